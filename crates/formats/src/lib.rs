@@ -1,0 +1,1 @@
+//! Meshes, rasters and fields in files.

@@ -1,0 +1,1 @@
+//! Reusable factorizations of matrices that are sums of small blocks.

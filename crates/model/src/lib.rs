@@ -1,0 +1,1 @@
+//! The sandpile problem and its exact solutions.

@@ -1,0 +1,1 @@
+//! Solvers for schemes with a piecewise linear surface.

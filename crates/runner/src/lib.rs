@@ -1,0 +1,1 @@
+//! Cases and studies: time stepping, errors and orders.

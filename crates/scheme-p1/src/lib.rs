@@ -1,0 +1,1 @@
+//! Scheme A: a continuous linear surface and a constant flux.

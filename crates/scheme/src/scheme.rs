@@ -1,0 +1,82 @@
+//! The trait that every scheme implements.
+
+use crate::{Error, Info, Setup, Solution};
+
+/// A discretization of the sandpile problem, with its solver and its state.
+pub trait Scheme: Send {
+    /// The scheme's name, abilities and options.
+    fn info() -> Info
+    where
+        Self: Sized;
+
+    /// The scheme in its initial state.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] for options or a problem that it cannot take.
+    fn new(setup: &Setup) -> Result<Self, Error>
+    where
+        Self: Sized;
+
+    /// Advances the state by one time step.
+    ///
+    /// # Errors
+    /// [`Error::NotConverged`] must leave the state as it was before the call.
+    fn step(&mut self, step: &Step<'_>) -> Result<StepReport, Error>;
+
+    /// The present surface and flux.
+    fn solution(&self) -> Solution;
+
+    /// All that [`restore`](Scheme::restore) needs to go on from here.
+    fn save(&self) -> Vec<f64>;
+
+    /// Returns to a state saved under the same [`Setup`].
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the state does not fit.
+    fn restore(&mut self, state: &[f64]) -> Result<(), Error>;
+}
+
+/// One time step, from `time` to `time + tau`.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Step<'a> {
+    /// The time at its start.
+    pub time: f64,
+    /// Its length, τ.
+    pub tau: f64,
+    /// For each corner i of each cell σ, the moment ∫_σ fⁿ λᵢ of the source fⁿ
+    /// averaged over the step. A cell's moments sum to its volume per time.
+    pub source: &'a [f64],
+}
+
+impl<'a> Step<'a> {
+    /// A step of length `tau` from `time`.
+    pub fn new(time: f64, tau: f64, source: &'a [f64]) -> Self {
+        Self { time, tau, source }
+    }
+}
+
+/// What a solved step did.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub struct StepReport {
+    /// Nonlinear iterations, those of failed attempts included.
+    pub iterations: u64,
+    /// The volume that left over the boundary, summed from the boundary flux.
+    pub spilled: f64,
+    /// The volume that came in over the boundary, likewise.
+    pub entered: f64,
+    /// The relative residual of the step's equations, in the scheme's own measure.
+    pub residual: f64,
+    /// The greatest excess of the discrete slope over its bound M_ε; zero if there is none.
+    pub slope_excess: f64,
+    /// The ε that the step used.
+    pub epsilon: f64,
+}
+
+impl StepReport {
+    /// A report of iterations and of the volumes that crossed the boundary.
+    pub fn new(iterations: u64, spilled: f64, entered: f64) -> Self {
+        Self { iterations, spilled, entered, ..Self::default() }
+    }
+}

@@ -1,0 +1,75 @@
+//! The problem as a scheme receives it.
+
+use std::sync::Arc;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Mesh};
+
+/// What sand does at a boundary facet.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Boundary {
+    /// The surface equals the support, w = w0, and sand may cross either way.
+    Open,
+    /// Sand that reaches it falls off, and none comes in: q·ν ≥ 0.
+    Outflow,
+    /// No sand crosses: q·ν = 0.
+    Wall,
+}
+
+/// Everything that a scheme needs before its first step.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Setup {
+    /// The mesh.
+    pub mesh: Arc<Mesh>,
+    /// The support at each vertex, πʰw0.
+    pub support: Vec<f64>,
+    /// The thickness of the initial pile at each vertex; zero on a bare support.
+    pub initial: Vec<f64>,
+    /// The condition on each facet. Entries for interior facets mean nothing.
+    pub boundary: Vec<Boundary>,
+    /// The slope of repose, k0.
+    pub repose: f64,
+    /// The width ε of M_ε, or `None` for the scheme to choose it.
+    pub epsilon: Option<f64>,
+    /// The exponent r of the flux law, in [1, 2).
+    pub r: f64,
+    /// One of the scheme's solvers, or `None` for its default.
+    pub solver: Option<String>,
+    /// The scheme's options as a RON struct, such as `(tolerance: 1e-8)`; may be empty.
+    pub options: String,
+}
+
+impl Setup {
+    /// A flat, bare, open platform with r = 1 and default options.
+    pub fn new(mesh: Arc<Mesh>, repose: f64) -> Self {
+        Self {
+            support: vec![0.0; mesh.vertex_count()],
+            initial: vec![0.0; mesh.vertex_count()],
+            boundary: vec![Boundary::Open; mesh.facet_count()],
+            mesh,
+            repose,
+            epsilon: None,
+            r: 1.0,
+            solver: None,
+            options: String::new(),
+        }
+    }
+
+    /// Reads the options into the scheme's own settings. Optional keys need no `Some`.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if they do not fit `T`.
+    pub fn parse_options<T: DeserializeOwned + Default>(&self) -> Result<T, Error> {
+        if self.options.trim().is_empty() {
+            return Ok(T::default());
+        }
+        ron::Options::default()
+            .with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME)
+            .from_str(&self.options)
+            .map_err(|error| Error::Invalid(format!("in the scheme's options: {}", error.code)))
+    }
+}

@@ -1,0 +1,1 @@
+//! The finite element spaces P0, P1 and RT0.
