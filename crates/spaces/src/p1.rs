@@ -1,0 +1,47 @@
+//! P1, the paper's Uʰ: continuous, linear on each cell, with a value at each vertex.
+
+use sandflux_mesh::{Mesh, Point};
+
+/// πʰη, the function's values at the vertices.
+pub fn interpolate(mesh: &Mesh, function: impl Fn(Point) -> f64) -> Vec<f64> {
+    mesh.points().iter().map(|&point| function(point)).collect()
+}
+
+/// The mean over a cell, Pʰη.
+#[inline]
+pub fn cell_mean(mesh: &Mesh, values: &[f64], cell: usize) -> f64 {
+    mean(mesh.cell(cell), values)
+}
+
+/// The mean over a facet.
+#[inline]
+pub fn facet_mean(mesh: &Mesh, values: &[f64], facet: usize) -> f64 {
+    mean(mesh.facet(facet), values)
+}
+
+/// ∇η on a cell, from differences of the values, so that a common offset costs no accuracy.
+#[inline]
+pub fn gradient(mesh: &Mesh, values: &[f64], cell: usize) -> Point {
+    let vertices = mesh.cell(cell);
+    let base = values[vertices[0] as usize];
+    vertices.iter().zip(mesh.barycentric_gradients(cell)).fold([0.0; 2], |sum, (&vertex, basis)| {
+        let rise = values[vertex as usize] - base;
+        [sum[0] + rise * basis[0], sum[1] + rise * basis[1]]
+    })
+}
+
+/// The diagonal mass matrix of the vertex rule: Σ |σ|/(d + 1) over the cells at each vertex.
+pub fn lumped_mass(mesh: &Mesh) -> Vec<f64> {
+    let mut mass = vec![0.0; mesh.vertex_count()];
+    for cell in 0..mesh.cell_count() {
+        for &vertex in mesh.cell(cell) {
+            mass[vertex as usize] += mesh.measure(cell) / mesh.corners() as f64;
+        }
+    }
+    mass
+}
+
+#[inline]
+fn mean(vertices: &[u32], values: &[f64]) -> f64 {
+    vertices.iter().map(|&vertex| values[vertex as usize]).sum::<f64>() / vertices.len() as f64
+}

@@ -1,0 +1,70 @@
+//! Rules for the mean of a function over a cell or a facet.
+
+use sandflux_mesh::{Mesh, Point};
+
+/// Barycentric coordinates, and a weight. The weights of a rule sum to one.
+pub type Node = ([f64; 3], f64);
+
+const GAUSS: f64 = 0.112_701_665_379_258_3; // (1 − √0.6)/2
+const SEGMENT: [Node; 3] = [
+    ([GAUSS, 1.0 - GAUSS, 0.0], 5.0 / 18.0),
+    ([0.5, 0.5, 0.0], 8.0 / 18.0),
+    ([1.0 - GAUSS, GAUSS, 0.0], 5.0 / 18.0),
+];
+
+// Radon's seven-point rule: coordinates (6 ∓ √15)/21 with weights (155 ∓ √15)/1200.
+const ROOT_15: f64 = 3.872_983_346_207_417;
+const fn orbit(sign: f64, corner: usize) -> Node {
+    let side = (6.0 + sign * ROOT_15) / 21.0;
+    let mut at = [side; 3];
+    at[corner] = 1.0 - 2.0 * side;
+    (at, (155.0 + sign * ROOT_15) / 1200.0)
+}
+const TRIANGLE: [Node; 7] = [
+    ([1.0 / 3.0; 3], 0.225),
+    orbit(-1.0, 0),
+    orbit(-1.0, 1),
+    orbit(-1.0, 2),
+    orbit(1.0, 0),
+    orbit(1.0, 1),
+    orbit(1.0, 2),
+];
+
+/// A rule for the cells of a mesh that is exact for polynomials of degree five.
+pub fn rule(mesh: &Mesh) -> &'static [Node] {
+    if mesh.dim() == 1 { &SEGMENT } else { &TRIANGLE }
+}
+
+/// The point with these barycentric coordinates in a cell.
+#[inline]
+pub fn position(mesh: &Mesh, cell: usize, at: [f64; 3]) -> Point {
+    combine(mesh, mesh.cell(cell), at)
+}
+
+/// The mean of a function over a cell, exact to degree five.
+pub fn cell_mean(mesh: &Mesh, cell: usize, function: impl Fn(Point) -> f64) -> f64 {
+    rule(mesh).iter().map(|&(at, weight)| weight * function(position(mesh, cell, at))).sum()
+}
+
+/// The mean of a function over a facet, exact to degree five.
+pub fn facet_mean(mesh: &Mesh, facet: usize, function: impl Fn(Point) -> f64) -> f64 {
+    let ends = mesh.facet(facet);
+    SEGMENT.iter().map(|&(at, weight)| weight * function(combine(mesh, ends, at))).sum()
+}
+
+/// The paper's vertex rule (η, 1)ʰ = Σ_σ |σ|/(d + 1)·Σⱼ η(σ, j), for a function of
+/// a cell and one of its corners.
+pub fn lumped(mesh: &Mesh, at_corner: impl Fn(usize, usize) -> f64) -> f64 {
+    let on_cell = |cell| (0..mesh.corners()).map(|corner| at_corner(cell, corner)).sum::<f64>();
+    let total: f64 = (0..mesh.cell_count()).map(|cell| mesh.measure(cell) * on_cell(cell)).sum();
+    total / mesh.corners() as f64
+}
+
+#[inline]
+fn combine(mesh: &Mesh, vertices: &[u32], at: [f64; 3]) -> Point {
+    let origin = mesh.points()[vertices[0] as usize];
+    vertices.iter().zip(at).skip(1).fold(origin, |sum, (&vertex, share)| {
+        let p = mesh.points()[vertex as usize];
+        [sum[0] + share * (p[0] - origin[0]), sum[1] + share * (p[1] - origin[1])]
+    })
+}
