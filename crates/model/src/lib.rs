@@ -1,1 +1,22 @@
 //! The sandpile problem and its exact solutions.
+//!
+//! The surface w and flux q obey ∂w/∂t + div q = f on a rigid support w0. This crate
+//! holds the data of that problem: the slope of [`Repose`], the [`Height`] of the
+//! support, and each [`Source`] of f. It knows nothing of schemes or files.
+
+mod error;
+mod exact;
+mod formula;
+mod plane;
+mod repose;
+mod smooth;
+mod source;
+mod support;
+
+pub use error::{Error, nearest};
+pub use exact::{Exact, ExactState};
+pub use formula::{Formula, FormulaError};
+pub use repose::Repose;
+pub use smooth::smooth;
+pub use source::{Source, SourceTerm};
+pub use support::{Height, check_no_influx};

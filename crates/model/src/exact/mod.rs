@@ -1,0 +1,250 @@
+//! Exact solutions, and how to tell that a problem has one.
+
+mod radial;
+mod tilted;
+
+use sandflux_mesh::{Mesh, Point};
+
+use crate::error::{number, place};
+use crate::plane::{between, dot, minus, norm, scaled};
+use crate::support::gradient;
+use crate::{Error, Source};
+use radial::{Hill, Radial, RadialState};
+use tilted::TiltedState;
+
+/// The exact solution of a problem that starts bare and has one steady source:
+///
+/// | Support | Source |
+/// |---|---|
+/// | flat | a `Disk` or a `Point` |
+/// | a cone steeper than repose, on a flat floor | a `Disk` or a `Point` centred on it, no wider |
+/// | a plane gentler than repose | a `Point` |
+///
+/// Each holds in one and two dimensions until the pile meets the boundary. The first two
+/// hold for ever on an open disc or interval that is centred on the source.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Exact {
+    centre: Point,
+    /// The height of the floor under the source.
+    level: f64,
+    /// The gradient of the floor.
+    tilt: Point,
+    radial: Radial,
+    /// Points of the boundary that the pile must not reach.
+    fence: Vec<Point>,
+}
+
+impl Exact {
+    /// Recognizes a problem from its support at the vertices and its sources.
+    /// `open` says that no part of the boundary is a wall.
+    ///
+    /// # Errors
+    /// Says why no exact solution is known.
+    pub fn of(
+        mesh: &Mesh,
+        support: &[f64],
+        sources: &[Source],
+        repose: f64,
+        open: bool,
+    ) -> Result<Self, Error> {
+        let (centre, radius, rate) = match *sources {
+            [Source::Disk { centre, radius, rate }] => (centre, radius, rate),
+            [Source::Point { at, rate }] => (at, 0.0, rate),
+            _ => return Err(unknown("it needs a single source, a Disk or a Point")),
+        };
+        let (mut fence, rim) = boundary(mesh, centre);
+        let rim = rim.filter(|_| open);
+        let clearance = fence.iter().map(|&p| norm(minus(p, centre))).fold(f64::MAX, f64::min);
+        if radius > rim.unwrap_or(clearance) * (1.0 + 1e-9) {
+            return Err(unknown("the source overhangs the domain"));
+        }
+        if rim.is_some() {
+            fence.clear();
+        }
+        let rim = rim.unwrap_or(f64::INFINITY);
+        let radial = Radial { dim: mesh.dim(), repose, radius, rate, rim, hill: None };
+        let level = support.iter().copied().fold(f64::MAX, f64::min);
+        let flat = Self { centre, level, tilt: [0.0; 2], radial, fence };
+
+        let [low, high] = mesh.bounds();
+        let tolerance = 1e-7 * repose * norm(minus(high, low));
+        let fits = |exact: &Self| {
+            let mut vertices = mesh.points().iter().zip(support);
+            vertices.all(|(&point, height)| (exact.support(point) - height).abs() <= tolerance)
+        };
+        if fits(&flat) {
+            return Ok(flat);
+        }
+        let tilt = gradient(mesh, support, 0);
+        let plane = Self {
+            level: support[0] - dot(tilt, minus(mesh.points()[0], centre)),
+            fence: boundary(mesh, centre).0,
+            tilt,
+            ..flat
+        };
+        if fits(&plane) {
+            return match radius == 0.0 && norm(tilt) < repose {
+                true => Ok(plane),
+                false => Err(unknown("a plane needs a Point source, and a slope under repose")),
+            };
+        }
+        let hill = fit_hill(mesh, support, centre, level + tolerance, level);
+        let cone = Self { radial: Radial { hill, ..radial }, ..flat };
+        match hill {
+            Some(hill) if fits(&cone) => {
+                let base = hill.base() * (1.0 + 1e-9);
+                match hill.slope > repose && radius <= base && hill.base() <= rim {
+                    true => Ok(cone),
+                    false => Err(unknown(
+                        "a cone must be steeper than repose, and no narrower than the source",
+                    )),
+                }
+            }
+            _ => Err(unknown("the support is not flat, a plane, or a cone centred on the source")),
+        }
+    }
+
+    /// The solution with M_ε in place of M. It differs only on a steep cone.
+    #[must_use]
+    pub fn regularized(mut self, epsilon: f64) -> Self {
+        if let Some(hill) = &mut self.radial.hill {
+            hill.epsilon = epsilon;
+        }
+        self
+    }
+
+    /// Which solution this is, in a few words.
+    pub fn name(&self) -> &'static str {
+        match self.radial.hill {
+            Some(hill) if hill.epsilon > 0.0 => "regularized steep cone",
+            Some(_) => "steep cone",
+            None if self.tilt == [0.0; 2] => "flat",
+            None => "tilted plane",
+        }
+    }
+
+    /// The centre of the source.
+    pub fn centre(&self) -> Point {
+        self.centre
+    }
+
+    /// The solution at a time.
+    ///
+    /// # Errors
+    /// Refuses a time at which it does not hold, and says why.
+    pub fn at(&self, time: f64) -> Result<ExactState, Error> {
+        let fault = |why: &str| {
+            Error::new(format!("the exact solution does not hold at t = {}: {why}", number(time)))
+        };
+        let pile = if !(time >= 0.0 && time.is_finite()) {
+            return Err(fault("time starts at zero"));
+        } else if time * self.radial.rate == 0.0 {
+            Pile::Bare
+        } else if self.tilt == [0.0; 2] {
+            Pile::Radial(self.radial.at(time).map_err(fault)?)
+        } else {
+            Pile::Tilted(TiltedState::new(&self.radial, self.tilt, time))
+        };
+        let state = ExactState { problem: Self { fence: Vec::new(), ..*self }, pile };
+        match self.fence.iter().find(|&&point| state.thickness(point) > 0.0) {
+            Some(&point) => {
+                let at = place(self.radial.dim, point);
+                Err(fault(&format!("the pile has reached the boundary at {at}")))
+            }
+            None => Ok(state),
+        }
+    }
+
+    fn support(&self, point: Point) -> f64 {
+        let offset = minus(point, self.centre);
+        let hill = self.radial.hill.map_or(0.0, |hill| hill.at(norm(offset)));
+        self.level + dot(self.tilt, offset) + hill
+    }
+}
+
+/// An exact solution at one time.
+#[derive(Debug, Clone, PartialEq)]
+pub struct ExactState {
+    problem: Exact,
+    pile: Pile,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+enum Pile {
+    Bare,
+    Radial(RadialState),
+    Tilted(TiltedState),
+}
+
+impl ExactState {
+    /// The support w0.
+    pub fn support(&self, point: Point) -> f64 {
+        self.problem.support(point)
+    }
+
+    /// The thickness w − w0.
+    pub fn thickness(&self, point: Point) -> f64 {
+        let offset = minus(point, self.problem.centre);
+        match &self.pile {
+            Pile::Bare => 0.0,
+            Pile::Radial(pile) => pile.thickness(norm(offset)),
+            Pile::Tilted(pile) => pile.thickness(offset),
+        }
+    }
+
+    /// The surface w.
+    pub fn surface(&self, point: Point) -> f64 {
+        self.support(point) + self.thickness(point)
+    }
+
+    /// The flux q, which points away from the centre. At the centre it is given as zero.
+    pub fn flux(&self, point: Point) -> Point {
+        let offset = minus(point, self.problem.centre);
+        let distance = norm(offset);
+        let size = match &self.pile {
+            Pile::Radial(pile) if distance > 0.0 => pile.flux(distance),
+            Pile::Tilted(pile) if distance > 0.0 => pile.flux(offset),
+            _ => return [0.0; 2],
+        };
+        scaled(offset, size / distance)
+    }
+}
+
+fn unknown(why: &str) -> Error {
+    Error::new(format!("no exact solution is known for this case: {why}"))
+}
+
+/// The ends of each boundary facet and its point nearest to `centre`; and the radius of
+/// the domain, if it is an interval or a disc about `centre`.
+fn boundary(mesh: &Mesh, centre: Point) -> (Vec<Point>, Option<f64>) {
+    let mut points = Vec::new();
+    let (mut least, mut most, mut longest) = (f64::MAX, 0.0_f64, 0.0_f64);
+    for ends in mesh.boundary_facets().map(|facet| mesh.facet(facet)) {
+        let [a, b] = [ends[0], ends[ends.len() - 1]].map(|vertex| mesh.points()[vertex as usize]);
+        let span = minus(b, a);
+        let share = if a == b { 0.0 } else { dot(minus(centre, a), span) / dot(span, span) };
+        points.extend([a, b, between(a, b, share.clamp(0.0, 1.0))]);
+        for distance in [a, b].map(|end| norm(minus(end, centre))) {
+            (least, most) = (least.min(distance), most.max(distance));
+        }
+        longest = longest.max(norm(span));
+    }
+    let round = most - least <= 1e-7 * most && longest <= 0.6 * most;
+    (points, round.then_some(most))
+}
+
+/// The cone through the highest and the lowest of the vertices that are over `threshold`.
+fn fit_hill(
+    mesh: &Mesh,
+    support: &[f64],
+    centre: Point,
+    threshold: f64,
+    level: f64,
+) -> Option<Hill> {
+    let raised = || support.iter().zip(mesh.points()).filter(|&(&height, _)| height > threshold);
+    let (top, near) = raised().max_by(|a, b| a.0.total_cmp(b.0))?;
+    let (bottom, far) = raised().min_by(|a, b| a.0.total_cmp(b.0))?;
+    let [near, far] = [near, far].map(|&point| norm(minus(point, centre)));
+    let slope = (top - bottom) / (far - near);
+    (slope > 0.0).then_some(Hill { height: top - level + slope * near, slope, epsilon: 0.0 })
+}

@@ -1,0 +1,135 @@
+//! Formulas in x, y and t.
+
+mod parse;
+mod program;
+mod token;
+
+use std::fmt;
+use std::ops::Range;
+
+use sandflux_mesh::Point;
+use serde::{Deserialize, Serialize};
+
+use program::Program;
+
+/// A function of x, y and t, written as text.
+///
+/// | Loosest first | |
+/// |---|---|
+/// | `\|\|`, then `&&` | 1 if either, or both, are not zero; else 0 |
+/// | `<` `<=` `>` `>=` | 1 if true, else 0 |
+/// | `+` `-`, then `*` `/` | |
+/// | a leading `-` | `-x^2` is −(x²) |
+/// | `^` or `**` | from the right: `2^3^2` is 512 |
+///
+/// The constants are `pi` and `e`. The functions are `abs`, `sign`, `floor`, `ceil`,
+/// `round`, `sqrt`, `cbrt`, `exp`, `ln` (or `log`), `log10`, `sin`, `cos`, `tan`, `asin`,
+/// `acos`, `atan`, `sinh`, `cosh`, `tanh`, `atan2(y, x)`, `pow(a, b)`, `mod(a, b)`,
+/// `if(condition, a, b)`, and `min`, `max` and `hypot` of two or more values.
+/// A NaN reaches the result unless it is in the branch that an `if` does not take.
+///
+/// ```
+/// let cone = sandflux_model::Formula::parse("max(1 - hypot(x, y), 0)")?;
+/// assert_eq!(cone.eval([0.0, 0.25], 0.0), 0.75);
+/// # Ok::<(), sandflux_model::FormulaError>(())
+/// ```
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Formula {
+    text: String,
+    program: Program,
+}
+
+impl Formula {
+    /// Reads a formula of at most a million bytes, nested at most 200 deep.
+    ///
+    /// # Errors
+    /// Gives the spot of the first mistake, and a hint where there is one.
+    pub fn parse(text: &str) -> Result<Self, FormulaError> {
+        Ok(Self { program: parse::parse(text)?, text: text.into() })
+    }
+
+    /// The value at a place and time.
+    #[inline]
+    pub fn eval(&self, [x, y]: Point, time: f64) -> f64 {
+        self.program.run([x, y, time])
+    }
+
+    /// The formula as it was written.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Whether it uses t.
+    pub fn depends_on_time(&self) -> bool {
+        self.program.uses_time()
+    }
+}
+
+impl PartialEq for Formula {
+    fn eq(&self, other: &Self) -> bool {
+        self.text == other.text
+    }
+}
+
+impl fmt::Debug for Formula {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.text.fmt(formatter)
+    }
+}
+
+impl TryFrom<String> for Formula {
+    type Error = FormulaError;
+
+    fn try_from(text: String) -> Result<Self, FormulaError> {
+        Self::parse(&text)
+    }
+}
+
+impl From<Formula> for String {
+    fn from(formula: Formula) -> Self {
+        formula.text
+    }
+}
+
+/// A mistake in a formula. It displays as the message, the marked spot and the hint.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FormulaError {
+    /// What is wrong.
+    pub message: String,
+    /// The bytes of the formula that are at fault.
+    pub span: Range<usize>,
+    /// What to write instead.
+    pub help: Option<String>,
+    excerpt: String,
+}
+
+impl FormulaError {
+    fn new(text: &str, span: Range<usize>, message: impl Into<String>) -> Self {
+        const CONTEXT: usize = 36;
+        let visible = |c: char| if c.is_control() { ' ' } else { c };
+        let mut line: Vec<char> = text[..span.start].chars().rev().take(CONTEXT).collect();
+        line.reverse();
+        let indent = " ".repeat(line.len());
+        line.extend(text[span.start..].chars().take(CONTEXT));
+        let line: String = line.into_iter().map(visible).collect();
+        let marks = "^".repeat(text[span.clone()].chars().count().clamp(1, CONTEXT));
+        let excerpt = format!("    {line}\n    {indent}{marks}");
+        Self { message: message.into(), span, help: None, excerpt }
+    }
+
+    fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into());
+        self
+    }
+}
+
+impl fmt::Display for FormulaError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "in the formula, {}\n{}", self.message, self.excerpt)?;
+        self.help.iter().try_for_each(|help| write!(formatter, " {help}"))
+    }
+}
+
+impl std::error::Error for FormulaError {}

@@ -1,0 +1,36 @@
+//! The steepest slope at which sand rests.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+
+/// The angle of repose α, or its tangent.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Repose {
+    /// The slope k0 = tan α.
+    Slope(f64),
+    /// The angle α in degrees.
+    Degrees(f64),
+}
+
+impl Repose {
+    /// The slope k0.
+    ///
+    /// # Errors
+    /// Refuses a slope that is not positive and finite, or an angle outside (0°, 90°).
+    pub fn slope(self) -> Result<f64, Error> {
+        match self {
+            Self::Slope(slope) if slope > 0.0 && slope.is_normal() => Ok(slope),
+            Self::Degrees(angle) if angle > 0.0 && angle < 90.0 && angle.is_normal() => {
+                Ok(angle.to_radians().tan())
+            }
+            Self::Slope(slope) => Err(Error::new(format!(
+                "the slope of repose must be positive and finite, not {slope}"
+            ))),
+            Self::Degrees(angle) => Err(Error::new(format!(
+                "the angle of repose must lie between 0 and 90 degrees, not {angle}"
+            ))),
+        }
+    }
+}

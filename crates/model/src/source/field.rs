@@ -1,0 +1,163 @@
+//! Integrates a formula over cells and over a step, refining where it jumps.
+
+use sandflux_mesh::{Mesh, Point};
+use sandflux_spaces::quadrature::{position, rule};
+
+use super::footprint::Footprint;
+use crate::Formula;
+use crate::error::{number, place};
+
+/// How often a cell may be halved, by its dimension less one.
+const MAX_HALVINGS: [u32; 2] = [24, 4];
+/// The most pieces that a step is cut into.
+const MAX_PANELS: usize = 32;
+/// About how many cells are watched to learn how a formula changes in time.
+const PROBES: usize = 2000;
+
+/// A formula on a mesh.
+pub(super) struct Field<'a> {
+    mesh: &'a Mesh,
+    formula: &'a Formula,
+    probes: Vec<Point>,
+}
+
+/// A part of a cell, by the barycentric coordinates of its corners.
+type Part = [[f64; 3]; 3];
+
+impl<'a> Field<'a> {
+    pub fn new(mesh: &'a Mesh, formula: &'a Formula) -> Self {
+        let stride = (mesh.cell_count() / PROBES) | 1;
+        let probes = (0..mesh.cell_count()).step_by(stride).map(|cell| mesh.centre(cell)).collect();
+        Self { mesh, formula, probes }
+    }
+
+    /// The greatest value at the probes, after checking each of them.
+    pub fn probe(&self, time: f64) -> Result<f64, String> {
+        let values = || self.probes.iter().map(|&point| self.formula.eval(point, time));
+        let scale = values().filter(|value| value.is_finite()).fold(0.0, f64::max);
+        self.probes.iter().try_for_each(|&point| self.value(point, time, scale).map(drop))?;
+        Ok(scale)
+    }
+
+    /// The depth per time at a point. Rounding may take it just below zero.
+    fn value(&self, point: Point, time: f64, scale: f64) -> Result<f64, String> {
+        let value = self.formula.eval(point, time);
+        if value.is_finite() && value >= -1e-12 * scale {
+            return Ok(value.max(0.0));
+        }
+        let mut at = place(self.mesh.dim(), point);
+        if self.formula.depends_on_time() {
+            at += &format!(" and t = {}", number(time));
+        }
+        Err(if value.is_finite() {
+            format!(
+                "is negative ({}) at {at}; a source only adds sand, so write max(..., 0)",
+                number(value)
+            )
+        } else {
+            format!("is {value} at {at}; it must be finite on the whole domain")
+        })
+    }
+
+    /// The moments ∫_σ f(·, time) λᵢ.
+    pub fn footprint(&self, time: f64) -> Result<Footprint, String> {
+        let scale = self.probe(time)?;
+        let mut footprint = Footprint::default();
+        let whole = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+        for cell in 0..self.mesh.cell_count() {
+            let means = self.means(cell, whole, time, scale, MAX_HALVINGS[self.mesh.dim() - 1])?;
+            footprint.add(cell, self.mesh.measure(cell) * means.iter().sum::<f64>(), means);
+        }
+        Ok(footprint)
+    }
+
+    /// The means of f·λᵢ over a part of a cell, by a rule of degree five. The part is
+    /// halved where that disagrees with the rule of degree two on corners and centre.
+    fn means(
+        &self,
+        cell: usize,
+        part: Part,
+        time: f64,
+        scale: f64,
+        halvings: u32,
+    ) -> Result<[f64; 3], String> {
+        let corners = self.mesh.corners();
+        let within = |at: [f64; 3]| [0, 1, 2].map(|i| (0..3).map(|j| at[j] * part[j][i]).sum());
+        let mut means = [0.0; 3];
+        for &(at, weight) in rule(self.mesh) {
+            let at = within(at);
+            let value = self.value(position(self.mesh, cell, at), time, scale)?;
+            means = [0, 1, 2].map(|i| means[i] + weight * value * at[i]);
+        }
+        let raw = |at| self.formula.eval(position(self.mesh, cell, at), time);
+        let centre = raw(within([0, 1, 2].map(|i| f64::from(i < corners) / corners as f64)));
+        let rim = part[..corners].iter().map(|&at| raw(at)).sum::<f64>() / corners as f64;
+        let rough = centre + (rim - centre) / (corners + 1) as f64;
+        let mean: f64 = means.iter().sum();
+        if halvings == 0 || (rough - mean).abs() <= 1e-4 * mean.max(scale) {
+            return Ok(means);
+        }
+
+        let [a, b, c] = part;
+        let [ab, bc, ca] =
+            [(a, b), (b, c), (c, a)].map(|(p, q)| [0, 1, 2].map(|i| p[i].midpoint(q[i])));
+        let parts: &[Part] = match self.mesh.dim() {
+            1 => &[[a, ab, c], [ab, b, c]],
+            _ => &[[a, ab, ca], [ab, b, bc], [ca, bc, c], [ab, bc, ca]],
+        };
+        parts.iter().try_fold([0.0; 3], |sum, &part| {
+            let means = self.means(cell, part, time, scale, halvings - 1)?;
+            Ok([0, 1, 2].map(|i| sum[i] + means[i] / parts.len() as f64))
+        })
+    }
+
+    /// Times and weights for the mean over `start..end`: Gauss's three-point rule on
+    /// panels, of which the roughest is halved until all are smooth at the probes.
+    pub fn time_rule(&self, [start, end]: [f64; 2]) -> Vec<(f64, f64)> {
+        let mut panels = vec![self.panel(start, end, 1.0)];
+        while panels.len() < MAX_PANELS {
+            let size: f64 = panels.iter().map(|panel| panel.size).sum();
+            panels.sort_by(|a, b| a.error.total_cmp(&b.error));
+            let Some(worst) = panels.pop_if(|worst| worst.error > 1e-7 * size) else { break };
+            let middle = worst.start.midpoint(worst.end);
+            let halves = [(worst.start, middle), (middle, worst.end)];
+            panels.extend(halves.map(|(start, end)| self.panel(start, end, worst.share / 2.0)));
+        }
+        let nodes = |panel: &Panel| GAUSS.map(|(at, w)| (panel.time(at), w * panel.share));
+        panels.iter().flat_map(nodes).collect()
+    }
+
+    fn panel(&self, start: f64, end: f64, share: f64) -> Panel {
+        let mut panel = Panel { start, end, share, size: 0.0, error: 0.0 };
+        for &point in &self.probes {
+            let [gauss, simpson] = [GAUSS, SIMPSON].map(|rule| {
+                let terms = rule.map(|(at, w)| w * self.formula.eval(point, panel.time(at)));
+                share * terms.iter().sum::<f64>()
+            });
+            panel.size += gauss.abs();
+            panel.error += (gauss - simpson).abs();
+        }
+        panel
+    }
+}
+
+const OUTER: f64 = 0.387_298_334_620_741_7; // √0.15
+const GAUSS: [(f64, f64); 3] =
+    [(0.5 - OUTER, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.5 + OUTER, 5.0 / 18.0)];
+/// Its ends lie just inside, so that a jump between two steps is seen by neither.
+const SIMPSON: [(f64, f64); 3] = [(1e-9, 1.0 / 6.0), (0.5, 4.0 / 6.0), (1.0 - 1e-9, 1.0 / 6.0)];
+
+/// A piece of a step.
+struct Panel {
+    start: f64,
+    end: f64,
+    share: f64,
+    size: f64,
+    error: f64,
+}
+
+impl Panel {
+    fn time(&self, at: f64) -> f64 {
+        self.start + at * (self.end - self.start)
+    }
+}
