@@ -1,1 +1,25 @@
-//! Scheme B and its upwind form: a constant surface and a Raviart-Thomas flux.
+//! The paper's scheme B and its upwind form: a piecewise constant surface and a
+//! Raviart–Thomas flux.
+//!
+//! With d = g − τ·div Q the thickness after a step, both solve, for the flux Q and
+//! a direction z at each corner of each cell,
+//!
+//! ```text
+//! (M·|Q|^(r−1)·z, v)ʰ = (w0 + d, div v)   for all v in RT0,
+//! |z| ≤ 1,   z·Q = |Q|.
+//! ```
+
+mod law;
+mod newton;
+mod picard;
+mod problem;
+mod region;
+mod scheme;
+mod settings;
+mod state;
+mod stepper;
+mod system;
+
+pub use scheme::{Rt0, Rt0Upwind};
+
+use sandflux_stepping::knob;

@@ -1,0 +1,241 @@
+//! One iteration of a primal-dual interior-point method on a patch.
+//!
+//! Each cell has s = (M·t^(r−1), ∇W) and y = (t, Q) in the cone x₀ ≥ |(x₁, x₂)|.
+//! The flux law says that they are orthogonal; the method keeps both inside the
+//! cone and drives s·y to zero. M and t^(r−1) are linearized with the rest.
+
+use rayon::prelude::*;
+use sandflux_linalg::{Block, NotFinite};
+use sandflux_nonlinearity::SlopeBound;
+use sandflux_nonlinearity::vector::{Vector, norm};
+use sandflux_stepping::{Scales, knob};
+
+use crate::cone::{Scaling, Triple, combine, dot, inverse_step};
+use crate::elements::{Element, Patch, symmetrize};
+use crate::problem::Problem;
+
+/// Cells to a task.
+const CHUNK: usize = 2048;
+
+#[derive(Clone)]
+pub(crate) struct Iterate {
+    pub thickness: Vec<f64>,
+    /// (s, y) on each cell.
+    pub pairs: Vec<[Triple; 2]>,
+}
+
+impl Iterate {
+    /// The last step's solution, moved inside the cones by a fraction `inset` of its scales.
+    pub fn start(problem: &Problem<'_>, patch: &Patch, scales: Scales, inset: f64) -> Self {
+        let ground = problem.ground;
+        let thickness = patch.restrict(&problem.state.thickness);
+        let pairs = patch.elements.iter().zip(&patch.cells).map(|(element, &cell)| {
+            let (slope, flux) = (element.slope(&thickness), problem.state.flux[cell]);
+            let t = norm(flux) + inset * scales.flux;
+            let bound = ground.bound(cell).regularized(element.mean(&thickness), ground.epsilon)
+                * ground.power.gain(t);
+            [
+                [bound.max(norm(slope)) + inset * ground.repose, slope[0], slope[1]],
+                [t, flux[0], flux[1]],
+            ]
+        });
+        Self { pairs: pairs.collect(), thickness }
+    }
+
+    pub fn flux(&self, cell: usize) -> Vector {
+        let [_, [_, x, y]] = self.pairs[cell];
+        [x, y]
+    }
+}
+
+/// M_ε with its ramp widened to `epsilon` and its kinks rounded over `rounding`.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Stage {
+    pub epsilon: f64,
+    pub rounding: f64,
+}
+
+impl Stage {
+    /// M and dM/dd.
+    #[inline]
+    fn bound(self, bound: SlopeBound, thickness: f64) -> (f64, f64) {
+        let (mut value, mut slope) =
+            (bound.regularized(thickness, self.epsilon), bound.derivative(thickness, self.epsilon));
+        for (kink, bend) in [(0.0, -1.0), (self.epsilon, 1.0)] {
+            let near = self.rounding - (thickness - kink).abs();
+            if near > 0.0 {
+                let curvature = bend * bound.steepness() / (2.0 * self.rounding * self.epsilon);
+                value += 0.5 * curvature * near * near;
+                slope += curvature * if thickness < kink { near } else { -near };
+            }
+        }
+        (value, slope)
+    }
+}
+
+/// One cell's linearized equations: ds = defect + (by_mean·Pʰdd + by_t·dt, ∇dd).
+#[derive(Debug, Clone, Copy, Default)]
+struct Local {
+    scaling: Scaling,
+    defect: Triple,
+    by_mean: f64,
+    by_t: f64,
+    /// dy + P²·ds.
+    target: Triple,
+    /// (ds, dy).
+    step: [Triple; 2],
+}
+
+impl Local {
+    /// The dy that goes with `target`, for the part of ds that does not depend on dt.
+    #[inline]
+    fn respond(&self, target: Triple, ds: Triple) -> Triple {
+        let dy = combine(1.0, target, -1.0, self.scaling.squared(ds));
+        if self.by_t == 0.0 {
+            return dy;
+        }
+        let column = self.scaling.squared([self.by_t, 0.0, 0.0]);
+        let dt = dy[0] / (1.0 + column[0]);
+        [dt, dy[1] - dt * column[1], dy[2] - dt * column[2]]
+    }
+}
+
+/// How far an iterate is from the solution.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Progress {
+    /// The mean of s·y.
+    pub gap: f64,
+    /// The greatest and the mean defect of s, relative to k0.
+    pub defect: f64,
+    pub mean_defect: f64,
+}
+
+pub(crate) struct Interior {
+    pub patch: Patch,
+    load: Vec<f64>,
+    locals: Vec<Local>,
+    blocks: Vec<Block>,
+    change: Vec<f64>,
+    measure: f64,
+}
+
+impl Interior {
+    pub fn new(problem: &Problem<'_>, patch: Patch) -> Self {
+        Self {
+            load: patch.restrict(&problem.load),
+            locals: vec![Local::default(); patch.cells.len()],
+            blocks: vec![Block::default(); patch.cells.len()],
+            change: vec![0.0; patch.nodes.len()],
+            measure: patch.elements.iter().map(|element| element.measure).sum(),
+            patch,
+        }
+    }
+
+    /// Evaluates the equations at an iterate.
+    pub fn linearize(
+        &mut self,
+        problem: &Problem<'_>,
+        iterate: &Iterate,
+        stage: Stage,
+    ) -> Progress {
+        let (ground, patch) = (problem.ground, &self.patch);
+        let cells =
+            (&patch.elements, &patch.cells, &iterate.pairs, &mut self.locals, &mut self.blocks);
+        cells.into_par_iter().with_min_len(CHUNK).for_each(
+            |(element, &cell, &[s, y], local, block)| {
+                let (bound, by_thickness) =
+                    stage.bound(ground.bound(cell), element.mean(&iterate.thickness));
+                let (gain, slope) = (ground.power.gain(y[0]), element.slope(&iterate.thickness));
+                *local = Local {
+                    scaling: Scaling::new(s, y),
+                    defect: [bound * gain - s[0], slope[0] - s[1], slope[1] - s[2]],
+                    by_mean: by_thickness * gain,
+                    by_t: (ground.power.exponent() - 1.0) * (bound * gain).max(s[0]) / y[0],
+                    target: y.map(|y| -y),
+                    step: [[0.0; 3]; 2],
+                };
+                *block = patch.block(element, problem.step.tau, |gradient, mean| {
+                    let dy =
+                        local.respond([0.0; 3], [local.by_mean * mean, gradient[0], gradient[1]]);
+                    [-dy[1], -dy[2]]
+                });
+                if local.by_mean == 0.0 {
+                    symmetrize(block);
+                }
+            },
+        );
+        let mut progress = Progress { gap: self.gap(iterate, 0.0), ..Progress::default() };
+        for (element, local) in patch.elements.iter().zip(&self.locals) {
+            let defect = dot(local.defect, local.defect).sqrt() / ground.repose;
+            progress.defect = progress.defect.max(defect);
+            progress.mean_defect += element.measure * defect / self.measure;
+        }
+        progress
+    }
+
+    /// Takes a predictor-corrector step from the iterate last linearized, aiming at a
+    /// gap of no less than `floor`. Returns the length of the step.
+    pub fn advance(
+        &mut self,
+        tau: f64,
+        iterate: &mut Iterate,
+        floor: f64,
+    ) -> Result<f64, NotFinite> {
+        self.patch.solver.factor(&self.blocks)?;
+        let affine = self.direction(tau, iterate).min(1.0);
+        let (gap, reached) = (self.gap(iterate, 0.0), self.gap(iterate, affine));
+        let nu = (gap * (reached / gap).powi(knob("SIG", 3.0) as i32)).max(floor);
+        let weight = affine.powf(knob("CW", 1.0));
+        (&mut self.locals, &iterate.pairs).into_par_iter().with_min_len(CHUNK).for_each(
+            |(local, &[_, y])| {
+                let [ds, dy] = local.step;
+                local.target =
+                    combine(1.0, local.scaling.target(nu, ds.map(|ds| weight * ds), dy), -1.0, y);
+            },
+        );
+        let length = (knob("FRAC", 0.95) * self.direction(tau, iterate)).min(1.0);
+        iterate
+            .thickness
+            .iter_mut()
+            .zip(&self.change)
+            .for_each(|(thickness, change)| *thickness += length * change);
+        for (pair, local) in iterate.pairs.iter_mut().zip(&self.locals) {
+            *pair = [0, 1].map(|k| combine(1.0, pair[k], length, local.step[k]));
+        }
+        Ok(length)
+    }
+
+    /// Solves for the step to the cells' targets, and returns how far it stays in the cones.
+    fn direction(&mut self, tau: f64, iterate: &Iterate) -> f64 {
+        let Self { patch, load, locals, change, .. } = self;
+        for (k, change) in change.iter_mut().enumerate() {
+            *change = patch.mass[k] * (load[k] - iterate.thickness[k]) / tau;
+        }
+        for ((element, local), [_, y]) in patch.elements.iter().zip(&*locals).zip(&iterate.pairs) {
+            let dy = local.respond(local.target, local.defect);
+            element.scatter([y[1] + dy[1], y[2] + dy[2]], change);
+        }
+        patch.solver.solve(change);
+        let finish = |(element, local, &[s, y]): (&Element, &mut Local, &[Triple; 2])| {
+            let [x, z] = element.gradient(change);
+            let mut ds =
+                combine(1.0, local.defect, 1.0, [local.by_mean * element.mean(change), x, z]);
+            let dy = local.respond(local.target, ds);
+            ds[0] += local.by_t * dy[0];
+            local.step = [ds, dy];
+            inverse_step(s, ds).max(inverse_step(y, dy))
+        };
+        let cells = (&patch.elements, locals, &iterate.pairs).into_par_iter().with_min_len(CHUNK);
+        1.0 / cells.map(finish).reduce(|| 0.0, f64::max)
+    }
+
+    /// The mean of s·y after a step of this length.
+    fn gap(&self, iterate: &Iterate, length: f64) -> f64 {
+        let cells = self.patch.elements.iter().zip(&self.locals).zip(&iterate.pairs);
+        let gaps = cells.map(|((element, local), pair)| {
+            let [s, y] = [0, 1].map(|k| combine(1.0, pair[k], length, local.step[k]));
+            element.measure * dot(s, y)
+        });
+        gaps.sum::<f64>() / self.measure
+    }
+}

@@ -1,0 +1,156 @@
+//! One step's problem, and how good a solution to it is.
+
+use sandflux_nonlinearity::vector::{Vector, dot, norm};
+use sandflux_scheme::Step;
+use sandflux_stepping::{Extent, Ground, Scales};
+
+use crate::elements::Elements;
+
+/// The solution between steps.
+pub(crate) struct State {
+    /// W − w0 at each node.
+    pub thickness: Vec<f64>,
+    /// Q on each cell.
+    pub flux: Vec<Vector>,
+    /// ALG2's copy φ of the gradient on each cell; empty for other solvers.
+    pub split: Vec<Vector>,
+    /// For a cell of an initial pile that cannot stand, the thickness that may fall.
+    pub unrest: Vec<f64>,
+}
+
+pub(crate) struct Problem<'a> {
+    pub ground: &'a Ground,
+    pub elements: &'a Elements,
+    pub state: &'a State,
+    pub step: &'a Step<'a>,
+    /// The thickness at each node if nothing moved.
+    pub load: Vec<f64>,
+}
+
+/// A flux, and the thickness that it leaves.
+pub(crate) struct Outcome {
+    pub thickness: Vec<f64>,
+    pub flux: Vec<Vector>,
+    pub spilled: f64,
+    pub entered: f64,
+}
+
+/// How far an outcome is from obeying the flux law.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Quality {
+    /// The greatest |∇W| − M_ε.
+    pub slope_excess: f64,
+    /// The greatest excess of |∇W| over M_ε·|Q|^(r−1), relative to M_ε.
+    pub defect: f64,
+    /// (|M_ε·|Q|^r + ∇W·Q|, 1) / (M_ε·|Q|^r, 1).
+    pub gap: f64,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(
+        ground: &'a Ground,
+        elements: &'a Elements,
+        state: &'a State,
+        step: &'a Step<'a>,
+    ) -> Self {
+        let mut load = elements.load(step.source);
+        for ((load, mass), thickness) in load.iter_mut().zip(&elements.mass).zip(&state.thickness) {
+            *load = thickness + step.tau * *load / mass;
+        }
+        Self { ground, elements, state, step, load }
+    }
+
+    /// |∇W| and M_ε on a cell.
+    pub fn slope_and_bound(&self, cell: usize, thickness: &[f64]) -> (f64, f64) {
+        let element = &self.elements.cells[cell];
+        let bound =
+            self.ground.bound(cell).regularized(element.mean(thickness), self.ground.epsilon);
+        (norm(element.slope(thickness)), bound)
+    }
+
+    /// |∇W|/M_ε on a cell.
+    pub fn steepness(&self, cell: usize, thickness: &[f64]) -> f64 {
+        let (slope, bound) = self.slope_and_bound(cell, thickness);
+        slope / bound
+    }
+
+    /// The thickness that is poured on a cell or may fall from it, and whether it last moved.
+    fn drive(&self, cell: usize) -> (f64, bool) {
+        (
+            self.ground.poured(self.step, cell) + self.state.unrest[cell],
+            self.state.flux[cell] != [0.0; 2],
+        )
+    }
+
+    pub fn scales(&self) -> Scales {
+        let scales = Scales::estimate(self.ground, self.step.tau, |cell| self.drive(cell));
+        if !self.ground.creeps() {
+            return scales;
+        }
+        let last = self.state.flux.iter().map(|&flux| norm(flux)).fold(0.0, f64::max);
+        let slopes =
+            (0..self.state.flux.len()).map(|cell| self.steepness(cell, &self.state.thickness));
+        scales.with_creep(self.ground, self.step.tau, last, slopes.fold(0.0, f64::max))
+    }
+
+    /// The cells that are poured on or last moved, and those within `advance` of them.
+    pub fn predict(&self, advance: f64) -> Extent {
+        if self.ground.creeps() {
+            return Extent::full(self.ground);
+        }
+        let mut extent = Extent::empty(self.ground);
+        let driven = |&cell: &usize| self.drive(cell) != (0.0, false);
+        self.grow(&mut extent, (0..self.state.flux.len()).filter(driven), advance);
+        extent
+    }
+
+    pub fn grow(&self, extent: &mut Extent, seeds: impl IntoIterator<Item = usize>, distance: f64) {
+        extent.grow(self.ground, seeds, distance, |cell| {
+            self.steepness(cell, &self.state.thickness) > 0.995
+        });
+    }
+
+    /// Moves the sand by a flux, so that the volume balances to rounding. What
+    /// arrives at a fixed node crosses the boundary.
+    pub fn transport(&self, flux: Vec<Vector>) -> Outcome {
+        let mut inflow = vec![0.0; self.load.len()];
+        for (element, &flux) in
+            self.elements.cells.iter().zip(&flux).filter(|&(_, &flux)| flux != [0.0; 2])
+        {
+            element.scatter(flux, &mut inflow);
+        }
+        let mut outcome =
+            Outcome { thickness: self.load.clone(), flux, spilled: 0.0, entered: 0.0 };
+        for (node, thickness) in outcome.thickness.iter_mut().enumerate() {
+            let mass = self.elements.mass[node];
+            *thickness += self.step.tau * inflow[node] / mass;
+            if self.elements.fixed[node] {
+                let volume = mass * std::mem::take(thickness);
+                outcome.spilled += volume.max(0.0);
+                outcome.entered += (-volume).max(0.0);
+            }
+        }
+        outcome
+    }
+
+    /// Judges an outcome on the whole mesh. A flux below `least` counts as `least`.
+    pub fn judge(&self, outcome: &Outcome, least: f64) -> Quality {
+        let (mut quality, mut work) = (Quality::default(), 0.0);
+        for (cell, (element, &flux)) in self.elements.cells.iter().zip(&outcome.flux).enumerate() {
+            let (slope, bound) = self.slope_and_bound(cell, &outcome.thickness);
+            let gain = if self.ground.creeps() || flux != [0.0; 2] {
+                self.ground.power.gain(norm(flux).max(least))
+            } else {
+                1.0
+            };
+            quality.slope_excess = quality.slope_excess.max(slope - bound);
+            quality.defect = quality.defect.max(slope / bound - gain);
+            let friction = bound * gain * norm(flux);
+            quality.gap +=
+                element.measure * (friction + dot(element.slope(&outcome.thickness), flux)).abs();
+            work += element.measure * friction;
+        }
+        quality.gap /= work.max(f64::MIN_POSITIVE);
+        quality
+    }
+}

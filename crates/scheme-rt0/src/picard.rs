@@ -1,0 +1,47 @@
+//! The paper's iteration for scheme B, with its stopping test.
+
+use sandflux_scheme::Error;
+use sandflux_stepping::{Extent, Scales};
+
+use crate::problem::Problem;
+use crate::region::Region;
+use crate::settings::Settings;
+use crate::stepper::Solved;
+use crate::system::{Linearization, Stage, System};
+
+/// Repeats (M·|Q|_δ^(r−2)·dQ, v)ʰ + τ·(div dQ, div v) = −R(Q) on the whole mesh until
+/// Σ|e|·|dQ(e)| / Σ|e|·|Q(e)| is below the tolerance.
+pub(crate) fn solve(
+    problem: &Problem<'_>,
+    scales: Scales,
+    settings: Settings,
+    delta: f64,
+    kept: Option<System>,
+) -> Result<Solved, Error> {
+    let region = Region::new(problem, &Extent::full(problem.ground));
+    let mut system = match kept {
+        Some(mut system) => {
+            system.region = region;
+            system
+        }
+        None => System::new(problem, region, Linearization::Picard),
+    };
+    let stage = Stage { mu: delta * scales.flux, epsilon: problem.ground.epsilon };
+    let mut iterate = system.region.start(problem);
+    let (mut iterations, mut change) = (0, f64::MAX);
+    while iterations < settings.max_iterations && change.is_finite() {
+        iterations += 1;
+        system.linearize(&iterate, stage);
+        change = system.advance(&mut iterate, stage).unwrap_or(f64::INFINITY);
+        tracing::trace!(iterations, change, "picard");
+        if change < settings.tolerance {
+            let quality = system.linearize(&iterate, stage);
+            let residual = quality.defect.max(quality.gap / quality.transport);
+            return Ok(Solved { system, iterate, stage, iterations, residual, negligible: 0.0 });
+        }
+    }
+    let reason = format!(
+        "picard's flux still changed by {change:.1e} after {iterations} iterations; use the default solver, a smaller `tau` or a larger `epsilon`"
+    );
+    Err(Error::NotConverged { iterations, reason })
+}

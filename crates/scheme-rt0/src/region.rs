@@ -1,0 +1,270 @@
+//! The part of the mesh that a step is solved on, laid out for the solver's loops.
+//!
+//! Its rim is an open boundary at the present height of the sand. If no flux
+//! crosses the rim, the region's solution extends by zero to one on the whole mesh.
+
+use sandflux_linalg::{ABSENT, Solver};
+use sandflux_nonlinearity::SlopeBound;
+use sandflux_nonlinearity::vector::{Vector, add_scaled, dot, scale};
+use sandflux_scheme::Boundary;
+use sandflux_spaces::rt0;
+use sandflux_stepping::{Extent, Ground};
+
+use crate::law::Form;
+use crate::problem::Problem;
+
+/// A cell of the region. A segment is a triangle whose third corner has no arms.
+pub(crate) struct Cell {
+    pub index: u32,
+    /// Its edges in the region; `ABSENT` for walls.
+    pub edges: [u32; 3],
+    /// 1 where an edge's flux is out of this cell, −1 where into it, 0 for walls.
+    pub signs: [f64; 3],
+    /// For corner j, the vectors xⱼ − xᵢ from the corners i = j + 1 and j + 2.
+    pub arms: [[Vector; 2]; 3],
+    /// 1/(d·|σ|).
+    pub density: f64,
+    /// τ/|σ|: the thickness lost for a unit of outflow.
+    pub drain: f64,
+    /// g − w0: the thickness if nothing moved.
+    pub load: f64,
+    pub rises: [f64; 3],
+    pub bound: SlopeBound,
+}
+
+impl Cell {
+    #[inline]
+    pub fn outflows(&self, flux: &[f64]) -> [f64; 3] {
+        [0, 1, 2].map(|i| flux.get(self.edges[i] as usize).map_or(0.0, |flux| self.signs[i] * flux))
+    }
+
+    #[inline]
+    pub fn thickness(&self, outflows: [f64; 3]) -> f64 {
+        self.load - self.drain * (outflows[0] + outflows[1] + outflows[2])
+    }
+
+    /// The flux at corner j.
+    #[inline]
+    pub fn at_corner(&self, outflows: [f64; 3], j: usize) -> Vector {
+        let [a, b] = self.arms[j];
+        scale(self.density, add_scaled(scale(outflows[(j + 1) % 3], a), outflows[(j + 2) % 3], b))
+    }
+
+    /// Σⱼ sⱼ·(xⱼ − xᵢ) for each facet i, given a vector s at each corner.
+    #[inline]
+    pub fn moments(&self, s: [Vector; 3]) -> [f64; 3] {
+        [0, 1, 2].map(|i| {
+            let (next, last) = ((i + 1) % 3, (i + 2) % 3);
+            dot(s[next], self.arms[next][1]) + dot(s[last], self.arms[last][0])
+        })
+    }
+}
+
+/// A cell on an edge, and the edge's place in it.
+#[derive(Clone, Copy)]
+pub(crate) struct Side {
+    pub cell: u32,
+    pub slot: u8,
+}
+
+/// What lies on the far side of an edge.
+#[derive(Clone, Copy)]
+pub(crate) enum Beyond {
+    Cell(Side),
+    Outside {
+        /// The thickness there.
+        trace: f64,
+        /// Whether it has no sand to give.
+        one_way: bool,
+        /// Whether it is the rest of the mesh, not the boundary.
+        rim: bool,
+    },
+}
+
+/// An edge of the region. Its flux counts from `near` to `far`.
+pub(crate) struct Edge {
+    pub facet: u32,
+    pub near: Side,
+    pub far: Beyond,
+    pub measure: f64,
+    /// The size h of the cells on it.
+    pub width: f64,
+}
+
+/// The unknowns on a region.
+#[derive(Clone)]
+pub(crate) struct Iterate {
+    pub flux: Vec<f64>,
+    pub directions: Vec<[Vector; 3]>,
+    /// For each edge, a number in [−1, 1] that stands for the sign of its flux.
+    pub senses: Vec<f64>,
+}
+
+pub(crate) struct Region {
+    pub cells: Vec<Cell>,
+    pub edges: Vec<Edge>,
+    /// 1/(d·(d + 1)), which turns `Cell::moments` into (s, φᵢ)ʰ.
+    pub weight: f64,
+}
+
+impl Region {
+    pub fn new(problem: &Problem<'_>, extent: &Extent) -> Self {
+        let (ground, mesh) = (problem.ground, &*problem.ground.mesh);
+        let mut cells: Vec<Cell> = Vec::with_capacity(extent.cells().count());
+        let mut edges: Vec<Edge> = Vec::with_capacity(cells.capacity() * 8 / 5);
+        let mut edge_of = vec![0; mesh.facet_count()];
+        for index in extent.cells() {
+            let mut cell = geometry(problem, index);
+            for (slot, &facet) in mesh.cell_facets(index).iter().enumerate() {
+                let side = Side { cell: cells.len() as u32, slot: slot as u8 };
+                let known: &mut u32 = &mut edge_of[facet as usize];
+                if let Some(edge) = known.checked_sub(1) {
+                    edges[edge as usize].far = Beyond::Cell(side);
+                    (cell.edges[slot], cell.signs[slot]) = (edge, -1.0);
+                } else if let Some(far) = outside(problem, index, facet as usize) {
+                    (cell.edges[slot], cell.signs[slot]) = (edges.len() as u32, 1.0);
+                    let measure = mesh.facet_measure(facet as usize);
+                    edges.push(Edge {
+                        facet,
+                        near: side,
+                        far,
+                        measure,
+                        width: ground.width(index),
+                    });
+                    *known = edges.len() as u32;
+                }
+            }
+            cells.push(cell);
+        }
+        Self { cells, edges, weight: 1.0 / (mesh.dim() * mesh.corners()) as f64 }
+    }
+
+    pub fn analyse(&self, problem: &Problem<'_>) -> Solver {
+        let unknowns: Vec<_> = self.cells.iter().map(|cell| cell.edges).collect();
+        let centres: Vec<_> =
+            self.cells.iter().map(|cell| problem.ground.mesh.centre(cell.index as usize)).collect();
+        Solver::new(self.edges.len(), &unknowns, &centres)
+    }
+
+    /// 1 if an edge's flux has the sign of its facet's RT0 coefficient, and −1 if not.
+    pub fn orientation(&self, problem: &Problem<'_>, edge: &Edge) -> f64 {
+        rt0::sign(
+            &problem.ground.mesh,
+            self.cells[edge.near.cell as usize].index as usize,
+            edge.facet as usize,
+        )
+    }
+
+    /// The last step's flux and directions.
+    pub fn start(&self, problem: &Problem<'_>) -> Iterate {
+        let state = problem.state;
+        let flux: Vec<f64> = self
+            .edges
+            .iter()
+            .map(|edge| self.orientation(problem, edge) * state.flux[edge.facet as usize])
+            .collect();
+        Iterate {
+            directions: self
+                .cells
+                .iter()
+                .map(|cell| state.directions[cell.index as usize])
+                .collect(),
+            senses: flux
+                .iter()
+                .map(|&flux| if flux == 0.0 { 0.0 } else { flux.signum() })
+                .collect(),
+            flux,
+        }
+    }
+
+    /// An iterate of a smaller region, carried over to this one.
+    pub fn inherit(&self, problem: &Problem<'_>, smaller: &Self, old: &Iterate) -> Iterate {
+        let mut iterate = self.start(problem);
+        let mut cells = self.cells.iter().enumerate();
+        for (before, directions) in smaller.cells.iter().zip(&old.directions) {
+            let Some((place, cell)) = cells.find(|(_, cell)| cell.index == before.index) else {
+                break;
+            };
+            iterate.directions[place] = *directions;
+            for i in (0..3).filter(|&i| cell.edges[i] != ABSENT) {
+                let (to, from) = (cell.edges[i] as usize, before.edges[i] as usize);
+                iterate.flux[to] = cell.signs[i] * before.signs[i] * old.flux[from];
+                iterate.senses[to] = cell.signs[i] * before.signs[i] * old.senses[from];
+            }
+        }
+        iterate
+    }
+
+    /// The cells outside the region that exchange a flux above `least` with it.
+    pub fn leaks(&self, problem: &Problem<'_>, flux: &[f64], least: f64) -> Vec<usize> {
+        let leaking = self.edges.iter().zip(flux).filter(|&(edge, &flux)| match edge.far {
+            Beyond::Outside { rim: true, one_way, .. } => {
+                (if one_way { flux } else { flux.abs() }) > least * edge.measure
+            }
+            _ => false,
+        });
+        let near = |edge: &Edge| self.cells[edge.near.cell as usize].index as usize;
+        leaking
+            .filter_map(|(edge, _)| problem.ground.mesh.across(near(edge), edge.facet as usize))
+            .collect()
+    }
+}
+
+/// What is across a facet if it is not in the region; `None` for a wall.
+fn outside(problem: &Problem<'_>, cell: usize, facet: usize) -> Option<Beyond> {
+    match (problem.ground.mesh.across(cell, facet), problem.ground.boundary[facet]) {
+        (Some(other), _) => Some(Beyond::Outside {
+            trace: problem.state.traces[facet],
+            one_way: problem.is_dry(other),
+            rim: true,
+        }),
+        (None, Boundary::Wall) => None,
+        (None, kind) => {
+            Some(Beyond::Outside { trace: 0.0, one_way: kind == Boundary::Outflow, rim: false })
+        }
+    }
+}
+
+fn geometry(problem: &Problem<'_>, index: usize) -> Cell {
+    let (ground, mesh) = (problem.ground, &*problem.ground.mesh);
+    let arm = |j: usize, i: usize| {
+        if i.max(j) < mesh.corners() {
+            add_scaled(mesh.corner(index, j), -1.0, mesh.corner(index, i))
+        } else {
+            [0.0; 2]
+        }
+    };
+    let bound = match problem.form {
+        Form::Central => ground.bound(index),
+        Form::Upwind => {
+            let neighbours = mesh
+                .cell_facets(index)
+                .iter()
+                .filter_map(|&facet| mesh.across(index, facet as usize));
+            SlopeBound::new(
+                ground.repose,
+                neighbours.map(|cell| ground.slopes[cell]).fold(ground.slopes[index], f64::max),
+            )
+        }
+    };
+    Cell {
+        index: index as u32,
+        edges: [ABSENT; 3],
+        signs: [0.0; 3],
+        arms: [0, 1, 2].map(|j| [arm(j, (j + 1) % 3), arm(j, (j + 2) % 3)]),
+        density: 1.0 / (mesh.dim() as f64 * mesh.measure(index)),
+        drain: problem.step.tau / mesh.measure(index),
+        load: problem.state.thickness[index] + ground.poured(problem.step, index),
+        rises: rises(ground, index),
+        bound,
+    }
+}
+
+/// How far a cell's mean support lies above that of each of its facets.
+fn rises(ground: &Ground, cell: usize) -> [f64; 3] {
+    let vertices = ground.mesh.cell(cell);
+    let height = |vertex: &u32| ground.support[*vertex as usize];
+    let share = 1.0 / (ground.mesh.dim() * ground.mesh.corners()) as f64;
+    let above_others = |own| vertices.iter().map(|other| height(own) - height(other)).sum::<f64>();
+    [0, 1, 2].map(|i| vertices.get(i).map_or(0.0, |own| share * above_others(own)))
+}

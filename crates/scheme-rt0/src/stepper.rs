@@ -1,0 +1,118 @@
+//! One time step: solves it, then writes the solution into the state.
+
+use sandflux_scheme::{Error, Location, Setup, Solution, Step, StepReport};
+use sandflux_spaces::{p1, rt0};
+use sandflux_stepping::Ground;
+
+use crate::law::Form;
+use crate::problem::Problem;
+use crate::region::{Beyond, Iterate};
+use crate::settings::{Method, Settings};
+use crate::state::State;
+use crate::system::{Stage, System};
+use crate::{newton, picard};
+
+/// A converged step. `system` was last linearized at `iterate` and `stage`.
+pub(crate) struct Solved {
+    pub system: System,
+    pub iterate: Iterate,
+    pub stage: Stage,
+    pub iterations: u64,
+    pub residual: f64,
+    /// A flux below this is the smoothing's leak, and is taken as zero.
+    pub negligible: f64,
+}
+
+pub(crate) struct Stepper {
+    ground: Ground,
+    form: Form,
+    settings: Settings,
+    pub state: State,
+    /// Picard's system, whose pattern serves every step.
+    kept: Option<System>,
+}
+
+impl Stepper {
+    pub fn new(setup: &Setup, form: Form) -> Result<Self, Error> {
+        let settings = Settings::new(setup, form)?;
+        let mut ground = Ground::new(setup);
+        if form == Form::Upwind && setup.epsilon.is_none() {
+            ground.epsilon = crate::knob("EPS", 1e-3) * ground.repose * ground.mean_width();
+        }
+        Ok(Self { state: State::new(&ground, &setup.initial), ground, form, settings, kept: None })
+    }
+
+    pub fn step(&mut self, step: &Step<'_>) -> Result<StepReport, Error> {
+        let problem = Problem { ground: &self.ground, form: self.form, state: &self.state, step };
+        let scales = problem.scales();
+        let mut report = StepReport::default();
+        report.epsilon = self.ground.epsilon;
+        if scales.flux == 0.0 {
+            self.state.flux.fill(0.0);
+            return Ok(report);
+        }
+        let solved = match self.settings.method {
+            Method::Newton => newton::solve(&problem, scales, self.settings)?,
+            Method::Picard { delta } => {
+                picard::solve(&problem, scales, self.settings, delta, self.kept.take())?
+            }
+        };
+        report.iterations = solved.iterations;
+        report.residual = solved.residual;
+        report.slope_excess = solved.system.slope_excess(&solved.iterate, solved.stage.mu);
+        let system = self.commit(solved, step.tau, &mut report);
+        if self.settings.method != Method::Newton {
+            self.kept = Some(system);
+        }
+        Ok(report)
+    }
+
+    /// Stores the flux, less what only the smoothing let through, and the thickness
+    /// that this flux leaves, so that the volume balances to rounding.
+    fn commit(&mut self, solved: Solved, tau: f64, report: &mut StepReport) -> System {
+        let Solved { system, iterate: Iterate { mut flux, directions, .. }, negligible, .. } =
+            solved;
+        let (region, state) = (&system.region, &mut self.state);
+        for (index, (edge, flux)) in region.edges.iter().zip(&mut flux).enumerate() {
+            let facet = edge.facet as usize;
+            if flux.abs() <= negligible * edge.measure {
+                *flux = 0.0;
+            }
+            match edge.far {
+                Beyond::Cell(_) => state.traces[facet] = system.trace(index),
+                Beyond::Outside { rim: true, .. } => *flux = 0.0,
+                Beyond::Outside { one_way, .. } => {
+                    if one_way {
+                        *flux = flux.max(0.0);
+                    }
+                    report.spilled += tau * flux.max(0.0);
+                    report.entered += tau * (-*flux).max(0.0);
+                }
+            }
+            let near = region.cells[edge.near.cell as usize].index as usize;
+            state.flux[facet] = rt0::sign(&self.ground.mesh, near, facet) * *flux;
+        }
+        for (cell, directions) in region.cells.iter().zip(directions) {
+            let index = cell.index as usize;
+            state.thickness[index] = cell.thickness(cell.outflows(&flux));
+            state.directions[index] = directions;
+            state.unrest[index] = 0.0;
+        }
+        system
+    }
+
+    pub fn solution(&self) -> Solution {
+        let mesh = &*self.ground.mesh;
+        let support =
+            (0..mesh.cell_count()).map(|cell| p1::cell_mean(mesh, &self.ground.support, cell));
+        let mut flux = vec![[0.0; 2]; mesh.cells().len()];
+        for (cell, corners) in flux.chunks_exact_mut(mesh.corners()).enumerate() {
+            if rt0::outflows(mesh, &self.state.flux, cell) != [0.0; 3] {
+                corners.copy_from_slice(
+                    &rt0::at_corners(mesh, &self.state.flux, cell)[..mesh.corners()],
+                );
+            }
+        }
+        Solution::new(Location::Cell, support.collect(), self.state.thickness.clone(), flux)
+    }
+}

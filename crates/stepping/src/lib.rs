@@ -1,0 +1,56 @@
+//! What the solvers of a time step share: the [`Ground`] that they stand on, the
+//! [`Scales`] that make their tolerances relative, and the [`Extent`] of the cells
+//! that they need to look at.
+
+mod extent;
+mod ground;
+mod scales;
+
+pub use extent::Extent;
+pub use ground::Ground;
+pub use scales::Scales;
+
+use sandflux_scheme::Error;
+
+/// Checks an option that is a small relative size, such as a tolerance.
+///
+/// # Errors
+/// [`Error::Invalid`] unless 0 < `value` ≤ 0.01.
+pub fn small_option(name: &str, value: f64) -> Result<f64, Error> {
+    if value > 0.0 && value <= 1e-2 {
+        Ok(value)
+    } else {
+        Err(Error::Invalid(format!(
+            "the option `{name}` must be above 0 and at most 0.01, not {value}"
+        )))
+    }
+}
+
+/// Fills the parts of a state, in order, from their saved concatenation.
+///
+/// # Errors
+/// [`Error::Invalid`], with nothing changed, if the lengths disagree.
+pub fn restore_parts(parts: &mut [&mut [f64]], mut saved: &[f64]) -> Result<(), Error> {
+    if saved.len() != parts.iter().map(|part| part.len()).sum::<usize>() {
+        return Err(Error::Invalid("the saved state is for another mesh".into()));
+    }
+    for part in parts {
+        let (own, rest) = saved.split_at(part.len());
+        part.copy_from_slice(own);
+        saved = rest;
+    }
+    Ok(())
+}
+
+/// Temporary.
+pub fn knob(name: &str, default: f64) -> f64 {
+    static K: std::sync::OnceLock<std::collections::HashMap<String, f64>> =
+        std::sync::OnceLock::new();
+    *K.get_or_init(|| {
+        std::env::vars()
+            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?)))
+            .collect()
+    })
+    .get(name)
+    .unwrap_or(&default)
+}
