@@ -1,0 +1,189 @@
+//! The figures under a time slider, and the data from which a page repaints its maps.
+//!
+//! A page holds one byte for each field, frame and visible cell, and one map from
+//! pixels to cells. That is far less to make than an image for each frame.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use serde::Serialize;
+
+use super::map::{Arrows, SIDE, finish, plan};
+use super::pixels::Pixels;
+use super::profile::Cut;
+use super::{Quantity, State};
+use crate::colour::{INK, Scale, WHITE};
+use crate::drawing::{Figure, Image, Mark, Pen, Rectangle};
+use crate::number::{extent, rounded};
+
+/// The most bytes of field values in a page, before base64.
+const BUDGET: usize = 3_000_000;
+const MOST_FRAMES: usize = 101;
+/// The most pixels in one entry of the map from pixels to cells.
+const LONGEST_RUN: u32 = 255;
+
+/// The figures of a series of states.
+pub(crate) struct Player {
+    /// Each with the name of its file.
+    pub figures: Vec<(&'static str, Figure)>,
+    pub caption: String,
+    pub data: Data,
+}
+
+/// What `slider.js` reads.
+#[derive(Default, Serialize)]
+pub(crate) struct Data {
+    pub times: Vec<String>,
+    size: [usize; 2],
+    /// Little-endian 32-bit words: 256 × (visible cell + 1, or 0 outside) + a number of pixels.
+    runs: String,
+    layers: Vec<Layer>,
+}
+
+#[derive(Serialize)]
+struct Layer {
+    /// Red, green and blue for each level.
+    palette: String,
+    /// A level for each visible cell, frame after frame.
+    levels: String,
+}
+
+impl Player {
+    /// `states` must be in order of time, on one mesh, and not empty.
+    pub fn new(states: &[State], window: Rectangle) -> Self {
+        let last = states[states.len() - 1];
+        let cut = Cut::through_pile(last, window);
+        let mut player =
+            Self { figures: Vec::new(), caption: String::new(), data: Data::default() };
+        let mut states = spaced(states, MOST_FRAMES);
+        let mut title = String::new();
+        if last.mesh.dim() == 2 {
+            states = player.maps(&states, window, &cut);
+            title = format!("y = {}", rounded(cut.line[0][1], 9));
+            player.caption =
+                "Maps show each cell's mean, and the sections follow the dashed line. \
+                              An arrow's length is as the square root of the flux."
+                    .into();
+        }
+        player.figures.push(("section", cut.pile(&title, &states).sized(460, 190).figure()));
+        player.figures.push(("section-flux", cut.flux(&title, &states).sized(460, 190).figure()));
+        player.data.times = states.iter().map(|state| rounded(state.time, 6)).collect();
+        player
+    }
+
+    /// Adds the maps, and returns the states that there is room for.
+    fn maps<'a>(&mut self, states: &[State<'a>], window: Rectangle, cut: &Cut) -> Vec<State<'a>> {
+        let last = states[states.len() - 1];
+        let [lowest, highest] = last.support().extent();
+        let mut layers = vec![("surface", Quantity::Surface), ("flux", Quantity::Flux)];
+        if lowest != 0.0 || highest != 0.0 {
+            layers.insert(1, ("thickness", Quantity::Thickness));
+        }
+        let axes = plan(window, if layers.len() == 2 { 1.5 * SIDE } else { SIDE });
+        let room = BUDGET / layers.len();
+        let sides = axes.area()[1];
+        // Where cells are smaller than pixels, fewer pixels leave room for more frames.
+        let longer =
+            if last.mesh.cell_count() * states.len().min(11) > room { 320.0 } else { 520.0 };
+        let zoom = longer / sides[0].max(sides[1]);
+        let pixels = Pixels::new(last.mesh, window, sides.map(|side| zoom * side));
+        let (visible, runs) = visible_cells(&pixels, last.mesh.cell_count());
+        let states = spaced(states, (room / visible.len().max(1)).max(2));
+
+        for (name, quantity) in layers {
+            let mut values = Vec::with_capacity(states.len() * visible.len());
+            for state in &states {
+                let (support, thickness) = (&state.solution.support, &state.solution.thickness);
+                values.extend(visible.iter().map(|&cell| match quantity {
+                    Quantity::Flux => state.flux(cell),
+                    Quantity::Thickness => state.mean(thickness, cell),
+                    _ => state.mean(support, cell) + state.mean(thickness, cell),
+                }));
+            }
+            let (scale, label) = scale(&quantity, &values);
+            let levels: Vec<u8> = values.iter().map(|&value| scale.level(value)).collect();
+            let mut image = paint(&pixels, &runs, &levels[levels.len() - visible.len()..], &scale);
+            image.layer = Some(self.data.layers.len());
+
+            let mut figure = Figure::default();
+            figure.add(Mark::Image(axes.area(), image));
+            if quantity == Quantity::Flux {
+                figure.add(arrows(&Arrows::new(&axes, &pixels), &states));
+            } else if quantity == Quantity::Surface {
+                let line = axes.pieces(&cut.line);
+                figure.add(Mark::Lines(line, Pen::new(WHITE, 0.9).dashed(4.0, 4.0)));
+            }
+            finish(&mut figure, &axes, "", &scale, &label);
+            self.figures.push((name, figure));
+            self.data.layers.push(Layer {
+                palette: BASE64_STANDARD.encode(scale.palette.as_flattened()),
+                levels: BASE64_STANDARD.encode(levels),
+            });
+        }
+        self.data.size = pixels.size;
+        let bytes: Vec<[u8; 4]> = runs.iter().map(|run| run.to_le_bytes()).collect();
+        self.data.runs = BASE64_STANDARD.encode(bytes.as_flattened());
+        states
+    }
+}
+
+/// At most `count` states, evenly spaced, with the first and the last.
+fn spaced<'a>(states: &[State<'a>], count: usize) -> Vec<State<'a>> {
+    let count = count.min(states.len());
+    (0..count).map(|index| states[index * (states.len() - 1) / (count - 1).max(1)]).collect()
+}
+
+/// The cells that have a pixel, and the pixels as runs of them.
+fn visible_cells(pixels: &Pixels, cell_count: usize) -> (Vec<usize>, Vec<u32>) {
+    let mut numbers = vec![0; cell_count];
+    let (mut visible, mut runs) = (Vec::new(), Vec::<u32>::new());
+    for cell in pixels.cells() {
+        let number = cell.map_or(0, |cell| {
+            if numbers[cell] == 0 {
+                visible.push(cell);
+                numbers[cell] = visible.len() as u32;
+            }
+            numbers[cell]
+        });
+        match runs.last_mut() {
+            Some(run) if *run >> 8 == number && *run & 255 < LONGEST_RUN => *run += 1,
+            _ => runs.push(number << 8 | 1),
+        }
+    }
+    (visible, runs)
+}
+
+fn paint(pixels: &Pixels, runs: &[u32], levels: &[u8], scale: &Scale) -> Image {
+    let mut image = Vec::with_capacity(pixels.size[0] * pixels.size[1]);
+    for &run in runs {
+        let level = (run as usize >> 8).checked_sub(1).map_or(0, |cell| levels[cell]);
+        image.resize(image.len() + (run as usize & 255), level);
+    }
+    Image::indexed(pixels.size, image, &scale.palette)
+}
+
+/// One scale for all frames, and its label. The flux of a point source is singular, and
+/// would leave the rest pale, so a peak in a few cells is left off the scale.
+fn scale(quantity: &Quantity, values: &[f64]) -> (Scale, String) {
+    let [low, high] = extent(values.iter().copied());
+    if *quantity != Quantity::Flux {
+        return (quantity.scale([low, high]), quantity.label().into());
+    }
+    let moving = values.iter().filter(|&&value| value > 1e-4 * high).count();
+    let rare = |top: f64| 100 * values.iter().filter(|&&value| value > top).count() < moving;
+    let caps = [4.0, 8.0, 16.0, 32.0].map(|factor| high / factor);
+    match caps.into_iter().take_while(|&cap| rare(cap)).last() {
+        Some(cap) => {
+            (quantity.scale([0.0, cap]), format!("flux |q|, peak {} off scale", rounded(high, 2)))
+        }
+        None => (quantity.scale([0.0, high]), quantity.label().into()),
+    }
+}
+
+fn arrows(arrows: &Arrows, states: &[State]) -> Mark {
+    let strongest = states.iter().map(|&state| arrows.strongest(state)).fold(0.0, f64::max);
+    let frame = |&state: &State| {
+        let mut frame = Figure::default();
+        arrows.draw(&mut frame, state, strongest, INK);
+        frame
+    };
+    Mark::Frames(states.iter().map(frame).collect())
+}

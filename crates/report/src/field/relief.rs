@@ -1,0 +1,210 @@
+//! The surface in three dimensions, shaded, and coloured by a field.
+
+use sandflux_mesh::Point;
+
+use super::pixels::{Pixels, cover};
+use super::recover::Recovered;
+use super::{FILM, Panel, Quantity, State, length};
+use crate::colour::{GRID, INK, ROCK, blend, lit};
+use crate::drawing::{Figure, Image, Mark, Pen, Rectangle, Text, around};
+use crate::number::extent;
+use crate::plot::{Axis, EDGE, LABEL, SMALL, colour_bar, title, upright, widened};
+
+/// The longer side of the floor.
+const SIDE: f64 = 200.0;
+/// Pixels to a unit of the figure's length.
+const ZOOM: f64 = 3.0;
+
+/// A position in the box around the surface, in the figure's lengths.
+type Position = [f64; 3];
+
+/// A parallel projection of the box.
+struct Camera {
+    axes: [Axis; 3],
+    right: Position,
+    up: Position,
+    /// Towards the viewer.
+    out: Position,
+    origin: Point,
+}
+
+impl Camera {
+    fn new(panel: &Panel, [low, high]: Rectangle, heights: [f64; 2]) -> Self {
+        let scale = SIDE / (high[0] - low[0]).max(high[1] - low[1]);
+        let level = |k: usize, label| {
+            let length = (scale * (high[k] - low[k])).max(SIDE / 6.0);
+            // Seen at an angle, an axis has room for fewer ticks than its length suggests.
+            let mut axis = Axis::linear(label, [low[k], high[k]], 0.9 * length, true);
+            axis.length = length;
+            axis
+        };
+        let tall = (scale * (heights[1] - heights[0])).clamp(0.45 * SIDE, 0.6 * SIDE);
+        let axes = [level(0, "x"), level(1, "y"), Axis::linear("height", heights, tall, false)];
+        let (side, front) = panel.azimuth.unwrap_or(-35.0).to_radians().sin_cos();
+        let (rise, run) = panel.elevation.unwrap_or(30.0).to_radians().sin_cos();
+        let mut camera = Self {
+            axes,
+            right: [front, side, 0.0],
+            up: [-side * rise, front * rise, run],
+            out: [side * run, -front * run, rise],
+            origin: [0.0; 2],
+        };
+        camera.origin = camera.bounds()[0];
+        camera
+    }
+
+    fn project(&self, position: Position) -> Point {
+        [dot(position, self.right) - self.origin[0], -dot(position, self.up) - self.origin[1]]
+    }
+
+    fn position(&self, [x, y]: Point, height: f64) -> Position {
+        [self.axes[0].place(x), self.axes[1].place(y), self.axes[2].place(height)]
+    }
+
+    fn bounds(&self) -> Rectangle {
+        let corner =
+            |bits: usize| [0, 1, 2].map(|k| self.axes[k].length * ((bits >> k) & 1) as f64);
+        around((0..8).map(|bits| self.project(corner(bits))))
+    }
+
+    /// The end of each axis that is nearer to the viewer, and the farther one.
+    fn ends(&self) -> (Position, Position) {
+        let end =
+            |k: usize, near| if (self.out[k] > 0.0) == near { self.axes[k].length } else { 0.0 };
+        ([0, 1, 2].map(|k| end(k, true)), [0, 1, 2].map(|k| end(k, false)))
+    }
+
+    /// Draws the floor and the two far walls, ruled at the ticks.
+    fn walls(&self, figure: &mut Figure) {
+        let (near, far) = self.ends();
+        let mut lines = Vec::new();
+        for (k, axis) in self.axes.iter().enumerate() {
+            for place in axis.ticks.iter().map(|tick| axis.place(tick.0)).chain([0.0, axis.length])
+            {
+                let corner = with(far, k, place);
+                let end = |other: usize| with(corner, other % 3, near[other % 3]);
+                lines.push([end(k + 1), corner, end(k + 2)].map(|p| self.project(p)).to_vec());
+            }
+        }
+        figure.add(Mark::Lines(lines, Pen::new(blend(GRID, INK, 0.08), 0.7)));
+    }
+
+    /// Draws the two near edges of the floor and the left upright, with ticks and labels.
+    fn edges(&self, figure: &mut Figure) {
+        let (near, far) = self.ends();
+        let floor = with(near, 2, 0.0);
+        for (k, axis) in self.axes[..2].iter().enumerate() {
+            let at = |place| self.project(with(floor, k, place));
+            let (front, back) = (self.project(floor), self.project(with(floor, 1 - k, far[1 - k])));
+            let outward = [front[0] - back[0], front[1] - back[1]];
+            let [u, v] = outward.map(|part| part / length(outward));
+            let moved = |[x, y]: Point, by: f64| [x + by * u, y + by * v];
+            let mut lines = vec![vec![at(0.0), at(axis.length)]];
+            for (value, text) in &axis.ticks {
+                let foot = at(axis.place(*value));
+                let words = Text::new(foot, text, SMALL);
+                let [x, y] = moved(foot, 8.0 + 0.45 * words.length() * u.abs());
+                lines.push(vec![foot, moved(foot, 4.0)]);
+                figure.text(Text { at: [x, y + 4.0], ..words });
+            }
+            figure.add(Mark::Lines(lines, EDGE));
+            let [x, y] = moved(at(axis.length / 2.0), 20.0 + axis.widest() * u.abs());
+            figure.text(Text::new([x, y + 10.0], &axis.label, LABEL));
+        }
+        let feet = [0, 1].map(|k| self.project(with(floor, k, far[k])));
+        let foot = if feet[0][0] < feet[1][0] { feet[0] } else { feet[1] };
+        let mut height = self.axes[2].clone();
+        height.length *= self.up[2];
+        height.thin(14.0);
+        figure.line(vec![foot, [foot[0], foot[1] - height.length]], EDGE);
+        upright(figure, &height, foot, -1.0);
+    }
+}
+
+pub(super) fn relief(panel: &Panel, heading: &str, state: State) -> Result<Figure, String> {
+    let mesh = state.mesh;
+    let (surface, support) = (state.surface(), state.support());
+    let shape =
+        Recovered::new(mesh, if panel.field == Quantity::Support { &support } else { &surface });
+    let heights = widened(extent([surface.extent(), support.extent()].concat()));
+    let scalar = state.scalar(&panel.field)?;
+    let scale = panel.field.scale(panel.range.unwrap_or_else(|| scalar.extent()));
+    let heightlike =
+        matches!(panel.field, Quantity::Surface | Quantity::Support | Quantity::Thickness);
+    let smooth = heightlike.then(|| Recovered::new(mesh, &scalar));
+    let colour = |cell, at| {
+        let value = smooth.as_ref().map_or_else(|| scalar.at(mesh, cell, at), |s| s.at(cell, at));
+        match panel.field {
+            Quantity::Thickness => blend(
+                ROCK,
+                scale.colour(value),
+                (value / (2.0 * FILM * scale.range[1])).clamp(0.0, 1.0),
+            ),
+            _ => scale.colour(value),
+        }
+    };
+
+    let [low, high] = mesh.bounds();
+    let camera = Camera::new(panel, [low, high], heights);
+    let area = camera.bounds();
+    let size = area[1].map(|side| (ZOOM * side).ceil() as usize);
+    let pixel = |position| camera.project(position).map(|v| ZOOM * v);
+    let stretch = camera.axes[2].length / (heights[1] - heights[0]) * (high[0] - low[0])
+        / camera.axes[0].length;
+    // The light stands over the viewer's left shoulder.
+    let ahead = [-camera.right[1], camera.right[0]];
+    let towards =
+        [-0.68 * camera.right[0] - 0.2 * ahead[0], -0.68 * camera.right[1] - 0.2 * ahead[1], 0.705];
+    let mut pixels = vec![[0; 4]; size[0] * size[1]];
+    let mut depths = vec![f64::NEG_INFINITY; pixels.len()];
+    for cell in 0..mesh.cell_count() {
+        let vertices = [0, 1, 2].map(|corner| mesh.cell(cell)[corner] as usize);
+        let corners = vertices.map(|v| camera.position(mesh.points()[v], shape.values[v]));
+        let nearness = corners.map(|corner| dot(corner, camera.out));
+        cover(corners.map(pixel), size, |index, at| {
+            if dot(nearness, at) > depths[index] {
+                depths[index] = dot(nearness, at);
+                pixels[index] =
+                    lit(colour(cell, at), 0.5 + 0.62 * shape.light(cell, at, stretch, towards));
+            }
+        });
+    }
+
+    let mut figure = Figure::default();
+    camera.walls(&mut figure);
+    let frame = [[0.0; 2], size.map(|side| side as f64 / ZOOM)];
+    figure.add(Mark::Image(frame, Image::direct(size, pixels)));
+    for ring in panel.rings() {
+        let plan = Pixels::new(mesh, [low, high], [400.0; 2]);
+        let visible = |&point: &Point| {
+            let cell = plan.cell_at(point)?;
+            let position = camera.position(point, shape.at(cell, mesh.barycentric(cell, point)));
+            let [column, row] = pixel(position).map(|v| v as usize);
+            let depth = depths.get(row * size[0] + column)?;
+            (dot(position, camera.out) > depth - 2.0).then(|| camera.project(position))
+        };
+        let points: Vec<Option<Point>> = ring.iter().map(visible).collect();
+        let lines =
+            points.split(Option::is_none).map(|piece| piece.iter().flatten().copied().collect());
+        figure.add(Mark::Lines(lines.collect(), Pen::new(INK, 1.0).dashed(4.0, 3.5)));
+    }
+    camera.edges(&mut figure);
+    title(&mut figure, area[1][0] / 2.0, heading);
+    colour_bar(
+        &mut figure,
+        [area[1][0] + 16.0, 4.0],
+        0.55 * area[1][1],
+        &scale,
+        panel.field.label(),
+    );
+    Ok(figure)
+}
+
+fn dot(a: Position, b: Position) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+fn with(mut position: Position, k: usize, value: f64) -> Position {
+    position[k] = value;
+    position
+}

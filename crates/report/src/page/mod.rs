@@ -1,0 +1,287 @@
+//! A report: one page that works offline, and its figures and tables as files.
+
+use std::collections::HashSet;
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+
+use crate::drawing::Figure;
+use crate::escape::{file_stem, xml};
+use crate::field::{self, Player, State};
+use crate::table::Table;
+
+/// The most bytes in a page. Past it, the largest parts become links to their files.
+const LIMIT: usize = 9_500_000;
+/// The most items of a list, and characters of a text, that a page shows.
+const MOST_ITEMS: usize = 200;
+const MOST_CHARACTERS: usize = 2000;
+
+/// A file's path within the output folder, and its content.
+type File = (PathBuf, Vec<u8>);
+
+/// A report, built from the top down. All text given to it is shown as it is, never as markup.
+#[derive(Default)]
+pub struct Report {
+    title: String,
+    blocks: Vec<Block>,
+    names: HashSet<String>,
+    png: bool,
+}
+
+enum Block {
+    Html(String),
+    Figure { stem: String, caption: String, figure: Figure },
+    Table { stem: String, table: Table },
+    Player(Player),
+    Input(String),
+}
+
+/// A block as it stands in the page.
+#[derive(Default)]
+struct Part {
+    html: String,
+    files: Vec<File>,
+    /// What stands for it when there is no room, and a file that is then needed.
+    substitute: Option<(String, Option<File>)>,
+}
+
+impl Report {
+    /// A report with only a title.
+    pub fn new(title: &str) -> Self {
+        Self { title: title.into(), ..Self::default() }
+    }
+
+    /// Saves each figure as PNG as well as SVG, which takes longer.
+    #[must_use]
+    pub fn with_png(self) -> Self {
+        Self { png: true, ..self }
+    }
+
+    /// Starts a section.
+    pub fn heading(&mut self, text: &str) {
+        self.html(format!("<h2>{}</h2>\n", words(text)));
+    }
+
+    /// Adds a paragraph.
+    pub fn paragraph(&mut self, text: &str) {
+        self.html(format!("<p>{}</p>\n", words(text)));
+    }
+
+    /// Adds a list of faults that no reader can miss, unless there are none.
+    pub fn alert(&mut self, heading: &str, faults: &[String]) {
+        if !faults.is_empty() {
+            let items = list(faults.iter().map(|fault| format!("<li>{}</li>\n", words(fault))));
+            let heading = words(heading);
+            self.html(format!(
+                "<div class=\"alert\" role=\"alert\"><b>{heading}</b>\n<ul>{items}</ul></div>\n"
+            ));
+        }
+    }
+
+    /// Adds expectations, each with whether it was met.
+    pub fn checks<'a>(&mut self, checks: impl IntoIterator<Item = (&'a str, bool)>) {
+        let item = |(text, met)| {
+            let (class, verdict) = if met { ("good", "Met") } else { ("bad", "Missed") };
+            format!("<li><b class=\"{class}\">{verdict}</b> {}</li>\n", words(text))
+        };
+        self.html(format!("<ul class=\"checks\">{}</ul>\n", list(checks.into_iter().map(item))));
+    }
+
+    /// Adds a row of key figures, each a label and a value.
+    pub fn facts(&mut self, facts: &[(&str, String)]) {
+        let item = |(label, value): &(&str, String)| {
+            format!("<div><dt>{}</dt><dd>{}</dd></div>\n", words(label), words(value))
+        };
+        self.html(format!("<dl>{}</dl>\n", facts.iter().map(item).collect::<String>()));
+    }
+
+    /// Adds a table, unless it is empty. It is saved as `tables/NAME` in CSV, Markdown and
+    /// LaTeX, and joins the others in `tables.md` and `tables.tex`.
+    pub fn table(&mut self, name: &str, table: Table) {
+        if !table.is_empty() {
+            let stem = self.stem("tables", name);
+            self.blocks.push(Block::Table { stem, table });
+        }
+    }
+
+    /// Adds a figure, which is saved as `figures/NAME.svg`.
+    pub fn figure(&mut self, name: &str, caption: &str, figure: Figure) {
+        let stem = self.stem("figures", name);
+        self.blocks.push(Block::Figure { stem, caption: caption.into(), figure });
+    }
+
+    /// Adds maps and a cross-section with a time slider. The states are those of one mesh, in
+    /// order of time. The figures of the last are saved, so a report takes one such series.
+    pub fn states(&mut self, states: &[State]) {
+        if let Some(last) = states.last() {
+            self.blocks.push(Block::Player(Player::new(states, last.bounds())));
+        }
+    }
+
+    /// Adds a map of the last state's pile on shaded ground, and then the states as
+    /// [`Report::states`] does, all closed in on the sand.
+    pub fn site(&mut self, states: &[State]) {
+        match states.last() {
+            Some(&last) if last.is_planar() => {
+                let window = field::pile_window(last);
+                let ((figure, caption), player) =
+                    rayon::join(|| field::terrain(last, window), || Player::new(states, window));
+                self.figure("terrain", &caption, figure);
+                self.blocks.push(Block::Player(player));
+            }
+            _ => self.states(states),
+        }
+    }
+
+    /// Adds a file's text, letter for letter.
+    pub fn input(&mut self, text: &str) {
+        self.blocks.push(Block::Input(text.into()));
+    }
+
+    /// The files to write, by their paths in the output folder. The last is `report.html`,
+    /// which needs none of the others unless it would pass 10 MB with all that it shows.
+    pub fn into_files(self) -> Vec<(PathBuf, Vec<u8>)> {
+        let mut parts: Vec<Part> =
+            self.blocks.par_iter().map(|block| block.part(self.png)).collect();
+        let mut size: usize = parts.iter().map(|part| part.html.len()).sum();
+        let mut largest: Vec<&mut Part> = parts.iter_mut().collect();
+        largest.sort_by_key(|part| std::cmp::Reverse(part.html.len()));
+        for part in largest {
+            if let Some((html, file)) = part.substitute.take().filter(|_| size > LIMIT) {
+                size = size - part.html.len() + html.len();
+                part.html = html;
+                part.files.extend(file);
+            }
+        }
+
+        let title = words(&self.title);
+        let mut page = format!(
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; \
+             img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n\
+             <title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n",
+            include_str!("style.css")
+        );
+        page.reserve(size + 20);
+        let mut files = self.all_tables();
+        for part in parts {
+            page += &part.html;
+            files.extend(part.files);
+        }
+        files.push(file("report.html".into(), page + "</body>\n</html>\n"));
+        files
+    }
+
+    fn html(&mut self, html: String) {
+        self.blocks.push(Block::Html(html));
+    }
+
+    /// A path in a folder, without an extension, that no earlier block has.
+    fn stem(&mut self, folder: &str, name: &str) -> String {
+        let first = format!("{folder}/{}", file_stem(name));
+        let (mut stem, mut count) = (first.clone(), 1);
+        while !self.names.insert(stem.clone()) {
+            count += 1;
+            stem = format!("{first}-{count}");
+        }
+        stem
+    }
+
+    fn all_tables(&self) -> Vec<File> {
+        let joined = |text: fn(&Table) -> String| {
+            let tables = self.blocks.iter().filter_map(|block| match block {
+                Block::Table { table, .. } => Some(text(table)),
+                _ => None,
+            });
+            tables.collect::<Vec<_>>().join("\n")
+        };
+        let both = [("tables.md", joined(Table::markdown)), ("tables.tex", joined(Table::latex))];
+        let filled = both.into_iter().filter(|(_, text)| !text.is_empty());
+        filled.map(|(name, text)| file(name.into(), text)).collect()
+    }
+}
+
+impl Block {
+    fn part(&self, png: bool) -> Part {
+        match self {
+            Self::Html(html) => Part { html: html.clone(), ..Part::default() },
+            Self::Figure { stem, caption, figure } => {
+                let svg = figure.svg();
+                let mut files = vec![file(format!("{stem}.svg"), svg.clone())];
+                files.extend(png.then(|| (format!("{stem}.png").into(), figure.png())));
+                captioned(&svg, caption, files)
+            }
+            Self::Table { stem, table } => {
+                let texts =
+                    [("csv", table.csv()), ("md", table.markdown()), ("tex", table.latex())];
+                let files =
+                    texts.map(|(extension, text)| file(format!("{stem}.{extension}"), text));
+                let html = format!("<div class=\"scroll\">{}</div>", table.html());
+                captioned(&html, table.caption(), files.into())
+            }
+            Self::Player(player) => slider(player),
+            Self::Input(text) => Part {
+                // A browser drops a line break that follows the tag, so one is given to it.
+                html: format!("<pre>\n{}</pre>\n", xml(text)),
+                files: Vec::new(),
+                substitute: Some((
+                    "<p>Too long for this page: see <a href=\"input.txt\">input.txt</a>.</p>\n"
+                        .into(),
+                    Some(file("input.txt".into(), text.clone())),
+                )),
+            },
+        }
+    }
+}
+
+/// Content over a caption that links to its files.
+fn captioned(content: &str, caption: &str, files: Vec<File>) -> Part {
+    let link = |(path, _): &File| {
+        let kind = path.extension().unwrap_or_default().to_string_lossy().to_uppercase();
+        format!(" <a href=\"{}\">{kind}</a>", xml(&path.to_string_lossy()))
+    };
+    let caption = format!("{}{}", words(caption), files.iter().map(link).collect::<String>());
+    let substitute = format!("<p>Too large for this page: {caption}</p>\n");
+    let html = format!("<figure>{content}<figcaption>{caption}</figcaption></figure>\n");
+    Part { html, files, substitute: Some((substitute, None)) }
+}
+
+fn slider(player: &Player) -> Part {
+    let times = &player.data.times;
+    let (last, time) = (times.len() - 1, &times[times.len() - 1]);
+    let mut html = format!(
+        "<section id=\"player\">\n<div class=\"controls\"><button type=\"button\">Play</button>\
+         <input type=\"range\" aria-label=\"Time\" min=\"0\" max=\"{last}\" value=\"{last}\" \
+         autocomplete=\"off\"><output>t = {time}</output></div>\n<div class=\"panels\">\n"
+    );
+    html.extend(player.figures.iter().map(|(_, figure)| figure.svg_with_frames()));
+    // Base64 and numbers only, so nothing in the data can end its element.
+    let data = serde_json::to_string(&player.data).expect("strings and numbers are valid JSON");
+    html += &format!("</div>\n<p class=\"note\">{}</p>\n", xml(&player.caption));
+    html.extend(["<script type=\"application/json\">", &data, "</script>\n</section>\n"]);
+    html.extend(["<script type=\"module\">\n", include_str!("slider.js"), "</script>\n"]);
+    let save = |(name, figure): &(&str, Figure)| file(format!("figures/{name}.svg"), figure.svg());
+    Part { html, files: player.figures.iter().map(save).collect(), substitute: None }
+}
+
+fn file(path: String, text: String) -> File {
+    (path.into(), text.into_bytes())
+}
+
+/// Text for the page, cut short if it is endless.
+fn words(text: &str) -> String {
+    match text.char_indices().nth(MOST_CHARACTERS) {
+        Some((end, _)) => xml(&text[..end]) + "…",
+        None => xml(text),
+    }
+}
+
+/// The first items of a list, and how many more there are.
+fn list(mut items: impl Iterator<Item = String>) -> String {
+    let shown: String = items.by_ref().take(MOST_ITEMS).collect();
+    match items.count() {
+        0 => shown,
+        more => format!("{shown}<li>and {more} more</li>\n"),
+    }
+}

@@ -1,0 +1,12 @@
+//! Plots: axes, colour bars, and charts of curves.
+
+mod axes;
+mod axis;
+mod chart;
+mod curve;
+mod legend;
+
+pub(crate) use axes::{Axes, EDGE, LABEL, SMALL, colour_bar, title, upright};
+pub(crate) use axis::{Axis, widened};
+pub use chart::Chart;
+pub use curve::{Curve, Style};

@@ -1,0 +1,176 @@
+//! Tables, and their HTML, CSV, Markdown and LaTeX.
+
+use crate::{escape, number};
+
+/// One entry of a table. CSV always has a number's full precision.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Cell {
+    /// No value.
+    Empty,
+    /// Words.
+    Text(String),
+    /// Words that report a failure.
+    Alert(String),
+    /// A number shown as it was given, such as a parameter or a count.
+    Given(f64),
+    /// A number shown to this many significant digits.
+    Significant(f64, usize),
+    /// A number shown with this many decimals.
+    Decimals(f64, usize),
+}
+
+impl Cell {
+    fn number(&self) -> Option<f64> {
+        match *self {
+            Self::Given(value) | Self::Significant(value, _) | Self::Decimals(value, _) => {
+                Some(value)
+            }
+            _ => None,
+        }
+    }
+
+    fn shown(&self) -> String {
+        match self {
+            Self::Empty => String::new(),
+            Self::Text(text) | Self::Alert(text) => text.clone(),
+            &Self::Given(value) => number::rounded(value, 12),
+            &Self::Significant(value, digits) => number::significant(value, digits),
+            &Self::Decimals(value, decimals) => number::fixed(value, decimals),
+        }
+    }
+}
+
+/// A table with a caption and a row of headings.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Table {
+    caption: String,
+    headings: Vec<String>,
+    rows: Vec<Vec<Cell>>,
+}
+
+impl Table {
+    /// A table without rows or columns.
+    pub fn new(caption: &str) -> Self {
+        Self { caption: caption.into(), headings: Vec::new(), rows: Vec::new() }
+    }
+
+    /// Adds a column on the right, unless all its cells are empty.
+    pub fn column(&mut self, heading: &str, cells: impl IntoIterator<Item = Cell>) {
+        let cells: Vec<Cell> = cells.into_iter().collect();
+        if cells.iter().all(|cell| *cell == Cell::Empty) {
+            return;
+        }
+        let blank = vec![Cell::Empty; self.headings.len()];
+        self.rows.resize(self.rows.len().max(cells.len()), blank);
+        self.headings.push(heading.into());
+        let mut cells = cells.into_iter();
+        for row in &mut self.rows {
+            row.push(cells.next().unwrap_or(Cell::Empty));
+        }
+    }
+
+    /// Whether the table has no rows.
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    /// The headings and the rows as CSV.
+    pub fn csv(&self) -> String {
+        // Quoted text stays in one field where the spreadsheet splits at semicolons too.
+        let quoted = |text: &str| format!("\"{}\"", escape::csv_text(text).replace('"', "\"\""));
+        let field = |cell: &Cell| match (cell, cell.number()) {
+            (Cell::Empty, _) => String::new(),
+            (_, Some(value)) if value != 0.0 && value.abs() < 1e-5 => format!("{value:e}"),
+            (_, Some(value)) => value.to_string(),
+            (_, None) => quoted(&cell.shown()),
+        };
+        let mut out = join(&self.headings, ",", |heading| quoted(heading)) + "\n";
+        for row in &self.rows {
+            out += &(join(row, ",", field) + "\n");
+        }
+        out
+    }
+
+    /// The table in GitHub's Markdown, under its caption.
+    pub fn markdown(&self) -> String {
+        let mut out = format!("Table: {}\n\n", escape::markdown(&self.caption));
+        out += &format!("| {} |\n", join(&self.headings, " | ", |text| escape::markdown(text)));
+        let rule = |&numeric: &bool| String::from(if numeric { "--:" } else { "---" });
+        out += &format!("|{}|\n", join(&self.numeric(), "|", rule));
+        for row in &self.rows {
+            out += &format!("| {} |\n", join(row, " | ", |cell| escape::markdown(&cell.shown())));
+        }
+        out
+    }
+
+    /// A LaTeX `table` for `\input`, which needs no package.
+    pub fn latex(&self) -> String {
+        let columns =
+            join(&self.numeric(), "", |&numeric| (if numeric { "r" } else { "l" }).into());
+        let mut out = format!(
+            "\\begin{{table}}\n\\centering\\small\n\\caption{{{}}}\n\\smallskip\n\
+             \\begin{{tabular}}{{{columns}}}\n\\hline\n{} \\\\\n\\hline\n",
+            escape::latex(&self.caption),
+            join(&self.headings, " & ", |heading| stacked(heading)),
+        );
+        for row in &self.rows {
+            out += &format!("{} \\\\\n", join(row, " & ", |cell| escape::latex(&cell.shown())));
+        }
+        out + "\\hline\n\\end{tabular}\n\\end{table}\n"
+    }
+
+    pub(crate) fn caption(&self) -> &str {
+        &self.caption
+    }
+
+    /// A `table` element, without the caption.
+    pub(crate) fn html(&self) -> String {
+        let numeric = self.numeric();
+        let class = |column: usize| if numeric[column] { " class=\"n\"" } else { "" };
+        let mut out = String::from("<table>\n<thead><tr>");
+        for (column, heading) in self.headings.iter().enumerate() {
+            out += &format!("<th{}>{}</th>", class(column), escape::xml(heading));
+        }
+        out += "</tr></thead>\n<tbody>\n";
+        for row in &self.rows {
+            out += "<tr>";
+            for (column, cell) in row.iter().enumerate() {
+                let alert = matches!(cell, Cell::Alert(_));
+                let class = if alert { " class=\"bad\"" } else { class(column) };
+                out += &format!("<td{class}>{}</td>", escape::xml(&cell.shown()));
+            }
+            out += "</tr>\n";
+        }
+        out + "</tbody>\n</table>\n"
+    }
+
+    /// Which columns hold numbers, and so are set flush right.
+    fn numeric(&self) -> Vec<bool> {
+        let holds = |column: usize| self.rows.iter().any(|row| row[column].number().is_some());
+        (0..self.headings.len()).map(holds).collect()
+    }
+}
+
+/// A heading in LaTeX, broken into short lines so that a table fits a page.
+fn stacked(heading: &str) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for word in heading.split(' ') {
+        match lines.last_mut() {
+            Some(line) if line.chars().count() + word.chars().count() < 10 => {
+                *line += &format!(" {word}");
+            }
+            _ => lines.push(word.into()),
+        }
+    }
+    let text = join(&lines, r"\\", |line| escape::latex(line));
+    if lines.len() > 1 {
+        format!("\\begin{{tabular}}[b]{{@{{}}r@{{}}}}{text}\\end{{tabular}}")
+    } else {
+        text
+    }
+}
+
+fn join<T>(items: &[T], separator: &str, text: impl Fn(&T) -> String) -> String {
+    items.iter().map(text).collect::<Vec<_>>().join(separator)
+}
