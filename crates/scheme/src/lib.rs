@@ -1,18 +1,27 @@
 //! The interface between Sandflux and its schemes.
 //!
-//! A scheme implements [`Scheme`], and a [`Registry`] finds it by name. All that
-//! passes between the two is numbers, arrays and text, so it can cross a C ABI.
+//! A scheme implements [`Scheme`], and a [`Registry`] finds it by name. It is either
+//! linked into a program, or built as a library with [`export_scheme!`] and loaded
+//! with [`Registry::load`]. Both kinds get the same problem and the same checks.
 
+mod admit;
 mod error;
+mod factory;
+mod guard;
 mod info;
+mod instance;
+mod plugin;
 mod registry;
 mod scheme;
 mod setup;
 mod solution;
 
 pub use error::Error;
+pub use factory::Factory;
 pub use info::{Info, OptionInfo};
-pub use registry::{Factory, Registry};
+#[doc(hidden)]
+pub use plugin::abi::Table as PluginTable;
+pub use registry::Registry;
 pub use sandflux_mesh::{Mesh, Point};
 pub use scheme::{Scheme, Step, StepReport};
 pub use setup::{Boundary, Setup};

@@ -1,0 +1,62 @@
+//! Refuses a setup that asks for more than a scheme declares.
+
+use ron::Value;
+
+use crate::{Info, Setup};
+
+pub(crate) fn check(info: &Info, setup: &Setup) -> Result<(), String> {
+    let (name, mesh) = (&info.name, &*setup.mesh);
+    if [setup.support.len(), setup.initial.len()] != [mesh.vertex_count(); 2]
+        || setup.boundary.len() != mesh.facet_count()
+    {
+        return Err("the setup's support, initial pile and boundary do not fit its mesh".into());
+    }
+    if !info.dimensions.contains(&mesh.dim()) {
+        return Err(format!(
+            "the scheme \"{name}\" does not solve in {}D, only in {}",
+            mesh.dim(),
+            list(info.dimensions.iter().map(|dim| format!("{dim}D")))
+        ));
+    }
+    let mut conditions = mesh.boundary_facets().map(|facet| setup.boundary[facet]);
+    if let Some(condition) = conditions.find(|condition| !info.boundaries.contains(condition)) {
+        return Err(format!(
+            "the scheme \"{name}\" does not support the boundary {condition:?}, only {}",
+            list(info.boundaries.iter().map(|boundary| format!("{boundary:?}")))
+        ));
+    }
+    if let Some(solver) = &setup.solver {
+        one_of(name, "solver", solver, info.solvers.iter().map(String::as_str).collect())?;
+    }
+    // Text that is not a struct is left for the scheme to refuse.
+    if let Ok(Value::Map(options)) = ron::from_str(&setup.options) {
+        for key in options.keys() {
+            if let Value::String(key) = key {
+                one_of(
+                    name,
+                    "option",
+                    key,
+                    info.options.iter().map(|o| o.name.as_str()).collect(),
+                )?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn one_of(scheme: &str, kind: &str, word: &str, choices: Vec<&str>) -> Result<(), String> {
+    if choices.contains(&word) {
+        return Ok(());
+    }
+    let likeness = |choice: &str| strsim::jaro(&word.to_lowercase(), choice);
+    let hint = match choices.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        None => format!("it has no {kind}s to choose from"),
+        Some(best) if likeness(best) > 0.75 => format!("did you mean \"{best}\"?"),
+        Some(_) => format!("it has {}", list(choices.iter().map(|c| format!("\"{c}\"")))),
+    };
+    Err(format!("the scheme \"{scheme}\" has no {kind} \"{word}\"; {hint}"))
+}
+
+fn list(items: impl Iterator<Item = String>) -> String {
+    items.collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,103 @@
+/* Version 1 of the plugin ABI, written out in C. Loading this shows that the ABI is C
+ * and has not drifted; the macros make faulty libraries of it. */
+#include <stddef.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#ifndef VERSION
+#define VERSION 1
+#endif
+#ifndef ENTRY
+#define ENTRY sandflux_plugin
+#endif
+#ifndef NAME
+#define NAME "c"
+#endif
+#ifndef TABLE
+#define TABLE &table
+#endif
+
+typedef struct { const void *data; size_t length; } Array;
+typedef struct { void *context; void (*put)(void *, Array, uint64_t, Array); } Sink;
+typedef void (*Log)(uint64_t, uint32_t, Array);
+typedef struct { uint64_t iterations; double values[5]; } Report;
+typedef struct {
+    uint64_t id;
+    uint32_t log_level, threads, dim;
+    Array points, cells, cell_facets, support, initial, boundary;
+    double repose, epsilon, r;
+    Array solver, options;
+} Setup;
+
+/* The surface is level, and rises at the speed repose + r. */
+typedef struct { size_t cells, corners; double speed, height; } State;
+
+static void put(Sink sink, const char *text, const double *values, size_t count) {
+    sink.put(sink.context, (Array){text, strlen(text)}, 0, (Array){values, count});
+}
+
+static void put_level(Sink sink, const char *name, double value, size_t count) {
+    double *values = malloc(count * sizeof(double));
+    for (size_t i = 0; i < count; i++) values[i] = value;
+    put(sink, name, values, count);
+    free(values);
+}
+
+static uint32_t describe(Log log, Sink sink) {
+    (void)log;
+    put(sink, "(name: \"" NAME "\", summary: \"\", dimensions: [2], boundaries: [Open],"
+              "pointwise_flux: false, solvers: [], options: [])", NULL, 0);
+    return 0;
+}
+
+static uint32_t create(const Setup *setup, void **handle, Sink sink) {
+    (void)sink;
+    State *state = *handle = malloc(sizeof(State));
+    size_t corners = setup->cells.length;
+    *state = (State){corners / (setup->dim + 1), corners, setup->repose + setup->r, 0};
+    return 0;
+}
+
+static uint32_t step(void *handle, double time, double tau, Array source, Report *report, Sink sink) {
+    (void)sink;
+    State *state = handle;
+    state->height += tau * state->speed;
+    *report = (Report){source.length, {1, 2, 3, 4, time}};
+    return 0;
+}
+
+static uint32_t solution(void *handle, Sink sink) {
+    State *state = handle;
+    put_level(sink, "support", 0, state->cells);
+    put_level(sink, "thickness", state->height, state->cells);
+    put_level(sink, "flux", 0, 2 * state->corners);
+    return 0;
+}
+
+static uint32_t save(void *handle, Sink sink) {
+    put(sink, "", &((State *)handle)->height, 1);
+    return 0;
+}
+
+static uint32_t restore(void *handle, Array saved, Sink sink) {
+    if (saved.length != 1) {
+        put(sink, "the state is one number", NULL, 0);
+        return 1;
+    }
+    ((State *)handle)->height = *(const double *)saved.data;
+    return 0;
+}
+
+static const struct {
+    uint32_t version;
+    uint32_t (*describe)(Log, Sink);
+    uint32_t (*create)(const Setup *, void **, Sink);
+    uint32_t (*step)(void *, double, double, Array, Report *, Sink);
+    uint32_t (*solution)(void *, Sink);
+    uint32_t (*save)(void *, Sink);
+    uint32_t (*restore)(void *, Array, Sink);
+    void (*destroy)(void *);
+} table = {VERSION, describe, create, step, solution, save, restore, free};
+
+const void *ENTRY(void) { return TABLE; }
