@@ -23,4 +23,15 @@ pub enum MeshError {
         /// The facet's midpoint.
         at: Point,
     },
+    /// An outline bounds no region.
+    #[error("{fault} at ({}, {})", at[0], at[1])]
+    Outline {
+        /// What is wrong.
+        fault: String,
+        /// Where it is wrong.
+        at: Point,
+    },
+    /// The mesh size does not suit the domain.
+    #[error("{0}")]
+    Size(String),
 }

@@ -1,7 +1,7 @@
 //! The mesh type and its geometry.
 
 use crate::topology::{self, NONE, Topology};
-use crate::{MeshError, Point};
+use crate::{MeshError, Point, plane};
 
 /// A conforming mesh of segments or triangles.
 ///
@@ -181,9 +181,7 @@ impl Mesh {
 
     /// The lower left and upper right corners of the box around the mesh.
     pub fn bounds(&self) -> [Point; 2] {
-        self.points.iter().fold([self.points[0]; 2], |[low, high], p| {
-            [[low[0].min(p[0]), low[1].min(p[1])], [high[0].max(p[0]), high[1].max(p[1])]]
-        })
+        plane::bounds(&self.points)
     }
 
     fn facet_ends(&self, facet: usize) -> [Point; 2] {
