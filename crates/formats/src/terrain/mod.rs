@@ -1,0 +1,56 @@
+//! Ground heights: ESRI ASCII grids, GeoTIFFs and surveyed points.
+
+mod ascii;
+mod fields;
+mod geokeys;
+mod geotiff;
+mod points;
+mod projection;
+mod raster;
+
+use std::path::Path;
+
+pub use self::raster::{Grid, Raster};
+use crate::{Limits, Result, decode, read_bytes, read_text};
+
+/// The content of a terrain file.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Heights {
+    /// Heights on a grid.
+    Raster(Raster),
+    /// The x, y and z of each surveyed point. A z that the file marks as missing is NaN.
+    Points(Vec<[f64; 3]>),
+}
+
+/// Reads a terrain file, whose format is told from its content. An ASCII grid takes its
+/// coordinate system from a `.prj` file beside it.
+///
+/// # Errors
+/// Refuses damaged and oversized files, and coordinates that are not lengths on the ground.
+pub fn read(path: &Path, limits: &Limits) -> Result<Heights> {
+    let sidecar = ["prj", "PRJ"].map(|extension| path.with_extension(extension));
+    let sidecar = sidecar.iter().find(|sidecar| sidecar.is_file());
+    let projection = sidecar.map(|sidecar| read_text(sidecar, limits)).transpose()?;
+    parse(path, &read_bytes(path, limits)?, projection.as_deref(), limits)
+}
+
+/// [`read`] for bytes in memory, and the text of any `.prj` file. `path` is for messages.
+///
+/// # Errors
+/// As [`read`].
+pub fn parse(
+    path: &Path,
+    bytes: &[u8],
+    projection: Option<&str>,
+    limits: &Limits,
+) -> Result<Heights> {
+    if let [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] = bytes {
+        return geotiff::parse(path, bytes, limits).map(Heights::Raster);
+    }
+    let text = decode(path, bytes)?;
+    if ascii::is_grid(&text) {
+        ascii::parse(path, &text, projection, limits).map(Heights::Raster)
+    } else {
+        points::parse(path, &text, limits).map(Heights::Points)
+    }
+}
