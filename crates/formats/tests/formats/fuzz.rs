@@ -1,0 +1,221 @@
+//! A seeded mutation fuzzer for each parser.
+//!
+//! Each runs a fixed number of inputs, or for `SANDFLUX_FUZZ_SECONDS` if that is set;
+//! `SANDFLUX_FUZZ_SEED` changes the inputs. An input that gets a new kind of answer joins the
+//! corpus. One that panics or breaks an invariant is saved, and the failure says where.
+
+use std::collections::HashSet;
+use std::panic::{RefUnwindSafe, catch_unwind};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use sandflux_formats::terrain::{self, Heights};
+use sandflux_formats::{Limits, decode, gmsh};
+use sandflux_model::Formula;
+
+use crate::samples::{self, GRID, Mode, POINTS, Value, encodings};
+
+const QUICK: u64 = 10_000;
+/// Pieces that mean something to some parser, between bars.
+const WORDS: &str = "0|1|-1|2|15|4294967295|18446744073709551615|-9223372036854775808|1e308|1e-320|nan|inf|\
+    -9999|,|;|.|\"|'|\n|\r|\t| |#|é|\u{feff}|\u{2212}|\u{a0}|İ|$Nodes\n|$EndNodes\n|$Elements\n|ncols |dx |x|z|\
+    (|)|^|-|*|<=|max(|sqrt(|e|pi";
+
+struct Random(u64);
+
+impl Random {
+    /// SplitMix64.
+    fn below(&mut self, bound: usize) -> usize {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let z = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        ((z ^ z >> 31) % bound.max(1) as u64) as usize
+    }
+
+    fn pick<'a, T>(&mut self, items: &'a [T]) -> &'a T {
+        &items[self.below(items.len())]
+    }
+
+    fn mutate(&mut self, bytes: &mut Vec<u8>, corpus: &[Vec<u8>], words: &[&str]) {
+        let start = self.below(bytes.len());
+        let word = bytes[start..].iter().take_while(|byte| byte.is_ascii_alphanumeric()).count();
+        let (removed, inserted): (usize, Vec<u8>) = match self.below(10) {
+            0 => (1, vec![self.below(256) as u8]),
+            1 | 2 => (1, vec![self.below(18) as u8]),
+            3 => (self.below(12), vec![]),
+            4 => (0, self.pick(words).as_bytes().into()),
+            5 => (word, self.pick(words).as_bytes().into()),
+            6 => (
+                4,
+                self.pick(&[0, 1, 0xffff, 1 << 24, i32::MAX, -1, i32::MIN]).to_le_bytes().into(),
+            ),
+            7 => (8, self.pick(&[0.0, -1.0, 1e-310, 1e300, f64::NAN]).to_le_bytes().into()),
+            8 => {
+                let other = self.pick(corpus);
+                (0, other[self.below(other.len())..].iter().take(self.below(60)).copied().collect())
+            }
+            _ if self.below(8) == 0 => (0, self.pick(words).repeat(self.below(2000)).into()),
+            _ => (1, vec![b'0' + self.below(10) as u8]),
+        };
+        bytes.splice(start..bytes.len().min(start + removed), inserted);
+    }
+}
+
+fn fuzz(
+    name: &str,
+    mut corpus: Vec<Vec<u8>>,
+    parse: impl Fn(&[u8]) -> Result<(), String> + RefUnwindSafe,
+) {
+    let setting = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
+    let duration = setting("SANDFLUX_FUZZ_SECONDS").map(Duration::from_secs);
+    let mut random = Random(setting("SANDFLUX_FUZZ_SEED").unwrap_or(1));
+    let words: Vec<&str> = WORDS.split('|').collect();
+    let (seeds, start) = (corpus.len(), Instant::now());
+    let (mut runs, mut accepted, mut answers) = (0, 0, HashSet::new());
+    while duration.map_or(runs < QUICK, |duration| start.elapsed() < duration) {
+        let pool = if random.below(2) == 0 { seeds } else { corpus.len() };
+        let mut input = random.pick(&corpus[..pool]).clone();
+        for _ in 0..=random.below(4) {
+            random.mutate(&mut input, &corpus, &words);
+        }
+        let Ok(answer) = catch_unwind(|| parse(&input)) else {
+            let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("fuzz-{name}"));
+            std::fs::write(&path, input).unwrap();
+            panic!("input {runs} broke the {name} parser; it is in {}", path.display());
+        };
+        runs += 1;
+        accepted += u64::from(answer.is_ok());
+        // Quotations and numbers do not make an answer new.
+        let message = answer.err().unwrap_or_default();
+        let kind: String = message
+            .split('`')
+            .step_by(2)
+            .flat_map(str::chars)
+            .filter(char::is_ascii_lowercase)
+            .take(60)
+            .collect();
+        if input.len() < 4096 && answers.len() < 2000 && answers.insert(kind) {
+            corpus.push(input);
+        }
+    }
+    println!(
+        "{name}: {runs} inputs in {:.0?}, {accepted} accepted, {} kinds of answer",
+        start.elapsed(),
+        answers.len()
+    );
+    assert!(accepted > 0 && accepted < runs);
+}
+
+fn limits() -> Limits {
+    let mut limits = Limits::default();
+    limits.raster_cells = 1 << 20;
+    limits
+}
+
+fn named(error: sandflux_formats::Error) -> String {
+    let message = error.to_string();
+    assert!(error.is_input() && message.starts_with("file: ") && message.len() < 1000, "{message}");
+    message
+}
+
+fn ground(bytes: &[u8]) -> Result<(), String> {
+    match terrain::parse(Path::new("file"), bytes, None, &limits()).map_err(named)? {
+        Heights::Raster(raster) => {
+            let grid = raster.grid();
+            assert_eq!(raster.values().len(), grid.size[0] * grid.size[1]);
+            assert!(grid.bounds().as_flattened().iter().all(|x| x.is_finite()));
+            assert!(grid.cell.iter().all(|&length| length > 0.0));
+            assert!(raster.values().iter().all(|z| !z.is_infinite()));
+        }
+        Heights::Points(points) => {
+            assert!(
+                points.iter().all(|[x, y, z]| x.is_finite() && y.is_finite() && !z.is_infinite())
+            );
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn gmsh_files() {
+    let modes = [Mode::Text, Mode::Little, Mode::Big];
+    let corpus =
+        ["2.2", "4.1"].iter().flat_map(|v| modes.map(|mode| samples::gmsh(v, mode))).collect();
+    fuzz("gmsh", corpus, |bytes| {
+        let model = gmsh::parse(Path::new("file"), bytes, &limits()).map_err(named)?;
+        assert_eq!(model.elevation.len(), model.mesh.vertex_count());
+        assert!(model.mesh.total_measure().is_normal());
+        assert!(
+            model.parts.values().flatten().all(|&facet| model.mesh.facet_cells(facet).1.is_none())
+        );
+        Ok(())
+    });
+}
+
+#[test]
+fn ascii_grids() {
+    let dialects = [
+        GRID.into(),
+        GRID.replace('.', ","),
+        GRID.replace(' ', ","),
+        GRID.replace("corner", "center"),
+    ];
+    fuzz("grid", dialects.map(String::into_bytes).into(), ground);
+}
+
+#[test]
+fn surveyed_points() {
+    let survey = "Site\nid;North (m);East (m);RL;code\n1;\"1.020,5\";10;1;a\n2;21;11;2;\n";
+    let dialects = [POINTS.into(), POINTS.replace(',', " "), POINTS[6..].into(), survey.into()];
+    fuzz("points", dialects.map(String::into_bytes).into(), ground);
+}
+
+#[test]
+fn geotiffs() {
+    let extra = [
+        (317, Value::Shorts(vec![3])),
+        (34264, Value::Doubles(vec![1.0; 16])),
+        (34737, Value::Text("UTM|")),
+        (42112, Value::Text("role=\"scale\">2<")),
+    ];
+    let plain = samples::tiff(Mode::Little, false, &[]);
+    let compressed = samples::rewritten(&samples::raster(&plain));
+    let others =
+        [samples::tiff(Mode::Big, false, &extra), samples::tiff(Mode::Little, true, &extra)];
+    fuzz("geotiff", [plain, compressed].into_iter().chain(others).collect(), ground);
+}
+
+#[test]
+fn text_decoding() {
+    fuzz("text", encodings("é\nline two\n"), |bytes| {
+        let text = decode(Path::new("file"), bytes).map_err(named)?;
+        assert!(!text.contains(['\r', '\0']) && !text.starts_with('\u{feff}'));
+        let again: Vec<u8> = "\u{feff}\n"
+            .encode_utf16()
+            .chain(text.encode_utf16())
+            .flat_map(u16::to_le_bytes)
+            .collect();
+        assert_eq!(decode(Path::new("file"), &again).unwrap()[1..], *text);
+        Ok(())
+    });
+}
+
+#[test]
+fn formulas() {
+    let seeds = [
+        "max(0.4 - hypot(x, y), 0)",
+        "-x^2^-y * 1e-3 / (t + pi)",
+        "min(abs(x), sqrt(.5), exp(-y))",
+    ];
+    fuzz("formula", seeds.map(Vec::from).into(), |bytes| {
+        let text = String::from_utf8_lossy(bytes);
+        let formula = Formula::parse(&text).map_err(|error| {
+            assert!(text.get(error.span.clone()).is_some() && !error.to_string().is_empty());
+            error.message
+        })?;
+        let value = |formula: &Formula| formula.eval([0.3, -0.7], 2.0);
+        let (first, again) = (value(&formula), value(&Formula::parse(formula.text()).unwrap()));
+        assert!(first == again || (first.is_nan() && again.is_nan()));
+        Ok(())
+    });
+}

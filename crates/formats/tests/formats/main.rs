@@ -1,0 +1,9 @@
+//! Readers against files whose content is known, and against damaged ones.
+
+mod files;
+mod fuzz;
+mod geotiff;
+mod gmsh;
+mod grids;
+mod points;
+mod samples;
