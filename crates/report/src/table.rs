@@ -23,9 +23,9 @@ pub enum Cell {
 impl Cell {
     fn number(&self) -> Option<f64> {
         match *self {
-            Self::Given(value) | Self::Significant(value, _) | Self::Decimals(value, _) => {
-                Some(value)
-            }
+            // A given 0.018 in per cent is 1.8, not 1.7999999999999998.
+            Self::Given(value) => format!("{value:.14e}").parse().ok(),
+            Self::Significant(value, _) | Self::Decimals(value, _) => Some(value),
             _ => None,
         }
     }

@@ -42,7 +42,8 @@ impl Axis {
 
     /// A logarithmic axis over a range of decimal logarithms.
     pub fn logarithmic(label: &str, [low, high]: [f64; 2], length: f64, level: bool) -> Self {
-        let [low, high] = if low <= high { [low, high] } else { [0.0, 1.0] };
+        let [low, high] =
+            if low <= high { [low, high].map(|end| end.clamp(-300.0, 300.0)) } else { [0.0, 1.0] };
         // Half a decade always holds one of 1, 2 and 5; most such ranges hold two.
         let lack = (0.72 - (high - low)).max(0.0) / 2.0;
         let ends = [low - lack, high + lack];
@@ -64,7 +65,7 @@ impl Axis {
                     1 => power_of_ten(exponent),
                     digit => format!("{digit}×{}", power_of_ten(exponent)),
                 };
-                if (ends[0]..=ends[1]).contains(&value.log10()) {
+                if (named || decade > 4.0) && (ends[0]..=ends[1]).contains(&value.log10()) {
                     ticks.push((value, text));
                 }
             }
