@@ -32,8 +32,10 @@ fn numeric(fields: &[&str]) -> Vec<usize> {
     (0..fields.len()).filter(|&column| number(fields[column]).is_some()).collect()
 }
 
+/// A spreadsheet's error, such as `#DIV/0!` or `#N/A`, starts no remark.
 fn is_remark(line: &str) -> bool {
-    line.trim_start().starts_with(['#', '%', '/'])
+    let word = line.split(DELIMITERS).find(|word| !word.is_empty()).unwrap_or_default();
+    word.starts_with(['#', '%', '/']) && !word.ends_with(['!', '?']) && !word.starts_with("#N/")
 }
 
 /// The columns that a header names as x, y and z.
@@ -78,7 +80,7 @@ impl Layout {
         let shapes: Vec<_> = head.iter().map(shape).collect();
         let (delimiter, numbers) = (shapes.iter().flatten())
             .max_by_key(|&shape| shapes.iter().flatten().filter(|&other| other == shape).count())
-            .ok_or("it is not a GeoTIFF, an ESRI ASCII grid, or rows of x, y and z")?;
+            .ok_or(if text.trim().is_empty() { "the file is empty" } else { UNKNOWN })?;
         let delimiter = *delimiter;
         // A row with one bad value is still a row, and is refused later.
         let is_row = |line: &&str| {
@@ -134,6 +136,8 @@ impl Layout {
     }
 }
 
+const UNKNOWN: &str =
+    "it is not a GeoTIFF or an ESRI ASCII grid, and has no row with three numbers for x, y and z";
 const DEGREES: &str = "its points seem to be in degrees of longitude and latitude; project them to \
     metres (with PROJ's `cs2cs`, say), so that x, y and z have one unit";
 

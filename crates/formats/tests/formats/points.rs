@@ -46,7 +46,8 @@ fn faults_are_named_and_placed() {
         ("1,20,10,5\n2,21,11,6\n", "no header says which are x, y and z"),
         ("lat,lon,z\n44.1,-72.1,5\n44.2,-72.2,5\n", "degrees"),
         ("-72.101 44.1 300\n-72.102 44.101 320\n", "degrees"),
-        ("hello\n", "not a GeoTIFF, an ESRI ASCII grid, or rows"),
+        ("hello\n", "no row with three numbers"),
+        (&POINTS.replace("11", "#DIV/0!"), "line 3: `#DIV/0!` is not a number"),
     ] {
         let message = refusal(text);
         assert!(message.starts_with("site: ") && message.contains(expected), "{message}");

@@ -1,0 +1,63 @@
+//! Takes a field from a mesh to the terrain's grid, keeping its integral.
+
+use sandflux_mesh::{Mesh, Point};
+
+use crate::Terrain;
+use crate::window::block;
+
+impl Terrain {
+    /// The mean over each cell C of the grid, Σ |σ ∩ C|·v_σ / |C|, of a field that is `value(σ)`
+    /// on each triangle σ and zero off the mesh. It is NaN where the terrain has no data.
+    pub fn resample(&self, mesh: &Mesh, value: impl Fn(usize) -> f64) -> Vec<f64> {
+        let grid = self.grid();
+        let mut means: Vec<f64> =
+            self.raster().values().iter().map(|z| if z.is_nan() { *z } else { 0.0 }).collect();
+        let mut shares = Vec::new();
+        for triangle in (0..mesh.cell_count()).filter(|&triangle| value(triangle) != 0.0) {
+            let corners = [0, 1, 2].map(|corner| grid.steps(mesh.corner(triangle, corner)));
+            let extreme = |pick: fn(f64, f64) -> f64| {
+                [0, 1]
+                    .map(|k| pick(pick(corners[0][k], corners[1][k]), corners[2][k]).floor() as i64)
+            };
+            for cell in block(extreme(f64::min), extreme(f64::max)) {
+                if let Some(index) = self.index(cell).filter(|&index| !means[index].is_nan()) {
+                    shares.push((
+                        index,
+                        overlap(corners.map(|p| [0, 1].map(|k| p[k] - cell[k] as f64))),
+                    ));
+                }
+            }
+            // Dividing by the shares' own sum keeps the integral, whatever rounding did to them.
+            let total: f64 = shares.iter().map(|&(_, share)| share).sum();
+            let amount = value(triangle) * mesh.measure(triangle) / (grid.cell[0] * grid.cell[1]);
+            for (index, share) in shares.drain(..).filter(|&(_, share)| share > 0.0) {
+                means[index] += amount * share / total;
+            }
+        }
+        means
+    }
+}
+
+/// The area of a triangle within the unit square, which is clipped by each side in turn.
+fn overlap(triangle: [Point; 3]) -> f64 {
+    let mut polygon = triangle.to_vec();
+    for (axis, sign, offset) in [(0, 1.0, 0.0), (0, -1.0, 1.0), (1, 1.0, 0.0), (1, -1.0, 1.0)] {
+        let depth = |p: Point| sign * p[axis] + offset;
+        let mut kept = Vec::with_capacity(8);
+        for (a, b) in sides(&polygon) {
+            if depth(a) >= 0.0 {
+                kept.push(a);
+            }
+            if (depth(a) >= 0.0) != (depth(b) >= 0.0) {
+                let t = depth(a) / (depth(a) - depth(b));
+                kept.push([0, 1].map(|k| a[k] + t * (b[k] - a[k])));
+            }
+        }
+        polygon = kept;
+    }
+    sides(&polygon).map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum::<f64>().abs() / 2.0
+}
+
+fn sides(polygon: &[Point]) -> impl Iterator<Item = (Point, Point)> {
+    polygon.iter().copied().zip(polygon.iter().copied().cycle().skip(1))
+}

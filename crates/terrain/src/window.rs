@@ -1,0 +1,120 @@
+//! The part of a terrain that is meshed.
+
+use std::collections::BTreeSet;
+
+use sandflux_formats::terrain::Grid;
+use sandflux_mesh::Point;
+
+use crate::terrain::Cell;
+use crate::{Heap, Terrain};
+
+/// A terrain that makes no more triangles than this is meshed whole.
+const SMALL: f64 = 100_000.0;
+/// The side of a tile, in cells or in units of h. It exceeds the reach of the mesher's smoothing.
+const TILE: f64 = 12.0;
+
+/// A set of square tiles of a terrain's grid.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Window {
+    /// The side of a tile, in cells.
+    pub(crate) side: i64,
+    tiles: BTreeSet<Cell>,
+    /// How many times it has been widened.
+    widened: u32,
+}
+
+impl Window {
+    fn tile(&self, cell: Cell) -> Cell {
+        cell.map(|k| k.div_euclid(self.side))
+    }
+
+    pub(crate) fn holds(&self, cell: Cell) -> bool {
+        self.tiles.contains(&self.tile(cell))
+    }
+
+    fn cells_of(&self, tile: Cell) -> impl Iterator<Item = Cell> + use<> {
+        block(tile.map(|k| k * self.side), tile.map(|k| (k + 1) * self.side - 1))
+    }
+}
+
+/// The cells from `low` to `high`, both included.
+pub(crate) fn block(low: Cell, high: Cell) -> impl Iterator<Item = Cell> {
+    (low[1]..=high[1]).flat_map(move |row| (low[0]..=high[0]).map(move |column| [column, row]))
+}
+
+pub(crate) fn around(cell: Cell, reach: i64) -> impl Iterator<Item = Cell> {
+    block(cell.map(|k| k - reach), cell.map(|k| k + reach))
+}
+
+impl Terrain {
+    /// All of the terrain.
+    pub fn whole(&self) -> Window {
+        let side = self.tile_side();
+        let tiles =
+            block([0; 2], self.grid().size.map(|count| (count as i64 - 1) / side)).collect();
+        Window { side, tiles, widened: 0 }
+    }
+
+    /// A window that is likely to hold these heaps at a slope of repose; all of a small terrain.
+    pub fn window(&self, heaps: &[Heap], slope: f64) -> Window {
+        let valid = self.raster().values().iter().filter(|value| !value.is_nan()).count();
+        if valid as f64 * self.triangles_per_cell() <= SMALL {
+            self.whole()
+        } else {
+            self.window_round(heaps, slope)
+        }
+    }
+
+    /// The window, grown if any of the places where sand lay or moved is within a tile of ground
+    /// that was left out. `None` means that a larger window would give the same answer.
+    pub fn widen(&self, window: &Window, sand: impl IntoIterator<Item = Point>) -> Option<Window> {
+        let cell = |point| self.grid().steps(point).map(|steps| steps.floor() as i64);
+        let mut reached: BTreeSet<Cell> =
+            sand.into_iter().map(|point| window.tile(cell(point))).collect();
+        let left_out = |tile| {
+            !window.tiles.contains(&tile) && window.cells_of(tile).any(|c| self.value(c).is_some())
+        };
+        reached.retain(|&tile| around(tile, 1).any(left_out));
+        if reached.is_empty() {
+            return None;
+        }
+        let mut wider = Window { widened: window.widened + 1, ..window.clone() };
+        // Doubling keeps the cost of all earlier attempts near that of the last.
+        self.add(&mut wider, &reached, 3 << window.widened.min(20));
+        Some(wider)
+    }
+
+    /// About how many triangles the window's mesh has.
+    pub fn cell_estimate(&self, window: &Window) -> f64 {
+        self.cells(window).count() as f64 * self.triangles_per_cell()
+    }
+
+    /// The valid cells in a window.
+    pub(crate) fn cells<'a>(&'a self, window: &'a Window) -> impl Iterator<Item = Cell> + 'a {
+        let cells = window.tiles.iter().flat_map(|&tile| window.cells_of(tile));
+        cells.filter(|&cell| self.value(cell).is_some())
+    }
+
+    fn tile_side(&self) -> i64 {
+        let Grid { size, cell, .. } = *self.grid();
+        let side = (TILE * self.h.map_or(1.0, |h| h / cell[0].min(cell[1]))).ceil();
+        (side as i64).clamp(1, size[0].max(size[1]) as i64)
+    }
+
+    fn window_round(&self, heaps: &[Heap], slope: f64) -> Window {
+        let mut window = Window { side: self.tile_side(), tiles: BTreeSet::new(), widened: 0 };
+        let covered = heaps.iter().flat_map(|heap| self.flood(heap, slope));
+        let tiles = covered.map(|cell| window.tile(cell)).collect();
+        self.add(&mut window, &tiles, 2);
+        window
+    }
+
+    /// Adds the tiles of the grid that are within `reach` of these.
+    fn add(&self, window: &mut Window, tiles: &BTreeSet<Cell>, reach: i64) {
+        let last = self.grid().size.map(|count| (count as i64 - 1) / window.side);
+        for tile in tiles {
+            let low = tile.map(|k| (k - reach).max(0));
+            window.tiles.extend(block(low, [0, 1].map(|k| (tile[k] + reach).min(last[k]))));
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! Windows on terrain that is too large to mesh whole.
+
+use std::collections::BTreeSet;
+use std::f64::consts::PI;
+
+use sandflux_mesh::Point;
+use sandflux_terrain::{Heap, Terrain, Window};
+
+use crate::{local, mapped, terrain};
+
+/// A cone of radius 20 at slope 0.5.
+fn heap(at: Point) -> Heap {
+    Heap {
+        path: vec![mapped(at)],
+        radius: 0.0,
+        volume: PI * 0.5 * 8000.0 / 3.0,
+        height: f64::INFINITY,
+    }
+}
+
+fn ring(centre: Point, radius: f64) -> impl Iterator<Item = Point> {
+    (0..60)
+        .map(|k| f64::from(k).sin_cos())
+        .map(move |(s, c)| mapped([centre[0] + radius * c, centre[1] + radius * s]))
+}
+
+#[test]
+fn a_window_holds_its_heaps_and_little_else() {
+    let flat = terrain([900, 900], [1.0; 2], None, |_| 5.0);
+    let window = flat.window(&[heap([100.0; 2]), heap([800.0; 2])], 0.5);
+    assert!(flat.cell_estimate(&window) < 60_000.0);
+    assert_eq!(flat.widen(&window, ring([100.0; 2], 20.0).chain(ring([800.0; 2], 20.0))), None);
+    let patch = flat.mesh(&window).unwrap();
+    assert_eq!(patch.cut.len(), patch.mesh.boundary_facets().count());
+}
+
+#[test]
+fn a_window_follows_sand_down_a_steep_slope() {
+    let hill = terrain([900, 900], [1.0; 2], None, |[x, _]| (500.0 - x).max(0.0));
+    let window = hill.window(&[heap([100.0, 450.0])], 0.5);
+    assert_eq!(hill.widen(&window, ring([500.0, 450.0], 20.0)), None);
+    assert!(hill.cell_estimate(&window) < 120_000.0);
+}
+
+#[test]
+fn widening_keeps_the_triangles_that_sand_has_reached() {
+    for h in [None, Some(1.3)] {
+        let site = terrain([500, 500], [1.0; 2], h, |_| 0.0);
+        let near = |site: &Terrain, window: &Window| -> BTreeSet<_> {
+            let mesh = site.mesh(window).unwrap().mesh;
+            let centres = (0..mesh.cell_count()).map(|cell| local(mesh.centre(cell)));
+            let close = centres.filter(|p| (p[0] - 250.0).hypot(p[1] - 40.0) < 20.1);
+            close.map(|p| p.map(|x| (x * 1e4).round() as i64)).collect()
+        };
+        let window = site.window(&[heap([250.0, 40.0])], 0.5);
+        let patch = site.mesh(&window).unwrap();
+        let at_cut = patch.mesh.centre(patch.mesh.facet_cells(patch.cut[0]).0);
+        let wider = site.widen(&window, [at_cut]).unwrap();
+        assert_eq!(site.widen(&wider, [at_cut]), None);
+        assert!(near(&site, &window).len() > 2000);
+        assert_eq!(near(&site, &window), near(&site, &wider));
+    }
+}
