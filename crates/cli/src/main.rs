@@ -1,0 +1,57 @@
+//! The `sandflux` program.
+
+mod output;
+mod progress;
+mod report;
+mod results;
+mod run;
+mod schemes;
+mod session;
+mod slurm;
+mod study;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use sandflux_runner::Error;
+
+use session::{Flags, Session};
+
+const EXAMPLES: &str = "\
+Examples:
+  sandflux study convergence           the shipped study of orders in h, r, τ and ε
+  sandflux run case.ron --out results  one simulation
+  sandflux schemes                     the schemes, with their solvers and options
+
+Exit status: 0 for success, 1 when a solve or a write fails or an expectation is missed,
+2 for bad input.";
+
+/// Simulates growing sandpiles: where poured material lies, and how it gets there.
+#[derive(Parser)]
+#[command(name = "sandflux", version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Arguments),
+    Study(study::Arguments),
+    /// List the schemes, with their solvers and options
+    Schemes,
+}
+
+fn main() -> ExitCode {
+    let Arguments { command, flags } = Arguments::parse();
+    let outcome = Session::start(flags).and_then(|session| match command {
+        Command::Run(arguments) => run::main(&session, &arguments),
+        Command::Study(arguments) => study::main(&session, &arguments),
+        Command::Schemes => schemes::main(&session),
+    });
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    output::note(format_args!("error: {error}"));
+    ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
+}

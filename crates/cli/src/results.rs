@@ -1,0 +1,135 @@
+//! Results as CSV and JSON, at full precision.
+
+use std::path::Path;
+
+use sandflux_report::csv_text;
+use sandflux_runner::study::{Outcome, Row, Series, SweepResult};
+use sandflux_runner::{Error, Measure, Run, StepRecord};
+use serde_json::json;
+
+use crate::output;
+
+/// The cells of a line, each under its heading.
+type Line = Vec<(String, String)>;
+
+/// Writes `steps.csv` and `summary.json`.
+pub fn write_run(out: &Path, run: &Run) -> Result<(), Error> {
+    write_csv(&out.join("steps.csv"), run.history.iter().map(step_line))?;
+    write_json(&out.join("summary.json"), serde_json::to_string_pretty(&run.summary))
+}
+
+/// Writes `results.csv`, and `results.json` with the resolved input of each run.
+pub fn write_study(out: &Path, outcome: &Outcome) -> Result<(), Error> {
+    write_csv(&out.join("results.csv"), outcome.rows().map(row_line))?;
+    let runs = outcome.rows().map(|(sweep, series, row)| {
+        json!({
+            "sweep": sweep.name,
+            "series": series.label,
+            "value": row.value,
+            "failure": row.failure,
+            "summary": row.summary,
+        })
+    });
+    let record = json!({
+        "format": 1,
+        "version": env!("CARGO_PKG_VERSION"),
+        "input": outcome.input,
+        "runs": runs.collect::<Vec<_>>(),
+    });
+    write_json(&out.join("results.json"), serde_json::to_string_pretty(&record))
+}
+
+fn step_line(step: &StepRecord) -> Line {
+    let values = [
+        ("time", step.time),
+        ("tau", step.tau),
+        ("iterations", step.iterations as f64),
+        ("residual", step.residual),
+        ("epsilon", step.epsilon),
+        ("poured", step.volume.poured),
+        ("kept", step.volume.kept),
+        ("spilled", step.volume.spilled),
+        ("entered", step.volume.entered),
+        ("imbalance", step.volume.imbalance()),
+        ("least_thickness", step.least_thickness),
+        ("greatest_thickness", step.greatest_thickness),
+        ("largest_drop", step.largest_drop),
+        ("slope_excess", step.slope_excess),
+        ("surface_norm", step.surface_norm),
+        ("increments", step.increments),
+        ("flux_sum", step.flux_sum),
+        ("divergence_sum", step.divergence_sum),
+        ("gradient_bound", step.gradient_bound),
+    ];
+    values.map(|(name, value)| (name.into(), number(Some(value)))).into()
+}
+
+fn row_line((sweep, series, row): (&SweepResult, &Series, &Row)) -> Line {
+    let summary = row.summary.as_ref();
+    let words = [
+        ("sweep", &*sweep.name),
+        ("case", &sweep.case),
+        ("series", &series.label),
+        ("scheme", &series.scheme),
+        ("solver", summary.and_then(|summary| summary.solver.as_deref()).unwrap_or_default()),
+        ("parameter", sweep.parameter.map_or("", |parameter| parameter.name())),
+        ("status", if row.failure.is_some() { "failed" } else { "ok" }),
+    ];
+    let numbers = [
+        ("h", row.h),
+        ("tau", row.tau),
+        ("r", Some(row.r)),
+        ("epsilon", row.epsilon),
+        ("cells", summary.map(|summary| summary.cells as f64)),
+        ("steps", summary.map(|summary| summary.steps as f64)),
+        ("retries", summary.map(|summary| summary.retries as f64)),
+        ("iterations", summary.map(|summary| summary.iterations as f64)),
+        ("solve_seconds", summary.map(|summary| summary.solve_seconds)),
+        ("imbalance", summary.map(|summary| summary.volume.imbalance())),
+    ];
+    let notes = [
+        ("against", &*sweep.against),
+        ("version", summary.map_or("", |summary| &summary.version)),
+        ("message", row.failure.as_deref().and_then(|f| f.lines().next()).unwrap_or_default()),
+    ];
+    let cell = |(name, words): (&str, &str)| (name.to_owned(), csv_text(words).into_owned());
+    let mut line: Line = words.map(cell).into();
+    line.extend(numbers.map(|(name, value)| (name.into(), number(value))));
+    for (suffix, values) in [
+        ("", &row.errors),
+        ("_order", &row.orders),
+        ("_fitted_order", &series.fitted),
+        ("_published", &row.published),
+    ] {
+        let cell = |m: &Measure| (format!("{}{suffix}", m.name()), number(values.get(m).copied()));
+        line.extend(Measure::ALL.iter().map(cell));
+    }
+    line.extend(notes.map(cell));
+    line
+}
+
+/// The shortest digits that read back as the same number.
+fn number(value: Option<f64>) -> String {
+    match value {
+        Some(value) if value.fract() == 0.0 && value.abs() < 1e15 => (value + 0.0).to_string(),
+        Some(value) => format!("{value:?}"),
+        None => String::new(),
+    }
+}
+
+fn write_csv(path: &Path, lines: impl Iterator<Item = Line>) -> Result<(), Error> {
+    Ok(sandflux_formats::write_atomic(path, |file| {
+        let mut writer = csv::Writer::from_writer(file);
+        for (index, line) in lines.enumerate() {
+            if index == 0 {
+                writer.write_record(line.iter().map(|(heading, _)| heading))?;
+            }
+            writer.write_record(line.iter().map(|(_, cell)| cell))?;
+        }
+        writer.flush()
+    })?)
+}
+
+fn write_json(path: &Path, text: serde_json::Result<String>) -> Result<(), Error> {
+    output::write(path, text.map_err(|cause| Error::writing(path, &cause.into()))? + "\n")
+}

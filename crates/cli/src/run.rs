@@ -1,0 +1,92 @@
+//! `sandflux run`: one simulation, and its files.
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use rayon::prelude::*;
+use sandflux_formats::vtu::{self, Array};
+use sandflux_runner::{Case, Error, Run};
+use sandflux_scheme::{Location, Mesh, Point, Solution};
+
+use crate::session::Session;
+use crate::{output, report, results};
+
+const EXAMPLES: &str = "\
+Examples:
+  sandflux run case.ron                   write to out/case
+  sandflux run case.ron --out results -v  write to results, with a log
+
+If it is interrupted, the same command goes on from the last checkpoint.";
+
+/// Run one simulation
+///
+/// Writes summary.json, steps.csv, final.vtu, series.pvd and report.html.
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// The case, a RON file
+    case: PathBuf,
+    /// The folder to write to [default: out/CASE]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+pub fn main(session: &Session, arguments: &Arguments) -> Result<(), Error> {
+    let case = Case::read(&arguments.case, &session.limits)?;
+    let out = output::folder(arguments.out.as_deref(), &arguments.case)?;
+    let run = solve(session, &case, &out)?;
+    write(&out, &run)?;
+    report::write_run(&out, &run)?;
+    session.store(&out).forget(&run);
+    output::print(format_args!("{}Results are in {}\n", run.summary, out.display()))
+}
+
+/// Solves a case, with a progress bar and with checkpoints in `out`. These stay until
+/// the store is told to forget the run.
+pub fn solve(session: &Session, case: &Case, out: &Path) -> Result<Run, Error> {
+    let runner = session.runner(&case.plugins())?;
+    let show = |done, steps| session.progress.show("steps", done, steps);
+    let run = runner.resume(case, &session.store(out), &show);
+    session.progress.clear();
+    run.inspect(|run| run.summary.warnings.iter().for_each(|warning| tracing::warn!("{warning}")))
+}
+
+/// Writes all of a run's files but its report. The last frame of the series is `final.vtu`.
+pub fn write(out: &Path, run: &Run) -> Result<(), Error> {
+    let name = |index: usize| match run.frames.len() - index {
+        1 => "final.vtu".to_owned(),
+        _ => format!("series/frame-{index:04}.vtu"),
+    };
+    let series: Vec<(f64, String)> =
+        run.frames.iter().enumerate().map(|(index, frame)| (frame.time, name(index))).collect();
+    run.frames.par_iter().zip(&series).try_for_each(|(frame, (_, name))| {
+        write_fields(&out.join(name), &run.mesh, &frame.solution)
+    })?;
+    vtu::write_series(&out.join("series.pvd"), &series)?;
+    results::write_run(out, run)
+}
+
+/// VTK has no data on facets, so such a field is given by its mean on each cell.
+fn write_fields(path: &Path, mesh: &Mesh, solution: &Solution) -> Result<(), Error> {
+    let Solution { location, support, thickness, fields, .. } = solution;
+    let (cells, surface) = (0..mesh.cell_count(), solution.surface());
+    let own = [("surface", &surface), ("support", support), ("thickness", thickness)];
+    let own = own.map(|(name, values)| (name, *location, values));
+    let extra = fields.iter().map(|field| (&*field.name, field.location, &field.values));
+    let mut scalars: Vec<(&str, Location, Cow<'_, [f64]>)> = Vec::new();
+    for (name, location, values) in own.into_iter().chain(extra) {
+        let values = match location {
+            Location::Cell | Location::Vertex => Cow::Borrowed(&values[..]),
+            _ => cells.clone().map(|cell| location.mean(mesh, values, cell)).collect(),
+        };
+        scalars.push((name, location, values));
+    }
+    let flux: Vec<Point> = cells.map(|cell| solution.centre_flux(mesh, cell)).collect();
+    let arrays = scalars.iter().map(|(name, location, values)| match location {
+        Location::Vertex => Array::Point(name, values),
+        _ => Array::Cell(name, values),
+    });
+    let arrays: Vec<Array<'_>> = arrays.chain([Array::CellVectors("flux", &flux)]).collect();
+    Ok(vtu::write(path, mesh, &arrays)?)
+}

@@ -1,0 +1,47 @@
+//! The schemes that are linked into the program, and `sandflux schemes`.
+
+use sandflux_runner::Error;
+use sandflux_scheme::{Factory, Info, Registry};
+use sandflux_scheme_p1::P1;
+use sandflux_scheme_rt0::{Rt0, Rt0Upwind};
+
+use crate::output;
+use crate::session::Session;
+
+/// The scheme of a case on terrain that names none.
+pub const ON_TERRAIN: &str = "rt0-upwind";
+/// The scheme of any other case that names none.
+pub const ELSEWHERE: &str = "rt0";
+
+pub fn built_in() -> Result<Registry, Error> {
+    let mut registry = Registry::default();
+    for factory in [Factory::of::<P1>(), Factory::of::<Rt0>(), Factory::of::<Rt0Upwind>()] {
+        registry.add(factory).map_err(|error| Error::Input(error.to_string()))?;
+    }
+    Ok(registry)
+}
+
+pub fn main(session: &Session) -> Result<(), Error> {
+    let runner = session.runner(&[])?;
+    let entries: Vec<String> = runner.registry().iter().map(|f| describe(f.info())).collect();
+    output::print(entries.join("\n"))
+}
+
+fn describe(info: &Info) -> String {
+    let dimensions: Vec<String> = info.dimensions.iter().map(usize::to_string).collect();
+    let boundaries: Vec<String> = info.boundaries.iter().map(|b| format!("{b:?}")).collect();
+    let mut solvers = info.solvers.clone();
+    solvers.iter_mut().take(1).for_each(|first| first.push_str(" (default)"));
+    let flux = if info.pointwise_flux { "converges pointwise" } else { "converges only weakly" };
+    let mut rows = vec![
+        ("dimensions", dimensions.join(", ")),
+        ("boundaries", boundaries.join(", ")),
+        ("flux", flux.into()),
+        ("solvers", solvers.join(", ")),
+    ];
+    let options = info.options.iter().map(|o| format!("{}: {} [{}]", o.name, o.help, o.default));
+    rows.extend(std::iter::once("options").chain(std::iter::repeat("")).zip(options));
+    rows.retain(|(_, text)| !text.is_empty());
+    let lines = rows.iter().map(|(label, text)| format!("  {label:<12}{text}\n"));
+    format!("{}: {}\n{}", info.name, info.summary, lines.collect::<String>())
+}

@@ -1,0 +1,116 @@
+//! The flags that all commands share, and what they set up.
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::{ArgAction, Args, value_parser};
+use sandflux_runner::{Error, Limits, Runner, Store};
+use tracing::Level;
+
+use crate::progress::Progress;
+use crate::{output, schemes};
+
+#[derive(Args)]
+#[command(next_help_heading = "Common options")]
+pub struct Flags {
+    /// Use at most this many threads [default: one for each processor]
+    #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
+    pub threads: Option<u16>,
+    /// Log to standard error: -v for events, -vv for each step, -vvv for each iteration
+    #[arg(short, long, global = true, action = ArgAction::Count)]
+    verbose: u8,
+    /// Write a checkpoint this often [default: 5, or less often if they are slow to write]
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    checkpoint_seconds: Option<Duration>,
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+struct LimitFlags {
+    /// Cells in a mesh
+    #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().data.cells)]
+    max_cells: u64,
+    /// Cells in a raster
+    #[arg(long, global = true, value_name = "N")]
+    #[arg(default_value_t = Limits::default().data.raster_cells)]
+    max_raster_cells: u64,
+    /// Time steps in a run
+    #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().steps)]
+    max_steps: usize,
+    /// Runs in a study
+    #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().runs)]
+    max_runs: usize,
+    /// Depth of brackets in a case or study
+    #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().nesting)]
+    max_nesting: usize,
+    /// Size of a mesh or terrain file
+    #[arg(long, global = true, value_name = "N")]
+    #[arg(default_value_t = Limits::default().data.file_bytes)]
+    max_file_bytes: u64,
+    /// Size of a case or study file
+    #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().ron_bytes)]
+    max_ron_bytes: u64,
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.ok_or_else(|| "expected a number of seconds, zero or more".into())
+}
+
+/// One invocation of the program.
+pub struct Session {
+    pub flags: Flags,
+    pub limits: Limits,
+    pub progress: Progress,
+}
+
+impl Session {
+    /// Starts the logs and the threads.
+    pub fn start(flags: Flags) -> Result<Self, Error> {
+        let progress = Progress::new();
+        let level = [Level::WARN, Level::INFO, Level::DEBUG, Level::TRACE];
+        let writer = progress.clone();
+        let logs = tracing_subscriber::fmt()
+            .with_max_level(level[usize::from(flags.verbose.min(3))])
+            .with_ansi(std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none())
+            .with_target(false)
+            .with_writer(move || writer.clone());
+        if flags.verbose == 0 {
+            logs.without_time().init();
+        } else {
+            logs.with_timer(tracing_subscriber::fmt::time::uptime()).init();
+        }
+        let threads =
+            rayon::ThreadPoolBuilder::new().num_threads(flags.threads.unwrap_or(0).into());
+        (threads.use_current_thread().build_global())
+            .map_err(|cause| Error::Io(format!("cannot start threads: {cause}")))?;
+        let (given, mut limits) = (&flags.limits, Limits::default());
+        limits.data.cells = given.max_cells;
+        limits.data.raster_cells = given.max_raster_cells;
+        limits.data.file_bytes = given.max_file_bytes;
+        limits.steps = given.max_steps;
+        limits.runs = given.max_runs;
+        limits.nesting = given.max_nesting;
+        limits.ron_bytes = given.max_ron_bytes;
+        Ok(Self { flags, limits, progress })
+    }
+
+    /// A runner with the program's schemes, and with those of the `plugins` that a file asks for.
+    pub fn runner(&self, plugins: &[PathBuf]) -> Result<Runner, Error> {
+        let mut registry = schemes::built_in()?;
+        registry.on_load(|path| output::note(format_args!("Loading {}", path.display())));
+        for path in plugins {
+            registry.load(path).map_err(|error| Error::Input(error.to_string()))?;
+        }
+        let runner = Runner::new(registry).with_limits(self.limits);
+        Ok(runner.with_default_schemes(schemes::ON_TERRAIN, schemes::ELSEWHERE))
+    }
+
+    /// The store of an output folder.
+    pub fn store(&self, out: &Path) -> Store {
+        self.flags.checkpoint_seconds.into_iter().fold(Store::new(out), Store::with_interval)
+    }
+}

@@ -1,0 +1,137 @@
+//! `sandflux study`: solves what a study lacks, and writes its tables.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use sandflux_runner::study::{Event, Plan, Shard, Study, Tally};
+use sandflux_runner::{Error, Limits, Store};
+
+use crate::session::Session;
+use crate::{output, report, results, slurm};
+
+/// The name and text of each study in `experiments`.
+const SHIPPED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/studies.rs"));
+
+const EXAMPLES: &str = "\
+Examples:
+  sandflux study convergence                    a shipped study, into out/convergence
+  sandflux study mine.ron --out results         computes only what is missing or changed
+  sandflux study mine.ron --slurm -- --time=90  as a Slurm job array
+  sandflux study mine.ron --shard 2/8           one share, for another scheduler; and then
+  sandflux study mine.ron --collect             the tables and the report";
+
+/// Sweep a case over h, τ, r or ε, and measure errors and orders
+///
+/// Writes results.csv, results.json, report.html, and tables in Markdown and LaTeX.
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// A RON file, or the name of a shipped study
+    study: PathBuf,
+    /// The folder to write to [default: out/STUDY]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Solve only share I of N, counted from 1, and write no tables
+    #[arg(long, value_name = "I/N", group = "mode")]
+    shard: Option<Shard>,
+    /// Solve nothing; write the tables and the report from the stored runs
+    #[arg(long, group = "mode")]
+    collect: bool,
+    /// Submit the missing runs as a Slurm job array, and a job that collects them
+    #[arg(long, group = "mode")]
+    slurm: bool,
+    /// Check the study and count its missing runs, but solve and write nothing
+    #[arg(long, group = "mode")]
+    dry_run: bool,
+    /// Options for sbatch
+    #[arg(last = true, value_name = "SBATCH_OPTIONS")]
+    sbatch: Vec<String>,
+}
+
+pub fn main(session: &Session, arguments: &Arguments) -> Result<(), Error> {
+    if !arguments.sbatch.is_empty() && !arguments.slurm {
+        return Err(Error::Input("what follows `--` is for sbatch, and needs --slurm".into()));
+    }
+    let study = open(&arguments.study, &session.limits)?;
+    let out = output::folder(arguments.out.as_deref(), &arguments.study)?;
+    let runner = session.runner(&study.plugins())?;
+    let plan = study.plan(&runner)?;
+    report::check_study(&study, plan.outline())?;
+    let store = session.store(&out);
+    if arguments.dry_run {
+        let missing = plan.unfinished_shards(&store, plan.runs())?.len();
+        return output::print(format_args!("{} runs, {missing} to compute\n", plan.runs()));
+    }
+    if arguments.slurm {
+        if slurm::submit(session, &plan, &out, &arguments.sbatch)? {
+            return Ok(());
+        }
+        output::note("Every run is in the store, so nothing is submitted");
+    } else if !arguments.collect {
+        let tally = execute(session, &plan, &store, arguments.shard.unwrap_or(Shard::WHOLE))?;
+        if arguments.shard.is_some() {
+            return verdict(&tally.failed);
+        }
+    }
+    let outcome = plan.collect(&store);
+    let summaries = || outcome.rows().filter_map(|(.., row)| row.summary.as_ref());
+    if arguments.collect && summaries().next().is_none() {
+        // The tables of an earlier study are worth more than empty ones.
+        let first = outcome.faults().into_iter().next().unwrap_or_default();
+        let message = format!("{} has no finished run of this study: {first}", out.display());
+        return Err(Error::Solve(message)
+            .with_help("the shards must use the same study, the same --out and the same build"));
+    }
+    let printed = output::print(&outcome);
+    results::write_study(&out, &outcome)?;
+    report::write_study(&out, &study, &outcome)?;
+    let warnings: BTreeSet<&String> = summaries().flat_map(|s| &s.warnings).collect();
+    warnings.into_iter().for_each(|warning| tracing::warn!("{warning}"));
+    printed.and_then(|()| output::print(format_args!("\nResults are in {}\n", out.display())))?;
+    verdict(&outcome.faults())
+}
+
+/// A file, or else a shipped study.
+fn open(path: &Path, limits: &Limits) -> Result<Study, Error> {
+    let name = path.to_string_lossy();
+    let bare = path.extension().is_none() && path.components().count() == 1;
+    if !bare || path.is_file() {
+        return Study::read(path, limits);
+    }
+    match SHIPPED.iter().find(|(shipped, _)| *shipped == name) {
+        Some((_, text)) => Study::parse(&format!("{name}.ron"), text, Path::new(""), limits),
+        None => Err(Error::Input(format!("`{name}` is neither a file nor a shipped study"))
+            .with_choices(&name, SHIPPED.iter().map(|(name, _)| name))),
+    }
+}
+
+fn execute(
+    session: &Session,
+    plan: &Plan<'_>,
+    store: &Store,
+    shard: Shard,
+) -> Result<Tally, Error> {
+    let progress = &session.progress;
+    let tally = plan.execute(store, shard, &|event| match event {
+        Event::Queued(runs) => progress.show("runs", 0, runs),
+        Event::Stepped(label, done, steps) => progress.show(label, done, steps),
+        Event::Finished(label) => {
+            tracing::info!("finished {label}");
+            progress.remove(label);
+            progress.update("runs", |bar| bar.inc(1));
+        }
+        _ => {}
+    });
+    progress.clear();
+    tally.inspect(|Tally { computed, reused, failed, .. }| {
+        output::note(format!(
+            "Runs: {computed} computed, {reused} reused, {} failed",
+            failed.len()
+        ));
+    })
+}
+
+fn verdict(faults: &[String]) -> Result<(), Error> {
+    if faults.is_empty() { Ok(()) } else { Err(Error::Solve(faults.join("\nerror: "))) }
+}

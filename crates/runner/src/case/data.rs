@@ -1,0 +1,91 @@
+//! Lays the data of a case on its mesh: the support, the initial pile and the boundary.
+
+use std::collections::BTreeMap;
+
+use sandflux_scheme::Boundary;
+
+use super::{Case, Ground};
+use crate::number::short;
+use crate::{Error, input};
+
+/// The name that stands for all parts of the boundary that are not named.
+const REST: &str = "*";
+
+impl Case {
+    /// The slope of repose, k0.
+    pub(crate) fn slope(&self) -> Result<f64, Error> {
+        self.repose.slope().map_err(|cause| self.place("repose").error(cause))
+    }
+
+    /// The support w0 at the vertices, before any smoothing.
+    pub(crate) fn support_on(&self, ground: &Ground) -> Result<Vec<f64>, Error> {
+        match (&self.support, &ground.support) {
+            (Some(height), _) => {
+                height.at_vertices(&ground.mesh).map_err(|cause| self.place("support").error(cause))
+            }
+            (None, Some(elevation)) => Ok(elevation.clone()),
+            (None, None) => Ok(vec![0.0; ground.mesh.vertex_count()]),
+        }
+    }
+
+    /// The thickness of the initial pile at the vertices.
+    pub(crate) fn initial_on(&self, ground: &Ground) -> Result<Vec<f64>, Error> {
+        let (mesh, place) = (&ground.mesh, self.place("initial"));
+        let Some(height) = &self.initial else { return Ok(vec![0.0; mesh.vertex_count()]) };
+        let mut thickness = height.at_vertices(mesh).map_err(|cause| place.error(cause))?;
+        let peak = thickness.iter().copied().fold(0.0, f64::max);
+        if let Some(vertex) = thickness.iter().position(|&value| value < -1e-12 * peak) {
+            let [x, y] = mesh.points()[vertex].map(short);
+            return Err((place.error(format!("the initial thickness is negative at ({x}, {y})")))
+                .with_help("wrap the formula in max(…, 0)"));
+        }
+        if self.until_height.is_some_and(|goal| peak >= goal) {
+            let message = format!("the initial pile is already {} thick", short(peak));
+            return Err(self.place("until_height").error(message));
+        }
+        thickness.iter_mut().for_each(|value| *value = value.max(0.0));
+        Ok(thickness)
+    }
+
+    /// The conditions by the name of their part.
+    pub(super) fn conditions(&self) -> Result<BTreeMap<String, Boundary>, Error> {
+        let place = self.place("boundary");
+        match &self.boundary {
+            None => Ok(BTreeMap::new()),
+            Some(raw) if input::opening(raw) == Some('{') => input::parse_raw(raw, &place),
+            Some(raw) => Ok([(REST.into(), input::parse_raw(raw, &place)?)].into()),
+        }
+    }
+
+    /// The condition on each facet. Where parts overlap, the smaller one decides.
+    /// Interior facets are given as open.
+    pub(crate) fn boundary_on(&self, ground: &Ground) -> Result<Vec<Boundary>, Error> {
+        let mut conditions = self.conditions()?;
+        let default = if self.domain.is_terrain() { Boundary::Outflow } else { Boundary::Open };
+        let rest = conditions.remove(REST).unwrap_or(default);
+        let mut parts = Vec::new();
+        for (name, condition) in conditions {
+            let facets = ground.parts.get(&name).ok_or_else(|| {
+                (self
+                    .place("boundary")
+                    .at(&name)
+                    .error(format!("the boundary has no part `{name}`")))
+                .with_choices(&name, ground.parts.keys())
+            })?;
+            parts.push((facets, condition));
+        }
+        parts.sort_by_key(|(facets, _)| std::cmp::Reverse(facets.len()));
+        let mut boundary = vec![Boundary::Open; ground.mesh.facet_count()];
+        ground.mesh.boundary_facets().for_each(|facet| boundary[facet] = rest);
+        for (facets, condition) in parts {
+            facets.iter().for_each(|&facet| boundary[facet] = condition);
+        }
+        Ok(boundary)
+    }
+
+    /// Blames the source that an error is about.
+    pub(crate) fn bad_source(&self, error: &sandflux_model::Error) -> Error {
+        let sources = self.place("sources");
+        error.source_index().map_or(sources.clone(), |index| sources.at(index)).error(error)
+    }
+}

@@ -1,0 +1,176 @@
+//! Joins a case to a scheme, names the run, and solves it.
+
+use std::sync::LazyLock;
+
+use sandflux_scheme::{Factory, Registry};
+use sha2::{Digest, Sha256};
+
+use crate::cache::{Cache, digest};
+use crate::solve::Problem;
+use crate::store::Slot;
+use crate::{Case, Error, Limits, Run, Store, Summary, input};
+
+/// The version of the layout of [`Summary`].
+const SUMMARY_FORMAT: u32 = 1;
+
+/// The digest of the running program. One that cannot read itself reuses nothing.
+static PROGRAM: LazyLock<String> = LazyLock::new(|| {
+    // The link in /proc stays true if the file is replaced while the program runs.
+    let file = std::fs::File::open("/proc/self/exe")
+        .or_else(|_| std::env::current_exe().and_then(std::fs::File::open));
+    file.and_then(digest).unwrap_or_else(|_| format!("{:?}", std::time::SystemTime::now()))
+});
+
+/// Solves cases with the schemes of a registry.
+#[derive(Clone)]
+pub struct Runner {
+    registry: Registry,
+    limits: Limits,
+    /// The scheme of a case that names none: on terrain, and elsewhere.
+    defaults: Option<[String; 2]>,
+}
+
+/// A case that has passed the checks that need no mesh.
+#[derive(Clone)]
+pub(crate) struct Resolved {
+    pub case: Case,
+    pub factory: Factory,
+    /// What is known of the run before it starts, with its key.
+    pub summary: Summary,
+    /// A guess at the work, for ordering runs.
+    pub cost: f64,
+}
+
+impl Resolved {
+    /// What decides whether the scheme takes its settings.
+    pub fn scheme_settings(&self) -> String {
+        let Case { scheme, solver, epsilon, r, .. } = &self.case;
+        format!("{:?}", (scheme, solver, self.case.options_text(), epsilon.map(|e| e > 0.0), r))
+    }
+}
+
+impl Runner {
+    /// A runner with the default limits, whose cases must name their scheme.
+    pub fn new(registry: Registry) -> Self {
+        Self { registry, limits: Limits::default(), defaults: None }
+    }
+
+    /// Sets the limits.
+    #[must_use]
+    pub fn with_limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Sets the scheme of a case that names none.
+    #[must_use]
+    pub fn with_default_schemes(self, on_terrain: &str, elsewhere: &str) -> Self {
+        Self { defaults: Some([on_terrain.into(), elsewhere.into()]), ..self }
+    }
+
+    /// Its schemes.
+    pub fn registry(&self) -> &Registry {
+        &self.registry
+    }
+
+    /// Its limits.
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    /// Makes the checks that need neither a mesh nor any solving.
+    ///
+    /// # Errors
+    /// [`Error::Input`], with the line and the spot.
+    pub fn check(&self, case: &Case) -> Result<(), Error> {
+        self.resolve(case, &Cache::default()).map(drop)
+    }
+
+    /// Solves a case, on rayon's current pool.
+    ///
+    /// # Errors
+    /// [`Error::Input`] if the case is refused. [`Error::Solve`] if a step fails even in
+    /// substeps, or if the scheme's numbers are not finite or its volume does not balance.
+    pub fn run(&self, case: &Case) -> Result<Run, Error> {
+        let cache = Cache::default();
+        self.solve_in(&self.resolve(case, &cache)?, &cache, None, &|_, _| ())
+    }
+
+    /// Solves a case from its last checkpoint in the store, and adds checkpoints as it
+    /// goes. `progress` hears how many steps are done, and how many are planned.
+    /// Call [`Store::forget`] once the result is safe.
+    ///
+    /// # Errors
+    /// As [`run`](Self::run), and [`Error::Io`] if the store cannot be written.
+    pub fn resume(
+        &self,
+        case: &Case,
+        store: &Store,
+        progress: &dyn Fn(usize, usize),
+    ) -> Result<Run, Error> {
+        let cache = Cache::default();
+        let resolved = self.resolve(case, &cache)?;
+        let slot = store.wait_for(&resolved.summary.key)?;
+        let run = self.solve_in(&resolved, &cache, Some(&slot), progress);
+        run.inspect_err(|_| store.release(&resolved.summary.key))
+    }
+
+    pub(crate) fn scheme_of(&self, case: &Case) -> Result<&Factory, Error> {
+        let default = self.defaults.as_ref().map(|d| &d[usize::from(!case.domain.is_terrain())]);
+        let name = case.scheme.as_ref().or(default);
+        name.and_then(|name| self.registry.get(name)).ok_or_else(|| {
+            let message = match name {
+                Some(name) => format!("there is no scheme `{name}`"),
+                None => "the key `scheme` is missing".into(),
+            };
+            let names = self.registry.iter().map(|factory| &factory.info().name);
+            case.place("scheme").error(message).with_choices(name.map_or("", |name| name), names)
+        })
+    }
+
+    /// Checks a case, fills in its defaults, and derives its key.
+    pub(crate) fn resolve(&self, case: &Case, cache: &Cache) -> Result<Resolved, Error> {
+        case.check()?;
+        let factory = self.scheme_of(case)?.clone();
+        let info = factory.info();
+        case.check_settings(info)?;
+        let cost = case.cell_estimate(&self.limits)?.max(1.0).powf(1.25)
+            * case.step_estimate(&self.limits)?;
+        let mut case = case.clone();
+        case.format = Some(input::FORMAT);
+        case.scheme = Some(info.name.clone());
+        case.solver = case.solver.or(info.solvers.first().cloned());
+        case.r = Some(case.exponent());
+        let mut summary = Summary {
+            format: SUMMARY_FORMAT,
+            version: env!("CARGO_PKG_VERSION").into(),
+            title: case.title.clone(),
+            scheme: info.name.clone(),
+            solver: case.solver.clone(),
+            input: case.to_ron()?,
+            ..Summary::default()
+        };
+        if let Some((name, path)) = case.domain.file().zip(case.domain_file()) {
+            let digest = cache.digest(&case, &path, &self.limits)?;
+            summary.files.insert(name.display().to_string(), digest);
+        }
+        let decisive =
+            format!("{:?}", (&summary.input, &summary.files, &*PROGRAM, factory.fingerprint()));
+        summary.key = format!("{:.32x}", Sha256::digest(decisive));
+        Ok(Resolved { case, factory, summary, cost })
+    }
+
+    pub(crate) fn prepare(&self, run: &Resolved, cache: &Cache) -> Result<Problem, Error> {
+        Problem::new(run, &*cache.ground(&run.case, &self.limits)?, &self.limits)
+    }
+
+    /// The one way from a resolved case to its run.
+    pub(crate) fn solve_in(
+        &self,
+        run: &Resolved,
+        cache: &Cache,
+        slot: Option<&Slot<'_>>,
+        progress: &dyn Fn(usize, usize),
+    ) -> Result<Run, Error> {
+        self.prepare(run, cache)?.solve(slot, progress)
+    }
+}

@@ -1,0 +1,74 @@
+//! Carries a problem from time zero to its end, with checkpoints on the way.
+
+mod diagnostics;
+mod problem;
+mod schedule;
+mod stepper;
+
+use std::time::{Duration, Instant};
+
+pub(crate) use problem::Problem;
+use stepper::Stepper;
+
+use crate::number::short;
+use crate::store::{Kind, Slot};
+use crate::{Error, Run, Summary};
+
+impl Problem {
+    /// Takes every step, from the slot's checkpoint if it has one.
+    pub fn solve(
+        &self,
+        slot: Option<&Slot<'_>>,
+        progress: &dyn Fn(usize, usize),
+    ) -> Result<Run, Error> {
+        let mut stepper = self.stepper(slot)?;
+        let (mut since, mut cost) = (Instant::now(), Duration::ZERO);
+        progress(stepper.record.done, self.ends.len());
+        while !stepper.finished() {
+            stepper.advance()?;
+            progress(stepper.record.done, self.ends.len());
+            if let Some(slot) = slot.filter(|slot| slot.checkpoint_due(since.elapsed(), cost)) {
+                let clock = Instant::now();
+                stepper.checkpoint(slot)?;
+                (since, cost) = (Instant::now(), clock.elapsed());
+            }
+        }
+        Ok(self.conclude(stepper.record.run))
+    }
+
+    /// Adds to a finished run the warnings that only its end can give.
+    fn conclude(&self, mut run: Run) -> Run {
+        let Summary { volume, warnings, reached_height, .. } = &mut run.summary;
+        let given = volume.initial + volume.poured;
+        if given > 0.0 && volume.entered > 1e-3 * given {
+            warnings.push(format!(
+                "a volume of {} came in over the Open boundary, against {} poured; \
+                 an Outflow boundary lets none in",
+                short(volume.entered),
+                short(volume.poured),
+            ));
+        }
+        if let Some(height) = self.case.until_height.filter(|_| !*reached_height) {
+            warnings.push(format!("the run came to t_end before the pile was {height} thick"));
+        }
+        run
+    }
+
+    /// A stepper at the last checkpoint, or else at time zero.
+    fn stepper(&self, slot: Option<&Slot<'_>>) -> Result<Stepper<'_>, Error> {
+        let mut stepper = Stepper::start(self)?;
+        let Some(slot) = slot else { return Ok(stepper) };
+        let Some(found) = slot.read(Kind::Checkpoint) else { return Ok(stepper) };
+        match found.and_then(|record| stepper.restore(record)) {
+            Ok(()) => {
+                let (done, steps) = (stepper.record.done, self.ends.len());
+                tracing::warn!("resuming from a checkpoint, after step {done} of {steps}");
+                Ok(stepper)
+            }
+            Err(cause) => {
+                slot.discard(Kind::Checkpoint, &cause);
+                Stepper::start(self)
+            }
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! The runner, tested with a scheme whose results are known and whose faults can be chosen.
+
+mod heap;
+mod input;
+mod stepping;
+mod store;
+mod study;

@@ -1,0 +1,40 @@
+//! The project's chores, run as `cargo xtask COMMAND`.
+
+mod study;
+mod workspace;
+
+use std::process::ExitCode;
+
+use workspace::Failure;
+
+/// A chore takes the arguments after its name.
+type Chore = fn(&[String]) -> Result<(), Failure>;
+
+/// Each chore's usage, which begins with its name, and what it does.
+const CHORES: &[(&str, &str, Chore)] = &[
+    (
+        "study NAME [FLAGS]",
+        "Build sandflux and run experiments/NAME.ron into target/studies/NAME",
+        study::run,
+    ),
+    ("snapshots", "Rewrite the snapshots that no longer match", study::update_snapshots),
+];
+
+fn main() -> ExitCode {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let (name, rest) = arguments.split_first().map_or(("help", &[][..]), |(n, rest)| (n, rest));
+    let outcome = match CHORES.iter().find(|(usage, ..)| usage.split(' ').next() == Some(name)) {
+        Some((.., chore)) => chore(rest),
+        None if matches!(name, "help" | "-h" | "--help") => {
+            println!("{}", usage());
+            Ok(())
+        }
+        None => Err(Failure::Usage(format!("there is no command `{name}`\n\n{}", usage()))),
+    };
+    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+fn usage() -> String {
+    let lines = CHORES.iter().map(|(usage, purpose, _)| format!("\n  {usage:<26}{purpose}"));
+    format!("Usage: cargo xtask COMMAND\n{}", lines.collect::<String>())
+}
