@@ -123,12 +123,7 @@ fn support_at_unknowns(ground: &Ground, patch: &Patch) -> Vec<f64> {
     let mut support = vec![0.0; patch.nodes.len()];
     for (element, &cell) in patch.elements.iter().zip(&patch.cells) {
         let height = sandflux_spaces::p1::cell_mean(mesh, &ground.support, cell) - datum;
-        for unknown in element
-            .nodes
-            .map(|node| node as usize)
-            .into_iter()
-            .filter(|&unknown| unknown < patch.nodes.len())
-        {
+        for unknown in element.present() {
             support[unknown] += element.share * element.measure * height / patch.mass[unknown];
         }
     }

@@ -22,6 +22,12 @@ pub(crate) struct Element {
 }
 
 impl Element {
+    /// The nodes that are not `ABSENT`.
+    #[inline]
+    pub fn present(&self) -> impl Iterator<Item = usize> {
+        self.nodes.into_iter().filter(|&node| node != ABSENT).map(|node| node as usize)
+    }
+
     #[inline]
     fn gather(&self, values: &[f64]) -> [f64; 3] {
         self.nodes.map(|node| values.get(node as usize).copied().unwrap_or(0.0))

@@ -6,22 +6,26 @@
 
 use rayon::prelude::*;
 use sandflux_linalg::{Block, NotFinite};
-use sandflux_nonlinearity::SlopeBound;
 use sandflux_nonlinearity::vector::{Vector, norm};
-use sandflux_stepping::{Scales, knob};
+use sandflux_stepping::Scales;
 
 use crate::cone::{Scaling, Triple, combine, dot, inverse_step};
 use crate::elements::{Element, Patch, symmetrize};
+use crate::film::{self, Damper, Relaxation};
 use crate::problem::Problem;
 
 /// Cells to a task.
 const CHUNK: usize = 2048;
+/// A step goes this far towards the boundary of the cones.
+const CLEARANCE: f64 = 0.95;
+/// A cell that holds the step below this length is blocking it.
+pub(crate) const BLOCKED: f64 = 0.3;
 
 #[derive(Clone)]
 pub(crate) struct Iterate {
     pub thickness: Vec<f64>,
     /// (s, y) on each cell.
-    pub pairs: Vec<[Triple; 2]>,
+    pairs: Vec<[Triple; 2]>,
 }
 
 impl Iterate {
@@ -32,44 +36,15 @@ impl Iterate {
         let pairs = patch.elements.iter().zip(&patch.cells).map(|(element, &cell)| {
             let (slope, flux) = (element.slope(&thickness), problem.state.flux[cell]);
             let t = norm(flux) + inset * scales.flux;
-            let bound = ground.bound(cell).regularized(element.mean(&thickness), ground.epsilon)
-                * ground.power.gain(t);
-            [
-                [bound.max(norm(slope)) + inset * ground.repose, slope[0], slope[1]],
-                [t, flux[0], flux[1]],
-            ]
+            let bound = ground.bound(cell).regularized(element.mean(&thickness), ground.epsilon);
+            let s0 = (bound * ground.power.gain(t)).max(norm(slope)) + inset * ground.repose;
+            [[s0, slope[0], slope[1]], [t, flux[0], flux[1]]]
         });
         Self { pairs: pairs.collect(), thickness }
     }
 
-    pub fn flux(&self, cell: usize) -> Vector {
-        let [_, [_, x, y]] = self.pairs[cell];
-        [x, y]
-    }
-}
-
-/// M_ε with its ramp widened to `epsilon` and its kinks rounded over `rounding`.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Stage {
-    pub epsilon: f64,
-    pub rounding: f64,
-}
-
-impl Stage {
-    /// M and dM/dd.
-    #[inline]
-    fn bound(self, bound: SlopeBound, thickness: f64) -> (f64, f64) {
-        let (mut value, mut slope) =
-            (bound.regularized(thickness, self.epsilon), bound.derivative(thickness, self.epsilon));
-        for (kink, bend) in [(0.0, -1.0), (self.epsilon, 1.0)] {
-            let near = self.rounding - (thickness - kink).abs();
-            if near > 0.0 {
-                let curvature = bend * bound.steepness() / (2.0 * self.rounding * self.epsilon);
-                value += 0.5 * curvature * near * near;
-                slope += curvature * if thickness < kink { near } else { -near };
-            }
-        }
-        (value, slope)
+    pub fn fluxes(&self) -> impl Iterator<Item = Vector> + '_ {
+        self.pairs.iter().map(|&[_, [_, x, y]]| [x, y])
     }
 }
 
@@ -82,8 +57,12 @@ struct Local {
     by_t: f64,
     /// dy + P²·ds.
     target: Triple,
-    /// (ds, dy).
+    /// (ds, dy), and the reciprocal of the length at which it leaves the cones.
     step: [Triple; 2],
+    obstruction: f64,
+    damper: Damper,
+    /// The error of s₀ against the exact M_ε, in `film::unit`s.
+    miss: f64,
 }
 
 impl Local {
@@ -108,6 +87,8 @@ pub(crate) struct Progress {
     /// The greatest and the mean defect of s, relative to k0.
     pub defect: f64,
     pub mean_defect: f64,
+    /// The greatest error of s₀ against the exact M_ε, in `film::unit`s.
+    pub miss: f64,
 }
 
 pub(crate) struct Interior {
@@ -116,7 +97,9 @@ pub(crate) struct Interior {
     locals: Vec<Local>,
     blocks: Vec<Block>,
     change: Vec<f64>,
+    blocked: Vec<bool>,
     measure: f64,
+    gap: f64,
 }
 
 impl Interior {
@@ -126,7 +109,9 @@ impl Interior {
             locals: vec![Local::default(); patch.cells.len()],
             blocks: vec![Block::default(); patch.cells.len()],
             change: vec![0.0; patch.nodes.len()],
+            blocked: vec![false; patch.nodes.len()],
             measure: patch.elements.iter().map(|element| element.measure).sum(),
+            gap: 0.0,
             patch,
         }
     }
@@ -136,25 +121,34 @@ impl Interior {
         &mut self,
         problem: &Problem<'_>,
         iterate: &Iterate,
-        stage: Stage,
+        relaxation: Relaxation,
     ) -> Progress {
-        let (ground, patch) = (problem.ground, &self.patch);
+        let (ground, tau, patch) = (problem.ground, problem.step.tau, &self.patch);
         let cells =
             (&patch.elements, &patch.cells, &iterate.pairs, &mut self.locals, &mut self.blocks);
         cells.into_par_iter().with_min_len(CHUNK).for_each(
             |(element, &cell, &[s, y], local, block)| {
+                let (mean, slope) =
+                    (element.mean(&iterate.thickness), element.slope(&iterate.thickness));
                 let (bound, by_thickness) =
-                    stage.bound(ground.bound(cell), element.mean(&iterate.thickness));
-                let (gain, slope) = (ground.power.gain(y[0]), element.slope(&iterate.thickness));
-                *local = Local {
-                    scaling: Scaling::new(s, y),
-                    defect: [bound * gain - s[0], slope[0] - s[1], slope[1] - s[2]],
-                    by_mean: by_thickness * gain,
-                    by_t: (ground.power.exponent() - 1.0) * (bound * gain).max(s[0]) / y[0],
-                    target: y.map(|y| -y),
-                    step: [[0.0; 3]; 2],
-                };
-                *block = patch.block(element, problem.step.tau, |gradient, mean| {
+                    relaxation.bound(ground.bound(cell), mean, ground.epsilon);
+                let gain = ground.power.gain(y[0]);
+                local.damper.follow(relaxation, ground, cell, tau, mean, y[0]);
+                local.scaling = Scaling::new(s, y);
+                local.defect = [
+                    bound * gain + local.damper.give(y[0]) - s[0],
+                    slope[0] - s[1],
+                    slope[1] - s[2],
+                ];
+                local.by_mean = by_thickness * gain;
+                local.by_t = (ground.power.exponent() - 1.0) * (bound * gain).max(s[0]) / y[0]
+                    + local.damper.inertia;
+                local.target = y.map(|y| -y);
+                if relaxation.inertia > 0.0 {
+                    let exact = ground.bound(cell).regularized(mean, ground.epsilon);
+                    local.miss = (exact * gain - s[0]).abs() / film::unit(ground, cell);
+                }
+                *block = patch.block(element, tau, |gradient, mean| {
                     let dy =
                         local.respond([0.0; 3], [local.by_mean * mean, gradient[0], gradient[1]]);
                     [-dy[1], -dy[2]]
@@ -164,17 +158,25 @@ impl Interior {
                 }
             },
         );
-        let mut progress = Progress { gap: self.gap(iterate, 0.0), ..Progress::default() };
-        for (element, local) in patch.elements.iter().zip(&self.locals) {
-            let defect = dot(local.defect, local.defect).sqrt() / ground.repose;
+        let mut progress = Progress::default();
+        for ((element, local), &[s, y]) in
+            patch.elements.iter().zip(&self.locals).zip(&iterate.pairs)
+        {
+            let (defect, share) = (
+                dot(local.defect, local.defect).sqrt() / ground.repose,
+                element.measure / self.measure,
+            );
+            progress.gap += share * dot(s, y);
+            progress.mean_defect += share * defect;
             progress.defect = progress.defect.max(defect);
-            progress.mean_defect += element.measure * defect / self.measure;
+            progress.miss = progress.miss.max(local.miss);
         }
+        self.gap = progress.gap;
         progress
     }
 
-    /// Takes a predictor-corrector step from the iterate last linearized, aiming at a
-    /// gap of no less than `floor`. Returns the length of the step.
+    /// Takes Mehrotra's predictor-corrector step from the iterate last linearized,
+    /// aiming at a gap of no less than `floor`. Returns the length of the step.
     pub fn advance(
         &mut self,
         tau: f64,
@@ -183,26 +185,38 @@ impl Interior {
     ) -> Result<f64, NotFinite> {
         self.patch.solver.factor(&self.blocks)?;
         let affine = self.direction(tau, iterate).min(1.0);
-        let (gap, reached) = (self.gap(iterate, 0.0), self.gap(iterate, affine));
-        let nu = (gap * (reached / gap).powi(knob("SIG", 3.0) as i32)).max(floor);
-        let weight = affine.powf(knob("CW", 1.0));
+        let nu = (self.gap * (self.gap_after(iterate, affine) / self.gap).powi(3)).max(floor);
         (&mut self.locals, &iterate.pairs).into_par_iter().with_min_len(CHUNK).for_each(
             |(local, &[_, y])| {
-                let [ds, dy] = local.step;
                 local.target =
-                    combine(1.0, local.scaling.target(nu, ds.map(|ds| weight * ds), dy), -1.0, y);
+                    combine(1.0, local.scaling.target(nu, local.step[0], local.step[1]), -1.0, y);
             },
         );
-        let length = (knob("FRAC", 0.95) * self.direction(tau, iterate)).min(1.0);
-        iterate
-            .thickness
-            .iter_mut()
-            .zip(&self.change)
-            .for_each(|(thickness, change)| *thickness += length * change);
+        let length = (CLEARANCE * self.direction(tau, iterate)).min(1.0);
+        for (thickness, change) in iterate.thickness.iter_mut().zip(&self.change) {
+            *thickness += length * change;
+        }
         for (pair, local) in iterate.pairs.iter_mut().zip(&self.locals) {
             *pair = [0, 1].map(|k| combine(1.0, pair[k], length, local.step[k]));
         }
         Ok(length)
+    }
+
+    /// Raises the inertia around the cells that blocked the last step.
+    pub fn adapt_dampers(&mut self) {
+        let Self { patch, locals, blocked, .. } = self;
+        blocked.fill(false);
+        for (element, _) in patch
+            .elements
+            .iter()
+            .zip(&*locals)
+            .filter(|(_, local)| local.obstruction * BLOCKED > 1.0)
+        {
+            element.present().for_each(|unknown| blocked[unknown] = true);
+        }
+        for (element, local) in patch.elements.iter().zip(locals) {
+            local.damper.adapt(element.present().any(|unknown| blocked[unknown]));
+        }
     }
 
     /// Solves for the step to the cells' targets, and returns how far it stays in the cones.
@@ -223,14 +237,15 @@ impl Interior {
             let dy = local.respond(local.target, ds);
             ds[0] += local.by_t * dy[0];
             local.step = [ds, dy];
-            inverse_step(s, ds).max(inverse_step(y, dy))
+            local.obstruction = inverse_step(s, ds).max(inverse_step(y, dy));
+            local.obstruction
         };
         let cells = (&patch.elements, locals, &iterate.pairs).into_par_iter().with_min_len(CHUNK);
         1.0 / cells.map(finish).reduce(|| 0.0, f64::max)
     }
 
     /// The mean of s·y after a step of this length.
-    fn gap(&self, iterate: &Iterate, length: f64) -> f64 {
+    fn gap_after(&self, iterate: &Iterate, length: f64) -> f64 {
         let cells = self.patch.elements.iter().zip(&self.locals).zip(&iterate.pairs);
         let gaps = cells.map(|((element, local), pair)| {
             let [s, y] = [0, 1].map(|k| combine(1.0, pair[k], length, local.step[k]));

@@ -13,6 +13,7 @@
 mod alg2;
 mod cone;
 mod elements;
+mod film;
 mod interior;
 mod newton;
 mod problem;

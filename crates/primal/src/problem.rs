@@ -61,7 +61,7 @@ impl<'a> Problem<'a> {
     }
 
     /// |∇W| and M_ε on a cell.
-    pub fn slope_and_bound(&self, cell: usize, thickness: &[f64]) -> (f64, f64) {
+    fn slope_and_bound(&self, cell: usize, thickness: &[f64]) -> (f64, f64) {
         let element = &self.elements.cells[cell];
         let bound =
             self.ground.bound(cell).regularized(element.mean(thickness), self.ground.epsilon);
@@ -133,16 +133,24 @@ impl<'a> Problem<'a> {
         outcome
     }
 
-    /// Judges an outcome on the whole mesh. A flux below `least` counts as `least`.
+    /// The outcome if nothing moves.
+    pub fn at_rest(&self) -> Outcome {
+        self.transport(vec![[0.0; 2]; self.state.flux.len()])
+    }
+
+    /// |∇W|, M_ε and |Q|^(r−1) on a cell. A flux below `least` counts as `least`.
+    pub fn law(&self, cell: usize, outcome: &Outcome, least: f64) -> (f64, f64, f64) {
+        let ((slope, bound), size) =
+            (self.slope_and_bound(cell, &outcome.thickness), norm(outcome.flux[cell]));
+        let flows = self.ground.creeps() || size > 0.0;
+        (slope, bound, if flows { self.ground.power.gain(size.max(least)) } else { 1.0 })
+    }
+
+    /// Judges an outcome on the whole mesh.
     pub fn judge(&self, outcome: &Outcome, least: f64) -> Quality {
         let (mut quality, mut work) = (Quality::default(), 0.0);
         for (cell, (element, &flux)) in self.elements.cells.iter().zip(&outcome.flux).enumerate() {
-            let (slope, bound) = self.slope_and_bound(cell, &outcome.thickness);
-            let gain = if self.ground.creeps() || flux != [0.0; 2] {
-                self.ground.power.gain(norm(flux).max(least))
-            } else {
-                1.0
-            };
+            let (slope, bound, gain) = self.law(cell, outcome, least);
             quality.slope_excess = quality.slope_excess.max(slope - bound);
             quality.defect = quality.defect.max(slope / bound - gain);
             let friction = bound * gain * norm(flux);

@@ -36,38 +36,26 @@ impl<S: Space> Scheme for Primal<S> {
         let (settings, ground) = (Settings::new(setup)?, Ground::new(setup));
         let elements = Elements::new::<S>(&ground);
         let thickness = S::from_vertices(&setup.mesh, &setup.initial);
-        let unrest = elements.cells.iter().enumerate().map(|(cell, element)| {
-            let mean = element.mean(&thickness);
-            let ratio = norm(element.slope(&thickness))
-                / ground.bound(cell).regularized(mean, ground.epsilon);
-            let overhangs = element.nodes.iter().any(|&node| {
-                elements.fixed.get(node as usize) == Some(&true) && thickness[node as usize] > 0.0
-            });
-            mean * if overhangs {
-                1.0
-            } else if ratio > 1.0 + 1e-12 {
-                1.0 - 1.0 / ratio
-            } else {
-                0.0
-            }
-        });
-        let alg2 =
-            matches!(settings.method, Method::Alg2 { .. }).then(|| Alg2::new(&ground, &elements));
+        let unrest =
+            (0..elements.cells.len()).map(|cell| unrest(&ground, &elements, &thickness, cell));
         let flux = vec![[0.0; 2]; elements.cells.len()];
-        let split = if alg2.is_some() { flux.clone() } else { Vec::new() };
+        let split =
+            if matches!(settings.method, Method::Alg2 { .. }) { flux.clone() } else { Vec::new() };
         let state = State { unrest: unrest.collect(), thickness, flux, split };
-        Ok(Self { ground, elements, settings, state, alg2, space: PhantomData })
+        Ok(Self { ground, elements, settings, state, alg2: None, space: PhantomData })
     }
 
     fn step(&mut self, step: &Step<'_>) -> Result<StepReport, Error> {
         let problem = Problem::new(&self.ground, &self.elements, &self.state, step);
         let scales = problem.scales();
         let mut split = None;
-        let (outcome, iterations) = match (&mut self.alg2, self.settings.method) {
-            _ if scales.flux == 0.0 => {
-                (problem.transport(vec![[0.0; 2]; self.state.flux.len()]), 0)
+        let (outcome, iterations) = match self.settings.method {
+            _ if scales.flux == 0.0 => (problem.at_rest(), 0),
+            Method::Newton { film_tolerance } => {
+                newton::solve(&problem, scales, self.settings, film_tolerance)?
             }
-            (Some(alg2), Method::Alg2 { rho, gradient_tolerance }) => {
+            Method::Alg2 { rho, gradient_tolerance } => {
+                let alg2 = self.alg2.get_or_insert_with(|| Alg2::new(&self.ground, &self.elements));
                 let rho = rho.unwrap_or_else(|| Alg2::default_rho(&self.ground, scales));
                 alg2.solve(
                     &problem,
@@ -77,10 +65,8 @@ impl<S: Space> Scheme for Primal<S> {
                     split.insert(self.state.split.clone()),
                 )?
             }
-            _ => newton::solve(&problem, scales, self.settings)?,
         };
-        let quality = problem
-            .judge(&outcome, newton::negligible(scales, self.settings).max(f64::MIN_POSITIVE));
+        let quality = problem.judge(&outcome, newton::negligible(scales, self.settings));
         let mut report = StepReport::new(iterations, outcome.spilled, outcome.entered);
         report.residual = quality.defect.max(quality.gap);
         report.slope_excess = quality.slope_excess;
@@ -120,5 +106,21 @@ impl<S: Space> Scheme for Primal<S> {
             &mut [thickness, flux.as_flattened_mut(), split.as_flattened_mut(), unrest],
             saved,
         )
+    }
+}
+
+/// The part of an initial pile's thickness on a cell that cannot stand: all of it
+/// at an open boundary, and elsewhere the share by which the cell is too steep.
+fn unrest(ground: &Ground, elements: &Elements, thickness: &[f64], cell: usize) -> f64 {
+    let element = &elements.cells[cell];
+    let mean = element.mean(thickness);
+    let ratio =
+        norm(element.slope(thickness)) / ground.bound(cell).regularized(mean, ground.epsilon);
+    if element.present().any(|node| elements.fixed[node] && thickness[node] > 0.0) {
+        mean
+    } else if ratio > 1.0 + 1e-12 {
+        mean * (1.0 - 1.0 / ratio)
+    } else {
+        0.0
     }
 }

@@ -30,6 +30,8 @@ pub(crate) struct Friction {
     pub bound: Ramp,
     /// The barrier against outflow, as a slope.
     pub barrier: Ramp,
+    /// The thickness less that at which the two were evaluated.
+    pub offset: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -70,6 +72,7 @@ impl Form {
                     slope: bound.derivative(thickness, epsilon),
                 },
                 barrier: Ramp::default(),
+                offset: 0.0,
             },
             Self::Upwind => {
                 let ramp = |base: f64, size: f64, start: f64| {
@@ -79,6 +82,7 @@ impl Form {
                 Friction {
                     bound: ramp(bound.bare() - bound.steepness(), k.kappa * bound.steepness(), 1.0),
                     barrier: ramp(0.0, k.bar * bound.bare(), k.start),
+                    offset: 0.0,
                 }
             }
         }
@@ -108,9 +112,13 @@ pub(crate) struct Sense {
 impl Sense {
     /// For y = Q/n with n = √(Q² + μ²): dy = (1 − y·Q/n)·dQ/n.
     #[inline]
-    pub fn new(flux: f64, dual: f64, mu: f64) -> Self {
+    pub fn new(flux: f64, dual: f64, mu: f64, trust: f64) -> Self {
         let inverse = 1.0 / (flux * flux + mu * mu).sqrt();
-        Self { smooth: flux * inverse, dual, slope: (1.0 - dual * flux * inverse) * inverse }
+        Self {
+            smooth: flux * inverse,
+            dual,
+            slope: (1.0 - trust * dual * flux * inverse) * inverse,
+        }
     }
 }
 
@@ -153,7 +161,7 @@ impl Form {
             residual: bounds[0] * near.smooth + bounds[1] * far.smooth - fall,
             defect: bounds[0] * near.dual + bounds[1] * far.dual - fall,
             bounds,
-            by_thickness: [by_thickness[0] - 1.0, by_thickness[1] + 1.0],
+            by_thickness,
             by_flux: 0.0,
         };
         // h·(β₀·(1 + y)/2 − β₁·(1 − y)/2): the barrier of the cell that the flux leaves.
@@ -167,6 +175,11 @@ impl Form {
             balance.by_thickness[1] -= half * back.slope * (1.0 - sense.dual);
             balance.by_flux = half * (out.value + back.value) * sense.slope;
         }
+        let shift = balance.by_thickness[0] * near.friction.offset
+            + balance.by_thickness[1] * far.friction.offset;
+        balance.residual += shift;
+        balance.defect += shift;
+        balance.by_thickness = [balance.by_thickness[0] - 1.0, balance.by_thickness[1] + 1.0];
         balance
     }
 }

@@ -23,13 +23,18 @@ pub(crate) fn solve(
     let mut iterate = system.region.start(problem);
     let h =
         system.region.edges.iter().map(|e| e.width).sum::<f64>() / system.region.edges.len() as f64;
-    let last = settings.tolerance * knob("LAST", 1e-3);
-    let negligible = knob("NEG", 100.0) * last * scales.flux;
+    let last = settings.tolerance
+        * knob("LAST", 1e-2)
+        * (knob("STIFF", 100.0) * ground.repose * h * h / (problem.step.tau * scales.flux))
+            .min(1.0);
+    let negligible = knob("NEG", 10.0) * last * scales.flux;
     let upwind = problem.form == Form::Upwind;
-    let ceps = knob("CEPS", if upwind { 1.0 } else { 0.0 });
+    let ceps = knob(if upwind { "CEPS" } else { "CCEPS" }, if upwind { 1.0 } else { 0.0 });
     let pow = knob("POW", 1.0);
     let cap = knob("CAP", 1.0) * ground.repose * h;
     let stage_at = |s: f64| Stage {
+        trust: 1.0,
+        length: 1.0,
         mu: s * scales.flux,
         epsilon: if s <= last && ground.epsilon > 0.0 {
             ground.epsilon
@@ -47,27 +52,56 @@ pub(crate) fn solve(
     let (mut iterations, mut spent) = (0, 0);
     let mut reach = scales.advance.max(2.0 * h);
     let mut change = f64::INFINITY;
+    let (mut best, mut stalls, mut strict) = (f64::INFINITY, 0u64, 1.0);
     let patience = knob("PAT", 8.0) as u64;
     while iterations < settings.max_iterations {
         let mut stage = stage_at(s);
+        if spent == 0 {
+            (best, stalls) = (f64::INFINITY, 0);
+        }
+        if stalls >= knob("STALL", 2.0) as u64 {
+            stage.trust = knob("TRUST", 1.0);
+            stage.length = knob("LEN", 1.0);
+        }
         let quality = system.linearize(&iterate, stage);
-        let gap = quality.gap / quality.transport.max(1e-3 * scales.flux * quality.measure);
         if v {
             eprintln!(
-                "  it {iterations:3} n {} s {s:.1e} eps {:.1e} change {change:.1e} defect {:.1e} mean {:.1e} gap {gap:.1e}",
+                "  it {iterations:3} n {} s {s:.1e} eps {:.1e} change {change:.1e} defect {:.1e} {:.1e} misfit {:.1e} {:.1e}",
                 system.region.cells.len(),
                 stage.epsilon,
-                quality.defect,
-                quality.mean
+                quality.defect.worst,
+                quality.defect.mean,
+                quality.misfit.worst,
+                quality.misfit.mean
             );
         }
-        let settled = spent > 0 && change < knob("CH", 0.1) && quality.defect < knob("DEF", 1.0);
-        if settled || (spent > 0 && change < knob("CHG", 0.3)) {
-            let leaks = system.region.leaks(
-                problem,
-                &iterate.flux,
-                negligible.max(knob("LEAK", 10.0) * stage.mu),
-            );
+        let settled = spent > 0
+            && change < knob("CH", 0.1)
+            && quality.defect.worst.max(knob("MF", 0.0) * quality.misfit.worst)
+                < strict * knob("DEF", 1.0)
+            && quality.defect.mean < knob("DM", 1.0);
+        let residual = quality.residual();
+        if spent > 0 {
+            if residual < knob("IMP", 0.7) * best {
+                best = residual;
+                stalls = stalls.saturating_sub(knob("HEAL", 0.0) as u64);
+            } else {
+                stalls += 1;
+            }
+        }
+        let done = settled
+            && s <= last
+            && residual <= settings.tolerance
+            && change < knob("FCH", 10.0) * settings.tolerance;
+        if settled
+            || (spent > 0 && change < knob("CHG", 0.3) && quality.defect.worst < knob("GDEF", 1e9))
+        {
+            let least = if done {
+                negligible
+            } else {
+                (knob("LEAK", 10.0) * stage.mu).max(scales.flux * knob("LMIN", 1e-3))
+            };
+            let leaks = system.region.leaks(problem, &iterate.flux, least);
             if !leaks.is_empty() {
                 problem.grow(&mut extent, leaks, reach);
                 reach *= knob("REACH", 2.0);
@@ -78,16 +112,13 @@ pub(crate) fn solve(
                 }
                 drop(system);
                 system = System::new(problem, region, Linearization::Newton);
-                s = s.max(knob("REGROW", 1e-3));
+                s = s.max(if done { 100.0 * last } else { knob("REGROW", 1e-3) });
                 spent = 0;
                 continue;
             }
         }
-        if settled && s <= last {
-            let residual = (quality.defect * knob("DW", 1e-2)).max(gap);
-            if residual <= settings.tolerance && change < knob("FCH", 1e-3) {
-                return Ok(Solved { system, iterate, stage, iterations, residual, negligible });
-            }
+        if done {
+            return Ok(Solved { system, iterate, stage, iterations, residual, negligible });
         }
         if settled && s > last {
             good = Some((s, iterate.clone()));
@@ -101,10 +132,18 @@ pub(crate) fn solve(
             spent = 0;
             stage = stage_at(s);
             system.linearize(&iterate, stage);
-        } else if spent >= (if s <= last || good.is_none() { 2 } else { 1 }) * patience
+        } else if stalls
+            >= (if s <= last || good.is_none() { knob("PAT2", 2.0) as u64 } else { 1 }) * patience
             || (spent > 0 && !change.is_finite())
         {
             shrink = shrink.sqrt();
+            strict = (strict * knob("STRICT", 1.0)).max(0.01);
+            if s <= last && knob("RESTART", 0.0) > 0.0 {
+                s = knob("RESTART", 0.0);
+                good = None;
+                spent = 0;
+                continue;
+            }
             match good.take() {
                 Some((at, old)) if shrink < 0.8 => {
                     s = (at * shrink).max(s / shrink).min(at * 0.9);

@@ -26,7 +26,8 @@ pub(crate) fn solve(
         }
         None => System::new(problem, region, Linearization::Picard),
     };
-    let stage = Stage { mu: delta * scales.flux, epsilon: problem.ground.epsilon };
+    let stage =
+        Stage { trust: 1.0, length: 1.0, mu: delta * scales.flux, epsilon: problem.ground.epsilon };
     let mut iterate = system.region.start(problem);
     let (mut iterations, mut change) = (0, f64::MAX);
     while iterations < settings.max_iterations && change.is_finite() {
@@ -36,7 +37,7 @@ pub(crate) fn solve(
         tracing::trace!(iterations, change, "picard");
         if change < settings.tolerance {
             let quality = system.linearize(&iterate, stage);
-            let residual = quality.defect.max(quality.gap / quality.transport);
+            let residual = quality.residual();
             return Ok(Solved { system, iterate, stage, iterations, residual, negligible: 0.0 });
         }
     }

@@ -28,6 +28,8 @@ pub(crate) struct Cell {
     pub drain: f64,
     /// g − w0: the thickness if nothing moved.
     pub load: f64,
+    /// k0·h²/τ: the flux that changes the slope here by about k0.
+    pub stiffness: f64,
     pub rises: [f64; 3],
     pub bound: SlopeBound,
 }
@@ -98,6 +100,8 @@ pub(crate) struct Iterate {
     pub directions: Vec<[Vector; 3]>,
     /// For each edge, a number in [−1, 1] that stands for the sign of its flux.
     pub senses: Vec<f64>,
+    /// For each cell, the d/ε about which its friction is linearized.
+    pub covers: Vec<f64>,
 }
 
 pub(crate) struct Region {
@@ -164,6 +168,20 @@ impl Region {
             .map(|edge| self.orientation(problem, edge) * state.flux[edge.facet as usize])
             .collect();
         Iterate {
+            covers: self
+                .cells
+                .iter()
+                .map(|cell| {
+                    (if crate::knob("XPRED", 0.0) > 0.0 {
+                        cell.thickness(cell.outflows(&flux)).max(0.0)
+                    } else {
+                        state.thickness[cell.index as usize]
+                    }) / problem
+                        .ground
+                        .epsilon
+                        .max(1e-9 * problem.ground.width(cell.index as usize))
+                })
+                .collect(),
             directions: self
                 .cells
                 .iter()
@@ -181,11 +199,11 @@ impl Region {
     pub fn inherit(&self, problem: &Problem<'_>, smaller: &Self, old: &Iterate) -> Iterate {
         let mut iterate = self.start(problem);
         let mut cells = self.cells.iter().enumerate();
-        for (before, directions) in smaller.cells.iter().zip(&old.directions) {
+        for (k, before) in smaller.cells.iter().enumerate() {
             let Some((place, cell)) = cells.find(|(_, cell)| cell.index == before.index) else {
                 break;
             };
-            iterate.directions[place] = *directions;
+            (iterate.directions[place], iterate.covers[place]) = (old.directions[k], old.covers[k]);
             for i in (0..3).filter(|&i| cell.edges[i] != ABSENT) {
                 let (to, from) = (cell.edges[i] as usize, before.edges[i] as usize);
                 iterate.flux[to] = cell.signs[i] * before.signs[i] * old.flux[from];
@@ -255,6 +273,7 @@ fn geometry(problem: &Problem<'_>, index: usize) -> Cell {
         density: 1.0 / (mesh.dim() as f64 * mesh.measure(index)),
         drain: problem.step.tau / mesh.measure(index),
         load: problem.state.thickness[index] + ground.poured(problem.step, index),
+        stiffness: ground.repose * ground.width(index).powi(2) / problem.step.tau,
         rises: rises(ground, index),
         bound,
     }

@@ -37,7 +37,7 @@ impl Settings {
             None | Some("newton") if options.delta.is_some() => {
                 return Err(Error::Invalid("the option `delta` needs `solver: \"picard\"`".into()));
             }
-            None | Some("newton") => (Method::Newton, 1e-6, 400),
+            None | Some("newton") => (Method::Newton, 1e-5, 400),
             Some("picard") if form == Form::Central => (
                 Method::Picard { delta: small_option("delta", options.delta.unwrap_or(1e-9))? },
                 3e-4,

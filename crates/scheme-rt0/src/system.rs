@@ -28,6 +28,8 @@ pub(crate) enum Linearization {
 pub(crate) struct Stage {
     pub mu: f64,
     pub epsilon: f64,
+    pub trust: f64,
+    pub length: f64,
 }
 
 /// What the edges need of a cell.
@@ -39,18 +41,39 @@ struct Summary {
     friction: Friction,
 }
 
-/// How far an iterate is from solving the unsmoothed equations.
+/// The greatest and the mean of some errors.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Errors {
+    pub worst: f64,
+    pub mean: f64,
+}
+
+impl Errors {
+    /// From each chunk's greatest error, sum of errors, and count.
+    fn of(chunks: &[[f64; 3]]) -> Self {
+        let [sum, count]: [f64; 2] = [1, 2].map(|k| chunks.iter().map(|chunk| chunk[k]).sum());
+        Self {
+            worst: chunks.iter().map(|chunk| chunk[0]).fold(0.0, f64::max),
+            mean: sum / count.max(1.0),
+        }
+    }
+}
+
+/// How far an iterate is from solving the unsmoothed equations. Both parts are
+/// errors in the slope, relative to its bound.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Quality {
-    /// The greatest defect of an edge, over M·h: an error in the slope.
-    pub defect: f64,
-    pub mean: f64,
-    /// (|q| − z·q, 1)ʰ.
-    pub gap: f64,
-    /// (|q|, 1)ʰ.
-    pub transport: f64,
-    /// The measure of the region.
-    pub measure: f64,
+    /// The defect of each edge's equation, over M·h.
+    pub defect: Errors,
+    /// |q/|q| − z| at each corner, times the slope that q moves if that is below k0.
+    pub misfit: Errors,
+}
+
+impl Quality {
+    /// The mean error, or a hundredth of the greatest if that is more.
+    pub fn residual(self) -> f64 {
+        self.defect.mean.max(self.misfit.mean).max(0.01 * self.defect.worst.max(self.misfit.worst))
+    }
 }
 
 pub(crate) struct System {
@@ -89,44 +112,59 @@ impl System {
         let cells = (
             region.cells.par_chunks(CHUNK),
             iterate.directions.par_chunks(CHUNK),
+            iterate.covers.par_chunks(CHUNK),
             self.blocks.par_chunks_mut(CHUNK),
             self.summaries.par_chunks_mut(CHUNK),
         );
-        let on_cells = cells.into_par_iter().map(|(cells, directions, blocks, summaries)| {
-            let mut sums = [0.0; 3];
-            for (k, cell) in cells.iter().enumerate() {
-                let outflows = cell.outflows(&iterate.flux);
-                let corners = [0, 1, 2].map(|j| {
-                    Corner::new(*power, *linearization, cell.at_corner(outflows, j), stage.mu)
-                });
-                blocks[k] = stiffness(cell, &corners, &directions[k], region.weight);
-                let thickness = cell.thickness(outflows);
-                let mut friction = form.friction(cell.bound, thickness, stage.epsilon, knobs);
-                if *linearization == Linearization::Picard {
-                    friction.bound.slope = 0.0;
+        let on_cells =
+            cells.into_par_iter().map(|(cells, directions, covers, blocks, summaries)| {
+                let mut sums = [0.0; 3];
+                for (k, cell) in cells.iter().enumerate() {
+                    let outflows = cell.outflows(&iterate.flux);
+                    let corners = [0, 1, 2].map(|j| {
+                        Corner::new(*power, *linearization, cell.at_corner(outflows, j), stage.mu)
+                    });
+                    blocks[k] = stiffness(
+                        cell,
+                        &corners,
+                        &directions[k].map(|z| scale(stage.trust, z)),
+                        region.weight,
+                    );
+                    let thickness = cell.thickness(outflows);
+                    let actual = form.friction(cell.bound, thickness, stage.epsilon, knobs);
+                    let about = covers[k] * stage.epsilon;
+                    let mut friction = form.friction(cell.bound, about, stage.epsilon, knobs);
+                    friction.offset = thickness - about;
+                    let off =
+                        |a: Ramp, b: Ramp| (a.value - b.value - b.slope * friction.offset).abs();
+                    let lag = (off(actual.bound, friction.bound)
+                        + off(actual.barrier, friction.barrier))
+                        / actual.bound.value;
+                    if *linearization == Linearization::Picard {
+                        friction = actual;
+                        friction.bound.slope = 0.0;
+                    }
+                    let moments = |s| cell.moments(s).map(|moment| region.weight * moment);
+                    summaries[k] = Summary {
+                        thickness,
+                        smooth: moments([0, 1, 2].map(|j| corners[j].law)),
+                        dual: moments(
+                            [0, 1, 2].map(|j| scale(corners[j].smoothed.gain(), directions[k][j])),
+                        ),
+                        friction,
+                    };
+                    let misfit = |j: usize| {
+                        let size = norm(corners[j].flux);
+                        norm(add_scaled(corners[j].flux, -size, directions[k][j]))
+                            / size.max(cell.stiffness)
+                    };
+                    let misfit = misfit(0).max(misfit(1)).max(misfit(2)).max(lag);
+                    sums = [misfit.max(sums[0]), sums[1] + misfit, sums[2] + 1.0];
                 }
-                let moments = |s| cell.moments(s).map(|moment| region.weight * moment);
-                summaries[k] = Summary {
-                    thickness,
-                    smooth: moments([0, 1, 2].map(|j| corners[j].law)),
-                    dual: moments(
-                        [0, 1, 2].map(|j| scale(corners[j].smoothed.gain(), directions[k][j])),
-                    ),
-                    friction,
-                };
-                let share = region.weight / cell.density;
-                for (corner, &z) in corners.iter().zip(&directions[k]) {
-                    let size = norm(corner.flux);
-                    sums[0] += share * (size - dot(z, corner.flux)).abs();
-                    sums[1] += share * size;
-                    sums[2] += share;
-                }
-            }
-            sums
-        });
+                sums
+            });
         on_cells.collect_into_vec(&mut self.sums);
-        let [gap, transport, measure] =
-            [0, 1, 2].map(|k| self.sums.iter().map(|sums| sums[k]).sum());
+        let misfit = Errors::of(&self.sums);
 
         let summaries = &self.summaries;
         let edges = (
@@ -145,6 +183,7 @@ impl System {
                             iterate.flux[index],
                             iterate.senses[index],
                             stage.mu * edge.measure,
+                            stage.trust,
                         )
                     };
                     let balance = form.balance(halves(region, summaries, edge), edge.width, sense);
@@ -154,12 +193,10 @@ impl System {
                     change[k] = -balance.residual;
                     balances[k] = balance;
                 }
-                [worst, sum, 0.0]
+                [worst, sum, edges.len() as f64]
             });
         on_edges.collect_into_vec(&mut self.sums);
-        let defect = self.sums.iter().map(|sums| sums[0]).fold(0.0, f64::max);
-        let mean = self.sums.iter().map(|sums| sums[1]).sum::<f64>() / region.edges.len() as f64;
-        Quality { defect, mean, gap, transport, measure }
+        Quality { defect: Errors::of(&self.sums), misfit }
     }
 
     /// Takes one step from the iterate last given to `linearize`, at the same stage,
@@ -171,14 +208,35 @@ impl System {
 
         let Self { region, power, linearization, change, sums, .. } = self;
         let change = &*change;
-        let Iterate { flux, directions, senses } = iterate;
-        (&region.cells, directions).into_par_iter().with_min_len(CHUNK).for_each(
-            |(cell, directions)| {
+        let Iterate { flux, directions, senses, covers } = iterate;
+        let (x1, x2, x3, x4) = (
+            crate::knob("X1", 0.9),
+            crate::knob("X2", 0.1),
+            crate::knob("X3", 2.0),
+            crate::knob("X4", 0.5),
+        );
+        (&region.cells, directions, covers).into_par_iter().with_min_len(CHUNK).for_each(
+            |(cell, directions, cover)| {
                 let (outflows, changes) = (cell.outflows(flux), cell.outflows(change));
+                let next =
+                    cell.thickness([0, 1, 2].map(|i| outflows[i] + changes[i])) / stage.epsilon;
+                let before = *cover;
+                *cover = if *cover >= 1.0 {
+                    next.max(x1)
+                } else if *cover >= 0.0 {
+                    next.max(-x2)
+                } else {
+                    next.max(x3 * *cover - x2).min(x4)
+                };
+                *cover = before + stage.length * (*cover - before);
                 for (j, z) in directions.iter_mut().enumerate() {
                     let corner =
                         Corner::new(*power, *linearization, cell.at_corner(outflows, j), stage.mu);
-                    *z = corner.next_direction(*z, cell.at_corner(changes, j));
+                    *z = add_scaled(
+                        scale(1.0 - stage.length, *z),
+                        stage.length,
+                        corner.next_direction(scale(stage.trust, *z), cell.at_corner(changes, j)),
+                    );
                 }
             },
         );
@@ -191,9 +249,10 @@ impl System {
         let on_edges = edges.into_par_iter().map(|(edges, change, flux, senses)| {
             let mut sums = [0.0; 3];
             for (k, edge) in edges.iter().enumerate() {
-                let sense = Sense::new(flux[k], senses[k], stage.mu * edge.measure);
-                senses[k] = (sense.smooth + sense.slope * change[k]).clamp(-1.0, 1.0);
-                flux[k] += change[k];
+                let sense = Sense::new(flux[k], senses[k], stage.mu * edge.measure, stage.trust);
+                senses[k] += stage.length
+                    * ((sense.smooth + sense.slope * change[k]).clamp(-1.0, 1.0) - senses[k]);
+                flux[k] += stage.length * change[k];
                 sums[0] += change[k].abs();
                 sums[1] += flux[k].abs();
                 sums[2] += stage.mu * edge.measure;
@@ -330,6 +389,7 @@ fn halves(region: &Region, summaries: &[Summary], edge: &Edge) -> [Half; 2] {
             let steady = |value| Ramp { value, slope: 0.0 };
             let bare = region.cells[edge.near.cell as usize].bound.bare();
             let friction = Friction {
+                offset: 0.0,
                 bound: steady(bare),
                 barrier: steady(if one_way { SHUT * bare } else { 0.0 }),
             };
