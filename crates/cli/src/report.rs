@@ -1,21 +1,21 @@
-//! Turns results into reports.
+//! What the reports of runs and studies say. `sandflux_report` lays it out.
+
+mod figures;
+mod plots;
+mod run;
+mod study;
+mod tables;
 
 use std::path::Path;
 
-use sandflux_runner::study::{Outcome, Study};
-use sandflux_runner::{Error, Run};
+use sandflux_report::Report;
+use sandflux_runner::Error;
 
-/// Writes a run's `report.html`.
-pub fn write_run(_out: &Path, _run: &Run) -> Result<(), Error> {
-    Ok(())
-}
+pub use run::write_run;
+pub use study::{check_study, write_study};
 
-/// Refuses, before any solving, a figure that could not be drawn.
-pub fn check_study(_study: &Study, _outline: &Outcome) -> Result<(), Error> {
-    Ok(())
-}
-
-/// Writes a study's `report.html`, figures and tables.
-pub fn write_study(_out: &Path, _study: &Study, _outcome: &Outcome) -> Result<(), Error> {
-    Ok(())
+/// Writes a report's files, the page last.
+fn save(out: &Path, report: Report) -> Result<(), Error> {
+    let files = report.into_files();
+    files.iter().try_for_each(|(path, bytes)| crate::output::write(&out.join(path), bytes))
 }

@@ -1,0 +1,121 @@
+//! The report of one run.
+
+use std::path::Path;
+
+use sandflux_report::{Chart, Curve, Figure, Report, State, Style, rounded};
+use sandflux_runner::{Error, Run, StepRecord, Summary, Volume};
+
+/// Writes `report.html` and its figures.
+pub fn write_run(out: &Path, run: &Run) -> Result<(), Error> {
+    let summary = &run.summary;
+    let mut report = Report::new(summary.title.as_deref().unwrap_or("Sandflux run"));
+    report.alert("Warnings", &summary.warnings);
+    report.facts(&results(summary));
+
+    report.heading("Surface and flux");
+    let states = run.frames.iter().map(|frame| State::new(&run.mesh, &frame.solution, frame.time));
+    let states: Vec<State> = states.collect();
+    let support = &run.last().solution.support;
+    // Ground that comes from a file is a site; a formula is best seen whole.
+    if !summary.files.is_empty() && support.iter().any(|&height| height != support[0]) {
+        report.site(&states);
+    } else {
+        report.states(&states);
+    }
+
+    report.heading("Volume");
+    let caption = "Where the sand went, and the imbalance of the account: \
+                   kept + spilled − initial − poured − entered.";
+    report.figure("volume", caption, budget(run));
+
+    report.heading("Diagnostics");
+    report.facts(&work(summary));
+    let caption = "Each step's diagnostics. A thickness under zero is where the scheme digs into \
+                   the support. The last four plots are the terms of the stability bounds, with \
+                   norms in L², which must stay bounded as h and τ fall.";
+    report.figure("diagnostics", caption, diagnostics(&run.history));
+
+    report.heading("Input");
+    report.paragraph(&format!(
+        "The case as Sandflux {} solved it, defaults included.",
+        summary.version
+    ));
+    report.input(&summary.input);
+    for (name, digest) in &summary.files {
+        report.paragraph(&format!("{name} has the SHA-256 digest {digest}."));
+    }
+    super::save(out, report)
+}
+
+fn results(summary: &Summary) -> Vec<(&'static str, String)> {
+    let Volume { initial, poured, kept, spilled, entered, .. } = summary.volume;
+    let mut facts = vec![("Final time", rounded(summary.time, 6))];
+    facts.extend((initial != 0.0).then(|| ("Initial volume", rounded(initial, 5))));
+    facts.extend([
+        ("Poured", rounded(poured, 5)),
+        ("Kept", rounded(kept, 5)),
+        ("Spilled", rounded(spilled, 3)),
+        ("Entered", rounded(entered, 3)),
+        ("Greatest thickness", rounded(summary.thickness.max, 4)),
+        ("Least thickness", rounded(summary.thickness.min, 2)),
+    ]);
+    facts
+}
+
+fn work(summary: &Summary) -> Vec<(&'static str, String)> {
+    let mut facts = vec![("Scheme", summary.scheme.clone())];
+    facts.extend(summary.solver.clone().map(|solver| ("Solver", solver)));
+    facts.extend([
+        ("Cells", summary.cells.to_string()),
+        ("Steps", summary.steps.to_string()),
+        ("Steps retried", summary.retries.to_string()),
+        ("Iterations", summary.iterations.to_string()),
+        ("Seconds solving", rounded(summary.solve_seconds, 3)),
+    ]);
+    facts
+}
+
+fn budget(run: &Run) -> Figure {
+    let initial = run.summary.volume.initial;
+    let curve = |label, style, start: f64, part: fn(&Volume) -> f64| {
+        let later = run.history.iter().map(|step| [step.time, part(&step.volume)]);
+        Curve::new(label, style, [[0.0, start]].into_iter().chain(later).collect())
+    };
+    let volumes = Chart::new("", "t", "volume")
+        .sized(420, 190)
+        .curve(curve("kept", Style::Line, initial, |volume| volume.kept).family(4))
+        .curve(curve("poured", Style::Dashed, 0.0, |volume| volume.poured).family(6))
+        .curve(curve("spilled", Style::Line, 0.0, |volume| volume.spilled).family(0))
+        .curve(curve("entered", Style::Dotted, 0.0, |volume| volume.entered).family(1));
+    let imbalance = Chart::new("", "t", "imbalance").sized(420, 190).curve(curve(
+        "",
+        Style::Line,
+        0.0,
+        Volume::imbalance,
+    ));
+    Figure::grid(vec![volumes.figure(), imbalance.figure()], 2)
+}
+
+fn diagnostics(history: &[StepRecord]) -> Figure {
+    type Plot = (&'static str, fn(&StepRecord) -> f64);
+    let plots: [Plot; 12] = [
+        ("iterations", |step| step.iterations as f64),
+        ("residual", |step| step.residual),
+        ("time step τ", |step| step.tau),
+        ("ε", |step| step.epsilon),
+        ("greatest thickness", |step| step.greatest_thickness),
+        ("least thickness", |step| step.least_thickness),
+        ("largest drop", |step| step.largest_drop),
+        ("excess of slope", |step| step.slope_excess),
+        ("‖W‖", |step| step.surface_norm),
+        ("Σ ‖ΔW‖²", |step| step.increments),
+        ("Σ τ ∫ |Q|ʳ", |step| step.flux_sum),
+        ("Σ τ² ‖div Q‖²", |step| step.divergence_sum),
+    ];
+    let style = if history.len() <= 12 { Style::Marked } else { Style::Line };
+    let draw = |(label, value): Plot| {
+        let points = history.iter().map(|step| [step.time, value(step)]).collect();
+        Chart::new("", "t", label).sized(200, 110).curve(Curve::new("", style, points)).figure()
+    };
+    Figure::grid(plots.map(draw).into(), 4)
+}

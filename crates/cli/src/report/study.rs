@@ -1,0 +1,90 @@
+//! The report of a study.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use sandflux_report::{Declaration, Report};
+use sandflux_runner::Error;
+use sandflux_runner::study::{Outcome, Study, SweepResult};
+
+use super::{figures, plots, tables};
+
+/// Refuses, before anything is solved, a figure that could not be drawn.
+pub fn check_study(study: &Study, outcome: &Outcome) -> Result<(), Error> {
+    let declared: Vec<Declaration> = study.figures()?;
+    for (index, figure) in declared.iter().enumerate() {
+        let blame = |message: &str| study.figure_error(index, message);
+        if declared[..index].iter().any(|earlier| earlier.name == figure.name) {
+            return Err(blame(&format!("another figure is called \"{}\"", figure.name)));
+        }
+        figures::check(figure, outcome, &blame)?;
+    }
+    Ok(())
+}
+
+/// Writes `report.html`, with its tables and figures. A figure that turns out to be wrongly
+/// declared is an error, once all the rest is written.
+pub fn write_study(out: &Path, study: &Study, outcome: &Outcome) -> Result<(), Error> {
+    let (mut drawn, mut undrawn, mut mistake) = (Vec::new(), Vec::new(), None);
+    for (index, figure) in study.figures::<Declaration>()?.into_iter().enumerate() {
+        match figures::draw(&figure, outcome, &|message| study.figure_error(index, message)) {
+            Ok(picture) => drawn.push((figure, picture)),
+            Err(error) => {
+                undrawn.push(format!("{}: {error}", figure.name));
+                mistake = mistake.or(matches!(error, Error::Input(_)).then_some(error));
+            }
+        }
+    }
+
+    let mut report = Report::new(&outcome.title).with_png();
+    report.facts(&totals(outcome));
+    report.alert("Failed runs and missed expectations", &outcome.faults());
+    report.alert("Figures not drawn", &undrawn);
+    let summaries = outcome.rows().filter_map(|(.., row)| row.summary.as_ref());
+    let warnings: BTreeSet<String> = summaries.flat_map(|s| s.warnings.iter().cloned()).collect();
+    report.alert("Warnings", &Vec::from_iter(warnings));
+    let published = tables::published(outcome);
+    if !published.is_empty() {
+        report.heading("Against the published errors");
+        report.table("published", published);
+    }
+    if !drawn.is_empty() {
+        report.heading("Figures");
+    }
+    for (figure, picture) in drawn {
+        report.figure(&figure.name, &figure.caption, picture);
+    }
+    outcome.sweeps.iter().for_each(|sweep| add_sweep(&mut report, sweep));
+    report.heading("Input");
+    report.paragraph(&format!("The study, as Sandflux {} read it.", env!("CARGO_PKG_VERSION")));
+    report.input(&outcome.input);
+    super::save(out, report)?;
+    mistake.map_or(Ok(()), Err)
+}
+
+fn totals(outcome: &Outcome) -> Vec<(&'static str, String)> {
+    let solved: Vec<bool> = outcome.rows().map(|(.., row)| row.failure.is_none()).collect();
+    let met: Vec<bool> = outcome.sweeps.iter().flat_map(|s| &s.checks).map(|c| c.passed).collect();
+    let share =
+        |all: &[bool]| format!("{} of {}", all.iter().filter(|&&yes| yes).count(), all.len());
+    let mut facts =
+        vec![("Sweeps", outcome.sweeps.len().to_string()), ("Runs solved", share(&solved))];
+    facts.extend((!met.is_empty()).then(|| ("Expectations met", share(&met))));
+    facts
+}
+
+fn add_sweep(report: &mut Report, sweep: &SweepResult) {
+    let name = |suffix: &str| format!("{}-{suffix}", sweep.name);
+    report.heading(&sweep.title);
+    report.table(&sweep.name, tables::runs(sweep));
+    report.checks(sweep.checks.iter().map(|check| (check.description.as_str(), check.passed)));
+    report.table(&name("extrapolation"), tables::extrapolations(sweep));
+    if let Some(figure) = plots::convergence(sweep) {
+        report.figure(&name("errors"), &format!("Errors against {}.", sweep.against), figure);
+    }
+    if let Some(figure) = plots::cost(sweep) {
+        let caption = "The same errors against the time spent solving. Runs that share a machine \
+                       slow one another.";
+        report.figure(&name("cost"), caption, figure);
+    }
+}
