@@ -1,6 +1,9 @@
 //! The `sandflux` program.
 
+mod check;
+mod init;
 mod output;
+mod plugins;
 mod progress;
 mod report;
 mod results;
@@ -19,6 +22,7 @@ use session::{Flags, Session};
 
 const EXAMPLES: &str = "\
 Examples:
+  sandflux init                        a commented case and study to start from
   sandflux study convergence           the shipped study of orders in h, r, τ and ε
   sandflux run case.ron --out results  one simulation
   sandflux schemes                     the schemes, with their solvers and options
@@ -42,6 +46,8 @@ enum Command {
     Study(study::Arguments),
     /// List the schemes, with their solvers and options
     Schemes,
+    CheckScheme(check::Arguments),
+    Init(init::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -50,6 +56,8 @@ fn main() -> ExitCode {
         Command::Run(arguments) => run::main(&session, &arguments),
         Command::Study(arguments) => study::main(&session, &arguments),
         Command::Schemes => schemes::main(&session),
+        Command::CheckScheme(arguments) => check::main(&session, &arguments),
+        Command::Init(arguments) => init::main(&arguments),
     });
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     output::note(format_args!("error: {error}"));

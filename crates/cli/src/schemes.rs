@@ -1,7 +1,7 @@
 //! The schemes that are linked into the program, and `sandflux schemes`.
 
 use sandflux_runner::Error;
-use sandflux_scheme::{Factory, Info, Registry};
+use sandflux_scheme::{Factory, Registry};
 use sandflux_scheme_p1::P1;
 use sandflux_scheme_rt0::{Rt0, Rt0Upwind};
 
@@ -23,17 +23,19 @@ pub fn built_in() -> Result<Registry, Error> {
 
 pub fn main(session: &Session) -> Result<(), Error> {
     let runner = session.runner(&[])?;
-    let entries: Vec<String> = runner.registry().iter().map(|f| describe(f.info())).collect();
+    let entries: Vec<String> = runner.registry().iter().map(describe).collect();
     output::print(entries.join("\n"))
 }
 
-fn describe(info: &Info) -> String {
+fn describe(factory: &Factory) -> String {
+    let info = factory.info();
     let dimensions: Vec<String> = info.dimensions.iter().map(usize::to_string).collect();
     let boundaries: Vec<String> = info.boundaries.iter().map(|b| format!("{b:?}")).collect();
     let mut solvers = info.solvers.clone();
     solvers.iter_mut().take(1).for_each(|first| first.push_str(" (default)"));
     let flux = if info.pointwise_flux { "converges pointwise" } else { "converges only weakly" };
     let mut rows = vec![
+        ("library", factory.path().map(|path| path.display().to_string()).unwrap_or_default()),
         ("dimensions", dimensions.join(", ")),
         ("boundaries", boundaries.join(", ")),
         ("flux", flux.into()),

@@ -8,8 +8,9 @@ use clap::{ArgAction, Args, value_parser};
 use sandflux_runner::{Error, Limits, Runner, Store};
 use tracing::Level;
 
+use crate::plugins::{self, Loaded};
 use crate::progress::Progress;
-use crate::{output, schemes};
+use crate::schemes;
 
 #[derive(Args)]
 #[command(next_help_heading = "Common options")]
@@ -17,6 +18,9 @@ pub struct Flags {
     /// Use at most this many threads [default: one for each processor]
     #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
     pub threads: Option<u16>,
+    /// Load a scheme's library, or each one in a folder. It is native code, run with your rights
+    #[arg(long, global = true, value_name = "PATH")]
+    plugin: Vec<PathBuf>,
     /// Log to standard error: -v for events, -vv for each step, -vvv for each iteration
     #[arg(short, long, global = true, action = ArgAction::Count)]
     verbose: u8,
@@ -100,13 +104,21 @@ impl Session {
 
     /// A runner with the program's schemes, and with those of the `plugins` that a file asks for.
     pub fn runner(&self, plugins: &[PathBuf]) -> Result<Runner, Error> {
-        let mut registry = schemes::built_in()?;
-        registry.on_load(|path| output::note(format_args!("Loading {}", path.display())));
-        for path in plugins {
-            registry.load(path).map_err(|error| Error::Input(error.to_string()))?;
+        match self.runner_and_faults(plugins)? {
+            (runner, faults) if faults.is_empty() => Ok(runner),
+            (_, faults) => Err(Error::Input(faults.join("\nerror: "))),
         }
-        let runner = Runner::new(registry).with_limits(self.limits);
-        Ok(runner.with_default_schemes(schemes::ON_TERRAIN, schemes::ELSEWHERE))
+    }
+
+    /// A runner with the plugins that loaded, and why each other that was asked for did not.
+    pub fn runner_and_faults(&self, plugins: &[PathBuf]) -> Result<(Runner, Vec<String>), Error> {
+        let Loaded { registry, faults, skipped } =
+            plugins::load(self.flags.plugin.iter().chain(plugins))?;
+        let runner = Runner::new(registry)
+            .with_limits(self.limits)
+            .with_default_schemes(schemes::ON_TERRAIN, schemes::ELSEWHERE)
+            .with_unloaded_plugins([&faults[..], &skipped].concat());
+        Ok((runner, faults))
     }
 
     /// The store of an output folder.

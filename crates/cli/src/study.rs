@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use sandflux_runner::study::{Event, Plan, Shard, Study, Tally};
-use sandflux_runner::{Error, Limits, Store};
+use sandflux_runner::{Error, Limits, Runner, Store};
 
 use crate::session::Session;
 use crate::{output, report, results, slurm};
@@ -54,10 +54,26 @@ pub fn main(session: &Session, arguments: &Arguments) -> Result<(), Error> {
         return Err(Error::Input("what follows `--` is for sbatch, and needs --slurm".into()));
     }
     let study = open(&arguments.study, &session.limits)?;
+    // A library that does not load is bad input, but costs only the runs that need it.
+    let (runner, faults) = session.runner_and_faults(&study.plugins(&session.limits)?)?;
+    faults.iter().for_each(|fault| output::note(format_args!("error: {fault}")));
+    let outcome = conduct(session, arguments, &study, &runner);
+    if faults.is_empty() {
+        return outcome;
+    }
+    let others = outcome.err().map(|error| format!("{error}\nerror: ")).unwrap_or_default();
+    Err(Error::Input(format!("{others}a plugin did not load; the cause is at the top")))
+}
+
+fn conduct(
+    session: &Session,
+    arguments: &Arguments,
+    study: &Study,
+    runner: &Runner,
+) -> Result<(), Error> {
     let out = output::folder(arguments.out.as_deref(), &arguments.study)?;
-    let runner = session.runner(&study.plugins())?;
-    let plan = study.plan(&runner)?;
-    report::check_study(&study, plan.outline())?;
+    let plan = study.plan(runner)?;
+    report::check_study(study, plan.outline())?;
     let store = session.store(&out);
     if arguments.dry_run {
         let missing = plan.unfinished_shards(&store, plan.runs())?.len();
@@ -85,7 +101,7 @@ pub fn main(session: &Session, arguments: &Arguments) -> Result<(), Error> {
     }
     let printed = output::print(&outcome);
     results::write_study(&out, &outcome)?;
-    report::write_study(&out, &study, &outcome)?;
+    report::write_study(&out, study, &outcome)?;
     let warnings: BTreeSet<&String> = summaries().flat_map(|s| &s.warnings).collect();
     warnings.into_iter().for_each(|warning| tracing::warn!("{warning}"));
     printed.and_then(|()| output::print(format_args!("\nResults are in {}\n", out.display())))?;

@@ -28,6 +28,8 @@ pub struct Runner {
     limits: Limits,
     /// The scheme of a case that names none: on terrain, and elsewhere.
     defaults: Option<[String; 2]>,
+    /// Why each plugin that is not in the registry did not load.
+    unloaded: Vec<String>,
 }
 
 /// A case that has passed the checks that need no mesh.
@@ -52,7 +54,7 @@ impl Resolved {
 impl Runner {
     /// A runner with the default limits, whose cases must name their scheme.
     pub fn new(registry: Registry) -> Self {
-        Self { registry, limits: Limits::default(), defaults: None }
+        Self { registry, limits: Limits::default(), defaults: None, unloaded: Vec::new() }
     }
 
     /// Sets the limits.
@@ -65,6 +67,13 @@ impl Runner {
     #[must_use]
     pub fn with_default_schemes(self, on_terrain: &str, elsewhere: &str) -> Self {
         Self { defaults: Some([on_terrain.into(), elsewhere.into()]), ..self }
+    }
+
+    /// Says why some plugins did not load. An unknown scheme may then be one of theirs, so
+    /// it fails its own runs, and the rest of a study goes on.
+    #[must_use]
+    pub fn with_unloaded_plugins(self, faults: Vec<String>) -> Self {
+        Self { unloaded: faults, ..self }
     }
 
     /// Its schemes.
@@ -114,10 +123,15 @@ impl Runner {
         run.inspect_err(|_| store.release(&resolved.summary.key))
     }
 
-    pub(crate) fn scheme_of(&self, case: &Case) -> Result<&Factory, Error> {
+    pub(crate) fn scheme_of(&self, case: &Case) -> Result<Factory, Error> {
         let default = self.defaults.as_ref().map(|d| &d[usize::from(!case.domain.is_terrain())]);
         let name = case.scheme.as_ref().or(default);
-        name.and_then(|name| self.registry.get(name)).ok_or_else(|| {
+        let find = |name: &String| {
+            let reason = || format!("no scheme `{name}` is loaded: {}", self.unloaded.join("; "));
+            let stand_in = || (!self.unloaded.is_empty()).then(|| Factory::absent(name, &reason()));
+            self.registry.get(name).cloned().or_else(stand_in)
+        };
+        name.and_then(find).ok_or_else(|| {
             let message = match name {
                 Some(name) => format!("there is no scheme `{name}`"),
                 None => "the key `scheme` is missing".into(),
@@ -130,9 +144,11 @@ impl Runner {
     /// Checks a case, fills in its defaults, and derives its key.
     pub(crate) fn resolve(&self, case: &Case, cache: &Cache) -> Result<Resolved, Error> {
         case.check()?;
-        let factory = self.scheme_of(case)?.clone();
+        let factory = self.scheme_of(case)?;
         let info = factory.info();
-        case.check_settings(info)?;
+        if self.registry.get(&info.name).is_some() {
+            case.check_settings(info)?;
+        }
         let cost = case.cell_estimate(&self.limits)?.max(1.0).powf(1.25)
             * case.step_estimate(&self.limits)?;
         let mut case = case.clone();

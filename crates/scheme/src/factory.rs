@@ -13,7 +13,8 @@ type Create = dyn Fn(&Setup) -> Result<Box<dyn Instance>, Error> + Send + Sync;
 #[derive(Clone)]
 pub struct Factory {
     pub(crate) info: Info,
-    pub(crate) create: Arc<Create>,
+    /// How to make an instance, or why there can be none.
+    pub(crate) create: Result<Arc<Create>, Error>,
     pub(crate) library: Option<Library>,
 }
 
@@ -27,7 +28,13 @@ pub(crate) struct Library {
 impl Factory {
     /// The factory of a scheme that is linked into the program.
     pub fn of<S: Scheme + 'static>() -> Self {
-        Self { info: S::info(), create: Arc::new(Linked::<S>::boxed), library: None }
+        Self { info: S::info(), create: Ok(Arc::new(Linked::<S>::boxed)), library: None }
+    }
+
+    /// Stands in for a scheme whose library did not load. It passes every
+    /// [`check`](Self::check), and [`create`](Self::create) fails with the reason.
+    pub fn absent(name: &str, reason: &str) -> Self {
+        Self { info: Info::new(name, ""), create: Err(Error::Broken(reason.into())), library: None }
     }
 
     /// The scheme's name, abilities and options.
@@ -50,7 +57,10 @@ impl Factory {
     /// # Errors
     /// [`Error::Invalid`], naming the dimension, boundary, solver or option that it lacks.
     pub fn check(&self, setup: &Setup) -> Result<(), Error> {
-        admit::check(&self.info, setup).map_err(Error::Invalid)
+        match self.create {
+            Ok(_) => admit::check(&self.info, setup).map_err(Error::Invalid),
+            Err(_) => Ok(()),
+        }
     }
 
     /// The scheme in its initial state, behind a guard. The guard turns a panic, or a
@@ -60,6 +70,7 @@ impl Factory {
     /// [`Error::Invalid`] if the scheme cannot take the setup.
     pub fn create(&self, setup: &Setup) -> Result<Box<dyn Scheme>, Error> {
         self.check(setup)?;
-        Ok(Box::new(Guard::new(&self.info.name, setup.mesh.clone(), (self.create)(setup))?))
+        let create = self.create.clone()?;
+        Ok(Box::new(Guard::new(&self.info.name, setup.mesh.clone(), create(setup))?))
     }
 }

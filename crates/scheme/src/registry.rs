@@ -41,7 +41,7 @@ impl Registry {
     /// Loads the scheme in a library made with [`export_scheme!`](crate::export_scheme).
     ///
     /// The library is native code, and runs with all the user's rights from the moment
-    /// that it is loaded. It is never unloaded. Loading the same build again does nothing.
+    /// that it is loaded. It is never unloaded. Loading the same file again does nothing.
     /// A path such as `target/release/mine` finds `libmine.so`, or this system's like.
     ///
     /// # Errors
@@ -52,7 +52,7 @@ impl Registry {
             Error::Invalid(format!("cannot load the plugin {}: {why}", path.display()))
         };
         let library = file::inspect(path).map_err(refuse)?;
-        let known = self.iter().find(|known| known.fingerprint() == Some(&library.fingerprint));
+        let known = self.iter().find(|known| known.path() == Some(&library.path));
         let name = match known {
             Some(known) => known.info.name.clone(),
             None => {

@@ -61,6 +61,21 @@ impl Setup {
 
     /// Reads the options into the scheme's own settings. Optional keys need no `Some`.
     ///
+    /// ```
+    /// # use sandflux_scheme::{Mesh, Setup};
+    /// # let mesh = Mesh::new(1, vec![[0.0, 0.0], [1.0, 0.0]], vec![0, 1]).unwrap();
+    /// # let mut setup = Setup::new(mesh.into(), 0.4);
+    /// # setup.options = "(damping: 0.5)".into();
+    /// #[derive(Default, serde::Deserialize)]
+    /// struct Options {
+    ///     damping: Option<f64>,
+    /// }
+    ///
+    /// let Options { damping } = setup.parse_options()?;
+    /// assert_eq!(damping, Some(0.5));
+    /// # Ok::<(), sandflux_scheme::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`Error::Invalid`] if they do not fit `T`.
     pub fn parse_options<T: DeserializeOwned + Default>(&self) -> Result<T, Error> {

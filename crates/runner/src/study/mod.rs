@@ -52,9 +52,13 @@ impl Study {
         Ok(Self { spec: input::parse(&root)?, root })
     }
 
-    /// The scheme libraries that it asks for.
-    pub fn plugins(&self) -> Vec<PathBuf> {
-        self.spec.plugins.iter().map(|path| self.root.resolve(path)).collect()
+    /// The scheme libraries that it and its cases ask for.
+    ///
+    /// # Errors
+    /// [`Error::Input`] if a case cannot be read.
+    pub fn plugins(&self, limits: &Limits) -> Result<Vec<PathBuf>, Error> {
+        let own = self.spec.plugins.iter().map(|path| self.root.resolve(path));
+        Ok(own.chain(self.cases(limits)?.values().flat_map(crate::Case::plugins)).collect())
     }
 
     /// Its `figures`, in the type of whoever draws them.

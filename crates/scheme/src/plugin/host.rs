@@ -47,7 +47,7 @@ pub fn load(library: Library) -> Result<Factory, String> {
     let text = described.map_err(|error| error.to_string())?.pop().unwrap_or_default().text;
     let info = ron::from_str(&text).map_err(|e| format!("its description is unreadable: {e}"))?;
     let create = Arc::new(move |setup: &Setup| Loaded::boxed(table, setup));
-    Ok(Factory { info, create, library: Some(library) })
+    Ok(Factory { info, create: Ok(create), library: Some(library) })
 }
 
 /// A copy of something that a plugin put in a sink.

@@ -70,25 +70,29 @@ fn faulty_libraries_are_refused_with_the_file_and_the_cause() {
 }
 
 #[test]
-fn a_build_is_loaded_once_and_told_from_another() {
+fn a_file_is_loaded_once_and_its_fingerprint_follows_its_content() {
     static LOADS: AtomicUsize = AtomicUsize::new(0);
     let folder = tempdir().unwrap();
     let first = compile(folder.path(), "a", "SOUND");
     let copy = folder.path().join(format!("b{DLL_SUFFIX}"));
     fs::copy(&first, &copy).unwrap();
-    let rebuilt = compile(folder.path(), "c", "TABLE=(const char *)&table + (getenv(\"\") != 0)");
+    let other = compile(folder.path(), "c", "NAME=\"other\"");
     fs::write(folder.path().join("notes.txt"), "").unwrap();
     let found = Registry::libraries_in(folder.path()).unwrap();
-    assert_eq!(found, [&first, &copy, &rebuilt].map(PathBuf::clone));
+    assert_eq!(found, [&first, &copy, &other].map(PathBuf::clone));
 
     let mut registry = Registry::default();
     registry.on_load(|_| _ = LOADS.fetch_add(1, Ordering::Relaxed));
-    let fingerprint = registry.load(&first).unwrap().fingerprint().unwrap().to_owned();
-    assert_eq!(registry.load(&copy).unwrap().fingerprint(), Some(fingerprint.as_str()));
-    registry.load(&probe_library()).unwrap();
+    for path in
+        [&first, &folder.path().join(".").join(first.file_name().unwrap()), &probe_library()]
+    {
+        registry.load(path).unwrap();
+    }
     assert_eq!(LOADS.load(Ordering::Relaxed), 2);
-
     let origin = format!("(from {})", first.canonicalize().unwrap().display());
-    assert_invalid(registry.load(&rebuilt), &origin);
-    assert_ne!(Registry::default().load(&rebuilt).unwrap().fingerprint(), Some(&*fingerprint));
+    assert_invalid(registry.load(&copy), &origin);
+
+    let [first, copy, other] = [first, copy, other]
+        .map(|path| Registry::default().load(&path).unwrap().fingerprint().unwrap().to_owned());
+    assert!(first == copy && first != other);
 }
