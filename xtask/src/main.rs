@@ -1,5 +1,8 @@
 //! The project's chores, run as `cargo xtask COMMAND`.
 
+mod build;
+mod dist;
+mod new_scheme;
 mod study;
 mod workspace;
 
@@ -14,9 +17,17 @@ type Chore = fn(&[String]) -> Result<(), Failure>;
 const CHORES: &[(&str, &str, Chore)] = &[
     (
         "study NAME [FLAGS]",
-        "Build sandflux and run experiments/NAME.ron into target/studies/NAME",
+        "Build, and run experiments/NAME.ron or plugins/NAME/study.ron",
         study::run,
     ),
+    (
+        "new-scheme NAME [--dir D]",
+        "Write a working scheme in plugins/NAME, or in D",
+        new_scheme::run,
+    ),
+    ("check-scheme NAME [FLAGS]", "Build, and run the conformance suite", build::check_scheme),
+    ("build", "Build sandflux and all of plugins/, which it then finds", build::run),
+    ("dist", "Pack sandflux, the plugins and the manual into target/dist", dist::run),
     ("snapshots", "Rewrite the snapshots that no longer match", study::update_snapshots),
 ];
 
@@ -35,6 +46,7 @@ fn main() -> ExitCode {
 }
 
 fn usage() -> String {
-    let lines = CHORES.iter().map(|(usage, purpose, _)| format!("\n  {usage:<26}{purpose}"));
-    format!("Usage: cargo xtask COMMAND\n{}", lines.collect::<String>())
+    let lines = CHORES.iter().map(|(usage, purpose, _)| format!("\n  {usage:<27}{purpose}"));
+    let profile = "Builds are in release, unless SANDFLUX_PROFILE names another profile.";
+    format!("Usage: cargo xtask COMMAND\n{}\n\n{profile}", lines.collect::<String>())
 }

@@ -1,19 +1,22 @@
 //! Runs the studies in `experiments`, and updates the snapshots of their small versions.
 
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 
+use crate::build;
 use crate::workspace::{self, Failure};
 
 /// `study NAME [FLAGS]`; the flags go to `sandflux study`.
 pub fn run(arguments: &[String]) -> Result<(), Failure> {
     let (name, flags) = arguments.split_first().map_or(("", &[][..]), |(n, rest)| (n, rest));
     let name = name.strip_suffix(".ron").unwrap_or(name);
-    let file = Path::new("experiments").join(format!("{name}.ron"));
-    if !workspace::root().join(&file).is_file() {
-        return Err(Failure::Usage(format!("name a study: {}", names().join(", "))));
-    }
-    let mut command = workspace::cargo();
-    command.args(["run", "--release", "--package", "sandflux-cli", "--", "study"]).arg(file);
+    let studies = studies();
+    let Some(file) = studies.get(name) else {
+        let names: Vec<&str> = studies.keys().map(String::as_str).collect();
+        return Err(Failure::Usage(format!("name a study: {}", names.join(", "))));
+    };
+    let mut command = build::all()?.sandflux();
+    command.arg("study").arg(file);
     if !flags.iter().any(|flag| flag.split('=').next() == Some("--out")) {
         command.arg("--out").arg(Path::new("target/studies").join(name));
     }
@@ -30,11 +33,17 @@ pub fn update_snapshots(arguments: &[String]) -> Result<(), Failure> {
     workspace::run(&mut command)
 }
 
-fn names() -> Vec<String> {
-    let entries = std::fs::read_dir(workspace::root().join("experiments")).into_iter().flatten();
-    let files = entries.flatten().filter_map(|entry| entry.file_name().into_string().ok());
-    let mut names: Vec<String> =
-        files.filter_map(|file| Some(file.strip_suffix(".ron")?.to_owned())).collect();
-    names.sort();
-    names
+/// The file of each study, from the top of the checkout: those in `experiments`, and each
+/// plugin's own.
+fn studies() -> BTreeMap<String, PathBuf> {
+    let names_in = |folder: &str| {
+        let entries = std::fs::read_dir(workspace::root().join(folder)).into_iter().flatten();
+        entries.flatten().filter_map(|entry| entry.file_name().into_string().ok())
+    };
+    let own = names_in("plugins").map(|name| (format!("plugins/{name}/study.ron"), name));
+    let shipped = names_in("experiments").filter_map(|file| {
+        Some((format!("experiments/{file}"), file.strip_suffix(".ron")?.into()))
+    });
+    let found = own.chain(shipped).filter(|(file, _)| workspace::root().join(file).is_file());
+    found.map(|(file, name)| (name, file.into())).collect()
 }

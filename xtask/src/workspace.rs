@@ -15,6 +15,11 @@ pub enum Failure {
 }
 
 impl Failure {
+    /// The failure for an error in writing at a path.
+    pub fn at(path: &Path) -> impl Fn(std::io::Error) -> Self {
+        move |cause| Self::Other(format!("cannot write {}: {cause}", path.display()))
+    }
+
     /// Prints the message, and gives the exit status.
     pub fn report(self) -> ExitCode {
         let (message, status) = match self {
