@@ -4,7 +4,9 @@ mod check;
 mod init;
 mod output;
 mod plugins;
+mod pour;
 mod progress;
+mod rasters;
 mod report;
 mod results;
 mod run;
@@ -25,6 +27,8 @@ Examples:
   sandflux init                        a commented case and study to start from
   sandflux study convergence           the shipped study of orders in h, r, τ and ε
   sandflux run case.ron --out results  one simulation
+  sandflux pour site.tif --at 250,400 --volume 5000 --angle 34
+                                       a stockpile on terrain
   sandflux schemes                     the schemes, with their solvers and options
 
 Exit status: 0 for success, 1 when a solve or a write fails or an expectation is missed,
@@ -44,6 +48,7 @@ struct Arguments {
 enum Command {
     Run(run::Arguments),
     Study(study::Arguments),
+    Pour(pour::Arguments),
     /// List the schemes, with their solvers and options
     Schemes,
     CheckScheme(check::Arguments),
@@ -55,6 +60,7 @@ fn main() -> ExitCode {
     let outcome = Session::start(flags).and_then(|session| match command {
         Command::Run(arguments) => run::main(&session, &arguments),
         Command::Study(arguments) => study::main(&session, &arguments),
+        Command::Pour(arguments) => pour::main(&session, &arguments),
         Command::Schemes => schemes::main(&session),
         Command::CheckScheme(arguments) => check::main(&session, &arguments),
         Command::Init(arguments) => init::main(&arguments),

@@ -8,9 +8,10 @@ use rayon::prelude::*;
 use sandflux_formats::vtu::{self, Array};
 use sandflux_runner::{Case, Error, Run};
 use sandflux_scheme::{Location, Mesh, Point, Solution};
+use sandflux_terrain::Terrain;
 
 use crate::session::Session;
-use crate::{output, report, results};
+use crate::{output, rasters, report, results};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -21,7 +22,8 @@ If it is interrupted, the same command goes on from the last checkpoint.";
 
 /// Run one simulation
 ///
-/// Writes summary.json, steps.csv, final.vtu, series.pvd and report.html.
+/// Writes summary.json, steps.csv, final.vtu, series.pvd and report.html, and on terrain rasters
+/// of the thickness and the surface.
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
@@ -35,16 +37,31 @@ pub struct Arguments {
 pub fn main(session: &Session, arguments: &Arguments) -> Result<(), Error> {
     let case = Case::read(&arguments.case, &session.limits)?;
     let out = output::folder(arguments.out.as_deref(), &arguments.case)?;
-    let run = solve(session, &case, &out)?;
-    write(&out, &run)?;
-    report::write_run(&out, &run)?;
-    session.store(&out).forget(&run);
-    output::print(format_args!("{}Results are in {}\n", run.summary, out.display()))
+    execute(session, &case, case.terrain(&session.limits)?.as_ref(), &out).map(drop)
+}
+
+/// Solves a case, writes all its files, and prints its summary. `terrain` is the case's own.
+pub fn execute(
+    session: &Session,
+    case: &Case,
+    terrain: Option<&Terrain>,
+    out: &Path,
+) -> Result<Run, Error> {
+    if let Some((terrain, file)) = terrain.zip(case.domain_file()) {
+        rasters::check(out, terrain, &file)?;
+    }
+    let run = solve(session, case, out)?;
+    write(out, &run)?;
+    terrain.map_or(Ok(()), |terrain| rasters::write(out, terrain, &run))?;
+    report::write_run(out, &run)?;
+    session.store(out).forget(&run);
+    output::print(format_args!("{}Results are in {}\n", run.summary, out.display()))?;
+    Ok(run)
 }
 
 /// Solves a case, with a progress bar and with checkpoints in `out`. These stay until
 /// the store is told to forget the run.
-pub fn solve(session: &Session, case: &Case, out: &Path) -> Result<Run, Error> {
+fn solve(session: &Session, case: &Case, out: &Path) -> Result<Run, Error> {
     let runner = session.runner(&case.plugins())?;
     let show = |done, steps| session.progress.show("steps", done, steps);
     let run = runner.resume(case, &session.store(out), &show);
@@ -53,7 +70,7 @@ pub fn solve(session: &Session, case: &Case, out: &Path) -> Result<Run, Error> {
 }
 
 /// Writes all of a run's files but its report. The last frame of the series is `final.vtu`.
-pub fn write(out: &Path, run: &Run) -> Result<(), Error> {
+fn write(out: &Path, run: &Run) -> Result<(), Error> {
     let name = |index: usize| match run.frames.len() - index {
         1 => "final.vtu".to_owned(),
         _ => format!("series/frame-{index:04}.vtu"),

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use sandflux_scheme::{Mesh, Solution};
 use serde::{Deserialize, Serialize};
 
+use crate::Pile;
 use crate::number::short;
 
 /// A finished simulation.
@@ -73,10 +74,14 @@ pub struct Summary {
     pub time: f64,
     /// Whether the run stopped because it reached `until_height`.
     pub reached_height: bool,
+    /// With `height_for_each`, how many turns ended at that height.
+    pub turns_at_height: usize,
     /// The account of the sand.
     pub volume: Volume,
     /// The final thickness; negative where the scheme dug into the support.
     pub thickness: Extent,
+    /// The figures of the pile, on terrain or where the case gives a density.
+    pub pile: Option<Pile>,
     /// What the user should know before trusting the result.
     pub warnings: Vec<String>,
     /// The case with its defaults filled in, as RON.
@@ -104,7 +109,8 @@ impl fmt::Display for Summary {
         let [poured, kept, spilled, entered] =
             [volume.poured, volume.kept, volume.spilled, volume.entered].map(short);
         writeln!(f, "{poured} poured, {kept} kept, {spilled} spilled, {entered} entered")?;
-        writeln!(f, "  thickness  {} to {}", short(self.thickness.min), short(self.thickness.max))
+        writeln!(f, "  thickness  {} to {}", short(self.thickness.min), short(self.thickness.max))?;
+        self.pile.iter().try_for_each(|pile| write!(f, "{pile}"))
     }
 }
 

@@ -6,7 +6,7 @@ use sandflux_scheme::{Factory, Registry};
 use sha2::{Digest, Sha256};
 
 use crate::cache::{Cache, digest};
-use crate::solve::Problem;
+use crate::solve::{Problem, solve};
 use crate::store::Slot;
 use crate::{Case, Error, Limits, Run, Store, Summary, input};
 
@@ -187,6 +187,6 @@ impl Runner {
         slot: Option<&Slot<'_>>,
         progress: &dyn Fn(usize, usize),
     ) -> Result<Run, Error> {
-        self.prepare(run, cache)?.solve(slot, progress)
+        solve(run, cache.ground(&run.case, &self.limits)?, &self.limits, slot, progress)
     }
 }

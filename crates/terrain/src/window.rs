@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use sandflux_formats::terrain::Grid;
-use sandflux_mesh::Point;
+use sandflux_mesh::{Mesh, Point};
 
 use crate::terrain::Cell;
 use crate::{Heap, Terrain};
@@ -65,12 +65,19 @@ impl Terrain {
         }
     }
 
+    /// The window that a mesh was made from.
+    pub fn window_of(&self, mesh: &Mesh) -> Window {
+        let mut window = Window { side: self.tile_side(), tiles: BTreeSet::new(), widened: 0 };
+        let centres = (0..mesh.cell_count()).map(|cell| mesh.centre(cell));
+        window.tiles = centres.map(|centre| window.tile(self.cell_at(centre))).collect();
+        window
+    }
+
     /// The window, grown if any of the places where sand lay or moved is within a tile of ground
     /// that was left out. `None` means that a larger window would give the same answer.
     pub fn widen(&self, window: &Window, sand: impl IntoIterator<Item = Point>) -> Option<Window> {
-        let cell = |point| self.grid().steps(point).map(|steps| steps.floor() as i64);
         let mut reached: BTreeSet<Cell> =
-            sand.into_iter().map(|point| window.tile(cell(point))).collect();
+            sand.into_iter().map(|point| window.tile(self.cell_at(point))).collect();
         let left_out = |tile| {
             !window.tiles.contains(&tile) && window.cells_of(tile).any(|c| self.value(c).is_some())
         };
@@ -93,6 +100,10 @@ impl Terrain {
     pub(crate) fn cells<'a>(&'a self, window: &'a Window) -> impl Iterator<Item = Cell> + 'a {
         let cells = window.tiles.iter().flat_map(|&tile| window.cells_of(tile));
         cells.filter(|&cell| self.value(cell).is_some())
+    }
+
+    fn cell_at(&self, point: Point) -> Cell {
+        self.grid().steps(point).map(|steps| steps.floor() as i64)
     }
 
     fn tile_side(&self) -> i64 {

@@ -22,6 +22,23 @@ impl Case {
         for (key, value) in positive {
             value.map_or(Ok(()), |value| self.place(key).positive(key, value))?;
         }
+        if let Some(density) = self.density {
+            let rule = "in tonnes to the cubic metre, such as 1.6, and at most 25";
+            self.place("density").require(
+                "density",
+                density,
+                density > 0.0 && density <= 25.0,
+                rule,
+            )?;
+        }
+        if self.height_for_each && self.until_height.is_none() {
+            return Err(self.place("height_for_each").error("this needs `until_height`"));
+        }
+        if self.domain.is_terrain() && self.support.is_some() {
+            return Err(self
+                .place("support")
+                .error("a `Terrain` is its own support, so leave this out"));
+        }
         if let Some(epsilon) = self.epsilon {
             self.place("epsilon").require("epsilon", epsilon, epsilon >= 0.0, "zero or more")?;
         }

@@ -80,6 +80,9 @@ impl Case {
         for (facets, condition) in parts {
             facets.iter().for_each(|&facet| boundary[facet] = condition);
         }
+        for &facet in ground.site.iter().flat_map(|site| &site.cut) {
+            boundary[facet] = Boundary::Wall;
+        }
         Ok(boundary)
     }
 

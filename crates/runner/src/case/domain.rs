@@ -7,7 +7,7 @@ use sandflux_formats::gmsh;
 use sandflux_mesh::{Mesh, Parts, Point, Shape};
 use serde::{Deserialize, Serialize};
 
-use super::Case;
+use super::{Case, Site};
 use crate::limits::bound;
 use crate::{Error, Limits};
 
@@ -35,6 +35,8 @@ pub(crate) enum Domain {
     },
     /// A Gmsh file, whose z is the support unless the case gives one.
     Mesh(PathBuf),
+    /// A raster or surveyed points, which give the support too.
+    Terrain(PathBuf),
 }
 
 /// A meshed domain.
@@ -44,25 +46,28 @@ pub(crate) struct Ground {
     pub parts: Parts,
     /// The elevation of each vertex, if the domain has its own.
     pub support: Option<Vec<f64>>,
+    /// The terrain that it is a window of.
+    pub site: Option<Site>,
 }
 
 /// Where a domain's mesh comes from.
 enum Origin<'a> {
     Shape(Shape),
     Gmsh(&'a Path),
+    Terrain(&'a Path),
 }
 
 impl Domain {
     /// Whether it is surveyed ground, which has its own defaults.
     pub fn is_terrain(&self) -> bool {
-        false
+        matches!(self, Self::Terrain(_))
     }
 
     /// The file that it names.
     pub fn file(&self) -> Option<&Path> {
         match self.origin() {
             Origin::Shape(_) => None,
-            Origin::Gmsh(path) => Some(path),
+            Origin::Gmsh(path) | Origin::Terrain(path) => Some(path),
         }
     }
 
@@ -75,19 +80,21 @@ impl Domain {
                 Shape::Polygon { outline: outline.clone(), holes: holes.clone() }
             }
             Self::Mesh(ref path) => return Origin::Gmsh(path),
+            Self::Terrain(ref path) => return Origin::Terrain(path),
         })
     }
 }
 
 impl Case {
     /// The domain's file, as seen from the working folder.
-    pub(crate) fn domain_file(&self) -> Option<PathBuf> {
+    pub fn domain_file(&self) -> Option<PathBuf> {
         self.domain.file().map(|path| self.origin.resolve(path))
     }
 
     /// All that decides the mesh, as text.
     pub(crate) fn mesh_key(&self) -> String {
-        format!("{:?}", (&self.domain, self.domain_file(), self.h))
+        let window = self.domain.is_terrain().then(|| (self.heaps(), &self.repose));
+        format!("{:?}", (&self.domain, self.domain_file(), self.h, window))
     }
 
     /// About how many cells the mesh will have, if that is within the limit.
@@ -104,7 +111,7 @@ impl Case {
             Origin::Gmsh(_) if self.h.is_some() => {
                 Err(self.place("h").error("a `Mesh` has its own cells, so leave `h` out"))
             }
-            Origin::Gmsh(path) => {
+            Origin::Gmsh(path) | Origin::Terrain(path) => {
                 let bytes = self.origin.resolve(path).metadata().map_or(0, |file| file.len());
                 Ok(bytes as f64 / 50.0)
             }
@@ -123,8 +130,11 @@ impl Case {
                 let model = gmsh::read(&self.origin.resolve(path), &limits.data)?;
                 (model.mesh, model.parts, Some(model.elevation))
             }
+            Origin::Terrain(path) => {
+                return self.first_ground(self.read_terrain(path, limits)?, limits);
+            }
         };
-        Ok(Ground { mesh: Arc::new(mesh), parts, support })
+        Ok(Ground { mesh: Arc::new(mesh), parts, support, site: None })
     }
 
     fn cell_size(&self) -> Result<f64, Error> {

@@ -3,6 +3,7 @@
 mod check;
 mod data;
 mod domain;
+mod site;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -12,6 +13,7 @@ use sandflux_model::{Height, Repose, Source};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use domain::{Domain, Ground};
+pub(crate) use site::Site;
 
 use crate::input::{self, Place, outline};
 use crate::{Error, Limits};
@@ -64,6 +66,12 @@ pub struct Case {
     /// A greatest thickness at which to stop sooner.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub until_height: Option<f64>,
+    /// Whether that thickness ends only the present turn, up to the next switch of a source.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub height_for_each: bool,
+    /// The bulk density, in tonnes to the cubic metre.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub density: Option<f64>,
     /// The width ε of M_ε.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub epsilon: Option<f64>,

@@ -4,28 +4,37 @@ mod diagnostics;
 mod problem;
 mod schedule;
 mod stepper;
+mod window;
 
 use std::time::{Duration, Instant};
 
 pub(crate) use problem::Problem;
 use stepper::Stepper;
+use window::Attempt;
+pub(crate) use window::solve;
 
 use crate::number::short;
 use crate::store::{Kind, Slot};
-use crate::{Error, Run, Summary};
+use crate::{Error, Pile, Run, Summary};
+
+/// A pile on terrain that covers fewer triangles than this gets a warning.
+const FEW_CELLS: f64 = 100.0;
 
 impl Problem {
     /// Takes every step, from the slot's checkpoint if it has one.
-    pub fn solve(
+    fn solve(
         &self,
         slot: Option<&Slot<'_>>,
         progress: &dyn Fn(usize, usize),
-    ) -> Result<Run, Error> {
+    ) -> Result<Attempt, Error> {
         let mut stepper = self.stepper(slot)?;
         let (mut since, mut cost) = (Instant::now(), Duration::ZERO);
         progress(stepper.record.done, self.ends.len());
         while !stepper.finished() {
             stepper.advance()?;
+            if stepper.wider.is_some() {
+                return Ok(Attempt { run: stepper.record.run, wider: stepper.wider });
+            }
             progress(stepper.record.done, self.ends.len());
             if let Some(slot) = slot.filter(|slot| slot.checkpoint_due(since.elapsed(), cost)) {
                 let clock = Instant::now();
@@ -33,11 +42,12 @@ impl Problem {
                 (since, cost) = (Instant::now(), clock.elapsed());
             }
         }
-        Ok(self.conclude(stepper.record.run))
+        Ok(Attempt { run: self.conclude(stepper.record.run), wider: None })
     }
 
     /// Adds to a finished run the warnings that only its end can give.
     fn conclude(&self, mut run: Run) -> Run {
+        self.measure_pile(&mut run);
         let Summary { volume, warnings, reached_height, .. } = &mut run.summary;
         let given = volume.initial + volume.poured;
         if given > 0.0 && volume.entered > 1e-3 * given {
@@ -52,6 +62,24 @@ impl Problem {
             warnings.push(format!("the run came to t_end before the pile was {height} thick"));
         }
         run
+    }
+
+    fn measure_pile(&self, run: &mut Run) {
+        if self.site.is_none() && (self.case.density.is_none() || run.mesh.dim() == 1) {
+            return;
+        }
+        let in_feet = self.site.as_ref().is_some_and(|site| site.terrain.raster().is_in_feet());
+        let pile = Pile::of(&run.mesh, &run.last().solution, self.case.density, in_feet);
+        let cells = pile.footprint / run.mesh.total_measure() * run.mesh.cell_count() as f64;
+        if self.site.is_some()
+            && cells < FEW_CELLS
+            && run.summary.volume.kept > run.summary.volume.spilled
+        {
+            run.summary.warnings.push(format!(
+"the pile covers only about {cells:.0} triangle(s), so its shape is rough; a smaller `h` (--h) resolves it"
+));
+        }
+        run.summary.pile = Some(pile);
     }
 
     /// A stepper at the last checkpoint, or else at time zero.

@@ -6,7 +6,7 @@ use sandflux_model::{SourceTerm, check_no_influx, smooth};
 use sandflux_scheme::{Boundary, Error as SchemeError, Factory, Scheme, Setup};
 
 use super::schedule;
-use crate::case::Ground;
+use crate::case::{Ground, Site};
 use crate::number::short;
 use crate::runner::Resolved;
 use crate::{Case, Error, Limits, Summary};
@@ -21,6 +21,7 @@ pub(crate) struct Problem {
     factory: Factory,
     pub(super) setup: Setup,
     pub(super) sources: SourceTerm,
+    pub(super) site: Option<Site>,
     /// The times at which the planned steps end.
     pub(super) ends: Vec<f64>,
     /// Whether each of them leaves a frame.
@@ -59,7 +60,7 @@ impl Problem {
         let kept = schedule::kept(&ends, &times, frames);
         summary.cells = mesh.cell_count();
         summary.warnings = sources.warnings().to_vec();
-        Ok(Self { case, factory, setup, sources, ends, kept, summary })
+        Ok(Self { case, factory, setup, sources, site: ground.site.clone(), ends, kept, summary })
     }
 
     /// The scheme in its initial state.

@@ -5,6 +5,8 @@ use std::time::Instant;
 use sandflux_model::SourceTerm;
 use sandflux_scheme::{Error as SchemeError, Scheme, Solution, Step, StepReport};
 
+use sandflux_terrain::Window;
+
 use super::{Problem, diagnostics};
 use crate::store::{Kind, Record, Slot};
 use crate::{Error, Extent, Frame, Run, StepRecord, Summary};
@@ -24,6 +26,8 @@ pub(super) struct Stepper<'a> {
     scheme: Box<dyn Scheme>,
     /// The run so far; `done` counts planned steps.
     pub record: Record,
+    /// A wider window of the terrain, once sand has come near the cut.
+    pub wider: Option<Window>,
     thickness: Vec<f64>,
     sources: SourceTerm,
     /// The volume that the last attempt poured.
@@ -45,7 +49,7 @@ impl<'a> Stepper<'a> {
         summary.volume.initial = solution.volume(mesh);
         summary.volume.kept = summary.volume.initial;
         summary.thickness = Extent::of(&solution.thickness);
-        summary.solve_seconds = clock.elapsed().as_secs_f64();
+        summary.solve_seconds += clock.elapsed().as_secs_f64();
         let support = Extent::of(&solution.support);
         let [low, high] = mesh.bounds();
         let pile = problem.setup.repose * (high[0] - low[0]).hypot(high[1] - low[1]);
@@ -57,6 +61,7 @@ impl<'a> Stepper<'a> {
             problem,
             scheme,
             record: Record { run, done: 0, state: Vec::new() },
+            wider: None,
             thickness,
             sources: problem.sources.clone(),
             poured: 0.0,
@@ -124,7 +129,10 @@ impl<'a> Stepper<'a> {
                     }
                     self.accept(end, &report, &solution)?;
                     targets.pop();
-                    if targets.is_empty() || self.record.run.summary.reached_height {
+                    if targets.is_empty()
+                        || self.wider.is_some()
+                        || self.record.run.summary.reached_height
+                    {
                         break solution;
                     }
                 }
@@ -136,7 +144,32 @@ impl<'a> Stepper<'a> {
         }
         *done += 1;
         run.summary.solve_seconds += clock.elapsed().as_secs_f64();
+        if run.summary.reached_height && self.problem.case.height_for_each {
+            self.end_turn();
+        }
         Ok(())
+    }
+
+    /// Skips to the next switch of a source, if there is one, pouring nothing meanwhile.
+    fn end_turn(&mut self) {
+        let Record { run, done, .. } = &mut self.record;
+        let ends = &self.problem.ends;
+        run.summary.turns_at_height += 1;
+        let switches = self.sources.switch_times().into_iter();
+        // A step that ends within rounding of a switch stands for it.
+        let mut steps =
+            switches.map(|time| 1 + ends.partition_point(|&end| end < time * (1.0 - 1e-12)));
+        if let Some(step) = steps.find(|step| (*done..ends.len()).contains(step)) {
+            (*done, run.summary.time, run.summary.reached_height) = (step, ends[step - 1], false);
+        }
+    }
+
+    /// The thickness before and after a step where it is now greatest, leaving out the
+    /// places that earlier turns have brought to the `goal`.
+    fn peak(&self, solution: &Solution, goal: f64) -> (f64, f64) {
+        let pairs = self.thickness.iter().copied().zip(solution.thickness.iter().copied());
+        let below = pairs.filter(|&(old, _)| old < goal * (1.0 - HEIGHT_TOLERANCE));
+        below.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((goal, goal))
     }
 
     /// One call of the scheme. The inner error is the reason why it did not converge.
@@ -174,14 +207,17 @@ impl<'a> Stepper<'a> {
     fn overshoot(&self, solution: &Solution) -> Option<f64> {
         let goal = self.problem.case.until_height?;
         let size = |height: f64| (height / goal).powi(self.problem.setup.mesh.corners() as i32);
-        let (old, new) = (self.record.run.summary.thickness, Extent::of(&solution.thickness));
-        (new.max > goal * (1.0 + HEIGHT_TOLERANCE))
-            .then(|| ((1.0 - size(old.max)) / (size(new.max) - size(old.max))).clamp(1e-6, 0.999))
+        let (old, new) = self.peak(solution, goal);
+        (new > goal * (1.0 + HEIGHT_TOLERANCE))
+            .then(|| ((1.0 - size(old)) / (size(new) - size(old))).clamp(1e-6, 0.999))
     }
 
     /// Enters a solved step in the history and in the account.
     fn accept(&mut self, end: f64, report: &StepReport, solution: &Solution) -> Result<(), Error> {
+        let reached = (self.problem.case.until_height)
+            .is_some_and(|goal| self.peak(solution, goal).1 >= goal * (1.0 - HEIGHT_TOLERANCE));
         let Run { mesh, summary, history, .. } = &mut self.record.run;
+        self.wider = self.problem.site.as_ref().and_then(|site| site.outgrown(mesh, solution));
         let tau = end - summary.time;
         let volume = &mut summary.volume;
         volume.poured += self.poured;
@@ -218,8 +254,7 @@ impl<'a> Stepper<'a> {
         self.thickness.clone_from(&solution.thickness);
         summary.time = end;
         summary.steps += 1;
-        summary.reached_height = (self.problem.case.until_height)
-            .is_some_and(|goal| summary.thickness.max >= goal * (1.0 - HEIGHT_TOLERANCE));
+        summary.reached_height = reached;
         Ok(())
     }
 

@@ -134,6 +134,10 @@ impl Slot<'_> {
         self.store.read(self.key, kind)
     }
 
+    pub fn remove(&self, kind: Kind) {
+        self.store.remove(self.key, kind);
+    }
+
     /// Reports a damaged file, and removes it.
     pub fn discard(&self, kind: Kind, cause: &str) {
         let path = self.store.path(self.key, kind);
