@@ -30,10 +30,7 @@ pub fn write_run(out: &Path, run: &Run) -> Result<(), Error> {
 
     report.heading("Diagnostics");
     report.facts(&work(summary));
-    let caption = "Each step's diagnostics. A thickness under zero is where the scheme digs into \
-                   the support. The last four plots are the terms of the stability bounds, with \
-                   norms in L², which must stay bounded as h and τ fall.";
-    report.figure("diagnostics", caption, diagnostics(&run.history));
+    diagnostics(&mut report, &run.history);
 
     report.heading("Input");
     report.paragraph(&format!(
@@ -82,12 +79,12 @@ fn budget(run: &Run) -> Figure {
         Curve::new(label, style, [[0.0, start]].into_iter().chain(later).collect())
     };
     let volumes = Chart::new("", "t", "volume")
-        .sized(420, 190)
+        .sized(490, 190)
         .curve(curve("kept", Style::Line, initial, |volume| volume.kept).family(4))
         .curve(curve("poured", Style::Dashed, 0.0, |volume| volume.poured).family(6))
         .curve(curve("spilled", Style::Line, 0.0, |volume| volume.spilled).family(0))
         .curve(curve("entered", Style::Dotted, 0.0, |volume| volume.entered).family(1));
-    let imbalance = Chart::new("", "t", "imbalance").sized(420, 190).curve(curve(
+    let imbalance = Chart::new("", "t", "imbalance").sized(490, 190).curve(curve(
         "",
         Style::Line,
         0.0,
@@ -96,26 +93,52 @@ fn budget(run: &Run) -> Figure {
     Figure::grid(vec![volumes.figure(), imbalance.figure()], 2)
 }
 
-fn diagnostics(history: &[StepRecord]) -> Figure {
+/// Plots each diagnostic against time, or states it if it never changes.
+fn diagnostics(report: &mut Report, history: &[StepRecord]) {
     type Plot = (&'static str, fn(&StepRecord) -> f64);
-    let plots: [Plot; 12] = [
+    let steps: [Plot; 8] = [
         ("iterations", |step| step.iterations as f64),
         ("residual", |step| step.residual),
-        ("time step τ", |step| step.tau),
+        ("τ", |step| step.tau),
         ("ε", |step| step.epsilon),
         ("greatest thickness", |step| step.greatest_thickness),
         ("least thickness", |step| step.least_thickness),
         ("largest drop", |step| step.largest_drop),
         ("excess of slope", |step| step.slope_excess),
+    ];
+    let bounds: [Plot; 5] = [
         ("‖W‖", |step| step.surface_norm),
         ("Σ ‖ΔW‖²", |step| step.increments),
         ("Σ τ ∫ |Q|ʳ", |step| step.flux_sum),
         ("Σ τ² ‖div Q‖²", |step| step.divergence_sum),
+        ("bound on ∇W", |step| step.gradient_bound),
     ];
+    // A piecewise constant surface has no gradient to bound, nor such a flux a divergence.
+    let bounds = bounds.into_iter().filter(|(_, value)| history.iter().any(|s| value(s) != 0.0));
     let style = if history.len() <= 12 { Style::Marked } else { Style::Line };
     let draw = |(label, value): Plot| {
         let points = history.iter().map(|step| [step.time, value(step)]).collect();
-        Chart::new("", "t", label).sized(200, 110).curve(Curve::new("", style, points)).figure()
+        Chart::new("", "t", label).sized(200, 120).curve(Curve::new("", style, points)).figure()
     };
-    Figure::grid(plots.map(draw).into(), 4)
+    let mut add = |name, caption, plots: Vec<Plot>| {
+        let Some(first) = history.first() else { return };
+        let varies = |(_, value): &Plot| {
+            history
+                .iter()
+                .any(|step| (value(step) - value(first)).abs() > 1e-9 * value(first).abs())
+        };
+        let (varying, constant): (Vec<Plot>, Vec<Plot>) = plots.into_iter().partition(varies);
+        if !varying.is_empty() {
+            report.figure(name, caption, Figure::grid(varying.into_iter().map(draw).collect(), 4));
+        }
+        let state = |(label, value): &Plot| format!("{label} = {}", rounded(value(first), 4));
+        let stated: Vec<String> = constant.iter().map(state).collect();
+        if !stated.is_empty() {
+            report.paragraph(&format!("At every step, {}.", stated.join("; ")));
+        }
+    };
+    let caption = "Each step. A thickness under zero is where the scheme digs into the support.";
+    add("diagnostics", caption, steps.into());
+    let caption = "The terms of the stability bounds, which must stay bounded as h and τ fall.";
+    add("stability", caption, bounds.collect());
 }

@@ -155,7 +155,7 @@ impl Panel {
         let keys: [(&str, bool, &[View]); 10] = [
             ("centre", self.centre.is_some(), &[Radial]),
             ("line", self.line.is_some(), &[Section]),
-            ("window", self.window.is_some(), &[Map]),
+            ("window", self.window.is_some(), &[Map, Relief]),
             ("range", self.range.is_some(), &[Map, Relief]),
             ("contours", self.contours.is_some(), &[Map]),
             ("arrows", self.arrows, &[Map]),

@@ -63,8 +63,8 @@ impl Player {
                               An arrow's length is as the square root of the flux."
                     .into();
         }
-        player.figures.push(("section", cut.pile(&title, &states).sized(460, 190).figure()));
-        player.figures.push(("section-flux", cut.flux(&title, &states).sized(460, 190).figure()));
+        player.figures.push(("section", cut.pile(&title, &states).sized(490, 190).figure()));
+        player.figures.push(("section-flux", cut.flux(&title, &states).sized(490, 190).figure()));
         player.data.times = states.iter().map(|state| rounded(state.time, 6)).collect();
         player
     }
@@ -77,7 +77,7 @@ impl Player {
         if lowest != 0.0 || highest != 0.0 {
             layers.insert(1, ("thickness", Quantity::Thickness));
         }
-        let axes = plan(window, if layers.len() == 2 { 1.5 * SIDE } else { SIDE });
+        let axes = plan(window, if layers.len() == 2 { 1.6 * SIDE } else { 1.1 * SIDE });
         let room = BUDGET / layers.len();
         let sides = axes.area()[1];
         // Where cells are smaller than pixels, fewer pixels leave room for more frames.

@@ -131,7 +131,7 @@ impl Cut {
         central.filter(bulky).unwrap_or_else(|| at(thickest.1))
     }
 
-    fn new(state: State, line: [Point; 2]) -> Self {
+    pub fn new(state: State, line: [Point; 2]) -> Self {
         let (mesh, [from, to]) = (state.mesh, line);
         let (label, start) = match () {
             () if from[1] == to[1] && from[0] < to[0] => ("x", from[0]),
@@ -165,7 +165,7 @@ impl Cut {
         (span.map(|part| part / length(span)), length(span))
     }
 
-    fn position(&self, along: f64) -> Point {
+    pub fn position(&self, along: f64) -> Point {
         let direction = self.direction().0;
         [0, 1].map(|k| self.line[0][k] + (along - self.start) * direction[k])
     }
@@ -196,7 +196,9 @@ impl Cut {
         (0..mesh.cell_count()).filter_map(span).collect()
     }
 
-    fn trace(&self, value: impl Fn(usize, [f64; 3]) -> f64) -> Vec<Point> {
+    /// A function of a cell and barycentric coordinates, against the coordinate along the cut.
+    /// A hole in the mesh is a point of NaN.
+    pub fn trace(&self, value: impl Fn(usize, [f64; 3]) -> f64) -> Vec<Point> {
         let point =
             |probe: &Option<Probe>| probe.map_or([f64::NAN; 2], |p| [p.along, value(p.cell, p.at)]);
         self.probes.iter().map(point).collect()

@@ -1,210 +1,150 @@
 //! The surface in three dimensions, shaded, and coloured by a field.
 
-use sandflux_mesh::Point;
+use sandflux_mesh::{Mesh, Point};
 
+use super::camera::{Camera, Position, dot};
 use super::pixels::{Pixels, cover};
+use super::profile::Cut;
 use super::recover::Recovered;
-use super::{FILM, Panel, Quantity, State, length};
-use crate::colour::{GRID, INK, ROCK, blend, lit};
-use crate::drawing::{Figure, Image, Mark, Pen, Rectangle, Text, around};
+use super::{FILM, Panel, Quantity, State};
+use crate::colour::{Colour, INK, ROCK, SAND, blend, lit};
+use crate::drawing::{Figure, Image, Mark, Pen, Rectangle};
 use crate::number::extent;
-use crate::plot::{Axis, EDGE, LABEL, SMALL, colour_bar, title, upright, widened};
+use crate::plot::{colour_bar, title, widened};
 
-/// The longer side of the floor.
-const SIDE: f64 = 200.0;
 /// Pixels to a unit of the figure's length.
 const ZOOM: f64 = 3.0;
-
-/// A position in the box around the surface, in the figure's lengths.
-type Position = [f64; 3];
-
-/// A parallel projection of the box.
-struct Camera {
-    axes: [Axis; 3],
-    right: Position,
-    up: Position,
-    /// Towards the viewer.
-    out: Position,
-    origin: Point,
-}
-
-impl Camera {
-    fn new(panel: &Panel, [low, high]: Rectangle, heights: [f64; 2]) -> Self {
-        let scale = SIDE / (high[0] - low[0]).max(high[1] - low[1]);
-        let level = |k: usize, label| {
-            let length = (scale * (high[k] - low[k])).max(SIDE / 6.0);
-            // Seen at an angle, an axis has room for fewer ticks than its length suggests.
-            let mut axis = Axis::linear(label, [low[k], high[k]], 0.9 * length, true);
-            axis.length = length;
-            axis
-        };
-        let tall = (scale * (heights[1] - heights[0])).clamp(0.45 * SIDE, 0.6 * SIDE);
-        let axes = [level(0, "x"), level(1, "y"), Axis::linear("height", heights, tall, false)];
-        let (side, front) = panel.azimuth.unwrap_or(-35.0).to_radians().sin_cos();
-        let (rise, run) = panel.elevation.unwrap_or(30.0).to_radians().sin_cos();
-        let mut camera = Self {
-            axes,
-            right: [front, side, 0.0],
-            up: [-side * rise, front * rise, run],
-            out: [side * run, -front * run, rise],
-            origin: [0.0; 2],
-        };
-        camera.origin = camera.bounds()[0];
-        camera
-    }
-
-    fn project(&self, position: Position) -> Point {
-        [dot(position, self.right) - self.origin[0], -dot(position, self.up) - self.origin[1]]
-    }
-
-    fn position(&self, [x, y]: Point, height: f64) -> Position {
-        [self.axes[0].place(x), self.axes[1].place(y), self.axes[2].place(height)]
-    }
-
-    fn bounds(&self) -> Rectangle {
-        let corner =
-            |bits: usize| [0, 1, 2].map(|k| self.axes[k].length * ((bits >> k) & 1) as f64);
-        around((0..8).map(|bits| self.project(corner(bits))))
-    }
-
-    /// The end of each axis that is nearer to the viewer, and the farther one.
-    fn ends(&self) -> (Position, Position) {
-        let end =
-            |k: usize, near| if (self.out[k] > 0.0) == near { self.axes[k].length } else { 0.0 };
-        ([0, 1, 2].map(|k| end(k, true)), [0, 1, 2].map(|k| end(k, false)))
-    }
-
-    /// Draws the floor and the two far walls, ruled at the ticks.
-    fn walls(&self, figure: &mut Figure) {
-        let (near, far) = self.ends();
-        let mut lines = Vec::new();
-        for (k, axis) in self.axes.iter().enumerate() {
-            for place in axis.ticks.iter().map(|tick| axis.place(tick.0)).chain([0.0, axis.length])
-            {
-                let corner = with(far, k, place);
-                let end = |other: usize| with(corner, other % 3, near[other % 3]);
-                lines.push([end(k + 1), corner, end(k + 2)].map(|p| self.project(p)).to_vec());
-            }
-        }
-        figure.add(Mark::Lines(lines, Pen::new(blend(GRID, INK, 0.08), 0.7)));
-    }
-
-    /// Draws the two near edges of the floor and the left upright, with ticks and labels.
-    fn edges(&self, figure: &mut Figure) {
-        let (near, far) = self.ends();
-        let floor = with(near, 2, 0.0);
-        for (k, axis) in self.axes[..2].iter().enumerate() {
-            let at = |place| self.project(with(floor, k, place));
-            let (front, back) = (self.project(floor), self.project(with(floor, 1 - k, far[1 - k])));
-            let outward = [front[0] - back[0], front[1] - back[1]];
-            let [u, v] = outward.map(|part| part / length(outward));
-            let moved = |[x, y]: Point, by: f64| [x + by * u, y + by * v];
-            let mut lines = vec![vec![at(0.0), at(axis.length)]];
-            for (value, text) in &axis.ticks {
-                let foot = at(axis.place(*value));
-                let words = Text::new(foot, text, SMALL);
-                let [x, y] = moved(foot, 8.0 + 0.45 * words.length() * u.abs());
-                lines.push(vec![foot, moved(foot, 4.0)]);
-                figure.text(Text { at: [x, y + 4.0], ..words });
-            }
-            figure.add(Mark::Lines(lines, EDGE));
-            let [x, y] = moved(at(axis.length / 2.0), 20.0 + axis.widest() * u.abs());
-            figure.text(Text::new([x, y + 10.0], &axis.label, LABEL));
-        }
-        let feet = [0, 1].map(|k| self.project(with(floor, k, far[k])));
-        let foot = if feet[0][0] < feet[1][0] { feet[0] } else { feet[1] };
-        let mut height = self.axes[2].clone();
-        height.length *= self.up[2];
-        height.thin(14.0);
-        figure.line(vec![foot, [foot[0], foot[1] - height.length]], EDGE);
-        upright(figure, &height, foot, -1.0);
-    }
-}
 
 pub(super) fn relief(panel: &Panel, heading: &str, state: State) -> Result<Figure, String> {
     let mesh = state.mesh;
     let (surface, support) = (state.surface(), state.support());
-    let shape =
-        Recovered::new(mesh, if panel.field == Quantity::Support { &support } else { &surface });
-    let heights = widened(extent([surface.extent(), support.extent()].concat()));
     let scalar = state.scalar(&panel.field)?;
     let scale = panel.field.scale(panel.range.unwrap_or_else(|| scalar.extent()));
-    let heightlike =
-        matches!(panel.field, Quantity::Surface | Quantity::Support | Quantity::Thickness);
-    let smooth = heightlike.then(|| Recovered::new(mesh, &scalar));
+    let own = matches!(panel.field, Quantity::Flux | Quantity::Named(_));
+    let smooth = (!own).then(|| Recovered::new(mesh, &scalar));
     let colour = |cell, at| {
         let value = smooth.as_ref().map_or_else(|| scalar.at(mesh, cell, at), |s| s.at(cell, at));
-        match panel.field {
-            Quantity::Thickness => blend(
-                ROCK,
-                scale.colour(value),
-                (value / (2.0 * FILM * scale.range[1])).clamp(0.0, 1.0),
-            ),
-            _ => scale.colour(value),
-        }
+        let bare = panel.field == Quantity::Thickness;
+        let cover = if bare { value / (2.0 * FILM * scale.range[1]) } else { 1.0 };
+        blend(ROCK, scale.colour(value), cover.clamp(0.0, 1.0))
     };
 
-    let [low, high] = mesh.bounds();
-    let camera = Camera::new(panel, [low, high], heights);
-    let area = camera.bounds();
-    let size = area[1].map(|side| (ZOOM * side).ceil() as usize);
-    let pixel = |position| camera.project(position).map(|v| ZOOM * v);
-    let stretch = camera.axes[2].length / (heights[1] - heights[0]) * (high[0] - low[0])
-        / camera.axes[0].length;
-    // The light stands over the viewer's left shoulder.
-    let ahead = [-camera.right[1], camera.right[0]];
-    let towards =
-        [-0.68 * camera.right[0] - 0.2 * ahead[0], -0.68 * camera.right[1] - 0.2 * ahead[1], 0.705];
-    let mut pixels = vec![[0; 4]; size[0] * size[1]];
-    let mut depths = vec![f64::NEG_INFINITY; pixels.len()];
-    for cell in 0..mesh.cell_count() {
-        let vertices = [0, 1, 2].map(|corner| mesh.cell(cell)[corner] as usize);
-        let corners = vertices.map(|v| camera.position(mesh.points()[v], shape.values[v]));
-        let nearness = corners.map(|corner| dot(corner, camera.out));
-        cover(corners.map(pixel), size, |index, at| {
-            if dot(nearness, at) > depths[index] {
-                depths[index] = dot(nearness, at);
-                pixels[index] =
-                    lit(colour(cell, at), 0.5 + 0.62 * shape.light(cell, at, stretch, towards));
-            }
-        });
+    let window = panel.window.unwrap_or_else(|| mesh.bounds());
+    let heights = widened(extent([surface.extent(), support.extent()].concat()));
+    let shown = if panel.field == Quantity::Support { &support } else { &surface };
+    let camera = Camera::new(panel, window, heights);
+    let scene = Scene { mesh, window, heights, shape: Recovered::new(mesh, shown), camera };
+    let (image, depths) = scene.paint(colour);
+    if depths.iter().all(|depth| depth.is_infinite()) {
+        return Err("`window` shows none of the mesh".into());
     }
 
     let mut figure = Figure::default();
-    camera.walls(&mut figure);
-    let frame = [[0.0; 2], size.map(|side| side as f64 / ZOOM)];
-    figure.add(Mark::Image(frame, Image::direct(size, pixels)));
-    for ring in panel.rings() {
-        let plan = Pixels::new(mesh, [low, high], [400.0; 2]);
-        let visible = |&point: &Point| {
-            let cell = plan.cell_at(point)?;
-            let position = camera.position(point, shape.at(cell, mesh.barycentric(cell, point)));
-            let [column, row] = pixel(position).map(|v| v as usize);
-            let depth = depths.get(row * size[0] + column)?;
-            (dot(position, camera.out) > depth - 2.0).then(|| camera.project(position))
-        };
-        let points: Vec<Option<Point>> = ring.iter().map(visible).collect();
-        let lines =
-            points.split(Option::is_none).map(|piece| piece.iter().flatten().copied().collect());
-        figure.add(Mark::Lines(lines.collect(), Pen::new(INK, 1.0).dashed(4.0, 3.5)));
+    scene.camera.walls(&mut figure);
+    let corner = image.size.map(|side| side as f64 / ZOOM);
+    figure.add(Mark::Image([[0.0; 2], corner], image));
+    if panel.window.is_some() {
+        scene.faces(&mut figure, state, &Recovered::new(mesh, &support));
     }
-    camera.edges(&mut figure);
-    title(&mut figure, area[1][0] / 2.0, heading);
-    colour_bar(
-        &mut figure,
-        [area[1][0] + 16.0, 4.0],
-        0.55 * area[1][1],
-        &scale,
-        panel.field.label(),
-    );
+    for ring in panel.rings() {
+        figure.add(Mark::Lines(scene.drape(&ring, &depths), Pen::new(INK, 1.0).dashed(4.0, 3.5)));
+    }
+    scene.camera.edges(&mut figure);
+    title(&mut figure, corner[0] / 2.0, heading);
+    colour_bar(&mut figure, [corner[0] + 16.0, 4.0], 130.0, &scale, panel.field.label());
     Ok(figure)
 }
 
-fn dot(a: Position, b: Position) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+/// The part of a surface that lies over a window.
+struct Scene<'a> {
+    mesh: &'a Mesh,
+    window: Rectangle,
+    heights: [f64; 2],
+    shape: Recovered<'a>,
+    camera: Camera,
 }
 
-fn with(mut position: Position, k: usize, value: f64) -> Position {
-    position[k] = value;
-    position
+impl Scene<'_> {
+    fn size(&self) -> [usize; 2] {
+        self.camera.bounds()[1].map(|side| (ZOOM * side).ceil() as usize)
+    }
+
+    fn pixel(&self, position: Position) -> Point {
+        self.camera.project(position).map(|v| ZOOM * v)
+    }
+
+    /// The image, and how near to the viewer each of its pixels is.
+    fn paint(&self, colour: impl Fn(usize, [f64; 3]) -> Colour) -> (Image, Vec<f64>) {
+        let (mesh, camera, size) = (self.mesh, &self.camera, self.size());
+        let lengths = [0, 1, 2].map(|k| camera.axes[k].length);
+        let stretch = lengths[2] / (self.heights[1] - self.heights[0])
+            * ((self.window[1][0] - self.window[0][0]) / lengths[0]);
+        // The light stands over the viewer's left shoulder.
+        let [x, y, _] = camera.right;
+        let towards = [0.2 * y - 0.62 * x, -0.2 * x - 0.62 * y, 0.76];
+        let mut pixels = vec![[0; 4]; size[0] * size[1]];
+        let mut depths = vec![f64::NEG_INFINITY; pixels.len()];
+        for cell in 0..mesh.cell_count() {
+            let vertices = [0, 1, 2].map(|corner| mesh.cell(cell)[corner] as usize);
+            let corners = vertices.map(|v| camera.position(mesh.points()[v], self.shape.values[v]));
+            cover(corners.map(|corner| self.pixel(corner)), size, |index, at| {
+                let position = [0, 1, 2].map(|k| dot(corners.map(|corner| corner[k]), at));
+                let inside = (0..2).all(|k| (-0.01..lengths[k] + 0.01).contains(&position[k]));
+                if inside && dot(position, camera.out) > depths[index] {
+                    depths[index] = dot(position, camera.out);
+                    let light = 0.52 + 0.54 * self.shape.light(cell, at, stretch, towards);
+                    pixels[index] = lit(colour(cell, at), light);
+                }
+            });
+        }
+        (Image::direct(size, pixels), depths)
+    }
+
+    /// Draws the sand and the ground where the two near sides of the window cut them.
+    fn faces(&self, figure: &mut Figure, state: State, support: &Recovered) {
+        let [low, high] = self.window;
+        for (k, shade) in [(0, 0.22), (1, 0.08)] {
+            // Just inside, in case the side lies on the mesh's boundary.
+            let share = if self.camera.out[k] > 0.0 { 1.0 - 1e-6 } else { 1e-6 };
+            let mut line = self.window;
+            line.iter_mut().for_each(|end| end[k] = low[k] + share * (high[k] - low[k]));
+            let cut = Cut::new(state, line);
+            let place = |[along, height]: Point| {
+                let height = height.clamp(self.heights[0], self.heights[1]);
+                self.camera.project(self.camera.position(cut.position(along), height))
+            };
+            for (top, colour) in [(&self.shape, SAND), (support, ROCK)] {
+                let trace = cut.trace(|cell, at| top.at(cell, at));
+                let under = |piece: &[Point]| {
+                    let feet =
+                        [piece.last()?[0], piece[0][0]].map(|along| [along, self.heights[0]]);
+                    Some(piece.iter().copied().chain(feet).map(place).collect())
+                };
+                let polygons = trace.split(|point| point[0].is_nan()).filter_map(under).collect();
+                figure.add(Mark::Polygons(polygons, blend(colour, INK, shade)));
+            }
+            let trace = cut.trace(|cell, at| self.shape.at(cell, at));
+            let rims = trace.split(|point| point[0].is_nan());
+            let rims = rims.map(|piece| piece.iter().copied().map(place).collect());
+            figure.add(Mark::Lines(rims.collect(), Pen::new(INK, 0.6)));
+        }
+    }
+
+    /// The visible pieces of a line laid on the surface.
+    fn drape(&self, line: &[Point], depths: &[f64]) -> Vec<Vec<Point>> {
+        let (plan, width) = (Pixels::new(self.mesh, self.window, [400.0; 2]), self.size()[0]);
+        let visible = |&point: &Point| {
+            let cell = plan.cell_at(point)?;
+            let height = self.shape.at(cell, self.mesh.barycentric(cell, point));
+            let position = self.camera.position(point, height);
+            let [column, row] = self.pixel(position).map(|v| v as usize);
+            let depth = depths.get(row * width + column)?;
+            (dot(position, self.camera.out) > depth - 2.0).then(|| self.camera.project(position))
+        };
+        let points: Vec<Option<Point>> = line.iter().map(visible).collect();
+        points
+            .split(Option::is_none)
+            .map(|piece| piece.iter().flatten().copied().collect())
+            .collect()
+    }
 }

@@ -258,7 +258,10 @@ fn slider(player: &Player) -> Part {
     html.extend(player.figures.iter().map(|(_, figure)| figure.svg_with_frames()));
     // Base64 and numbers only, so nothing in the data can end its element.
     let data = serde_json::to_string(&player.data).expect("strings and numbers are valid JSON");
-    html += &format!("</div>\n<p class=\"note\">{}</p>\n", xml(&player.caption));
+    let link = |(name, _): &(&str, Figure)| format!(" <a href=\"figures/{name}.svg\">{name}</a>");
+    let links: String = player.figures.iter().map(link).collect();
+    let caption = xml(&player.caption);
+    html += &format!("</div>\n<p class=\"note\">{caption} At the final time, as SVG:{links}</p>\n");
     html.extend(["<script type=\"application/json\">", &data, "</script>\n</section>\n"]);
     html.extend(["<script type=\"module\">\n", include_str!("slider.js"), "</script>\n"]);
     let save = |(name, figure): &(&str, Figure)| file(format!("figures/{name}.svg"), figure.svg());

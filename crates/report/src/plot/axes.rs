@@ -96,7 +96,7 @@ pub(crate) fn upright(figure: &mut Figure, axis: &Axis, [x, foot]: Point, side: 
         }
     }
     figure.add(Mark::Lines(lines, EDGE));
-    let at = [x + side * (axis.widest() + 18.0), foot - axis.length / 2.0];
+    let at = [x + side * (axis.widest() + 21.0), foot - axis.length / 2.0];
     figure.text(Text::new(at, &axis.label, LABEL).turned());
 }
 

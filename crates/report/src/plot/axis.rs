@@ -105,6 +105,8 @@ fn round_ticks([low, high]: [f64; 2], length: f64, level: bool) -> (Vec<(f64, St
     let size = low.abs().max(high.abs()).log10().floor() as i32;
     let common = if (-3..=7).contains(&size) { 0 } else { size };
     let first = ((high - low) / 20.0).log10().floor() as i32;
+    // A range that stops a hair short of a round number still shows it.
+    let slack = 0.4 * (high - low) / length;
     let mut best = Vec::new();
     for (exponent, digit) in (first..first + 3).flat_map(|e| [1.0, 2.0, 5.0].map(|d| (e, d))) {
         let step = digit * 10_f64.powi(exponent);
@@ -113,7 +115,7 @@ fn round_ticks([low, high]: [f64; 2], length: f64, level: bool) -> (Vec<(f64, St
             let value = count as f64 * step;
             (value, fixed(value / 10_f64.powi(common), decimals))
         };
-        let counts = (low / step - 1e-6).ceil() as i64..=(high / step + 1e-6).floor() as i64;
+        let counts = ((low - slack) / step).ceil() as i64..=((high + slack) / step).floor() as i64;
         let ticks: Vec<_> = counts.map(tick).collect();
         if ticks.is_empty() {
             break;

@@ -67,7 +67,7 @@ impl Curve {
     pub(super) fn draw(&self, figure: &mut Figure, pieces: Vec<Vec<Point>>, floor: f64) {
         let family = self.family.unwrap_or(0);
         let colour = self.colour.unwrap_or(CURVES[family % CURVES.len()]);
-        let pen = Pen::new(colour, 1.4);
+        let pen = Pen::new(colour, 1.25);
         let lines = || pieces.iter().map(|piece| thinned(piece)).collect::<Vec<_>>();
         let markers = || distinct(&pieces).into_iter().map(|at| marker(family, at)).collect();
         match self.style {
@@ -87,7 +87,7 @@ impl Curve {
             }
             Style::Dots => {
                 let dots = distinct(&pieces);
-                let size = if dots.len() < 300 { 3.2 } else { 2.0 };
+                let size = if dots.len() < 300 { 3.4 } else { 2.6 };
                 figure.add(Mark::Dots(dots, size, colour));
             }
             Style::Area => {
