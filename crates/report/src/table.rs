@@ -46,24 +46,45 @@ impl Cell {
 pub struct Table {
     caption: String,
     headings: Vec<String>,
+    /// The headings in full, for programs that find a column by its name.
+    names: Vec<String>,
+    /// The heading of the last column that is not a detail of another.
+    subject: String,
     rows: Vec<Vec<Cell>>,
 }
 
 impl Table {
     /// A table without rows or columns.
     pub fn new(caption: &str) -> Self {
-        Self { caption: caption.into(), headings: Vec::new(), rows: Vec::new() }
+        Self {
+            caption: caption.into(),
+            headings: Vec::new(),
+            names: Vec::new(),
+            subject: String::new(),
+            rows: Vec::new(),
+        }
     }
 
     /// Adds a column on the right, unless all its cells are empty.
     pub fn column(&mut self, heading: &str, cells: impl IntoIterator<Item = Cell>) {
-        let cells: Vec<Cell> = cells.into_iter().collect();
+        self.subject = heading.into();
+        self.add(heading, heading.into(), cells.into_iter().collect());
+    }
+
+    /// Adds a column that says more of the last one given to [`Table::column`], such as the
+    /// order of an error. In CSV its heading names both.
+    pub fn detail(&mut self, heading: &str, cells: impl IntoIterator<Item = Cell>) {
+        self.add(heading, format!("{}: {heading}", self.subject), cells.into_iter().collect());
+    }
+
+    fn add(&mut self, heading: &str, name: String, cells: Vec<Cell>) {
         if cells.iter().all(|cell| *cell == Cell::Empty) {
             return;
         }
         let blank = vec![Cell::Empty; self.headings.len()];
         self.rows.resize(self.rows.len().max(cells.len()), blank);
         self.headings.push(heading.into());
+        self.names.push(name);
         let mut cells = cells.into_iter();
         for row in &mut self.rows {
             row.push(cells.next().unwrap_or(Cell::Empty));
@@ -85,7 +106,7 @@ impl Table {
             (_, Some(value)) => value.to_string(),
             (_, None) => quoted(&cell.shown()),
         };
-        let mut out = join(&self.headings, ",", |heading| quoted(heading)) + "\n";
+        let mut out = join(&self.names, ",", |name| quoted(name)) + "\n";
         for row in &self.rows {
             out += &(join(row, ",", field) + "\n");
         }
@@ -104,20 +125,23 @@ impl Table {
         out
     }
 
-    /// A LaTeX `table` for `\input`, which needs no package.
+    /// A LaTeX `table` for `\input`, which needs no package. With `graphicx`, one
+    /// that is too wide shrinks to fit.
     pub fn latex(&self) -> String {
         let columns =
             join(&self.numeric(), "", |&numeric| (if numeric { "r" } else { "l" }).into());
         let mut out = format!(
             "\\begin{{table}}\n\\centering\\small\n\\caption{{{}}}\n\\smallskip\n\
-             \\begin{{tabular}}{{{columns}}}\n\\hline\n{} \\\\\n\\hline\n",
+             \\setlength{{\\tabcolsep}}{{4pt}}\n\\sbox0{{%\n\\begin{{tabular}}{{{columns}}}\n\\hline\n{} \\\\\n\\hline\n",
             escape::latex(&self.caption),
             join(&self.headings, " & ", |heading| stacked(heading)),
         );
         for row in &self.rows {
             out += &format!("{} \\\\\n", join(row, " & ", |cell| escape::latex(&cell.shown())));
         }
-        out + "\\hline\n\\end{tabular}\n\\end{table}\n"
+        out + "\\hline\n\\end{tabular}}\n\
+               \\ifdim\\wd0>\\linewidth\\ifdefined\\resizebox\n\
+               \\sbox0{\\resizebox{\\linewidth}{!}{\\usebox0}}\\fi\\fi\n\\usebox0\n\\end{table}\n"
     }
 
     pub(crate) fn caption(&self) -> &str {

@@ -15,7 +15,8 @@ pub(super) fn convergence(sweep: &SweepResult) -> Option<Figure> {
     let label = if parameter == Parameter::R { "r − 1" } else { parameter.symbol() };
     let size = |row: &Row| Some(parameter.abscissa(row.value?));
     panels(sweep, 1, size, |measure| {
-        let mut chart = curves(sweep, measure, label, size);
+        let sizes = sweep.series.iter().flat_map(|series| &series.rows).filter_map(size);
+        let mut chart = curves(sweep, measure, label, size).ticks(sizes.collect());
         let mut shown = Vec::new();
         for (family, series) in sweep.series.iter().enumerate() {
             let published = points(series, measure, size, |row| &row.published);

@@ -52,12 +52,12 @@ pub(super) fn runs(sweep: &SweepResult) -> Table {
     for measure in &sweep.measures {
         let name = measure.label();
         table.column(&format!("{name} (%)"), of_rows(&|row| error(row, *measure)));
-        table.column("published (%)", of_rows(&|row| published_error(row, *measure)));
         let order = |&(series, row): &(&Series, Option<&Row>)| {
             let orders = row.map_or(&series.fitted, |row| &row.orders);
             orders.get(measure).map_or(Cell::Empty, |&order| Cell::Decimals(order, 2))
         };
-        table.column("order", lines.iter().map(order));
+        table.detail("order", lines.iter().map(order));
+        table.detail("published (%)", of_rows(&|row| published_error(row, *measure)));
     }
     table
         .column("iterations", of_summaries(|summary| Some(Cell::Given(summary.iterations as f64))));
@@ -111,7 +111,7 @@ pub(super) fn published(outcome: &Outcome) -> Table {
         lines.iter().flat_map(|line| line.2.published.keys().copied()).collect();
     for measure in measures {
         table.column(&format!("{} (%)", measure.label()), of_rows(&|row| error(row, measure)));
-        table.column("published (%)", of_rows(&|row| published_error(row, measure)));
+        table.detail("published (%)", of_rows(&|row| published_error(row, measure)));
     }
     table.column("status", of_rows(&status));
     table

@@ -80,6 +80,22 @@ impl Axis {
         self.length * ((value - self.ends[0]) / (self.ends[1] - self.ends[0]))
     }
 
+    /// Marks these values in place of round ones, if their texts have room side by side.
+    pub fn mark(&mut self, values: &[f64]) {
+        let placed =
+            values.iter().filter(|&&value| (0.0..=self.length).contains(&self.place(value)));
+        let mut ticks: Vec<_> = placed.map(|&value| (value, rounded(value, 4))).collect();
+        ticks.sort_by(|a, b| a.0.total_cmp(&b.0));
+        ticks.dedup_by(|a, b| a.1 == b.1);
+        let apart = |pair: &[(f64, String)]| {
+            let room = (widest(&pair[..1]) + widest(&pair[1..])) / 2.0 + 8.0;
+            self.place(pair[1].0) - self.place(pair[0].0) >= room
+        };
+        if ticks.len() > 1 && ticks.windows(2).all(apart) {
+            self.ticks = ticks;
+        }
+    }
+
     /// Drops every other tick if they stand closer than this.
     pub fn thin(&mut self, room: f64) {
         if let [(a, _), (b, _), ..] = self.ticks[..]

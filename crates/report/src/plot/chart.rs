@@ -16,6 +16,7 @@ pub struct Chart {
     size: Point,
     curves: Vec<Curve>,
     slopes: Vec<f64>,
+    ticks: Vec<f64>,
 }
 
 impl Chart {
@@ -28,6 +29,7 @@ impl Chart {
             size: [270.0, 220.0],
             curves: Vec::new(),
             slopes: Vec::new(),
+            ticks: Vec::new(),
         }
     }
 
@@ -60,6 +62,12 @@ impl Chart {
         self
     }
 
+    /// Marks these values on the x axis in place of round ones, if there is room for them.
+    #[must_use]
+    pub fn ticks(self, values: Vec<f64>) -> Self {
+        Self { ticks: values, ..self }
+    }
+
     /// Draws the chart.
     pub fn figure(mut self) -> Figure {
         let styles = [Style::Dashed, Style::Dotted].into_iter().cycle();
@@ -67,7 +75,8 @@ impl Chart {
         let references: Vec<_> = references.filter_map(|(&p, s)| self.reference(p, s)).collect();
         self.curves.extend(references);
 
-        let axes = Axes { x: self.axis(0), y: self.axis(1) };
+        let mut axes = Axes { x: self.axis(0), y: self.axis(1) };
+        axes.x.mark(&self.ticks);
         let mut figure = Figure::default();
         axes.grid(&mut figure);
         for curve in &self.curves {
