@@ -8,12 +8,12 @@ use crate::problem::{Problem, REPOSE, SIZE, distance, flux_difference};
 use crate::report::Check;
 use crate::{Report, Trial};
 
-const SURFACE: Check = Check {
+pub const SURFACE: Check = Check {
     name: "surface error",
     limit: 0.06,
     fault: "the surface is far from the exact solution",
 };
-const FLUX: Check = Check {
+pub const FLUX: Check = Check {
     name: "flux error",
     limit: 0.2,
     fault: "the flux is far from the exact one, though the scheme declares a pointwise flux",

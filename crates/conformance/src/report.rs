@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::accuracy::{FLUX, SURFACE};
+
 /// One thing that is checked.
 #[derive(Clone, Copy)]
 pub(crate) struct Check {
@@ -69,13 +71,13 @@ impl Report {
         self.findings.iter().all(|finding| finding.fault.is_none())
     }
 
-    /// The errors against exact solutions, one to a line, as text for a snapshot. Those
+    /// The L¹ errors against exact solutions, one to a line, as text for a snapshot. Those
     /// that are small enough to move with a solver's tolerance have no figure.
     pub fn errors(&self) -> String {
         let line = |Finding { check, problem, measured, fault }: &Finding| {
             let outcome = match *measured {
                 None => fault.clone()?,
-                Some(_) if !check.ends_with("error") => return None,
+                Some(_) if ![SURFACE.name, FLUX.name].contains(check) => return None,
                 Some((error, _)) if error < 0.002 => "small".into(),
                 Some((error, _)) => format!("{error:.3e}"),
             };
