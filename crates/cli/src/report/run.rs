@@ -17,8 +17,10 @@ pub fn write_run(out: &Path, run: &Run) -> Result<(), Error> {
     let states: Vec<State> = states.collect();
     let support = &run.last().solution.support;
     // Ground that comes from a file is a site; a formula is best seen whole.
-    if !summary.files.is_empty() && support.iter().any(|&height| height != support[0]) {
-        report.site(&states);
+    if let Some(pile) = &summary.pile {
+        report.site(&states, &pile.unit);
+    } else if !summary.files.is_empty() && support.iter().any(|&height| height != support[0]) {
+        report.site(&states, "");
     } else {
         report.states(&states);
     }
@@ -45,16 +47,33 @@ pub fn write_run(out: &Path, run: &Run) -> Result<(), Error> {
 }
 
 fn results(summary: &Summary) -> Vec<(&'static str, String)> {
+    let pile = summary.pile.as_ref();
+    let amount = |value, digits, power: &str| match pile {
+        Some(pile) => format!("{} {}{power}", rounded(value, digits), pile.unit),
+        None => rounded(value, digits),
+    };
     let Volume { initial, poured, kept, spilled, entered, .. } = summary.volume;
-    let mut facts = vec![("Final time", rounded(summary.time, 6))];
-    facts.extend((initial != 0.0).then(|| ("Initial volume", rounded(initial, 5))));
+    let mut facts = Vec::new();
+    facts.extend((initial != 0.0).then(|| ("Initial volume", amount(initial, 5, "³"))));
     facts.extend([
-        ("Poured", rounded(poured, 5)),
-        ("Kept", rounded(kept, 5)),
-        ("Spilled", rounded(spilled, 3)),
-        ("Entered", rounded(entered, 3)),
-        ("Greatest thickness", rounded(summary.thickness.max, 4)),
-        ("Least thickness", rounded(summary.thickness.min, 2)),
+        ("Poured", amount(poured, 5, "³")),
+        ("Kept", amount(kept, 5, "³")),
+        ("Spilled", amount(spilled, 4, "³")),
+        ("Entered", amount(entered, 3, "³")),
+        ("Greatest thickness", amount(summary.thickness.max, 4, "")),
+    ]);
+    if let Some(pile) = pile {
+        let [x, y] = pile.peak_at.map(|coordinate| rounded((10.0 * coordinate).round() / 10.0, 9));
+        facts.extend([
+            ("Thickest at", format!("{x}, {y}")),
+            ("Peak elevation", amount((100.0 * pile.peak_elevation).round() / 100.0, 9, "")),
+            ("Footprint", amount(pile.footprint, 4, "²")),
+        ]);
+        facts.extend(pile.tonnage.map(|tonnes| ("Tonnage", format!("{} t", rounded(tonnes, 5)))));
+    }
+    facts.extend([
+        ("Least thickness", amount(summary.thickness.min, 2, "")),
+        ("Final time", rounded(summary.time, 6)),
     ]);
     facts
 }

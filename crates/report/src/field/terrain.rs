@@ -36,10 +36,13 @@ pub(crate) fn pile_window(state: State) -> Rectangle {
     ]
 }
 
-/// The map of a window, and a caption for it.
-pub(crate) fn terrain(state: State, window: Rectangle) -> (Figure, String) {
+/// The map of a window, and a caption for it. `unit` is that of length, or empty.
+pub(crate) fn terrain(state: State, window: Rectangle, unit: &str) -> (Figure, String) {
     let mesh = state.mesh;
-    let axes = plan(window, 560.0);
+    let label = |name: &str| if unit.is_empty() { name.into() } else { format!("{name} ({unit})") };
+    let amount = |value, digits| format!("{} {unit}", rounded(value, digits)).trim_end().to_owned();
+    let mut axes = plan(window, 560.0);
+    (axes.x.label, axes.y.label) = (label(&axes.x.label), label(&axes.y.label));
     let sides = axes.area()[1];
     let surface = Recovered::new(mesh, &state.surface());
     let thickness = Recovered::new(mesh, &state.thickness());
@@ -66,10 +69,10 @@ pub(crate) fn terrain(state: State, window: Rectangle) -> (Figure, String) {
 
     let mut caption = format!(
         "The pile on the ground, lit from the north-west. Sand thinner than {} is not coloured.",
-        rounded(FILM * greatest, 2)
+        amount(FILM * greatest, 2)
     );
     if lines.interval > 0.0 {
-        caption += &format!(" Contours of the surface are {} apart.", rounded(lines.interval, 3));
+        caption += &format!(" Contours of the surface are {} apart.", amount(lines.interval, 3));
     }
     if let Some(index) = state.solution.thickness.iter().position(|&d| d == greatest && d > 0.0) {
         let peak = axes.place(state.solution.location.position(mesh, index));
@@ -79,6 +82,6 @@ pub(crate) fn terrain(state: State, window: Rectangle) -> (Figure, String) {
             caption += " The dot is where it is thickest.";
         }
     }
-    finish(&mut figure, &axes, "", &scale, "thickness");
+    finish(&mut figure, &axes, "", &scale, &label("thickness"));
     (figure, caption)
 }

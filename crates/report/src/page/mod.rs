@@ -119,13 +119,15 @@ impl Report {
     }
 
     /// Adds a map of the last state's pile on shaded ground, and then the states as
-    /// [`Report::states`] does, all closed in on the sand.
-    pub fn site(&mut self, states: &[State]) {
+    /// [`Report::states`] does, all closed in on the sand. `unit` is that of length, or empty.
+    pub fn site(&mut self, states: &[State], unit: &str) {
         match states.last() {
             Some(&last) if last.is_planar() => {
                 let window = field::pile_window(last);
-                let ((figure, caption), player) =
-                    rayon::join(|| field::terrain(last, window), || Player::new(states, window));
+                let ((figure, caption), player) = rayon::join(
+                    || field::terrain(last, window, unit),
+                    || Player::new(states, window),
+                );
                 self.figure("terrain", &caption, figure);
                 self.blocks.push(Block::Player(player));
             }

@@ -52,7 +52,7 @@ fn one_dimension_gets_sections() {
     let mesh = interval(100);
     let state = solution(&mesh, Location::Vertex, |[x, _]| 0.5 * x, |[x, _]| 1.0 - x.abs(), |p| p);
     let mut report = Report::new("");
-    report.site(&[State::new(&mesh, &state, 1.0)]);
+    report.site(&[State::new(&mesh, &state, 1.0)], "m");
     let files = files(report);
     assert_eq!(
         files.keys().collect::<Vec<_>>(),
@@ -73,7 +73,7 @@ fn a_site_is_lit_from_the_north_west_and_closes_in_on_the_pile() {
     let state =
         solution(&mesh, Location::Cell, |[x, _]| 300.0 + 0.1 * (x - east), pile, |_| [0.0; 2]);
     let mut report = Report::new("");
-    report.site(&[State::new(&mesh, &state, 1.0)]);
+    report.site(&[State::new(&mesh, &state, 1.0)], "m");
     let picture = Picture::new(&files(report)["figures/terrain.svg"]);
     let pixel = |x: f64, y: f64| picture.pixel([east + 0.4 + x, north - 0.3 + y]);
     let (lit, shaded, bare) = (pixel(-0.07, 0.07), pixel(0.07, -0.07), pixel(0.25, 0.25));
@@ -89,8 +89,10 @@ fn a_page_of_noise_on_a_million_cells_is_whole_and_under_ten_megabytes() {
     let noise = |[x, y]: Point| (1e4 * (x * 129.898 + y * 782.33).sin()).fract().abs();
     let state = solution(&mesh, Location::Cell, noise, |[x, y]| noise([y, x]), |p| [noise(p), 0.1]);
     let mut report = Report::new("");
-    report
-        .site(&(0..200).map(|step| State::new(&mesh, &state, f64::from(step))).collect::<Vec<_>>());
+    report.site(
+        &(0..200).map(|step| State::new(&mesh, &state, f64::from(step))).collect::<Vec<_>>(),
+        "m",
+    );
     let page = files(report).remove("report.html").unwrap();
     assert!(mesh.cell_count() > 1_000_000 && page.len() < 9_000_000, "{}", page.len());
     assert!(!page.contains("Too large"));
