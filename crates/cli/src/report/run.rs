@@ -71,10 +71,7 @@ fn results(summary: &Summary) -> Vec<(&'static str, String)> {
         ]);
         facts.extend(pile.tonnage.map(|tonnes| ("Tonnage", format!("{} t", rounded(tonnes, 5)))));
     }
-    facts.extend([
-        ("Least thickness", amount(summary.thickness.min, 2, "")),
-        ("Final time", rounded(summary.time, 6)),
-    ]);
+    facts.push(("Least thickness", amount(summary.thickness.min, 2, "")));
     facts
 }
 
@@ -83,6 +80,7 @@ fn work(summary: &Summary) -> Vec<(&'static str, String)> {
     facts.extend(summary.solver.clone().map(|solver| ("Solver", solver)));
     facts.extend([
         ("Cells", summary.cells.to_string()),
+        ("Final time", rounded(summary.time, 6)),
         ("Steps", summary.steps.to_string()),
         ("Steps retried", summary.retries.to_string()),
         ("Iterations", summary.iterations.to_string()),

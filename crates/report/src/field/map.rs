@@ -33,7 +33,7 @@ pub(super) fn finish(figure: &mut Figure, axes: &Axes, title: &str, scale: &Scal
     colour_bar(
         figure,
         [axes.x.length + 12.0, 0.0],
-        axes.y.length.clamp(110.0, 320.0),
+        axes.y.length.max(110.0),
         scale,
         label,
     );

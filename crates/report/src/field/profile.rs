@@ -127,7 +127,7 @@ impl Cut {
         let centroid = ((low[1] + moment / volume) / unit).round() * unit;
         let central = (mesh.dim() == 2 && centroid.is_finite()).then(|| at(centroid));
         let bulky =
-            |cut: &Self| cut.probes.iter().flatten().any(|p| thickness(p.cell) >= 0.8 * thickest.0);
+            |cut: &Self| cut.probes.iter().flatten().any(|p| thickness(p.cell) >= 0.95 * thickest.0);
         central.filter(bulky).unwrap_or_else(|| at(thickest.1))
     }
 

@@ -57,7 +57,7 @@ pub(crate) fn terrain(state: State, window: Rectangle, unit: &str) -> (Figure, S
         let colour = blend([0xd4, 0xd8, 0xd4], scale.colour(depth), cover);
         let light = surface.light(cell, at, 1.5, SUN) - SUN[2];
         // The shade is lighter on sand, whose colour carries a value.
-        lit(colour, 1.0 + (0.72 - 0.4 * cover) * light)
+        lit(colour, 1.0 + (0.6 - 0.3 * cover) * light)
     });
     let mut figure = Figure::default();
     figure.add(Mark::Image(axes.area(), Image::direct(pixels.size, shaded)));
