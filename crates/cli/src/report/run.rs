@@ -58,7 +58,7 @@ fn results(summary: &Summary) -> Vec<(&'static str, String)> {
     facts.extend([
         ("Poured", amount(poured, 5, "³")),
         ("Kept", amount(kept, 5, "³")),
-        ("Spilled", amount(spilled, 4, "³")),
+        ("Spilled", amount(spilled, 5, "³")),
         ("Entered", amount(entered, 3, "³")),
         ("Greatest thickness", amount(summary.thickness.max, 4, "")),
     ]);
@@ -135,7 +135,7 @@ fn diagnostics(report: &mut Report, history: &[StepRecord]) {
     let style = if history.len() <= 12 { Style::Marked } else { Style::Line };
     let draw = |(label, value): Plot| {
         let points = history.iter().map(|step| [step.time, value(step)]).collect();
-        Chart::new("", "t", label).sized(200, 120).curve(Curve::new("", style, points)).figure()
+        Chart::new("", "t", label).sized(200, 140).curve(Curve::new("", style, points)).figure()
     };
     let mut add = |name, caption, plots: Vec<Plot>| {
         let Some(first) = history.first() else { return };

@@ -30,13 +30,7 @@ pub(super) fn plan([low, high]: Rectangle, side: f64) -> Axes {
 /// Draws the frame of a plan, and its colour bar.
 pub(super) fn finish(figure: &mut Figure, axes: &Axes, title: &str, scale: &Scale, label: &str) {
     axes.frame(figure, title);
-    colour_bar(
-        figure,
-        [axes.x.length + 12.0, 0.0],
-        axes.y.length.max(110.0),
-        scale,
-        label,
-    );
+    colour_bar(figure, [axes.x.length + 12.0, 0.0], axes.y.length.max(110.0), scale, label);
 }
 
 pub(super) fn map(

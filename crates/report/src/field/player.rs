@@ -21,9 +21,11 @@ const MOST_FRAMES: usize = 101;
 const LONGEST_RUN: u32 = 255;
 
 /// The figures of a series of states.
+#[derive(Default)]
 pub(crate) struct Player {
-    /// Each with the name of its file.
-    pub figures: Vec<(&'static str, Figure)>,
+    /// Each figure has the name of its file.
+    pub maps: Vec<(&'static str, Figure)>,
+    pub sections: Vec<(&'static str, Figure)>,
     pub caption: String,
     pub data: Data,
 }
@@ -51,26 +53,30 @@ impl Player {
     pub fn new(states: &[State], window: Rectangle) -> Self {
         let last = states[states.len() - 1];
         let cut = Cut::through_pile(last, window);
-        let mut player =
-            Self { figures: Vec::new(), caption: String::new(), data: Data::default() };
+        let mut player = Self::default();
         let mut states = spaced(states, MOST_FRAMES);
         let mut title = String::new();
         if last.mesh.dim() == 2 {
-            states = player.maps(&states, window, &cut);
+            states = player.add_maps(&states, window, &cut);
             title = format!("y = {}", rounded(cut.line[0][1], 9));
             player.caption =
                 "Maps show each cell's mean, and the sections follow the dashed line. \
                               An arrow's length is as the square root of the flux."
                     .into();
         }
-        player.figures.push(("section", cut.pile(&title, &states).sized(490, 190).figure()));
-        player.figures.push(("section-flux", cut.flux(&title, &states).sized(490, 190).figure()));
+        player.sections.push(("section", cut.pile(&title, &states).sized(490, 190).figure()));
+        player.sections.push(("section-flux", cut.flux(&title, &states).sized(490, 190).figure()));
         player.data.times = states.iter().map(|state| rounded(state.time, 6)).collect();
         player
     }
 
     /// Adds the maps, and returns the states that there is room for.
-    fn maps<'a>(&mut self, states: &[State<'a>], window: Rectangle, cut: &Cut) -> Vec<State<'a>> {
+    fn add_maps<'a>(
+        &mut self,
+        states: &[State<'a>],
+        window: Rectangle,
+        cut: &Cut,
+    ) -> Vec<State<'a>> {
         let last = states[states.len() - 1];
         let [lowest, highest] = last.support().extent();
         let mut layers = vec![("surface", Quantity::Surface), ("flux", Quantity::Flux)];
@@ -112,7 +118,7 @@ impl Player {
                 figure.add(Mark::Lines(line, Pen::new(WHITE, 0.9).dashed(4.0, 4.0)));
             }
             finish(&mut figure, &axes, "", &scale, &label);
-            self.figures.push((name, figure));
+            self.maps.push((name, figure));
             self.data.layers.push(Layer {
                 palette: BASE64_STANDARD.encode(scale.palette.as_flattened()),
                 levels: BASE64_STANDARD.encode(levels),

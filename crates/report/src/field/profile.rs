@@ -126,8 +126,9 @@ impl Cut {
         let unit = 10_f64.powf((high[1] - low[1]).max(f64::MIN_POSITIVE).log10().floor() - 2.0);
         let centroid = ((low[1] + moment / volume) / unit).round() * unit;
         let central = (mesh.dim() == 2 && centroid.is_finite()).then(|| at(centroid));
-        let bulky =
-            |cut: &Self| cut.probes.iter().flatten().any(|p| thickness(p.cell) >= 0.95 * thickest.0);
+        let bulky = |cut: &Self| {
+            cut.probes.iter().flatten().any(|p| thickness(p.cell) >= 0.95 * thickest.0)
+        };
         central.filter(bulky).unwrap_or_else(|| at(thickest.1))
     }
 

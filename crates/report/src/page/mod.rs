@@ -255,19 +255,24 @@ fn slider(player: &Player) -> Part {
     let mut html = format!(
         "<section id=\"player\">\n<div class=\"controls\"><button type=\"button\">Play</button>\
          <input type=\"range\" aria-label=\"Time\" min=\"0\" max=\"{last}\" value=\"{last}\" \
-         autocomplete=\"off\"><output>t = {time}</output></div>\n<div class=\"panels\">\n"
+         autocomplete=\"off\"><output>t = {time}</output></div>\n"
     );
-    html.extend(player.figures.iter().map(|(_, figure)| figure.svg_with_frames()));
+    for row in [&player.maps, &player.sections] {
+        html += "<div class=\"panels\">\n";
+        html.extend(row.iter().map(|(_, figure)| figure.svg_with_frames()));
+        html += "</div>\n";
+    }
+    let figures = || player.maps.iter().chain(&player.sections);
     // Base64 and numbers only, so nothing in the data can end its element.
     let data = serde_json::to_string(&player.data).expect("strings and numbers are valid JSON");
     let link = |(name, _): &(&str, Figure)| format!(" <a href=\"figures/{name}.svg\">{name}</a>");
-    let links: String = player.figures.iter().map(link).collect();
+    let links: String = figures().map(link).collect();
     let caption = xml(&player.caption);
-    html += &format!("</div>\n<p class=\"note\">{caption} At the final time, as SVG:{links}</p>\n");
+    html += &format!("<p class=\"note\">{caption} At the final time, as SVG:{links}</p>\n");
     html.extend(["<script type=\"application/json\">", &data, "</script>\n</section>\n"]);
     html.extend(["<script type=\"module\">\n", include_str!("slider.js"), "</script>\n"]);
     let save = |(name, figure): &(&str, Figure)| file(format!("figures/{name}.svg"), figure.svg());
-    Part { html, files: player.figures.iter().map(save).collect(), substitute: None }
+    Part { html, files: figures().map(save).collect(), substitute: None }
 }
 
 fn file(path: String, text: String) -> File {
