@@ -58,7 +58,9 @@ fn a_faulty_scheme_costs_a_study_only_its_own_runs() {
         ("short thickness", "wrong length"),
         ("nan in thickness", "is NaN"),
     ];
-    let entry = |(fault, _)| format!(r#"(scheme: "probe", options: (fault: {fault:?}), label: {fault:?}),"#);
+    let entry = |(fault, _)| {
+        format!(r#"(scheme: "probe", options: (fault: {fault:?}), label: {fault:?}),"#)
+    };
     let schemes: String = faults.map(entry).concat();
     let study = format!(
         r#"(case: {}, plugins: ["lib/probe"], schemes: [{schemes} "rt0"], sweeps: [()])"#,

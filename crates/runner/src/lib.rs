@@ -18,7 +18,7 @@
 //!     sources: [Disk(centre: (0, 0), radius: 0.2, rate: 1)],
 //!     repose: Slope(0.4),
 //!     scheme: "rt0",
-//!     h: 0.1, tau: 0.025, t_end: 0.1,
+//!     h: 0.05, tau: 0.025, t_end: 0.1,
 //! )"#;
 //! let case = Case::parse("cone.ron", text, Path::new("."), runner.limits())?;
 //! let run = runner.run(&case)?;

@@ -91,7 +91,7 @@ impl<'a> Field<'a> {
         }
         let raw = |at| self.formula.eval(position(self.mesh, cell, at), time);
         let centre = raw(within([0, 1, 2].map(|i| f64::from(i < corners) / corners as f64)));
-        let rim = part[..corners].iter().map(|&at| raw(at)).sum::<f64>() / corners as f64;
+        let rim = part[..corners].iter().map(|&at| raw(at) / corners as f64).sum::<f64>();
         let rough = centre + (rim - centre) / (corners + 1) as f64;
         let mean: f64 = means.iter().sum();
         if halvings == 0 || (rough - mean).abs() <= 1e-4 * mean.max(scale) {

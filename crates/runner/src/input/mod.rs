@@ -47,6 +47,9 @@ pub(crate) fn open(name: &str, text: &str, folder: &Path, limits: &Limits) -> Re
         let error = root.document.error(bracket, message);
         return Err(error.with_help("if you mean it, raise the limit with --max-nesting"));
     }
+    if let Some(key) = outline::repeated_key(text) {
+        return Err(root.document.error(key, "this name is given twice"));
+    }
     // A newer file may hold unknown keys, so its version is the first thing to look at.
     let version = root.at("format");
     check_format(&version, text[version.span()].parse().ok())?;

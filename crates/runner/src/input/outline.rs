@@ -1,5 +1,6 @@
 //! Finds where a value stands in RON text, which the deserializer does not record.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 type Token = Range<usize>;
@@ -53,6 +54,23 @@ pub(super) fn too_deep(text: &str, limit: usize) -> Option<Range<usize>> {
         depth += nesting(&text[token.clone()]);
         usize::try_from(depth).is_ok_and(|depth| depth > limit)
     })
+}
+
+/// The first key that a map has twice. The deserializer would keep the last in silence.
+pub(super) fn repeated_key(text: &str) -> Option<Range<usize>> {
+    let mut open: Vec<Option<BTreeSet<&str>>> = Vec::new();
+    let tokens = tokens(text);
+    let repeated = tokens.windows(2).find(|pair| {
+        let [word, next] = [0, 1].map(|k| &text[pair[k].clone()]);
+        match nesting(word) {
+            1 => open.push((word == "{").then(BTreeSet::new)),
+            -1 => drop(open.pop()),
+            _ => {}
+        }
+        let keys = open.last_mut().and_then(Option::as_mut);
+        next == ":" && keys.is_some_and(|keys| !keys.insert(word))
+    });
+    repeated.map(|pair| pair[0].clone())
 }
 
 fn nesting(token: &str) -> isize {

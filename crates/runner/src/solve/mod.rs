@@ -48,7 +48,7 @@ impl Problem {
     /// Adds to a finished run the warnings that only its end can give.
     fn conclude(&self, mut run: Run) -> Run {
         self.measure_pile(&mut run);
-        let Summary { volume, warnings, reached_height, .. } = &mut run.summary;
+        let Summary { volume, warnings, reached_height, retries, .. } = &mut run.summary;
         let given = volume.initial + volume.poured;
         if given > 0.0 && volume.entered > 1e-3 * given {
             warnings.push(format!(
@@ -56,6 +56,11 @@ impl Problem {
                  an Outflow boundary lets none in",
                 short(volume.entered),
                 short(volume.poured),
+            ));
+        }
+        if *retries > 0 && !self.case.phases().is_empty() {
+            warnings.push(format!(
+                "{retries} step(s) did not converge and were halved, so tau was not as given"
             ));
         }
         if let Some(height) = self.case.until_height.filter(|_| !*reached_height) {

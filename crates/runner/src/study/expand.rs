@@ -65,7 +65,7 @@ impl Study {
         case: &Case,
     ) -> Result<Vec<Variants>, Error> {
         check_roles(sweep, place)?;
-        let mut base = sweep.set.apply(case, &place.at("set"));
+        let mut base = case.clone();
         base.title = None;
         base.frames = Some(1);
         if !sweep.keep.is_empty() {
@@ -73,6 +73,7 @@ impl Study {
             base.moved("keep", place.at("keep"));
         }
         let (schemes, listed) = self.schemes(sweep, place);
+        let fixed = place.at("set");
         let mut series = Vec::new();
         for (index, raw) in schemes.iter().enumerate() {
             let place = listed.at(index);
@@ -81,10 +82,14 @@ impl Study {
             } else {
                 Changes { scheme: Some(input::parse_raw(raw, &place)?), ..Changes::default() }
             };
-            series.push((changes.label.clone(), String::new(), changes.apply(&base, &place)));
+            // The scheme changes first, so that the sweep's solver and options outlast it.
+            let chosen = Changes { scheme: changes.scheme.clone(), ..Changes::default() };
+            let case =
+                changes.apply(&sweep.set.apply(&chosen.apply(&base, &place), &fixed), &place);
+            series.push((changes.label, String::new(), case));
         }
         if series.is_empty() {
-            series.push((sweep.set.label.clone(), String::new(), base));
+            series.push((None, String::new(), sweep.set.apply(&base, &fixed)));
         }
         for (parameter, values) in sweep.cross.iter() {
             let place = place.at("cross").at(parameter.name());
@@ -205,6 +210,9 @@ fn distinct(values: &[f64], place: &Place) -> Result<(), Error> {
 
 /// A parameter is varied, tied, crossed or set, and only one of these.
 fn check_roles(sweep: &Sweep, place: &Place) -> Result<(), Error> {
+    if sweep.set.scheme.is_some() || sweep.set.label.is_some() {
+        return Err(place.at("set").error("a scheme and its label belong in `schemes`"));
+    }
     let varied = sweep.vary.as_ref().map(|vary| vary.parts().0);
     if varied.is_none() && sweep.tie.iter().next().is_some() {
         return Err(place.at("tie").error("there is no `vary` to tie these to"));

@@ -1,0 +1,11 @@
+//! Tests of the whole: the real schemes under the runner, and the program as users run it.
+
+mod accuracy;
+mod common;
+mod manual;
+mod physics;
+mod plugins;
+mod program;
+mod reference;
+mod resume;
+mod snapshots;
