@@ -103,8 +103,9 @@ impl Case {
             Origin::Shape(shape) => {
                 let cells = shape.cell_estimate(self.cell_size()?);
                 let limit = usize::try_from(limits.data.cells).unwrap_or(usize::MAX);
-                // A shape that is not finite has no estimate, and meshing says what is wrong.
-                let cells = if cells.is_nan() { 0.0 } else { cells };
+                if !cells.is_finite() {
+                    return Err(self.place("domain").error("its size is out of range"));
+                }
                 bound(cells, limit, "cells", |message| self.place("h").error(message))?;
                 Ok(cells)
             }

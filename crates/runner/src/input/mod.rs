@@ -92,6 +92,7 @@ fn parse_span<T: DeserializeOwned>(
         let start = end - text[start.min(end)..end].trim_start().len();
         let at = |message: String| document.error(span.start + start..span.start + end, message);
         match code {
+            _ if text.trim().is_empty() => at("the file is empty".into()),
             Ron::NoSuchStructField { expected, found, .. } => {
                 at(format!("unknown key `{found}`")).with_choices(&found, expected)
             }
@@ -105,10 +106,12 @@ fn parse_span<T: DeserializeOwned>(
             }
             Ron::ExpectedFloat => at("expected a number, such as 0.5 or 1e-3".into()),
             Ron::ExpectedString => at("expected text in straight double quotes".into()),
-            Ron::ExpectedIdentifier if text[end..].starts_with(|c: char| c.is_ascii_digit()) => {
-                at("expected a name, not a number".into())
-                    .with_help("write `Slope(0.4)` for a kind of value, and 0.5 rather than 0,5")
-            }
+            Ron::SuggestRawIdentifier(found) => at(format!("expected a name, not `{found}`"))
+                .with_help("write values as in `Slope(0.4)` and `Disk(radius: 1)`; 0.5, not 0,5"),
+            Ron::ExpectedComma => match outline::before(&document.text, span.start + end) {
+                Some(last) => document.error(last, "expected a comma after this"),
+                None => at("expected a comma".into()),
+            },
             Ron::Message(message) => {
                 formula_error(document, span.start + end).unwrap_or(at(message))
             }
