@@ -9,6 +9,8 @@ use crate::error::{number, place};
 
 /// How often a cell may be halved, by its dimension less one.
 const MAX_HALVINGS: [u32; 2] = [24, 4];
+/// The most parts of one cell that are halved, which bounds the work on a wild formula.
+const MAX_SPLITS: u32 = 128;
 /// The most pieces that a step is cut into.
 const MAX_PANELS: usize = 32;
 /// About how many cells are watched to learn how a formula changes in time.
@@ -29,6 +31,20 @@ impl<'a> Field<'a> {
         let stride = (mesh.cell_count() / PROBES) | 1;
         let probes = (0..mesh.cell_count()).step_by(stride).map(|cell| mesh.centre(cell)).collect();
         Self { mesh, formula, probes }
+    }
+
+    /// Moves the probes to where the formula pours during a step, however small that is.
+    pub fn focused(self, [start, end]: [f64; 2]) -> Self {
+        let times = [SIMPSON[0].0, 0.5, SIMPSON[2].0].map(|at| start + at * (end - start));
+        let centres = || (0..self.mesh.cell_count()).map(|cell| self.mesh.centre(cell));
+        let size = |point| times.iter().map(|&t| self.formula.eval(point, t)).fold(0.0, f64::max);
+        let sizes: Vec<f64> = centres().map(size).collect();
+        let least = 1e-6 * sizes.iter().copied().fold(0.0, f64::max);
+        let active = || centres().zip(&sizes).filter(|&(_, &size)| size > least).map(|a| a.0);
+        match active().count() {
+            0 => self,
+            count => Self { probes: active().step_by((count / PROBES) | 1).collect(), ..self },
+        }
     }
 
     /// The greatest value at the probes, after checking each of them.
@@ -65,7 +81,8 @@ impl<'a> Field<'a> {
         let mut footprint = Footprint::default();
         let whole = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
         for cell in 0..self.mesh.cell_count() {
-            let means = self.means(cell, whole, time, scale, MAX_HALVINGS[self.mesh.dim() - 1])?;
+            let (halvings, mut splits) = (MAX_HALVINGS[self.mesh.dim() - 1], MAX_SPLITS);
+            let means = self.means(cell, whole, time, scale, halvings, &mut splits)?;
             footprint.add(cell, self.mesh.measure(cell) * means.iter().sum::<f64>(), means);
         }
         Ok(footprint)
@@ -80,6 +97,7 @@ impl<'a> Field<'a> {
         time: f64,
         scale: f64,
         halvings: u32,
+        splits: &mut u32,
     ) -> Result<[f64; 3], String> {
         let corners = self.mesh.corners();
         let within = |at: [f64; 3]| [0, 1, 2].map(|i| (0..3).map(|j| at[j] * part[j][i]).sum());
@@ -94,9 +112,10 @@ impl<'a> Field<'a> {
         let rim = part[..corners].iter().map(|&at| raw(at) / corners as f64).sum::<f64>();
         let rough = centre + (rim - centre) / (corners + 1) as f64;
         let mean: f64 = means.iter().sum();
-        if halvings == 0 || (rough - mean).abs() <= 1e-4 * mean.max(scale) {
+        if halvings == 0 || *splits == 0 || (rough - mean).abs() <= 1e-4 * mean.max(scale) {
             return Ok(means);
         }
+        *splits -= 1;
 
         let [a, b, c] = part;
         let [ab, bc, ca] =
@@ -106,7 +125,7 @@ impl<'a> Field<'a> {
             _ => &[[a, ab, ca], [ab, b, bc], [ca, bc, c], [ab, bc, ca]],
         };
         parts.iter().try_fold([0.0; 3], |sum, &part| {
-            let means = self.means(cell, part, time, scale, halvings - 1)?;
+            let means = self.means(cell, part, time, scale, halvings - 1, splits)?;
             Ok([0, 1, 2].map(|i| sum[i] + means[i] / parts.len() as f64))
         })
     }

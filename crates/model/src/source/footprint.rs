@@ -21,8 +21,10 @@ impl Footprint {
         }
     }
 
+    /// The sum of the moments, taken in blocks so that rounding does not build up.
     pub fn total(&self) -> f64 {
-        self.0.iter().map(|(_, moments)| moments.iter().sum::<f64>()).sum()
+        let block = |cells: &[(usize, [f64; 3])]| cells.iter().flat_map(|cell| cell.1).sum::<f64>();
+        self.0.chunks(1024).map(block).sum()
     }
 
     /// Given shares of a unit volume, makes their sum one if only rounding keeps it off.

@@ -99,7 +99,7 @@ impl SourceTerm {
                 Form::Fixed(footprint) => pour(1.0, footprint),
                 Form::Moving(route) => route.sweep(&self.ground, span, pour),
                 Form::Varying(formula) => {
-                    let field = Field::new(mesh, formula);
+                    let field = Field::new(mesh, formula).focused(span);
                     for (time, weight) in field.time_rule(span) {
                         let footprint = field.footprint(time);
                         pour(weight, &footprint.map_err(|fault| Error::in_source(index, &fault))?);

@@ -148,6 +148,19 @@ fn formulas_are_averaged_over_the_step() {
 }
 
 #[test]
+fn a_switch_is_found_in_a_formula_that_covers_one_cell_of_many() {
+    let mesh = interval(20_000);
+    let text = r#"Formula("1e4 * (x > 0.0004 && x < 0.0005 && t < 0.37)")"#;
+    assert_close(moments(&mesh, text, 0.0, 1.0).iter().sum(), 0.37, 1e-6);
+}
+
+#[test]
+fn a_formula_that_is_rough_at_every_scale_takes_bounded_work() {
+    let total = moments(&interval(2000), r#"Formula("sin(1e13 * x)^2")"#, 0.0, 1.0).iter().sum();
+    assert_close(total, 1.0, 0.05);
+}
+
+#[test]
 fn switches_give_each_step_its_share_in_any_order() {
     let mesh = square(4, [0.0; 2]);
     let text = "During(from: 0.25, until: 0.6, source: Point(at: (0.1, 0.2), rate: 2)),
