@@ -9,8 +9,7 @@ use crate::build;
 use crate::workspace::{self, Failure};
 
 /// What goes with the program, from the top of the checkout.
-const EXTRAS: [&str; 5] =
-    ["README.md", "docs", "examples", "experiments", "crates/report/FONT-LICENSE"];
+const EXTRAS: [&str; 4] = ["README.md", "docs", "experiments", "crates/report/FONT-LICENSE"];
 
 /// `dist`: prints the path of the archive.
 pub fn run(arguments: &[String]) -> Result<(), Failure> {
