@@ -24,15 +24,41 @@ pub(crate) fn against_exact(run: &Run, truth: &ExactState) -> Errors {
     errors(&run.mesh, &run.last().solution, |(_, _, p)| (truth.surface(p), truth.flux(p)))
 }
 
-/// Points outside the reference's mesh take the values at its nearest point.
+/// On another mesh, a reference that is constant on cells is given a slope on each, or
+/// its own steps would hide the error. Points outside it take its nearest point's values.
 pub(crate) fn against_run(run: &Run, reference: &Run) -> Errors {
     let (mesh, truth) = (&*reference.mesh, &reference.last().solution);
     let surface = truth.surface();
     let locator = (run.mesh != reference.mesh).then(|| Locator::new(mesh));
     errors(&run.mesh, &run.last().solution, |(cell, at, point)| {
         let (cell, at) = locator.as_ref().map_or((cell, at), |locator| locator.nearest(point));
-        (truth.location.evaluate(mesh, &surface, cell, at), truth.flux_at(mesh, cell, at))
+        let height = match (&locator, truth.location) {
+            (Some(_), Location::Cell) => {
+                reconstruct(mesh, &surface, cell, quadrature::position(mesh, cell, at))
+            }
+            _ => truth.location.evaluate(mesh, &surface, cell, at),
+        };
+        (height, truth.flux_at(mesh, cell, at))
     })
+}
+
+/// W_σ + g·(x − x_σ), where g is the least gradient that minimizes
+/// Σ (W_σ + g·(x_σ′ − x_σ) − W_σ′)² over the neighbours σ′ of the cell σ.
+fn reconstruct(mesh: &Mesh, values: &[f64], cell: usize, point: Point) -> f64 {
+    let centre = mesh.centre(cell);
+    let offset = |p: Point| [p[0] - centre[0], p[1] - centre[1]];
+    let [mut xx, mut xy, mut yy, mut xw, mut yw] = [0.0; 5];
+    for other in mesh.cell_facets(cell).iter().filter_map(|&f| mesh.across(cell, f as usize)) {
+        let ([x, y], rise) = (offset(mesh.centre(other)), values[other] - values[cell]);
+        (xx, xy, yy) = (xx + x * x, xy + x * y, yy + y * y);
+        (xw, yw) = (xw + x * rise, yw + y * rise);
+    }
+    // The ridge settles the direction in which no neighbour lies.
+    let ridge = 1e-6 * (xx + yy);
+    (xx, yy) = (xx + ridge, yy + ridge);
+    let [x, y] = offset(point);
+    let rise = (x * (yy * xw - xy * yw) + y * (xx * yw - xy * xw)) / (xx * yy - xy * xy);
+    values[cell] + if rise.is_finite() { rise } else { 0.0 }
 }
 
 /// ‖W − w‖ / ‖w − min w0‖ and ‖Q − q‖ / ‖q‖, so that no error depends on the datum.

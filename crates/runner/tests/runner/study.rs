@@ -74,6 +74,18 @@ fn a_reference_may_lie_on_another_mesh() {
 }
 
 #[test]
+fn the_steps_of_a_reference_on_another_mesh_are_not_taken_for_error() {
+    for domain in ["Interval(min: 0, max: 2)", "Disk(radius: 1)"] {
+        let text = sweeps("sweeps: [(vary: H([0.4, 0.15]))]")
+            .replace("Formula(\"1\")", "Formula(\"4 + x - 2 * y\")")
+            .replace("Interval(min: 0, max: 2)", domain);
+        // The heap is the source itself, which is linear, and so exact at the centres.
+        let error = study(&text).unwrap().1.sweeps[0].series[0].rows[0].errors[&Measure::SurfaceL1];
+        assert!(error < 1e-6, "{domain}: {error}");
+    }
+}
+
+#[test]
 fn expectations_are_met_or_missed_and_published_values_stand_beside_ours() {
     let (_, outcome) = study(&sweeps(
         r#"references: {"limit": (epsilon: 0)},
