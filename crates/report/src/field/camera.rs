@@ -7,7 +7,7 @@ use crate::colour::{GRID, INK, blend};
 use crate::drawing::{Figure, Mark, Pen, Rectangle, Text, around};
 use crate::plot::{Axis, EDGE, LABEL, SMALL, upright};
 
-/// The longer side of the floor.
+/// The side of a square floor. Any other has the same diagonal.
 const SIDE: f64 = 200.0;
 
 /// A position in the box around the surface, in the figure's lengths.
@@ -25,7 +25,7 @@ pub(super) struct Camera {
 
 impl Camera {
     pub fn new(panel: &Panel, [low, high]: Rectangle, heights: [f64; 2]) -> Self {
-        let scale = SIDE / (high[0] - low[0]).max(high[1] - low[1]);
+        let scale = length([SIDE; 2]) / length([high[0] - low[0], high[1] - low[1]]);
         let level = |k: usize, label| {
             let length = (scale * (high[k] - low[k])).max(SIDE / 6.0);
             // Seen at an angle, an axis has room for fewer ticks than its length suggests.
@@ -33,7 +33,7 @@ impl Camera {
             axis.length = length;
             axis
         };
-        let tall = (scale * (heights[1] - heights[0])).clamp(0.45 * SIDE, 0.6 * SIDE);
+        let tall = (scale * (heights[1] - heights[0])).clamp(0.45 * SIDE, 0.65 * SIDE);
         let axes = [level(0, "x"), level(1, "y"), Axis::linear("height", heights, tall, false)];
         let (side, front) = panel.azimuth.unwrap_or(-35.0).to_radians().sin_cos();
         let (rise, run) = panel.elevation.unwrap_or(30.0).to_radians().sin_cos();

@@ -128,17 +128,20 @@ impl Arrows {
         Self { places: grid.filter_map(place).collect(), zoom }
     }
 
-    /// The greatest |q| at an arrow.
+    /// The |q| that gets the longest arrow: all but a twentieth of the arrows have less.
     pub fn strongest(&self, state: State) -> f64 {
-        self.places.iter().map(|&(_, cell)| state.flux(cell)).fold(0.0, f64::max)
+        let mut fluxes: Vec<f64> = self.places.iter().map(|&(_, cell)| state.flux(cell)).collect();
+        fluxes.sort_by(|a, b| b.total_cmp(a));
+        let moving = fluxes.iter().take_while(|&&flux| flux > 1e-3 * fluxes[0]).count();
+        fluxes.get(moving / 20).copied().unwrap_or_default()
     }
 
-    /// Draws arrows whose length is as √|q|, so that a singular flux does not hide the rest.
+    /// Draws arrows whose length is as √|q| up to a limit, so that a singular flux does not hide the rest.
     pub fn draw(&self, figure: &mut Figure, state: State, strongest: f64, colour: Colour) {
         let (mut shafts, mut heads) = (Vec::new(), Vec::new());
         for &([x, y], cell) in &self.places {
             let flux = state.solution.centre_flux(state.mesh, cell);
-            let size = 0.9 * SPACING * (length(flux) / strongest).sqrt();
+            let size = 0.9 * SPACING * (length(flux) / strongest).clamp(0.0, 1.0).sqrt();
             if size > 1.2 {
                 let direction = [flux[0] * self.zoom[0], -flux[1] * self.zoom[1]];
                 let [u, v] = direction.map(|part| part / length(direction));

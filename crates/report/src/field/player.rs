@@ -61,7 +61,7 @@ impl Player {
             title = format!("y = {}", rounded(cut.line[0][1], 9));
             player.caption =
                 "Maps show each cell's mean, and the sections follow the dashed line. \
-                              An arrow's length is as the square root of the flux."
+                              Arrows grow as the square root of the flux, up to a limit."
                     .into();
         }
         player.sections.push(("section", cut.pile(&title, &states).sized(490, 190).figure()));

@@ -50,8 +50,9 @@ pub(super) fn relief(panel: &Panel, heading: &str, state: State) -> Result<Figur
         figure.add(Mark::Lines(scene.drape(&ring, &depths), Pen::new(INK, 1.0).dashed(4.0, 3.5)));
     }
     scene.camera.edges(&mut figure);
+    let right = figure.bounds()[1][0];
     title(&mut figure, corner[0] / 2.0, heading);
-    colour_bar(&mut figure, [corner[0] + 16.0, 4.0], 130.0, &scale, panel.field.label());
+    colour_bar(&mut figure, [right + 4.0, 4.0], 130.0, &scale, panel.field.label());
     Ok(figure)
 }
 
