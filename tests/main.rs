@@ -7,5 +7,6 @@ mod physics;
 mod plugins;
 mod program;
 mod reference;
+mod reports;
 mod resume;
 mod snapshots;

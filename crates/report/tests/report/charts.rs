@@ -11,8 +11,9 @@ fn a_log_log_chart_places_its_points_and_its_reference_slope() {
     let points = vec![[0.16, 9.0], [0.08, 2.0], [0.04, 0.6], [0.02, 0.14]];
     let curve = Curve::new("", Style::Line, points.clone());
     let chart = Chart::new("Title", "h", "error").log_log().curve(curve).slope(2.0);
+    let chart = chart.ticks(points.iter().map(|point| point[0]).collect());
     let picture = Picture::new(&chart.figure().svg());
-    assert!(["Title", "h", "error", "slope 2"].iter().all(|text| picture.says(text)));
+    assert!(["0.16", "Title", "h", "error", "slope 2"].iter().all(|text| picture.says(text)));
     let drawn = &picture.lines(BLUE, f64::log10)[0];
     assert_eq!(drawn.len(), points.len());
     for (drawn, point) in drawn.iter().zip(points) {

@@ -126,6 +126,22 @@ fn a_relief_hides_what_stands_behind_a_ridge() {
 }
 
 #[test]
+fn a_relief_cut_open_shows_the_sand_in_section() {
+    let mesh = whole(60);
+    let state = cone(&mesh, Location::Vertex);
+    let picture = draw("(view: Relief, window: ((-1, 0), (1, 1)), azimuth: 0)", &mesh, &state);
+    // From the south, the cut is a triangle with a base of 1.2 in a width of 2.
+    let rim = picture.paths.iter().flat_map(|path| &path.1).filter(|line| line.len() > 100);
+    let rim = rim.last().unwrap();
+    let (left, right) = (rim[0], rim[rim.len() - 1]);
+    let top = rim.iter().map(|point| left[1] - point[1]).fold(0.0, f64::max);
+    for point in rim {
+        let x = 2.0 * (point[0] - left[0]) / (right[0] - left[0]) - 1.0;
+        assert!((0.6 * (left[1] - point[1]) / top - Cone.surface([x, 0.0])).abs() < 5e-3);
+    }
+}
+
+#[test]
 fn colour_bars_are_uniform_in_cie_lightness() {
     let lightness = |pixel: &[u8; 4]| {
         let linear = pixel.map(|channel| ((f64::from(channel) / 255.0 + 0.055) / 1.055).powf(2.4));

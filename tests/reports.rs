@@ -1,0 +1,83 @@
+//! Reports as the program writes them: their tables, and the figures that studies declare.
+
+use crate::common::{Desk, FLAT};
+
+fn study(sweep: &str, figures: &str) -> String {
+    format!(
+        r#"(case: ({FLAT}, tau: 0.05), schemes: ["p1", "rt0"],
+            sweeps: [(name: "h", vary: H([0.25, 0.125]), keep: [0.05], {sweep})],
+            figures: [{figures}])"#
+    )
+}
+
+#[test]
+fn tables_set_published_errors_beside_those_of_results_csv() {
+    let sweep = r#"published: [(measure: surface_l1, scheme: "rt0", at: 0.125, value: 0.018)],
+        expect: [Order(measure: surface_l1, scheme: "p1", min: 9)]"#;
+    let desk = Desk::with("s.ron", &study(sweep, ""));
+    desk.sandflux("study s.ron", 1);
+    let number = |text: &str| text.parse::<f64>().unwrap();
+    let (results, table) = (desk.table("out/s/results.csv"), desk.table("out/s/tables/h.csv"));
+    assert_eq!(table.len(), 4);
+    for (result, line) in results.iter().zip(&table) {
+        assert_eq!(number(&line["surface, L¹ (%)"]), 100.0 * number(&result["surface_l1"]));
+        assert_eq!(line["surface, L¹ (%): order"], result["surface_l1_order"]);
+    }
+    let [line] = &desk.table("out/s/tables/published.csv")[..] else { panic!() };
+    assert_eq!(line["surface, L¹ (%)"], table[3]["surface, L¹ (%)"]);
+    assert_eq!(line["surface, L¹ (%): published (%)"], "1.8");
+    let page = desk.read("out/s/report.html");
+    assert!(page.contains("Failed runs and missed expectations") && page.contains(">Missed<"));
+    for name in ["h-errors.svg", "h-errors.png", "h-cost.svg"] {
+        assert!(desk.path(&format!("out/s/figures/{name}")).is_file(), "{name}");
+    }
+}
+
+#[test]
+fn a_panel_shows_the_run_and_the_time_that_it_names() {
+    let figure = |name: &str, keys: &str| {
+        format!(r#"(name: "{name}", scheme: "rt0", panels: [(view: Radial, title: "", {keys})]),"#)
+    };
+    let figures = [
+        figure("default", ""),
+        figure("same", r#"sweep: "h", at: 0.125, time: 0.1"#),
+        figure("coarse", "at: 0.25"),
+        figure("early", "time: 0.05"),
+        figure("other", r#"scheme: "p1""#),
+    ];
+    let desk = Desk::with("s.ron", &study("against: Exact", &figures.concat()));
+    desk.sandflux("study s.ron", 0);
+    let svg = |name: &str| desk.read(&format!("out/s/figures/{name}.svg"));
+    assert!(svg("default") == svg("same") && svg("default").contains(">exact<"));
+    assert!(["coarse", "early", "other"].into_iter().all(|name| svg(name) != svg("default")));
+    assert!(desk.read("out/s/report.html").contains(&svg("early")));
+}
+
+#[test]
+fn a_wrong_figure_is_refused_before_any_solving() {
+    for (keys, words) in [
+        ("panels: [(view: Map)]", "say which `scheme`"),
+        (r#"scheme: "rto", panels: [(view: Map)]"#, "did you mean `rt0`"),
+        (r#"scheme: "rt0", at: 0.3, panels: [(view: Map)]"#, "it has 0.25, 0.125"),
+        (r#"scheme: "rt0", panels: [(view: Map, time: 0.07)]"#, "add it to `keep`"),
+        (r#"scheme: "rt0", panels: [(view: Map, arows: true)]"#, "did you mean `arrows`"),
+    ] {
+        let desk = Desk::with("s.ron", &study("", &format!(r#"(name: "f", {keys})"#)));
+        let ending = desk.sandflux("study s.ron", 2);
+        assert!(ending.stderr.contains(words) && ending.stderr.contains("s.ron:4"), "{ending:?}");
+        assert!(!desk.path("out/s/results.csv").exists());
+    }
+}
+
+#[test]
+fn a_failed_run_costs_the_report_only_its_own_figure() {
+    let broken = r#"schemes: ["p1", (scheme: "rt0", label: "B", options: (max_iterations: 1))]"#;
+    let figures = r#"(name: "a", scheme: "p1", panels: [(view: Relief)]),
+        (name: "b", scheme: "B", panels: [(view: Relief)])"#;
+    let desk = Desk::with("s.ron", &study(broken, figures));
+    desk.sandflux("study s.ron", 1);
+    let page = desk.read("out/s/report.html");
+    assert!(page.contains("2 of 4") && page.contains("Figures not drawn"));
+    assert!(page.contains("figures/a.svg") && !page.contains("figures/b.svg"));
+    assert_eq!(desk.table("out/s/tables/h.csv")[3]["status"], "failed");
+}
