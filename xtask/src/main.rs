@@ -4,6 +4,7 @@ mod build;
 mod dist;
 mod new_scheme;
 mod study;
+mod terrain;
 mod workspace;
 
 use std::process::ExitCode;
@@ -28,6 +29,8 @@ const CHORES: &[(&str, &str, Chore)] = &[
     ("check-scheme NAME [FLAGS]", "Build, and run the conformance suite", build::check_scheme),
     ("build", "Build sandflux and all of plugins/, which it then finds", build::run),
     ("dist", "Pack sandflux, the plugins and the manual into target/dist", dist::run),
+    ("pours FILE…", "Check 20 seeded random pours on each terrain file", terrain::pours),
+    ("bench-terrain [PROGRAM]", "Time a pour on a 2000 × 2000 grid", terrain::bench),
     ("snapshots", "Rewrite the snapshots that no longer match", study::update_snapshots),
 ];
 

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::number::short;
 
 /// Sand thinner than this share of the greatest thickness is a film, and not part of the pile.
-const FILM: f64 = 0.01;
+pub(crate) const FILM: f64 = 0.01;
 /// A foot, in metres.
 const FOOT: f64 = 0.3048;
 

@@ -6,6 +6,7 @@
 
 mod flood;
 mod patch;
+mod refine;
 mod resample;
 mod survey;
 mod terrain;

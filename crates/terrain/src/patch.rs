@@ -2,6 +2,7 @@
 
 use sandflux_mesh::{Mesh, Parts, Point, Region};
 
+use crate::refine::refine;
 use crate::terrain::Cell;
 use crate::{Error, Terrain, Window, triangles};
 
@@ -23,13 +24,13 @@ pub struct Patch {
 const EDGES: [[&str; 2]; 2] = [["west", "east"], ["south", "north"]];
 
 impl Terrain {
-    /// Meshes a window.
+    /// Meshes a window, with triangles that shrink towards each of the `foci`.
     ///
     /// # Errors
     /// Fails if the window has no valid cell, or `h` does not suit the terrain.
-    pub fn mesh(&self, window: &Window) -> Result<Patch, Error> {
+    pub fn mesh(&self, window: &Window, foci: &[Point]) -> Result<Patch, Error> {
         self.cells(window).next().ok_or(Error::Empty)?;
-        let (mesh, support) = match self.h {
+        let ground = match self.h {
             None => triangles::mesh(self, window)?,
             Some(h) => {
                 let (mesh, _) = self.region(window).mesh(h)?;
@@ -38,6 +39,11 @@ impl Terrain {
                 (mesh, support)
             }
         };
+        // A given `h` promises a number of cells, which only a whole terrain can show.
+        let count = ground.0.cell_count();
+        let most =
+            if self.sized && self.is_whole(window) { count + count / 25 } else { usize::MAX };
+        let (mesh, support) = refine(ground, foci, most)?;
         let names = EDGES.as_flattened().iter().chain(&["nodata"]);
         let mut parts: Parts = names.map(|&name| (name.into(), Vec::new())).collect();
         let mut cut = Vec::new();
@@ -70,8 +76,7 @@ impl Terrain {
     /// straight runs break at each tile, so that a wider window repeats the same triangles.
     fn region(&self, window: &Window) -> Region {
         let inside = |cell| self.value(cell).is_some() && window.holds(cell);
-        let valid = self.raster().values().iter().filter(|value| !value.is_nan()).count();
-        let whole = self.cells(window).count() == valid;
+        let whole = self.is_whole(window);
         let point = |corner: Cell| -> Point { self.grid().point(corner.map(|k| k as f64)) };
         let mut sides = Vec::new();
         for cell in self.cells(window) {

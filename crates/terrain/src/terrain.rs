@@ -15,6 +15,8 @@ pub struct Terrain {
     raster: Raster,
     /// The size of a mesh that does not follow the cells.
     pub(crate) h: Option<f64>,
+    /// Whether a size was asked for, which the grid of a survey meets by itself.
+    pub(crate) sized: bool,
 }
 
 impl Terrain {
@@ -27,11 +29,12 @@ impl Terrain {
         if let Some(h) = h.filter(|h| !(*h > 0.0 && h.is_finite())) {
             return Err(MeshError::Size(format!("h must be a positive number, not {h}")).into());
         }
+        let sized = h.is_some();
         Ok(match heights {
-            Heights::Raster(raster) => Self { raster, h },
+            Heights::Raster(raster) => Self { raster, h, sized },
             Heights::Points(points) => match survey::as_raster(&points) {
-                Some(raster) => Self { raster, h },
-                None => Self { raster: survey::interpolate(&points, h, limits)?, h: None },
+                Some(raster) => Self { raster, h, sized },
+                None => Self { raster: survey::interpolate(&points, h, limits)?, h: None, sized },
             },
         })
     }

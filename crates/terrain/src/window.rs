@@ -57,8 +57,7 @@ impl Terrain {
 
     /// A window that is likely to hold these heaps at a slope of repose; all of a small terrain.
     pub fn window(&self, heaps: &[Heap], slope: f64) -> Window {
-        let valid = self.raster().values().iter().filter(|value| !value.is_nan()).count();
-        if valid as f64 * self.triangles_per_cell() <= SMALL {
+        if self.valid_cells() as f64 * self.triangles_per_cell() <= SMALL {
             self.whole()
         } else {
             self.window_round(heaps, slope)
@@ -100,6 +99,14 @@ impl Terrain {
     pub(crate) fn cells<'a>(&'a self, window: &'a Window) -> impl Iterator<Item = Cell> + 'a {
         let cells = window.tiles.iter().flat_map(|&tile| window.cells_of(tile));
         cells.filter(|&cell| self.value(cell).is_some())
+    }
+
+    fn valid_cells(&self) -> usize {
+        self.raster().values().iter().filter(|value| !value.is_nan()).count()
+    }
+
+    pub(crate) fn is_whole(&self, window: &Window) -> bool {
+        self.cells(window).count() == self.valid_cells()
     }
 
     fn cell_at(&self, point: Point) -> Cell {

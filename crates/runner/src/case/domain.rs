@@ -93,7 +93,7 @@ impl Case {
 
     /// All that decides the mesh, as text.
     pub(crate) fn mesh_key(&self) -> String {
-        let window = self.domain.is_terrain().then(|| (self.heaps(), &self.repose));
+        let window = self.domain.is_terrain().then(|| (self.heaps(), self.foci(), &self.repose));
         format!("{:?}", (&self.domain, self.domain_file(), self.h, window))
     }
 

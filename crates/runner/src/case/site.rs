@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use sandflux_formats::terrain;
-use sandflux_mesh::Mesh;
+use sandflux_mesh::{Mesh, Point};
 use sandflux_model::Source;
 use sandflux_scheme::Solution;
 use sandflux_terrain::{Heap, Terrain, Window};
@@ -84,6 +84,12 @@ impl Case {
         self.sources.iter().map(heap).collect::<Option<_>>().filter(|_| bounded)
     }
 
+    /// The places of the point sources.
+    pub(super) fn foci(&self) -> Vec<Point> {
+        let boxes = self.sources.iter().filter_map(Source::bounds);
+        boxes.filter(|[low, high]| low == high).map(|[at, _]| at).collect()
+    }
+
     /// Meshes the first window of a terrain.
     pub(super) fn first_ground(&self, terrain: Terrain, limits: &Limits) -> Result<Ground, Error> {
         let window = match self.heaps() {
@@ -104,7 +110,7 @@ impl Case {
         let limit = usize::try_from(limits.data.cells).unwrap_or(usize::MAX);
         let refuse = |message| place.error(message).with_help("a larger `h` makes fewer cells");
         bound(terrain.cell_estimate(&window), limit, "cells", refuse)?;
-        let patch = terrain.mesh(&window).map_err(|cause| place.error(cause))?;
+        let patch = terrain.mesh(&window, &self.foci()).map_err(|cause| place.error(cause))?;
         let site = Some(Site { terrain, window, cut: patch.cut });
         Ok(Ground {
             mesh: Arc::new(patch.mesh),

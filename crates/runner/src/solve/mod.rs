@@ -14,11 +14,12 @@ use window::Attempt;
 pub(crate) use window::solve;
 
 use crate::number::short;
+use crate::pile::FILM;
 use crate::store::{Kind, Slot};
 use crate::{Error, Pile, Run, Summary};
 
 /// A pile on terrain that covers fewer triangles than this gets a warning.
-const FEW_CELLS: f64 = 100.0;
+const FEW_CELLS: usize = 100;
 
 impl Problem {
     /// Takes every step, from the slot's checkpoint if it has one.
@@ -75,13 +76,14 @@ impl Problem {
         }
         let in_feet = self.site.as_ref().is_some_and(|site| site.terrain.raster().is_in_feet());
         let pile = Pile::of(&run.mesh, &run.last().solution, self.case.density, in_feet);
-        let cells = pile.footprint / run.mesh.total_measure() * run.mesh.cell_count() as f64;
+        let thickness = run.last().solution.thickness.iter();
+        let cells = thickness.filter(|&&depth| depth > FILM * pile.peak_thickness).count();
         if self.site.is_some()
             && cells < FEW_CELLS
             && run.summary.volume.kept > run.summary.volume.spilled
         {
             run.summary.warnings.push(format!(
-"the pile covers only about {cells:.0} triangle(s), so its shape is rough; a smaller `h` (--h) resolves it"
+"the pile covers only {cells} triangle(s), so its shape is rough; a smaller `h` (--h) resolves it"
 ));
         }
         run.summary.pile = Some(pile);

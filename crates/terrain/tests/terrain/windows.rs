@@ -30,7 +30,7 @@ fn a_window_holds_its_heaps_and_little_else() {
     let window = flat.window(&[heap([100.0; 2]), heap([800.0; 2])], 0.5);
     assert!(flat.cell_estimate(&window) < 60_000.0);
     assert_eq!(flat.widen(&window, ring([100.0; 2], 20.0).chain(ring([800.0; 2], 20.0))), None);
-    let patch = flat.mesh(&window).unwrap();
+    let patch = flat.mesh(&window, &[]).unwrap();
     assert_eq!(patch.cut.len(), patch.mesh.boundary_facets().count());
 }
 
@@ -47,13 +47,13 @@ fn widening_keeps_the_triangles_that_sand_has_reached() {
     for h in [None, Some(1.3)] {
         let site = terrain([500, 500], [1.0; 2], h, |_| 0.0);
         let near = |site: &Terrain, window: &Window| -> BTreeSet<_> {
-            let mesh = site.mesh(window).unwrap().mesh;
+            let mesh = site.mesh(window, &[]).unwrap().mesh;
             let centres = (0..mesh.cell_count()).map(|cell| local(mesh.centre(cell)));
             let close = centres.filter(|p| (p[0] - 250.0).hypot(p[1] - 40.0) < 20.1);
             close.map(|p| p.map(|x| (x * 1e4).round() as i64)).collect()
         };
         let window = site.window(&[heap([250.0, 40.0])], 0.5);
-        let patch = site.mesh(&window).unwrap();
+        let patch = site.mesh(&window, &[]).unwrap();
         let at_cut = patch.mesh.centre(patch.mesh.facet_cells(patch.cut[0]).0);
         let wider = site.widen(&window, [at_cut]).unwrap();
         assert_eq!(site.widen(&wider, [at_cut]), None);
