@@ -58,7 +58,8 @@ impl Player {
         let mut title = String::new();
         if last.mesh.dim() == 2 {
             states = player.add_maps(&states, window, &cut);
-            title = format!("y = {}", rounded(cut.line[0][1], 9));
+            let unit = 10_f64.powf((window[1][1] - window[0][1]).log10().floor() - 3.0);
+            title = format!("y = {}", rounded((cut.line[0][1] / unit).round() * unit, 10));
             player.caption =
                 "Maps show each cell's mean, and the sections follow the dashed line. \
                               Arrows grow as the square root of the flux, up to a limit."

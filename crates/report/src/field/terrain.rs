@@ -1,10 +1,12 @@
 //! A pile on shaded ground, as a map.
 
+use sandflux_scheme::Location;
+
 use super::contour::contours;
 use super::map::{finish, plan};
 use super::pixels::Pixels;
 use super::recover::Recovered;
-use super::{FILM, Quantity, State, length};
+use super::{FILM, Quantity, Scalar, State, length};
 use crate::colour::{INK, WHITE, blend, lit};
 use crate::drawing::{Figure, Image, Mark, Pen, Rectangle, around};
 use crate::number::rounded;
@@ -49,11 +51,17 @@ pub(crate) fn terrain(state: State, window: Rectangle, unit: &str) -> (Figure, S
     let greatest = state.thickness().extent()[1].max(0.0);
     let scale = Quantity::Thickness.scale([0.0, greatest]);
 
+    // Half way up the smoothed indicator of the sandy cells is a smooth edge around their area.
+    // The smoothed thickness would spread the pile by a cell.
+    let film = FILM * scale.range[1];
+    let covered = |cell| f64::from(state.mean(&state.solution.thickness, cell) > film);
+    let values = (0..mesh.cell_count()).map(covered).collect();
+    let sandy = Recovered::new(mesh, &Scalar { location: Location::Cell, values });
+
     let pixels = Pixels::new(mesh, window, sides.map(|side| 1.4 * side));
     let shaded = pixels.sample([0; 4], |cell, at| {
         let depth = thickness.at(cell, at);
-        // Sand fades in around the film's thickness, which smooths its edge.
-        let cover = (2.0 * depth / (FILM * scale.range[1]) - 1.5).clamp(0.0, 1.0);
+        let cover = (0.5 + 12.0 * (sandy.at(cell, at) - 0.5)).clamp(0.0, 1.0);
         let colour = blend([0xd4, 0xd8, 0xd4], scale.colour(depth), cover);
         let light = surface.light(cell, at, 1.5, SUN) - SUN[2];
         // The shade is lighter on sand, whose colour carries a value.

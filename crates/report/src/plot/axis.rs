@@ -136,7 +136,8 @@ fn round_ticks([low, high]: [f64; 2], length: f64, level: bool) -> (Vec<(f64, St
         if ticks.is_empty() {
             break;
         }
-        let room = if level { (widest(&ticks) + 14.0).max(36.0) } else { 26.0 };
+        let room =
+            if level { (widest(&ticks) + 14.0).max(36.0) } else { (length / 12.0).max(26.0) };
         best = ticks;
         if length * step / (high - low) >= room {
             break;

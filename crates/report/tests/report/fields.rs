@@ -131,8 +131,7 @@ fn a_relief_cut_open_shows_the_sand_in_section() {
     let state = cone(&mesh, Location::Vertex);
     let picture = draw("(view: Relief, window: ((-1, 0), (1, 1)), azimuth: 0)", &mesh, &state);
     // From the south, the cut is a triangle with a base of 1.2 in a width of 2.
-    let rim = picture.paths.iter().flat_map(|path| &path.1).filter(|line| line.len() > 100);
-    let rim = rim.last().unwrap();
+    let rim = picture.paths.iter().flat_map(|path| &path.1).rfind(|line| line.len() > 100).unwrap();
     let (left, right) = (rim[0], rim[rim.len() - 1]);
     let top = rim.iter().map(|point| left[1] - point[1]).fold(0.0, f64::max);
     for point in rim {

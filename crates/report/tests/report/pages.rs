@@ -84,6 +84,22 @@ fn a_site_is_lit_from_the_north_west_and_closes_in_on_the_pile() {
 }
 
 #[test]
+fn the_sand_on_a_coarse_site_covers_the_area_of_its_cells() {
+    let mesh = whole(20);
+    let pile = |[x, y]: Point| (0.5 - x.hypot(y)).max(0.0);
+    let state = solution(&mesh, Location::Cell, |_| 0.0, pile, |_| [0.0; 2]);
+    let sandy = state.thickness.iter().filter(|&&thickness| thickness > 0.01 * 0.45).count();
+    let mut report = Report::new("");
+    report.site(&[State::new(&mesh, &state, 1.0)], "");
+    let picture = Picture::new(&files(report)["figures/terrain.svg"]);
+    let (image, x) = (&picture.images[0], picture.ruler("middle", same));
+    let pixel = (x.value(image.extent[0]) - x.value(0.0)) / image.size[0] as f64;
+    let coloured = image.pixels.iter().filter(|p| p[0].saturating_sub(p[2]) > 25).count();
+    let ratio = coloured as f64 * pixel * pixel / (sandy as f64 * mesh.measure(0));
+    assert!((ratio - 1.0).abs() < 0.03, "{ratio}");
+}
+
+#[test]
 fn a_page_of_noise_on_a_million_cells_is_whole_and_under_ten_megabytes() {
     let mesh = whole(708);
     let noise = |[x, y]: Point| (1e4 * (x * 129.898 + y * 782.33).sin()).fract().abs();
