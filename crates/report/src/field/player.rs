@@ -175,7 +175,7 @@ fn scale(quantity: &Quantity, values: &[f64]) -> (Scale, String) {
         return (quantity.scale([low, high]), quantity.label().into());
     }
     let moving = values.iter().filter(|&&value| value > 1e-4 * high).count();
-    let rare = |top: f64| 100 * values.iter().filter(|&&value| value > top).count() < moving;
+    let rare = |top: f64| 20 * values.iter().filter(|&&value| value > top).count() < moving;
     let caps = [4.0, 8.0, 16.0, 32.0].map(|factor| high / factor);
     match caps.into_iter().take_while(|&cap| rare(cap)).last() {
         Some(cap) => {
