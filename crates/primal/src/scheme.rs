@@ -33,7 +33,8 @@ impl<S: Space> Scheme for Primal<S> {
     }
 
     fn new(setup: &Setup) -> Result<Self, Error> {
-        let (settings, ground) = (Settings::new(setup)?, Ground::new(setup));
+        let (settings, mut ground) = (Settings::new(setup)?, Ground::new(setup));
+        ground.require_epsilon()?;
         let elements = Elements::new::<S>(&ground);
         let thickness = S::from_vertices(&setup.mesh, &setup.initial);
         let unrest =

@@ -5,18 +5,17 @@
 
 use sandflux_nonlinearity::SlopeBound;
 
-use crate::knob;
-
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Form {
     /// The paper's: each cell has its own M_ε.
     Central,
-    /// Both cells take M from the one upstream, and a barrier keeps sand from
-    /// leaving a cell that has none.
+    /// Both cells take M = k0 + (k1 − k0)·max(1 − d/ε, 0) from the one that z leaves.
+    /// The flux may leave a cell against z, so a barrier β = k1·max(−d/ε, 0) also
+    /// resists any flux out of a cell that is dug.
     Upwind,
 }
 
-/// A resistance as a function of a cell's thickness, at one thickness.
+/// A resistance, and its derivative in the cell's thickness.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Ramp {
     pub value: f64,
@@ -28,64 +27,103 @@ pub(crate) struct Ramp {
 pub(crate) struct Friction {
     /// The slope bound M.
     pub bound: Ramp,
-    /// The barrier against outflow, as a slope.
+    /// The barrier β against outflow, as a slope.
     pub barrier: Ramp,
     /// The thickness less that at which the two were evaluated.
     pub offset: f64,
 }
 
-#[derive(Clone, Copy)]
-pub(crate) struct Knobs {
-    pub kappa: f64,
-    pub start: f64,
-    pub bar: f64,
-    pub theta: f64,
-}
-impl Knobs {
-    pub fn new() -> Self {
+impl Friction {
+    /// A friction that does not depend on the thickness.
+    pub fn steady(bound: f64, barrier: f64) -> Self {
         Self {
-            kappa: knob("KAPPA", 2.0),
-            start: knob("BSTART", 0.0),
-            bar: knob("BAR", 2.0),
-            theta: knob("THETA", 0.0),
+            bound: Ramp { value: bound, slope: 0.0 },
+            barrier: Ramp { value: barrier, slope: 0.0 },
+            offset: 0.0,
         }
     }
-}
 
-fn plus(x: f64, theta: f64) -> (f64, f64) {
-    if x >= theta {
-        (x, 1.0)
-    } else if x <= -theta {
-        (0.0, 0.0)
-    } else {
-        ((x + theta).powi(2) / (4.0 * theta), (x + theta) / (2.0 * theta))
+    /// The error of this linearization, relative to the `actual` bound.
+    #[inline]
+    pub fn lag(self, actual: Self) -> f64 {
+        let error =
+            |own: Ramp, actual: Ramp| (own.value + own.slope * self.offset - actual.value).abs();
+        (error(self.bound, actual.bound) + error(self.barrier, actual.barrier)) / actual.bound.value
     }
 }
 
 impl Form {
     #[inline]
-    pub fn friction(self, bound: SlopeBound, thickness: f64, epsilon: f64, k: Knobs) -> Friction {
-        match self {
-            Self::Central => Friction {
-                bound: Ramp {
-                    value: bound.regularized(thickness, epsilon),
-                    slope: bound.derivative(thickness, epsilon),
-                },
-                barrier: Ramp::default(),
-                offset: 0.0,
-            },
-            Self::Upwind => {
-                let ramp = |base: f64, size: f64, start: f64| {
-                    let (v, s) = plus(start - thickness / epsilon, k.theta);
-                    Ramp { value: base + size * v, slope: -size * s / epsilon }
-                };
-                Friction {
-                    bound: ramp(bound.bare() - bound.steepness(), k.kappa * bound.steepness(), 1.0),
-                    barrier: ramp(0.0, k.bar * bound.bare(), k.start),
-                    offset: 0.0,
-                }
-            }
+    pub fn friction(self, bound: SlopeBound, thickness: f64, epsilon: f64) -> Friction {
+        let paper = Ramp {
+            value: bound.regularized(thickness, epsilon),
+            slope: bound.derivative(thickness, epsilon),
+        };
+        if self == Self::Central || thickness >= 0.0 {
+            return Friction { bound: paper, ..Friction::default() };
         }
+        let ramp = |base: f64, rise: f64| Ramp {
+            value: base - rise * thickness / epsilon,
+            slope: -rise / epsilon,
+        };
+        Friction {
+            bound: ramp(paper.value, bound.steepness()),
+            barrier: ramp(0.0, bound.bare()),
+            offset: 0.0,
+        }
+    }
+
+    /// The next d/ε to linearize the friction about, when a step asks for `wanted`.
+    /// It passes one kink at a time, since each piece says nothing of the next.
+    #[inline]
+    pub fn next_cover(self, cover: f64, wanted: f64) -> f64 {
+        let past = if self == Self::Central { 0.1 } else { 1.0 };
+        if cover >= 1.0 {
+            wanted.max(0.9)
+        } else if cover >= 0.0 {
+            wanted.max(-past)
+        } else {
+            wanted.max(2.0 * cover - past).min(0.5)
+        }
+    }
+
+    /// The equation of an edge between cells `width` apart. `sense` is called only
+    /// where there is a barrier.
+    #[inline(always)]
+    pub fn balance(
+        self,
+        near: &Half,
+        far: &Half,
+        width: f64,
+        sense: impl FnOnce() -> Sense,
+    ) -> Balance {
+        let (ours, theirs) = (near.friction.bound, far.friction.bound);
+        let dual = near.dual + far.dual;
+        let (bounds, mut slopes) = match self {
+            Self::Central => {
+                ([ours.value, theirs.value], [ours.slope * near.dual, theirs.slope * far.dual])
+            }
+            Self::Upwind if dual >= 0.0 => ([ours.value; 2], [ours.slope * dual, 0.0]),
+            Self::Upwind => ([theirs.value; 2], [0.0, theirs.slope * dual]),
+        };
+        let mut residual = bounds[0] * near.smooth + bounds[1] * far.smooth;
+        let mut defect = bounds[0] * near.dual + bounds[1] * far.dual;
+        let mut by_flux = 0.0;
+        // h·(β₀·(1 + y)/2 − β₁·(1 − y)/2): the barrier of the cell that the flux leaves.
+        let (out, back, half) = (near.friction.barrier, far.friction.barrier, 0.5 * width);
+        if out.value + back.value > 0.0 {
+            let sense = sense();
+            let barrier = |y: f64| half * (out.value * (1.0 + y) - back.value * (1.0 - y));
+            residual += barrier(sense.smooth);
+            defect += barrier(sense.dual);
+            slopes[0] += half * out.slope * (1.0 + sense.dual);
+            slopes[1] -= half * back.slope * (1.0 - sense.dual);
+            by_flux = half * (out.value + back.value) * sense.slope;
+        }
+        let rest = slopes[0] * near.friction.offset + slopes[1] * far.friction.offset
+            - (near.height - far.height);
+        let row = Row { bounds, by_thickness: [slopes[0] - 1.0, slopes[1] + 1.0], by_flux };
+        Balance { residual: residual + rest, defect: defect + rest, row }
     }
 }
 
@@ -100,7 +138,7 @@ pub(crate) struct Half {
     pub friction: Friction,
 }
 
-/// The sign of an edge's flux: smoothed, as an unknown of its own, and the slope
+/// The sign y of an edge's flux: smoothed, as an unknown of its own, and the slope
 /// of the linearized relation between that unknown and the flux.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Sense {
@@ -110,7 +148,7 @@ pub(crate) struct Sense {
 }
 
 impl Sense {
-    /// For y = Q/n with n = √(Q² + μ²): dy = (1 − y·Q/n)·dQ/n.
+    /// For y = Q/n with n = √(Q² + μ²): dy = (1 − trust·y·Q/n)·dQ/n.
     #[inline]
     pub fn new(flux: f64, dual: f64, mu: f64, trust: f64) -> Self {
         let inverse = 1.0 / (flux * flux + mu * mu).sqrt();
@@ -123,63 +161,22 @@ impl Sense {
 }
 
 /// An edge's equation, linearized.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy)]
 pub(crate) struct Balance {
     /// The residual of the smoothed law, which Newton's method drives to zero.
     pub residual: f64,
     /// The residual with z in place of the smoothed law, which judges a solution.
     pub defect: f64,
+    pub row: Row,
+}
+
+/// What an edge's row of the Jacobian needs.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Row {
     /// The M of each side.
     pub bounds: [f64; 2],
     /// The residual's derivative in each side's thickness.
     pub by_thickness: [f64; 2],
     /// The barrier's derivative in the edge's flux.
     pub by_flux: f64,
-}
-
-impl Form {
-    /// The equation of an edge between cells `width` apart. `sense` is called only
-    /// where there is a barrier.
-    #[inline]
-    pub fn balance(
-        self,
-        [near, far]: [Half; 2],
-        width: f64,
-        sense: impl FnOnce() -> Sense,
-    ) -> Balance {
-        let (ours, theirs) = (near.friction.bound, far.friction.bound);
-        let dual = near.dual + far.dual;
-        let (bounds, by_thickness) = match self {
-            Self::Central => {
-                ([ours.value, theirs.value], [ours.slope * near.dual, theirs.slope * far.dual])
-            }
-            Self::Upwind if dual >= 0.0 => ([ours.value; 2], [ours.slope * dual, 0.0]),
-            Self::Upwind => ([theirs.value; 2], [0.0, theirs.slope * dual]),
-        };
-        let fall = near.height - far.height;
-        let mut balance = Balance {
-            residual: bounds[0] * near.smooth + bounds[1] * far.smooth - fall,
-            defect: bounds[0] * near.dual + bounds[1] * far.dual - fall,
-            bounds,
-            by_thickness,
-            by_flux: 0.0,
-        };
-        // h·(β₀·(1 + y)/2 − β₁·(1 − y)/2): the barrier of the cell that the flux leaves.
-        let (out, back, half) = (near.friction.barrier, far.friction.barrier, 0.5 * width);
-        if out.value + back.value > 0.0 {
-            let sense = sense();
-            let barrier = |y: f64| half * (out.value * (1.0 + y) - back.value * (1.0 - y));
-            balance.residual += barrier(sense.smooth);
-            balance.defect += barrier(sense.dual);
-            balance.by_thickness[0] += half * out.slope * (1.0 + sense.dual);
-            balance.by_thickness[1] -= half * back.slope * (1.0 - sense.dual);
-            balance.by_flux = half * (out.value + back.value) * sense.slope;
-        }
-        let shift = balance.by_thickness[0] * near.friction.offset
-            + balance.by_thickness[1] * far.friction.offset;
-        balance.residual += shift;
-        balance.defect += shift;
-        balance.by_thickness = [balance.by_thickness[0] - 1.0, balance.by_thickness[1] + 1.0];
-        balance
-    }
 }

@@ -9,10 +9,13 @@
 //! |z| ≤ 1,   z·Q = |Q|.
 //! ```
 
+mod corner;
 mod law;
 mod newton;
+mod path;
 mod picard;
 mod problem;
+mod quality;
 mod region;
 mod scheme;
 mod settings;
@@ -21,5 +24,3 @@ mod stepper;
 mod system;
 
 pub use scheme::{Rt0, Rt0Upwind};
-
-use sandflux_stepping::knob;

@@ -3,11 +3,12 @@
 use sandflux_scheme::Error;
 use sandflux_stepping::{Extent, Scales};
 
+use crate::corner::Linearization;
 use crate::problem::Problem;
 use crate::region::Region;
 use crate::settings::Settings;
 use crate::stepper::Solved;
-use crate::system::{Linearization, Stage, System};
+use crate::system::{Stage, System};
 
 /// Repeats (M·|Q|_δ^(r−2)·dQ, v)ʰ + τ·(div dQ, div v) = −R(Q) on the whole mesh until
 /// Σ|e|·|dQ(e)| / Σ|e|·|Q(e)| is below the tolerance.
@@ -21,24 +22,24 @@ pub(crate) fn solve(
     let region = Region::new(problem, &Extent::full(problem.ground));
     let mut system = match kept {
         Some(mut system) => {
-            system.region = region;
+            system.renew(region, scales.flux);
             system
         }
-        None => System::new(problem, region, Linearization::Picard),
+        None => System::new(problem, region, Linearization::Picard, scales.flux),
     };
     let stage =
-        Stage { trust: 1.0, length: 1.0, mu: delta * scales.flux, epsilon: problem.ground.epsilon };
+        Stage { mu: delta * scales.flux, epsilon: problem.ground.epsilon, trust: 1.0, length: 1.0 };
     let mut iterate = system.region.start(problem);
     let (mut iterations, mut change) = (0, f64::MAX);
     while iterations < settings.max_iterations && change.is_finite() {
         iterations += 1;
         system.linearize(&iterate, stage);
-        change = system.advance(&mut iterate, stage).unwrap_or(f64::INFINITY);
+        change = system.advance(&mut iterate, stage);
         tracing::trace!(iterations, change, "picard");
         if change < settings.tolerance {
             let quality = system.linearize(&iterate, stage);
-            let residual = quality.residual();
-            return Ok(Solved { system, iterate, stage, iterations, residual, negligible: 0.0 });
+
+            return Ok(Solved { system, iterate, stage, iterations, quality, negligible: 0.0 });
         }
     }
     let reason = format!(

@@ -57,7 +57,7 @@ impl Problem<'_> {
 
     /// The cells that are poured on or last moved, and those within `advance` of them.
     pub fn predict(&self, advance: f64) -> Extent {
-        if self.ground.creeps() || crate::knob("FULL", 0.0) > 0.0 {
+        if self.ground.creeps() {
             return Extent::full(self.ground);
         }
         let mut extent = Extent::empty(self.ground);

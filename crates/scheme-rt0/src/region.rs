@@ -143,6 +143,11 @@ impl Region {
         Self { cells, edges, weight: 1.0 / (mesh.dim() * mesh.corners()) as f64 }
     }
 
+    /// The mean size h of the cells.
+    pub fn mean_width(&self) -> f64 {
+        self.edges.iter().map(|edge| edge.width).sum::<f64>() / self.edges.len() as f64
+    }
+
     pub fn analyse(&self, problem: &Problem<'_>) -> Solver {
         let unknowns: Vec<_> = self.cells.iter().map(|cell| cell.edges).collect();
         let centres: Vec<_> =
@@ -167,21 +172,13 @@ impl Region {
             .iter()
             .map(|edge| self.orientation(problem, edge) * state.flux[edge.facet as usize])
             .collect();
+        let cover = |cell: &Cell| {
+            let epsilon =
+                problem.ground.epsilon.max(1e-9 * problem.ground.width(cell.index as usize));
+            cell.thickness(cell.outflows(&flux)).max(0.0) / epsilon
+        };
         Iterate {
-            covers: self
-                .cells
-                .iter()
-                .map(|cell| {
-                    (if crate::knob("XPRED", 0.0) > 0.0 {
-                        cell.thickness(cell.outflows(&flux)).max(0.0)
-                    } else {
-                        state.thickness[cell.index as usize]
-                    }) / problem
-                        .ground
-                        .epsilon
-                        .max(1e-9 * problem.ground.width(cell.index as usize))
-                })
-                .collect(),
+            covers: self.cells.iter().map(cover).collect(),
             directions: self
                 .cells
                 .iter()

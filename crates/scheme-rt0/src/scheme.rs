@@ -27,7 +27,7 @@ fn central_info() -> Info {
         .with_solver("picard")
         .with_option(
             "tolerance",
-            "1e-6; picard 3e-4",
+            "1e-5; picard 3e-4",
             "the relative residual; for picard, the relative change of the flux",
         )
         .with_option("max_iterations", "400; picard 20000", ITERATIONS)
@@ -36,7 +36,7 @@ fn central_info() -> Info {
 
 fn upwind_info() -> Info {
     shared_info("rt0-upwind", "scheme B with an upstream slope bound, for rough and steep ground")
-        .with_option("tolerance", "1e-6", "the relative residual")
+        .with_option("tolerance", "1e-5", "the relative residual")
         .with_option("max_iterations", "400", ITERATIONS)
 }
 

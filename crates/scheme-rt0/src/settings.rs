@@ -1,6 +1,6 @@
 //! The choice of solver, and its options.
 
-use sandflux_scheme::{Error, Setup};
+use sandflux_scheme::{Boundary, Error, Setup};
 use sandflux_stepping::small_option;
 use serde::Deserialize;
 

@@ -6,11 +6,15 @@ use sandflux_stepping::Ground;
 
 use crate::law::Form;
 use crate::problem::Problem;
+use crate::quality::Quality;
 use crate::region::{Beyond, Iterate};
 use crate::settings::{Method, Settings};
 use crate::state::State;
 use crate::system::{Stage, System};
 use crate::{newton, picard};
+
+/// The upwind form's own ε, in units of k0·h.
+const FILM: f64 = 1e-3;
 
 /// A converged step. `system` was last linearized at `iterate` and `stage`.
 pub(crate) struct Solved {
@@ -18,7 +22,7 @@ pub(crate) struct Solved {
     pub iterate: Iterate,
     pub stage: Stage,
     pub iterations: u64,
-    pub residual: f64,
+    pub quality: Quality,
     /// A flux below this is the smoothing's leak, and is taken as zero.
     pub negligible: f64,
 }
@@ -36,8 +40,11 @@ impl Stepper {
     pub fn new(setup: &Setup, form: Form) -> Result<Self, Error> {
         let settings = Settings::new(setup, form)?;
         let mut ground = Ground::new(setup);
-        if form == Form::Upwind && setup.epsilon.is_none() {
-            ground.epsilon = crate::knob("EPS", 1e-3) * ground.repose * ground.mean_width();
+        match form {
+            Form::Central => ground.require_epsilon()?,
+            Form::Upwind => {
+                ground.epsilon = setup.epsilon.unwrap_or(FILM * ground.repose * ground.mean_width())
+            }
         }
         Ok(Self { state: State::new(&ground, &setup.initial), ground, form, settings, kept: None })
     }
@@ -58,8 +65,10 @@ impl Stepper {
             }
         };
         report.iterations = solved.iterations;
-        report.residual = solved.residual;
-        report.slope_excess = solved.system.slope_excess(&solved.iterate, solved.stage.mu);
+        report.residual = solved.quality.residual();
+        report.epsilon = solved.stage.epsilon;
+        report.slope_excess =
+            solved.system.slope_excess(&solved.iterate, solved.stage, solved.quality);
         let system = self.commit(solved, step.tau, &mut report);
         if self.settings.method != Method::Newton {
             self.kept = Some(system);

@@ -3,10 +3,12 @@
 use rayon::prelude::*;
 use sandflux_linalg::{Block, NotFinite, Solver};
 use sandflux_nonlinearity::PowerLaw;
-use sandflux_nonlinearity::vector::{Vector, add_scaled, dot, norm, project_onto_ball, scale};
+use sandflux_nonlinearity::vector::{Vector, add_scaled, dot, norm, scale};
 
-use crate::law::{Balance, Form, Friction, Half, Knobs, Ramp, Sense};
+use crate::corner::{Corner, Linearization};
+use crate::law::{Form, Friction, Half, Row, Sense};
 use crate::problem::Problem;
+use crate::quality::{Errors, Quality};
 use crate::region::{Beyond, Cell, Edge, Iterate, Region, Side};
 
 /// Cells or edges to a task. Sums go by chunks, so threads change no result.
@@ -15,386 +17,312 @@ const CHUNK: usize = 2048;
 /// exact penalty: more than any fall of the surface across half a cell.
 const SHUT: f64 = 4.0;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Linearization {
-    /// Primal-dual Newton on the law smoothed by μ.
-    Newton,
-    /// The paper's: M lagged, and the law's secant smoothed by μ.
-    Picard,
-}
-
-/// The regularization of one iteration.
+/// The regularization and the damping of one iteration.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Stage {
     pub mu: f64,
     pub epsilon: f64,
+    /// The weight of z in the tangent: 1 is Newton's, and 0 the secant.
     pub trust: f64,
+    /// The fraction of the step that is taken.
     pub length: f64,
 }
 
 /// What the edges need of a cell.
 #[derive(Debug, Clone, Copy, Default)]
 struct Summary {
-    thickness: f64,
-    smooth: [f64; 3],
-    dual: [f64; 3],
+    /// For each facet, the fields of its `Half`: height, smooth and dual.
+    facets: [[f64; 3]; 3],
     friction: Friction,
 }
 
-/// The greatest and the mean of some errors.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Errors {
-    pub worst: f64,
-    pub mean: f64,
-}
-
-impl Errors {
-    /// From each chunk's greatest error, sum of errors, and count.
-    fn of(chunks: &[[f64; 3]]) -> Self {
-        let [sum, count]: [f64; 2] = [1, 2].map(|k| chunks.iter().map(|chunk| chunk[k]).sum());
-        Self {
-            worst: chunks.iter().map(|chunk| chunk[0]).fold(0.0, f64::max),
-            mean: sum / count.max(1.0),
-        }
+impl Summary {
+    #[inline(always)]
+    fn half(all: &[Self], side: Side) -> Half {
+        let summary = &all[side.cell as usize];
+        let [height, smooth, dual] = summary.facets[side.slot as usize];
+        Half { height, smooth, dual, friction: summary.friction }
     }
 }
 
-/// How far an iterate is from solving the unsmoothed equations. Both parts are
-/// errors in the slope, relative to its bound.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Quality {
-    /// The defect of each edge's equation, over M·h.
-    pub defect: Errors,
-    /// |q/|q| − z| at each corner, times the slope that q moves if that is below k0.
-    pub misfit: Errors,
+/// The laws that the equations are made of.
+#[derive(Clone, Copy)]
+struct Laws {
+    form: Form,
+    power: PowerLaw,
+    linearization: Linearization,
+    /// The step's typical flux.
+    typical: f64,
 }
 
-impl Quality {
-    /// The mean error, or a hundredth of the greatest if that is more.
-    pub fn residual(self) -> f64 {
-        self.defect.mean.max(self.misfit.mean).max(0.01 * self.defect.worst.max(self.misfit.worst))
+impl Laws {
+    #[inline(always)]
+    fn corner(self, cell: &Cell, outflows: [f64; 3], j: usize, stage: Stage) -> Corner {
+        Corner::new(self.power, self.linearization, cell.at_corner(outflows, j), stage.mu)
+    }
+
+    /// A cell's friction, linearized about `cover`·ε, and the error of that.
+    #[inline(always)]
+    fn friction(self, cell: &Cell, thickness: f64, cover: f64, epsilon: f64) -> (Friction, f64) {
+        let actual = self.form.friction(cell.bound, thickness, epsilon);
+        if self.linearization == Linearization::Picard || (cover >= 1.0 && thickness >= epsilon) {
+            return (Friction::steady(actual.bound.value, 0.0), 0.0);
+        }
+        let about = cover * epsilon;
+        let friction = Friction {
+            offset: thickness - about,
+            ..self.form.friction(cell.bound, about, epsilon)
+        };
+        (friction, friction.lag(actual))
     }
 }
 
 pub(crate) struct System {
     pub region: Region,
-    form: Form,
-    power: PowerLaw,
-    linearization: Linearization,
+    laws: Laws,
     solver: Solver,
     blocks: Vec<Block>,
     summaries: Vec<Summary>,
-    balances: Vec<Balance>,
+    rows: Vec<Row>,
     change: Vec<f64>,
+    tallies: Vec<Errors>,
     sums: Vec<[f64; 3]>,
 }
 
 impl System {
-    pub fn new(problem: &Problem<'_>, region: Region, linearization: Linearization) -> Self {
+    pub fn new(
+        problem: &Problem<'_>,
+        region: Region,
+        linearization: Linearization,
+        typical: f64,
+    ) -> Self {
         Self {
-            form: problem.form,
-            power: problem.ground.power,
-            linearization,
+            laws: Laws { form: problem.form, power: problem.ground.power, linearization, typical },
             solver: region.analyse(problem),
             blocks: vec![Block::default(); region.cells.len()],
             summaries: vec![Summary::default(); region.cells.len()],
-            balances: vec![Balance::default(); region.edges.len()],
+            rows: vec![Row::default(); region.edges.len()],
             change: vec![0.0; region.edges.len()],
+            tallies: Vec::new(),
             sums: Vec::new(),
             region,
         }
     }
 
+    /// Moves to a larger region.
+    pub fn grow(&mut self, problem: &Problem<'_>, region: Region) {
+        // The old factors go first, so that the two are never in memory together.
+        self.solver = Solver::new(0, &[], &[]);
+        *self = Self::new(problem, region, self.laws.linearization, self.laws.typical);
+    }
+
+    /// Moves to the same cells in a later step, keeping the analysis of their pattern.
+    pub fn renew(&mut self, region: Region, typical: f64) {
+        (self.region, self.laws.typical) = (region, typical);
+    }
+
     /// Evaluates the equations at an iterate.
     pub fn linearize(&mut self, iterate: &Iterate, stage: Stage) -> Quality {
-        let Self { region, form, power, linearization, .. } = self;
-        let knobs = Knobs::new();
-        let cells = (
-            region.cells.par_chunks(CHUNK),
-            iterate.directions.par_chunks(CHUNK),
-            iterate.covers.par_chunks(CHUNK),
+        Quality {
+            misfit: self.linearize_cells(iterate, stage),
+            defect: self.linearize_edges(iterate, stage),
+        }
+    }
+
+    fn linearize_cells(&mut self, iterate: &Iterate, stage: Stage) -> Errors {
+        let (laws, weight) = (self.laws, self.region.weight);
+        let chunks = (
+            self.region.cells.par_chunks(CHUNK),
             self.blocks.par_chunks_mut(CHUNK),
             self.summaries.par_chunks_mut(CHUNK),
         );
-        let on_cells =
-            cells.into_par_iter().map(|(cells, directions, covers, blocks, summaries)| {
-                let mut sums = [0.0; 3];
-                for (k, cell) in cells.iter().enumerate() {
-                    let outflows = cell.outflows(&iterate.flux);
-                    let corners = [0, 1, 2].map(|j| {
-                        Corner::new(*power, *linearization, cell.at_corner(outflows, j), stage.mu)
-                    });
-                    blocks[k] = stiffness(
-                        cell,
-                        &corners,
-                        &directions[k].map(|z| scale(stage.trust, z)),
-                        region.weight,
-                    );
-                    let thickness = cell.thickness(outflows);
-                    let actual = form.friction(cell.bound, thickness, stage.epsilon, knobs);
-                    let about = covers[k] * stage.epsilon;
-                    let mut friction = form.friction(cell.bound, about, stage.epsilon, knobs);
-                    friction.offset = thickness - about;
-                    let off =
-                        |a: Ramp, b: Ramp| (a.value - b.value - b.slope * friction.offset).abs();
-                    let lag = (off(actual.bound, friction.bound)
-                        + off(actual.barrier, friction.barrier))
-                        / actual.bound.value;
-                    if *linearization == Linearization::Picard {
-                        friction = actual;
-                        friction.bound.slope = 0.0;
+        let tallies =
+            chunks.into_par_iter().enumerate().map(|(chunk, (cells, blocks, summaries))| {
+                let mut misfits = Errors::default();
+                for (index, ((cell, block), summary)) in
+                    (chunk * CHUNK..).zip(cells.iter().zip(blocks).zip(summaries))
+                {
+                    let (outflows, directions) =
+                        (cell.outflows(&iterate.flux), iterate.directions[index]);
+                    let (mut smooth, mut dual, mut wrong) = ([[0.0; 2]; 3], [[0.0; 2]; 3], 0.0_f64);
+                    *block = Block::default();
+                    for (j, &z) in directions.iter().enumerate() {
+                        let corner = laws.corner(cell, outflows, j, stage);
+                        corner.add_stiffness(cell, j, scale(stage.trust, z), weight, block);
+                        (smooth[j], dual[j]) = (corner.law, corner.dual(z));
+                        wrong = wrong.max(squared_misfit(
+                            corner.flux,
+                            z,
+                            cell.stiffness.min(laws.typical),
+                        ));
                     }
-                    let moments = |s| cell.moments(s).map(|moment| region.weight * moment);
-                    summaries[k] = Summary {
-                        thickness,
-                        smooth: moments([0, 1, 2].map(|j| corners[j].law)),
-                        dual: moments(
-                            [0, 1, 2].map(|j| scale(corners[j].smoothed.gain(), directions[k][j])),
-                        ),
-                        friction,
-                    };
-                    let misfit = |j: usize| {
-                        let size = norm(corners[j].flux);
-                        norm(add_scaled(corners[j].flux, -size, directions[k][j]))
-                            / size.max(cell.stiffness)
-                    };
-                    let misfit = misfit(0).max(misfit(1)).max(misfit(2)).max(lag);
-                    sums = [misfit.max(sums[0]), sums[1] + misfit, sums[2] + 1.0];
+                    let (thickness, smooth, dual) =
+                        (cell.thickness(outflows), cell.moments(smooth), cell.moments(dual));
+                    for (i, facet) in summary.facets.iter_mut().enumerate() {
+                        let along = weight * cell.signs[i];
+                        *facet = [thickness + cell.rises[i], along * smooth[i], along * dual[i]];
+                    }
+                    let lag;
+                    (summary.friction, lag) =
+                        laws.friction(cell, thickness, iterate.covers[index], stage.epsilon);
+                    misfits.record(wrong.sqrt().max(lag));
                 }
-                sums
+                misfits
             });
-        on_cells.collect_into_vec(&mut self.sums);
-        let misfit = Errors::of(&self.sums);
+        tallies.collect_into_vec(&mut self.tallies);
+        self.tallies.iter().copied().fold(Errors::default(), Errors::join)
+    }
 
-        let summaries = &self.summaries;
-        let edges = (
+    fn linearize_edges(&mut self, iterate: &Iterate, stage: Stage) -> Errors {
+        let (region, summaries, form) = (&self.region, &self.summaries, self.laws.form);
+        let chunks = (
             region.edges.par_chunks(CHUNK),
-            self.balances.par_chunks_mut(CHUNK),
+            self.rows.par_chunks_mut(CHUNK),
             self.change.par_chunks_mut(CHUNK),
         );
-        let on_edges =
-            edges.into_par_iter().enumerate().map(|(chunk, (edges, balances, change))| {
-                let mut worst = 0.0_f64;
-                let mut sum = 0.0;
-                for (k, edge) in edges.iter().enumerate() {
-                    let index = chunk * CHUNK + k;
-                    let sense = || {
-                        Sense::new(
-                            iterate.flux[index],
-                            iterate.senses[index],
-                            stage.mu * edge.measure,
-                            stage.trust,
-                        )
-                    };
-                    let balance = form.balance(halves(region, summaries, edge), edge.width, sense);
-                    let d = balance.defect.abs() / (balance.bounds[0] * edge.width);
-                    worst = worst.max(d);
-                    sum += d;
-                    change[k] = -balance.residual;
-                    balances[k] = balance;
-                }
-                [worst, sum, edges.len() as f64]
-            });
-        on_edges.collect_into_vec(&mut self.sums);
-        Quality { defect: Errors::of(&self.sums), misfit }
+        let tallies = chunks.into_par_iter().enumerate().map(|(chunk, (edges, rows, change))| {
+            let mut defects = Errors::default();
+            for (index, ((edge, row), change)) in
+                (chunk * CHUNK..).zip(edges.iter().zip(rows).zip(change))
+            {
+                let sense = || {
+                    Sense::new(
+                        iterate.flux[index],
+                        iterate.senses[index],
+                        stage.mu * edge.measure,
+                        stage.trust,
+                    )
+                };
+                let (near, far) =
+                    (Summary::half(summaries, edge.near), far_half(region, summaries, edge));
+                let balance = form.balance(&near, &far, edge.width, sense);
+                defects.record(balance.defect.abs() / (balance.row.bounds[0] * edge.width));
+                (*row, *change) = (balance.row, -balance.residual);
+            }
+            defects
+        });
+        tallies.collect_into_vec(&mut self.tallies);
+        self.tallies.iter().copied().fold(Errors::default(), Errors::join)
     }
 
     /// Takes one step from the iterate last given to `linearize`, at the same stage,
-    /// and returns Σ|dQ| / Σ|Q|.
-    pub fn advance(&mut self, iterate: &mut Iterate, stage: Stage) -> Result<f64, NotFinite> {
+    /// and returns Σ|dQ| / Σ|Q|, which is infinite if the step broke down.
+    pub fn advance(&mut self, iterate: &mut Iterate, stage: Stage) -> f64 {
         self.complete_blocks();
-        self.solver.factor(&self.blocks)?;
+        if let Err(NotFinite { .. }) = self.solver.factor(&self.blocks) {
+            return f64::INFINITY;
+        }
         self.solver.solve(&mut self.change);
+        self.update_cells(iterate, stage);
+        let [moved, size, floor] = self.update_edges(iterate, stage);
+        if moved.is_finite() {
+            moved / size.max(floor).max(f64::MIN_POSITIVE)
+        } else {
+            f64::INFINITY
+        }
+    }
 
-        let Self { region, power, linearization, change, sums, .. } = self;
-        let change = &*change;
-        let Iterate { flux, directions, senses, covers } = iterate;
-        let (x1, x2, x3, x4) = (
-            crate::knob("X1", 0.9),
-            crate::knob("X2", 0.1),
-            crate::knob("X3", 2.0),
-            crate::knob("X4", 0.5),
-        );
-        (&region.cells, directions, covers).into_par_iter().with_min_len(CHUNK).for_each(
-            |(cell, directions, cover)| {
-                let (outflows, changes) = (cell.outflows(flux), cell.outflows(change));
-                let next =
-                    cell.thickness([0, 1, 2].map(|i| outflows[i] + changes[i])) / stage.epsilon;
-                let before = *cover;
-                *cover = if *cover >= 1.0 {
-                    next.max(x1)
-                } else if *cover >= 0.0 {
-                    next.max(-x2)
-                } else {
-                    next.max(x3 * *cover - x2).min(x4)
-                };
-                *cover = before + stage.length * (*cover - before);
-                for (j, z) in directions.iter_mut().enumerate() {
-                    let corner =
-                        Corner::new(*power, *linearization, cell.at_corner(outflows, j), stage.mu);
-                    *z = add_scaled(
-                        scale(1.0 - stage.length, *z),
-                        stage.length,
-                        corner.next_direction(scale(stage.trust, *z), cell.at_corner(changes, j)),
-                    );
+    /// Turns each cell's ∂a/∂F into its part of the Jacobian.
+    fn complete_blocks(&mut self) {
+        let rows = &self.rows;
+        (&self.region.cells, &mut self.blocks).into_par_iter().with_min_len(CHUNK).for_each(
+            |(cell, block)| {
+                for (i, entries) in block.iter_mut().enumerate() {
+                    let Some(row) = rows.get(cell.edges[i] as usize) else { continue };
+                    let side = usize::from(cell.signs[i] < 0.0);
+                    let (friction, loss) =
+                        (cell.signs[i] * row.bounds[side], cell.drain * row.by_thickness[side]);
+                    for (entry, sign) in entries.iter_mut().zip(cell.signs) {
+                        *entry = sign * (friction * *entry - loss);
+                    }
+                    entries[i] += 0.5 * (1.0 + cell.signs[i]) * row.by_flux;
                 }
             },
         );
-        let edges = (
-            region.edges.par_chunks(CHUNK),
-            change.par_chunks(CHUNK),
-            flux.par_chunks_mut(CHUNK),
-            senses.par_chunks_mut(CHUNK),
+    }
+
+    fn update_cells(&self, iterate: &mut Iterate, stage: Stage) {
+        let (laws, flux) = (self.laws, &iterate.flux);
+        let cells = (&self.region.cells, &mut iterate.directions, &mut iterate.covers);
+        cells.into_par_iter().with_min_len(CHUNK).for_each(|(cell, directions, cover)| {
+            let (outflows, changes) = (cell.outflows(flux), cell.outflows(&self.change));
+            let thickness =
+                cell.thickness(outflows) - cell.drain * (changes[0] + changes[1] + changes[2]);
+            let next = laws.form.next_cover(*cover, thickness / stage.epsilon);
+            *cover = stage.length * next + (1.0 - stage.length) * *cover;
+            for (j, z) in directions.iter_mut().enumerate() {
+                let next = laws
+                    .corner(cell, outflows, j, stage)
+                    .next_direction(scale(stage.trust, *z), cell.at_corner(changes, j));
+                *z = add_scaled(scale(stage.length, next), 1.0 - stage.length, *z);
+            }
+        });
+    }
+
+    /// Returns Σ|dQ|, Σ|Q| and Σμ·|e|.
+    fn update_edges(&mut self, iterate: &mut Iterate, stage: Stage) -> [f64; 3] {
+        let chunks = (
+            self.region.edges.par_chunks(CHUNK),
+            self.change.par_chunks(CHUNK),
+            iterate.flux.par_chunks_mut(CHUNK),
+            iterate.senses.par_chunks_mut(CHUNK),
         );
-        let on_edges = edges.into_par_iter().map(|(edges, change, flux, senses)| {
+        let sums = chunks.into_par_iter().map(|(edges, change, flux, senses)| {
             let mut sums = [0.0; 3];
-            for (k, edge) in edges.iter().enumerate() {
-                let sense = Sense::new(flux[k], senses[k], stage.mu * edge.measure, stage.trust);
-                senses[k] += stage.length
-                    * ((sense.smooth + sense.slope * change[k]).clamp(-1.0, 1.0) - senses[k]);
-                flux[k] += stage.length * change[k];
-                sums[0] += change[k].abs();
-                sums[1] += flux[k].abs();
-                sums[2] += stage.mu * edge.measure;
+            for (((edge, change), flux), y) in edges.iter().zip(change).zip(flux).zip(senses) {
+                let sense = Sense::new(*flux, *y, stage.mu * edge.measure, stage.trust);
+                *y += stage.length * ((sense.smooth + sense.slope * change).clamp(-1.0, 1.0) - *y);
+                *flux += stage.length * change;
+                sums = [
+                    sums[0] + change.abs(),
+                    sums[1] + flux.abs(),
+                    sums[2] + stage.mu * edge.measure,
+                ];
             }
             sums
         });
-        on_edges.collect_into_vec(sums);
-        let [moved, size, floor]: [f64; 3] =
-            [0, 1, 2].map(|k| self.sums.iter().map(|sums| sums[k]).sum());
-        if moved.is_finite() { Ok(moved / size.max(floor)) } else { Ok(f64::INFINITY) }
+        sums.collect_into_vec(&mut self.sums);
+        [0, 1, 2].map(|k| self.sums.iter().map(|sums| sums[k]).sum())
     }
 
     /// The thickness on an edge as its near cell sees it, at the last iterate linearized.
     pub fn trace(&self, edge: usize) -> f64 {
-        let near = half(&self.region, &self.summaries, self.region.edges[edge].near);
-        near.height - self.balances[edge].bounds[0] * near.dual
+        let near = Summary::half(&self.summaries, self.region.edges[edge].near);
+        near.height - self.rows[edge].bounds[0] * near.dual
     }
 
-    /// The greatest M·(|s| − 1), where s = |q|^(r−1)·z is the slope over its bound.
-    pub fn slope_excess(&self, iterate: &Iterate, mu: f64) -> f64 {
+    /// The greatest excess of the slope over its bound, at the last iterate
+    /// linearized: M·(|q|^(r−1)·|z| − 1) at a corner, or the defect of an edge over h.
+    pub fn slope_excess(&self, iterate: &Iterate, stage: Stage, quality: Quality) -> f64 {
         let cells = (&self.region.cells, &self.summaries, &iterate.directions)
             .into_par_iter()
             .with_min_len(CHUNK);
         let excess = cells.map(|(cell, summary, directions)| {
             let outflows = cell.outflows(&iterate.flux);
-            let size = |j| {
-                self.power.smoothed(cell.at_corner(outflows, j), mu).gain() * norm(directions[j])
-            };
-            summary.friction.bound.value * (size(0).max(size(1)).max(size(2)) - 1.0)
+            let size = |j| norm(self.laws.corner(cell, outflows, j, stage).dual(directions[j]));
+            summary.friction.bound.value
+                * (size(0).max(size(1)).max(size(2)) - 1.0).max(quality.defect.worst)
         });
         excess.reduce(|| 0.0, f64::max)
     }
-
-    /// Turns each cell's ∂a/∂F into its part of the Jacobian.
-    fn complete_blocks(&mut self) {
-        let balances = &self.balances;
-        (&self.region.cells, &mut self.blocks).into_par_iter().with_min_len(CHUNK).for_each(
-            |(cell, block)| {
-                for (i, row) in block.iter_mut().enumerate() {
-                    let Some(balance) = balances.get(cell.edges[i] as usize) else { continue };
-                    let side = usize::from(cell.signs[i] < 0.0);
-                    let (friction, loss) = (
-                        cell.signs[i] * balance.bounds[side],
-                        cell.drain * balance.by_thickness[side],
-                    );
-                    for (entry, sign) in row.iter_mut().zip(cell.signs) {
-                        *entry = sign * (friction * *entry - loss);
-                    }
-                    if side == 0 {
-                        row[i] += balance.by_flux;
-                    }
-                }
-            },
-        );
-    }
 }
 
-/// The law at one corner of a cell.
-struct Corner {
-    flux: Vector,
-    smoothed: sandflux_nonlinearity::Smoothed,
-    /// The value of the law that the residual uses.
-    law: Vector,
-    linearization: Linearization,
+/// |q − |q|·z|² / max(|q|, least)².
+#[inline(always)]
+fn squared_misfit(flux: Vector, z: Vector, least: f64) -> f64 {
+    let square = dot(flux, flux);
+    let error = add_scaled(flux, -square.sqrt(), z);
+    dot(error, error) / square.max(least * least)
 }
 
-impl Corner {
-    #[inline]
-    fn new(power: PowerLaw, linearization: Linearization, flux: Vector, mu: f64) -> Self {
-        let smoothed = power.smoothed(flux, mu);
-        let law = match linearization {
-            Linearization::Newton => scale(smoothed.gain(), smoothed.direction()),
-            Linearization::Picard => power.gradient(flux),
-        };
-        Self { flux, smoothed, law, linearization }
-    }
-
-    #[inline]
-    fn tangent(&self, z: Vector, change: Vector) -> Vector {
-        match self.linearization {
-            Linearization::Newton => self.smoothed.tangent(z, change),
-            Linearization::Picard => scale(self.smoothed.viscosity(), change),
-        }
-    }
-
-    #[inline]
-    fn next_direction(&self, z: Vector, change: Vector) -> Vector {
-        match self.linearization {
-            Linearization::Newton => {
-                project_onto_ball(self.smoothed.next_direction(z, change), 1.0)
-            }
-            Linearization::Picard => scale(
-                1.0 / self.smoothed.gain(),
-                add_scaled(self.law, 1.0, self.tangent(z, change)),
-            ),
-        }
-    }
-}
-
-/// ∂aᵢ/∂Fₖ = (H·φₖ, φᵢ)ʰ on one cell, exactly symmetric.
-#[inline]
-fn stiffness(cell: &Cell, corners: &[Corner; 3], directions: &[Vector; 3], weight: f64) -> Block {
-    let mut block = Block::default();
-    let share = weight * cell.density;
-    for j in 0..3 {
-        let ([a, b], next, last) = (cell.arms[j], (j + 1) % 3, (j + 2) % 3);
-        let [along_a, along_b] = [a, b].map(|arm| corners[j].tangent(directions[j], arm));
-        block[next][next] += share * dot(along_a, a);
-        block[last][last] += share * dot(along_b, b);
-        block[next][last] = share * dot(along_a, b);
-        block[last][next] = block[next][last];
-    }
-    block
-}
-
-#[inline]
-fn half(region: &Region, summaries: &[Summary], side: Side) -> Half {
-    let (cell, summary, i) =
-        (&region.cells[side.cell as usize], &summaries[side.cell as usize], side.slot as usize);
-    Half {
-        height: summary.thickness + cell.rises[i],
-        smooth: cell.signs[i] * summary.smooth[i],
-        dual: cell.signs[i] * summary.dual[i],
-        friction: summary.friction,
-    }
-}
-
-#[inline]
-fn halves(region: &Region, summaries: &[Summary], edge: &Edge) -> [Half; 2] {
-    let near = half(region, summaries, edge.near);
-    let far = match edge.far {
-        Beyond::Cell(side) => half(region, summaries, side),
+#[inline(always)]
+fn far_half(region: &Region, summaries: &[Summary], edge: &Edge) -> Half {
+    match edge.far {
+        Beyond::Cell(side) => Summary::half(summaries, side),
         Beyond::Outside { trace, one_way, .. } => {
-            let steady = |value| Ramp { value, slope: 0.0 };
             let bare = region.cells[edge.near.cell as usize].bound.bare();
-            let friction = Friction {
-                offset: 0.0,
-                bound: steady(bare),
-                barrier: steady(if one_way { SHUT * bare } else { 0.0 }),
-            };
+            let friction = Friction::steady(bare, if one_way { SHUT * bare } else { 0.0 });
             Half { height: trace, friction, ..Half::default() }
         }
-    };
-    [near, far]
+    }
 }

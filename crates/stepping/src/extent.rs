@@ -40,7 +40,7 @@ impl Extent {
         for &(cell, _) in &queue {
             self.inside[cell] = true;
         }
-        let margin = crate::knob("MARGIN", 2.0);
+
         while let Some((cell, seed)) = queue.pop_front() {
             for next in
                 mesh.cell_facets(cell).iter().filter_map(|&facet| mesh.across(cell, facet as usize))
@@ -50,7 +50,7 @@ impl Extent {
                 }
                 let apart = norm(add_scaled(mesh.centre(next), -1.0, mesh.centre(seed)));
                 let critical = is_critical(next);
-                if critical || cell == seed || apart <= distance + margin * ground.width(next) {
+                if critical || cell == seed || apart <= distance + 2.0 * ground.width(next) {
                     self.inside[next] = true;
                     queue.push_back((next, if critical { next } else { seed }));
                 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use sandflux_nonlinearity::vector::norm;
 use sandflux_nonlinearity::{PowerLaw, SlopeBound};
-use sandflux_scheme::{Boundary, Mesh, Setup, Step};
+use sandflux_scheme::{Boundary, Error, Mesh, Setup, Step};
 use sandflux_spaces::p1;
 
 /// Up to this r − 1, the law's departure from r = 1 moves less than a solver resolves.
@@ -49,6 +49,22 @@ impl Ground {
             .epsilon
             .unwrap_or_else(|| 0.5 * ground.layer().max(ground.repose * ground.mean_width()));
         ground
+    }
+
+    /// For a scheme that needs ε > 0. On a support that is nowhere steep, where ε has
+    /// no effect, a zero is replaced.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if ε is zero and the support is steep.
+    pub fn require_epsilon(&mut self) -> Result<(), Error> {
+        if self.epsilon > 0.0 {
+            return Ok(());
+        }
+        if self.layer() > 0.0 {
+            return Err(Error::Invalid("on a support steeper than the sand this scheme needs `epsilon` above 0; \"rt0-upwind\" does not".into()));
+        }
+        self.epsilon = self.repose * self.mean_width();
+        Ok(())
     }
 
     /// The slope bound on a cell.

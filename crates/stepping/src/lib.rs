@@ -41,16 +41,3 @@ pub fn restore_parts(parts: &mut [&mut [f64]], mut saved: &[f64]) -> Result<(), 
     }
     Ok(())
 }
-
-/// Temporary.
-pub fn knob(name: &str, default: f64) -> f64 {
-    static K: std::sync::OnceLock<std::collections::HashMap<String, f64>> =
-        std::sync::OnceLock::new();
-    *K.get_or_init(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?)))
-            .collect()
-    })
-    .get(name)
-    .unwrap_or(&default)
-}
