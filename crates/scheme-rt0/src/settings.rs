@@ -38,6 +38,16 @@ impl Settings {
                 return Err(Error::Invalid("the option `delta` needs `solver: \"picard\"`".into()));
             }
             None | Some("newton") => (Method::Newton, 1e-5, 400),
+            Some("picard")
+                if setup
+                    .mesh
+                    .boundary_facets()
+                    .any(|facet| setup.boundary[facet] == Boundary::Outflow) =>
+            {
+                return Err(Error::Invalid(
+                    "picard cannot solve an `Outflow` boundary; use the default solver".into(),
+                ));
+            }
             Some("picard") if form == Form::Central => (
                 Method::Picard { delta: small_option("delta", options.delta.unwrap_or(1e-9))? },
                 3e-4,
