@@ -73,7 +73,7 @@ fn row_line((sweep, series, row): (&SweepResult, &Series, &Row)) -> Line {
         ("scheme", &series.scheme),
         ("solver", summary.and_then(|summary| summary.solver.as_deref()).unwrap_or_default()),
         ("parameter", sweep.parameter.map_or("", |parameter| parameter.name())),
-        ("status", if row.failure.is_some() { "failed" } else { "ok" }),
+        ("status", row.status()),
     ];
     let numbers = [
         ("h", row.h),

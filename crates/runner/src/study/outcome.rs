@@ -7,6 +7,8 @@ use sandflux_model::Exact;
 use crate::store::Kind;
 use crate::{Error, Extrapolation, Measure, Run, Store, Summary};
 
+const ABSENT: &str = "not computed yet; run the study to compute what is missing";
+
 /// A parameter that a sweep can vary.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -158,6 +160,15 @@ pub struct Row {
 }
 
 impl Row {
+    /// "ok", "failed", or "missing" if it or its reference has yet to be computed.
+    pub fn status(&self) -> &'static str {
+        match &self.failure {
+            None => "ok",
+            Some(failure) if failure.ends_with(ABSENT) => "missing",
+            Some(_) => "failed",
+        }
+    }
+
     /// Its mesh, history and frames.
     ///
     /// # Errors
@@ -173,7 +184,7 @@ impl Row {
 
     /// A stored run, or why there is none.
     pub(super) fn fetch(&self, key: &str) -> Result<Run, String> {
-        let absent = || "not computed yet; run the study to compute what is missing".to_owned();
+        let absent = || ABSENT.to_owned();
         let store = self.store.as_ref().ok_or_else(absent)?;
         match store.read(key, Kind::Result) {
             Some(Ok(record)) => Ok(record.run),

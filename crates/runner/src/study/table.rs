@@ -78,7 +78,7 @@ impl SweepResult {
                 line.extend([error(found), order(row.orders.get(m)), error(published)]);
             }
             line.extend(work);
-            line.push(if row.failure.is_some() { "FAILED".into() } else { String::new() });
+            line.push(row.failure.as_ref().map_or(String::new(), |_| row.status().to_uppercase()));
             lines.push(line);
         }
         if !series.fitted.is_empty() {

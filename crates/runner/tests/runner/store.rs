@@ -67,6 +67,8 @@ fn shards_share_the_runs_out_and_a_missing_one_is_named() {
     let (first, partial) = shard("1/2");
     assert_eq!(first.computed, 2);
     assert!(matches!(&partial.faults()[..], [fault] if fault.contains("0.25: not computed")));
+    let statuses: Vec<&str> = partial.rows().map(|(.., row)| row.status()).collect();
+    assert_eq!(statuses, ["ok", "missing", "ok"]);
     let (second, whole) = shard("2/2");
     assert_eq!((second.computed, whole.faults().len()), (1, 0));
     assert!("0/2".parse::<Shard>().is_err() && "3/2".parse::<Shard>().is_err());
