@@ -28,7 +28,7 @@ fn a_plugin_is_found_in_each_way_and_is_named() {
     desk.write("plain.ron", &case(r#"scheme: "probe""#));
     desk.write("sub/own.ron", &case(r#"scheme: "probe", plugins: ["../lib/probe"]"#));
     desk.write("sub/study.ron", r#"(case: "own.ron", sweeps: [(vary: H([0.5, 0.25]))])"#);
-    desk.sandflux("run plain.ron", 2);
+    assert!(desk.sandflux("run plain.ron", 2).stderr.contains("--plugin"));
     for ending in [
         desk.sandflux("run plain.ron --plugin lib/probe", 0),
         desk.sandflux("--plugin lib run plain.ron", 0),

@@ -137,7 +137,12 @@ impl Runner {
                 None => "the key `scheme` is missing".into(),
             };
             let names = self.registry.iter().map(|factory| &factory.info().name);
-            case.place("scheme").error(message).with_choices(name.map_or("", |name| name), names)
+            case.place("scheme")
+                .error(message)
+                .with_choices(name.map_or("", |name| name), names)
+                .with_help(
+                    "a plugin's scheme needs its library, from --plugin or the key `plugins`",
+                )
         })
     }
 
