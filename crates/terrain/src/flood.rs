@@ -69,11 +69,10 @@ impl Terrain {
             let distance = ((x - source[0]).hypot(y - source[1]) - heap.radius).max(0.0);
             Some(Shore { apex: self.value(cell)? + slope * distance, cell, source })
         };
-        let mut seen = HashSet::new();
-        let mut pending: BinaryHeap<Shore> = (self.landing(heap).into_iter())
-            .filter(|&(cell, _)| seen.insert(cell))
-            .filter_map(|(cell, source)| shore(cell, source))
-            .collect();
+        let landing = self.landing(heap);
+        let mut seen: HashSet<Cell> = landing.iter().map(|&(cell, _)| cell).collect();
+        let mut pending: BinaryHeap<Shore> =
+            landing.into_iter().filter_map(|(cell, source)| shore(cell, source)).collect();
         let mut pools: Vec<Pool> = Vec::new();
         let mut left = 1.3 * heap.volume / (grid.cell[0] * grid.cell[1]);
         while let Some(Shore { apex, cell, source }) = pending.pop() {
@@ -85,7 +84,11 @@ impl Terrain {
             }
             let outside = |next| self.value(next).is_none();
             let spills = heap.path.len() == 1 && heap.radius == 0.0 && around(cell, 1).any(outside);
-            if left < 0.0 || apex - pool.floor > 1.1 * heap.height || spills {
+            if left < 0.0
+                || seen.len() > self.most_cells()
+                || apex - pool.floor > 1.1 * heap.height
+                || spills
+            {
                 break;
             }
             pools.push(pool);
@@ -98,13 +101,14 @@ impl Terrain {
         seen
     }
 
-    /// The cells of the grid on which the sand falls, each with a point of the path near it.
+    /// The valid cells on which the sand falls, each with a point of the path near it.
     fn landing(&self, heap: &Heap) -> Vec<(Cell, Point)> {
         let grid = self.grid();
         let last = grid.size.map(|count| count as i64 - 1);
-        let cell = |[x, y]: Point, shift: f64| {
-            let steps = grid.steps([x + shift, y + shift]);
-            [0, 1].map(|k| (steps[k].floor() as i64).clamp(0, last[k]))
+        // The margin takes in the cells on both sides of a point on the outline.
+        let cell = |point: Point, sign: f64| {
+            let steps = grid.steps(point.map(|x| x + sign * heap.radius));
+            [0, 1].map(|k| ((steps[k] + sign * 1e-3).floor() as i64).clamp(0, last[k]))
         };
         let stride = heap.radius.max(grid.cell[0].min(grid.cell[1]));
         let ends = heap.path.iter().zip(heap.path.iter().skip(1).chain(heap.path.last()));
@@ -114,9 +118,14 @@ impl Terrain {
                 [0, 1].map(|k| a[k] + (b[k] - a[k]) * f64::from(n) / f64::from(count))
             })
         });
-        let under = |stop| {
-            block(cell(stop, -heap.radius), cell(stop, heap.radius)).map(move |cell| (cell, stop))
-        };
-        stops.flat_map(under).collect()
+        let under = |stop| block(cell(stop, -1.0), cell(stop, 1.0)).map(move |cell| (cell, stop));
+        let mut seen = HashSet::new();
+        let fresh = |&(cell, _): &(Cell, Point)| self.value(cell).is_some() && seen.insert(cell);
+        stops.flat_map(under).filter(fresh).take(self.most_cells()).collect()
+    }
+
+    /// So many cells make more triangles than the limit allows.
+    fn most_cells(&self) -> usize {
+        (self.most_triangles / self.triangles_per_cell() + 1.0) as usize
     }
 }

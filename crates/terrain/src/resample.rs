@@ -9,7 +9,7 @@ impl Terrain {
     /// The mean over each cell C of the grid, Σ |σ ∩ C|·v_σ / |C|, of a field that is `value(σ)`
     /// on each triangle σ and zero off the mesh. It is NaN where the terrain has no data.
     pub fn resample(&self, mesh: &Mesh, value: impl Fn(usize) -> f64) -> Vec<f64> {
-        let grid = self.grid();
+        let grid = self.raster().grid();
         let mut means: Vec<f64> =
             self.raster().values().iter().map(|z| if z.is_nan() { *z } else { 0.0 }).collect();
         let mut shares = Vec::new();

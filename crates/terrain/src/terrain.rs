@@ -13,10 +13,16 @@ pub(crate) type Cell = [i64; 2];
 #[derive(Debug, Clone, PartialEq)]
 pub struct Terrain {
     raster: Raster,
+    /// The grid that windows are cut from. Its cells are the raster's, or `split` × `split` parts
+    /// of each if the mesh is far finer than the raster.
+    grid: Grid,
+    pub(crate) split: i64,
     /// The size of a mesh that does not follow the cells.
     pub(crate) h: Option<f64>,
     /// Whether a size was asked for, which the grid of a survey meets by itself.
     pub(crate) sized: bool,
+    /// The limit on a mesh, past which a window need not be worked out.
+    pub(crate) most_triangles: f64,
 }
 
 impl Terrain {
@@ -30,12 +36,27 @@ impl Terrain {
             return Err(MeshError::Size(format!("h must be a positive number, not {h}")).into());
         }
         let sized = h.is_some();
-        Ok(match heights {
-            Heights::Raster(raster) => Self { raster, h, sized },
+        let (raster, h) = match heights {
+            Heights::Raster(raster) => (raster, h),
             Heights::Points(points) => match survey::as_raster(&points) {
-                Some(raster) => Self { raster, h, sized },
-                None => Self { raster: survey::interpolate(&points, h, limits)?, h: None, sized },
+                Some(raster) => (raster, h),
+                None => (survey::interpolate(&points, h, limits)?, None),
             },
+        };
+        let Grid { size, origin, cell } = *raster.grid();
+        let split = h.map_or(1, |h| (cell[0].min(cell[1]) / (4.0 * h)).clamp(1.0, 256.0) as usize);
+        let grid = Grid {
+            size: size.map(|count| count * split),
+            origin,
+            cell: cell.map(|side| side / split as f64),
+        };
+        Ok(Self {
+            raster,
+            grid,
+            split: split as i64,
+            h,
+            sized,
+            most_triangles: limits.cells as f64,
         })
     }
 
@@ -47,7 +68,7 @@ impl Terrain {
     /// The height at a point, or `None` if no valid cell holds it. It is bilinear between the
     /// centres of cells, and is continued linearly to the outline.
     pub fn height(&self, point: Point) -> Option<f64> {
-        let steps = self.grid().steps(point);
+        let steps = self.raster.grid().steps(point);
         // A point on the side of a valid cell belongs to it.
         let near = [[0.0, 0.0], [-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]];
         let cells = near.map(|nudge| [0, 1].map(|k| (steps[k] + 1e-6 * nudge[k]).floor() as i64));
@@ -56,18 +77,29 @@ impl Terrain {
     }
 
     pub(crate) fn grid(&self) -> &Grid {
-        self.raster.grid()
+        &self.grid
     }
 
-    /// The index of a cell that is on the grid.
+    /// The index of a cell of the raster.
     pub(crate) fn index(&self, [column, row]: Cell) -> Option<usize> {
-        let [columns, rows] = self.grid().size;
+        let [columns, rows] = self.raster.grid().size;
         let (column, row) = (usize::try_from(column).ok()?, usize::try_from(row).ok()?);
         (column < columns && row < rows).then(|| row * columns + column)
     }
 
-    /// The height of a valid cell.
+    /// The height at the centre of a valid cell of [`Self::grid`].
     pub(crate) fn value(&self, cell: Cell) -> Option<f64> {
+        match self.split {
+            1 => self.sample(cell),
+            split => self.height_from(
+                cell.map(|k| k.div_euclid(split)),
+                cell.map(|k| (k as f64 + 0.5) / split as f64),
+            ),
+        }
+    }
+
+    /// The height of a valid cell of the raster.
+    fn sample(&self, cell: Cell) -> Option<f64> {
         Some(self.raster.values()[self.index(cell)?]).filter(|value| !value.is_nan())
     }
 
@@ -75,18 +107,18 @@ impl Terrain {
     /// are its neighbours' on the side of `steps`, and u and v are the offsets from its centre.
     /// A missing neighbour mirrors the one opposite.
     pub(crate) fn height_from(&self, cell @ [column, row]: Cell, steps: Point) -> Option<f64> {
-        let own = self.value(cell)?;
+        let own = self.sample(cell)?;
         let [u, v] = [0, 1].map(|k| steps[k] - (cell[k] as f64 + 0.5));
         let [east, north] = [u, v].map(|offset| if offset < 0.0 { -1 } else { 1 });
         let rise = |dx: i64, dy: i64| {
-            let ahead = self.value([column + dx, row + dy]).map(|next| next - own);
+            let ahead = self.sample([column + dx, row + dy]).map(|next| next - own);
             ahead
-                .or_else(|| self.value([column - dx, row - dy]).map(|last| own - last))
+                .or_else(|| self.sample([column - dx, row - dy]).map(|last| own - last))
                 .unwrap_or(0.0)
         };
         let (a, b) = (rise(east, 0), rise(0, north));
-        let joined = self.value([column + east, row]).or(self.value([column, row + north]));
-        let diagonal = joined.and(self.value([column + east, row + north]));
+        let joined = self.sample([column + east, row]).or(self.sample([column, row + north]));
+        let diagonal = joined.and(self.sample([column + east, row + north]));
         let twist = diagonal.map_or(0.0, |c| c - own - a - b);
         Some(own + u.abs() * a + v.abs() * b + (u * v).abs() * twist)
     }

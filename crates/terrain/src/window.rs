@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use sandflux_formats::terrain::Grid;
 use sandflux_mesh::{Mesh, Point};
 
 use crate::terrain::Cell;
@@ -31,10 +30,6 @@ impl Window {
     pub(crate) fn holds(&self, cell: Cell) -> bool {
         self.tiles.contains(&self.tile(cell))
     }
-
-    fn cells_of(&self, tile: Cell) -> impl Iterator<Item = Cell> + use<> {
-        block(tile.map(|k| k * self.side), tile.map(|k| (k + 1) * self.side - 1))
-    }
 }
 
 /// The cells from `low` to `high`, both included.
@@ -49,10 +44,7 @@ pub(crate) fn around(cell: Cell, reach: i64) -> impl Iterator<Item = Cell> {
 impl Terrain {
     /// All of the terrain.
     pub fn whole(&self) -> Window {
-        let side = self.tile_side();
-        let tiles =
-            block([0; 2], self.grid().size.map(|count| (count as i64 - 1) / side)).collect();
-        Window { side, tiles, widened: 0 }
+        Window { side: self.span(), tiles: BTreeSet::from([[0; 2]]), widened: 0 }
     }
 
     /// A window that is likely to hold these heaps at a slope of repose; all of a small terrain.
@@ -77,9 +69,8 @@ impl Terrain {
     pub fn widen(&self, window: &Window, sand: impl IntoIterator<Item = Point>) -> Option<Window> {
         let mut reached: BTreeSet<Cell> =
             sand.into_iter().map(|point| window.tile(self.cell_at(point))).collect();
-        let left_out = |tile| {
-            !window.tiles.contains(&tile) && window.cells_of(tile).any(|c| self.value(c).is_some())
-        };
+        let left_out =
+            |tile| !window.tiles.contains(&tile) && self.cells_of(window, tile).next().is_some();
         reached.retain(|&tile| around(tile, 1).any(left_out));
         if reached.is_empty() {
             return None;
@@ -92,21 +83,37 @@ impl Terrain {
 
     /// About how many triangles the window's mesh has.
     pub fn cell_estimate(&self, window: &Window) -> f64 {
-        self.cells(window).count() as f64 * self.triangles_per_cell()
+        self.count(window) as f64 * self.triangles_per_cell()
     }
 
     /// The valid cells in a window.
     pub(crate) fn cells<'a>(&'a self, window: &'a Window) -> impl Iterator<Item = Cell> + 'a {
-        let cells = window.tiles.iter().flat_map(|&tile| window.cells_of(tile));
-        cells.filter(|&cell| self.value(cell).is_some())
+        window.tiles.iter().flat_map(|&tile| self.cells_of(window, tile))
+    }
+
+    fn cells_of(&self, window: &Window, tile: Cell) -> impl Iterator<Item = Cell> {
+        let high =
+            [0, 1].map(|k| ((tile[k] + 1) * window.side).min(self.grid().size[k] as i64) - 1);
+        block(tile.map(|k| k * window.side), high).filter(|&cell| self.value(cell).is_some())
+    }
+
+    /// The number of valid cells in a window.
+    fn count(&self, window: &Window) -> usize {
+        if window.side == self.span() { self.valid_cells() } else { self.cells(window).count() }
+    }
+
+    /// The side of a tile that covers the grid.
+    fn span(&self) -> i64 {
+        self.grid().size[0].max(self.grid().size[1]) as i64
     }
 
     fn valid_cells(&self) -> usize {
         self.raster().values().iter().filter(|value| !value.is_nan()).count()
+            * self.split.pow(2) as usize
     }
 
     pub(crate) fn is_whole(&self, window: &Window) -> bool {
-        self.cells(window).count() == self.valid_cells()
+        self.count(window) == self.valid_cells()
     }
 
     fn cell_at(&self, point: Point) -> Cell {
@@ -114,9 +121,9 @@ impl Terrain {
     }
 
     fn tile_side(&self) -> i64 {
-        let Grid { size, cell, .. } = *self.grid();
+        let cell = self.grid().cell;
         let side = (TILE * self.h.map_or(1.0, |h| h / cell[0].min(cell[1]))).ceil();
-        (side as i64).clamp(1, size[0].max(size[1]) as i64)
+        (side as i64).clamp(1, self.span())
     }
 
     fn window_round(&self, heaps: &[Heap], slope: f64) -> Window {

@@ -6,7 +6,7 @@ use crate::{local, mapped, noise, plane, terrain};
 
 #[test]
 fn ragged_ground_is_covered_exactly() {
-    for h in [None, Some(1.0), Some(5.0)] {
+    for h in [None, Some(0.24), Some(1.0), Some(5.0)] {
         // A third of the cells are missing, which leaves holes, islands and touching corners.
         let ragged =
             terrain([17, 13], [2.0, 3.0], h, |p| if noise(p) < 0.35 { f64::NAN } else { noise(p) });

@@ -6,7 +6,7 @@ use std::f64::consts::PI;
 use sandflux_mesh::Point;
 use sandflux_terrain::{Heap, Terrain, Window};
 
-use crate::{local, mapped, terrain};
+use crate::{local, mapped, plane, terrain};
 
 /// A cone of radius 20 at slope 0.5.
 fn heap(at: Point) -> Heap {
@@ -60,4 +60,18 @@ fn widening_keeps_the_triangles_that_sand_has_reached() {
         assert!(near(&site, &window).len() > 2000);
         assert_eq!(near(&site, &window), near(&site, &wider));
     }
+}
+
+#[test]
+fn a_fine_mesh_of_a_coarse_raster_needs_only_part_of_its_cells() {
+    let coarse = terrain([50, 50], [90.0; 2], Some(1.0), plane);
+    let window = coarse.window(&[heap([2000.0, 30.0])], 0.5);
+    let patch = coarse.mesh(&window, &[]).unwrap();
+    assert!(patch.mesh.cell_count() < 60_000);
+    assert!(!patch.parts["south"].is_empty() && patch.parts["nodata"].is_empty());
+    assert_eq!(coarse.widen(&window, ring([2000.0, 30.0], 20.0)), None);
+    let mut heights = patch.mesh.points().iter().zip(&patch.support);
+    assert!(heights.all(|(&point, z)| (z - plane(local(point))).abs() < 1e-8));
+    let volume = 8100.0 * coarse.resample(&patch.mesh, |_| 1.0).iter().sum::<f64>();
+    assert!((volume / patch.mesh.total_measure() - 1.0).abs() < 1e-12);
 }
