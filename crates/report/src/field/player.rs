@@ -94,6 +94,7 @@ impl Player {
         let pixels = Pixels::new(last.mesh, window, sides.map(|side| zoom * side));
         let (visible, runs) = visible_cells(&pixels, last.mesh.cell_count());
         let states = spaced(states, (room / visible.len().max(1)).max(2));
+        let areas: Vec<f64> = visible.iter().map(|&cell| last.mesh.measure(cell)).collect();
 
         for (name, quantity) in layers {
             let mut values = Vec::with_capacity(states.len() * visible.len());
@@ -105,7 +106,7 @@ impl Player {
                     _ => state.mean(support, cell) + state.mean(thickness, cell),
                 }));
             }
-            let (scale, label) = scale(&quantity, &values);
+            let (scale, label) = scale(&quantity, &values, &areas);
             let levels: Vec<u8> = values.iter().map(|&value| scale.level(value)).collect();
             let mut image = paint(&pixels, &runs, &levels[levels.len() - visible.len()..], &scale);
             image.layer = Some(self.data.layers.len());
@@ -168,14 +169,18 @@ fn paint(pixels: &Pixels, runs: &[u32], levels: &[u8], scale: &Scale) -> Image {
 }
 
 /// One scale for all frames, and its label. The flux of a point source is singular, and
-/// would leave the rest pale, so a peak in a few cells is left off the scale.
-fn scale(quantity: &Quantity, values: &[f64]) -> (Scale, String) {
+/// would leave the rest pale, so a peak on a small area is left off the scale.
+fn scale(quantity: &Quantity, values: &[f64], areas: &[f64]) -> (Scale, String) {
     let [low, high] = extent(values.iter().copied());
     if *quantity != Quantity::Flux {
         return (quantity.scale([low, high]), quantity.label().into());
     }
-    let moving = values.iter().filter(|&&value| value > 1e-4 * high).count();
-    let rare = |top: f64| 20 * values.iter().filter(|&&value| value > top).count() < moving;
+    let area_over = |top: f64| -> f64 {
+        let cells = values.iter().zip(areas.iter().cycle());
+        cells.filter(|&(&value, _)| value > top).map(|(_, area)| area).sum()
+    };
+    let moving = area_over(1e-4 * high);
+    let rare = |top: f64| area_over(top) < 0.01 * moving;
     let caps = [4.0, 8.0, 16.0, 32.0].map(|factor| high / factor);
     match caps.into_iter().take_while(|&cap| rare(cap)).last() {
         Some(cap) => {

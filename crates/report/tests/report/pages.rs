@@ -48,6 +48,19 @@ fn each_frame_of_the_slider_reads_back_its_own_state() {
 }
 
 #[test]
+fn only_a_singular_flux_is_left_off_its_scale() {
+    let mesh = whole(101);
+    let capped = |power: f64| {
+        let flux = |[x, y]: Point| [x.hypot(y).powf(power), 0.0];
+        let state = solution(&mesh, Location::Cell, |_| 0.0, |_| 0.0, flux);
+        let mut report = Report::new("");
+        report.states(&[State::new(&mesh, &state, 1.0)]);
+        files(report)["figures/flux.svg"].contains("off scale")
+    };
+    assert!(capped(-1.0) && !capped(1.0));
+}
+
+#[test]
 fn one_dimension_gets_sections() {
     let mesh = interval(100);
     let state = solution(&mesh, Location::Vertex, |[x, _]| 0.5 * x, |[x, _]| 1.0 - x.abs(), |p| p);
