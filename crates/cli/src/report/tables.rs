@@ -126,5 +126,5 @@ fn published_error(row: &Row, measure: Measure) -> Option<Cell> {
 }
 
 fn status(row: &Row) -> Option<Cell> {
-    row.failure.as_ref().map(|_| Cell::Alert("failed".into()))
+    row.failure.as_ref().map(|_| Cell::Alert(row.status().into()))
 }
