@@ -18,8 +18,6 @@ pub struct Window {
     /// The side of a tile, in cells.
     pub(crate) side: i64,
     tiles: BTreeSet<Cell>,
-    /// How many times it has been widened.
-    widened: u32,
 }
 
 impl Window {
@@ -44,7 +42,7 @@ pub(crate) fn around(cell: Cell, reach: i64) -> impl Iterator<Item = Cell> {
 impl Terrain {
     /// All of the terrain.
     pub fn whole(&self) -> Window {
-        Window { side: self.span(), tiles: BTreeSet::from([[0; 2]]), widened: 0 }
+        Window { side: self.span(), tiles: BTreeSet::from([[0; 2]]) }
     }
 
     /// A window that is likely to hold these heaps at a slope of repose; all of a small terrain.
@@ -58,7 +56,7 @@ impl Terrain {
 
     /// The window that a mesh was made from.
     pub fn window_of(&self, mesh: &Mesh) -> Window {
-        let mut window = Window { side: self.tile_side(), tiles: BTreeSet::new(), widened: 0 };
+        let mut window = Window { side: self.tile_side(), tiles: BTreeSet::new() };
         let centres = (0..mesh.cell_count()).map(|cell| mesh.centre(cell));
         window.tiles = centres.map(|centre| window.tile(self.cell_at(centre))).collect();
         window
@@ -75,9 +73,10 @@ impl Terrain {
         if reached.is_empty() {
             return None;
         }
-        let mut wider = Window { widened: window.widened + 1, ..window.clone() };
-        // Doubling keeps the cost of all earlier attempts near that of the last.
-        self.add(&mut wider, &reached, 3 << window.widened.min(20));
+        let mut wider = window.clone();
+        // Growing by half its width keeps the cost of all earlier attempts near that of the last.
+        let width = self.count(window).isqrt() as i64 / window.side;
+        self.add(&mut wider, &reached, (width / 2).max(3));
         Some(wider)
     }
 
@@ -127,7 +126,7 @@ impl Terrain {
     }
 
     fn window_round(&self, heaps: &[Heap], slope: f64) -> Window {
-        let mut window = Window { side: self.tile_side(), tiles: BTreeSet::new(), widened: 0 };
+        let mut window = Window { side: self.tile_side(), tiles: BTreeSet::new() };
         let covered = heaps.iter().flat_map(|heap| self.flood(heap, slope));
         let tiles = covered.map(|cell| window.tile(cell)).collect();
         self.add(&mut window, &tiles, 2);

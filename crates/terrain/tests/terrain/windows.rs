@@ -57,6 +57,7 @@ fn widening_keeps_the_triangles_that_sand_has_reached() {
         let at_cut = patch.mesh.centre(patch.mesh.facet_cells(patch.cut[0]).0);
         let wider = site.widen(&window, [at_cut]).unwrap();
         assert_eq!(site.widen(&wider, [at_cut]), None);
+        assert_eq!(site.window_of(&patch.mesh), window);
         assert!(near(&site, &window).len() > 2000);
         assert_eq!(near(&site, &window), near(&site, &wider));
     }
