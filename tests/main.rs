@@ -11,4 +11,5 @@ mod reference;
 mod reports;
 mod resume;
 mod snapshots;
+mod solvers;
 mod terrain;

@@ -1,5 +1,6 @@
 //! The project's chores, run as `cargo xtask COMMAND`.
 
+mod bench;
 mod build;
 mod dist;
 mod new_scheme;
@@ -30,7 +31,7 @@ const CHORES: &[(&str, &str, Chore)] = &[
     ("build", "Build sandflux and all of plugins/, which it then finds", build::run),
     ("dist", "Pack sandflux, the plugins and the manual into target/dist", dist::run),
     ("pours FILE…", "Check 20 seeded random pours on each terrain file", terrain::pours),
-    ("bench-terrain [PROGRAM]", "Time a pour on a 2000 × 2000 grid", terrain::bench),
+    ("bench [NAME…]", "Measure the speed targets, in about ten minutes", bench::run),
     ("snapshots", "Rewrite the snapshots that no longer match", study::update_snapshots),
 ];
 

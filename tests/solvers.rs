@@ -1,0 +1,98 @@
+//! The Newton solvers where they go past the paper's iterations.
+
+use sandflux_runner::{Measure, Run};
+use sandflux_scheme::Location;
+
+use crate::common::{CONE, FLAT, solve, study};
+
+fn farthest(a: &Run, b: &Run) -> f64 {
+    let pairs = a.last().solution.thickness.iter().zip(&b.last().solution.thickness);
+    pairs.map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
+}
+
+#[test]
+fn upwind_is_as_accurate_as_rt0_at_any_epsilon_and_does_not_dig() {
+    let sweep = |name: &str, scheme: &str, epsilon: f64| {
+        format!(
+            r#"(name: "{name}", schemes: ["{scheme}"], set: (epsilon: {epsilon:e}), against: Exact)"#
+        )
+    };
+    let sweeps = [
+        sweep("paper", "rt0", 0.005),
+        sweep("small", "rt0-upwind", 1e-5),
+        sweep("zero", "rt0-upwind", 0.0),
+    ];
+    let outcome = study(&format!(
+        "case: ({FLAT}, {CONE}, h: 0.04, tau: 0.005), sweeps: [{}]",
+        sweeps.join(",")
+    ));
+    let [paper, small, zero] = [0, 1, 2].map(|k| &outcome.sweeps[k].series[0].rows[0]);
+    println!("{}", paper.summary.as_ref().unwrap());
+    for (row, deepest) in [(small, 1e-5), (zero, 1e-8)] {
+        let summary = row.summary.as_ref().unwrap();
+        println!("{summary}");
+        assert!(summary.thickness.min >= -deepest && summary.retries == 0);
+        assert!(row.errors[&Measure::SurfaceL1] <= paper.errors[&Measure::SurfaceL1]);
+        assert!(row.errors[&Measure::FluxL1] <= 0.06);
+    }
+}
+
+/// Just above r = 1 + 1e-6 the solvers take the whole mesh, for all but the same law.
+#[test]
+fn solving_only_where_sand_moves_changes_nothing() {
+    // The second pile runs into the first, which is at rest, and the third spills.
+    let case = r#"domain: Rectangle(min: (-1, -1), max: (1, 1)), repose: Slope(0.4),
+        support: Formula("max(0.3 - hypot(x + 0.3, y), 0)"), h: 0.08, tau: 0.01, t_end: 0.09, epsilon: 0.04,
+        sources: [
+            During(until: 0.03, source: Disk(centre: (-0.35, 0.05), radius: 0.1, rate: 1)),
+            During(from: 0.03, until: 0.06, source: Point(at: (0.35, 0), rate: 1)),
+            During(from: 0.06, source: Point(at: (0.7, 0.7), rate: 1)),
+        ]"#;
+    for scheme in ["rt0", "rt0-upwind", "p1"] {
+        let [part, whole] =
+            [1.0, 1.000_001_1].map(|r| solve(&format!(r#"{case}, scheme: "{scheme}", r: {r}"#)));
+        assert!(part.summary.volume.spilled > 1e-4, "{}", part.summary);
+        assert!(farthest(&part, &whole) < 5e-5, "{scheme}: {:e}", farthest(&part, &whole));
+    }
+}
+
+/// At a Péclet number of 4.8. The bound M_ε is computed afresh from the fields.
+#[test]
+fn p1_keeps_its_bound_on_a_film_where_alg2_stalls() {
+    let (h, epsilon) = (0.04, 0.005);
+    let case = FLAT.replace("t_end: 0.1", "t_end: 0.015");
+    let run =
+        solve(&format!(r#"{case}, {CONE}, scheme: "p1", h: {h}, tau: 0.005, epsilon: {epsilon}"#));
+    let (mesh, solution) = (&*run.mesh, &run.last().solution);
+    let gradient = |values: &[f64], cell: usize| {
+        let terms = mesh.cell(cell).iter().zip(mesh.barycentric_gradients(cell));
+        terms.fold([0.0; 2], |sum, (&v, g)| [0, 1].map(|k| sum[k] + values[v as usize] * g[k]))
+    };
+    let (surface, mut flowing) = (solution.surface(), 0);
+    for cell in 0..mesh.cell_count() {
+        let ([x, y], [u, v]) = (gradient(&solution.support, cell), gradient(&surface, cell));
+        let thickness = Location::Vertex.mean(mesh, &solution.thickness, cell);
+        let steepness = (x.hypot(y) - 0.4).max(0.0);
+        let bound = 0.4 + steepness * (1.0 - thickness / epsilon).clamp(0.0, 1.0);
+        let allowed = 1e-4 + 1.2e-3 * 0.4 * (steepness * h / epsilon).max(1.0);
+        assert!(u.hypot(v) <= bound + allowed, "cell {cell}");
+        let [p, q] = solution.centre_flux(mesh, cell);
+        if p.hypot(q) > 1e-2 {
+            assert!(-(p * u + q * v) / p.hypot(q) >= bound - allowed, "cell {cell}");
+            flowing += usize::from(steepness > 0.5);
+        }
+    }
+    assert!(flowing > 300, "{flowing}");
+}
+
+#[test]
+fn threads_change_no_bit_of_a_solution() {
+    for scheme in ["rt0", "p1"] {
+        let case = format!(r#"{FLAT}, scheme: "{scheme}", h: 0.025, tau: 0.05"#);
+        let [one, three] = [1, 3].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| solve(&case))
+        });
+        assert!(one.last() == three.last(), "{scheme}");
+    }
+}

@@ -1,0 +1,131 @@
+//! Runs the program, and measures it from outside.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use serde_json::Value;
+
+use crate::workspace::{self, Failure};
+
+/// What a process used.
+pub struct Usage {
+    pub seconds: f64,
+    /// The peak of its resident memory, where the system tells it.
+    pub mib: Option<u64>,
+}
+
+/// One `sandflux run`.
+pub struct Timing {
+    pub usage: Usage,
+    pub solve_seconds: f64,
+    pub iterations: f64,
+    /// The greatest residual of a step.
+    pub residual: f64,
+}
+
+impl Timing {
+    /// The share of the run that was not solving: meshing and output.
+    pub fn overhead(&self) -> f64 {
+        1.0 - self.solve_seconds / self.usage.seconds
+    }
+}
+
+/// The program, and a folder for its cases and results.
+pub struct Bench {
+    pub program: PathBuf,
+    pub folder: PathBuf,
+}
+
+impl Bench {
+    /// Writes the body of a case to a file.
+    pub fn case(&self, body: &str) -> Result<PathBuf, Failure> {
+        let path = self.folder.join("case.ron");
+        fs::write(&path, format!("({body}, repose: Slope(0.4))")).map_err(Failure::at(&path))?;
+        Ok(path)
+    }
+
+    /// Times a command of the program, which starts with nothing stored.
+    pub fn time(
+        &self,
+        threads: usize,
+        arguments: impl FnOnce(&mut Command) -> &mut Command,
+    ) -> Result<Usage, Failure> {
+        let out = self.folder.join("out");
+        if out.exists() {
+            fs::remove_dir_all(&out).map_err(Failure::at(&out))?;
+        }
+        let mut command = Command::new(&self.program);
+        arguments(&mut command).args(["--threads", &threads.to_string(), "--out"]).arg(out);
+        watch(command.stdout(Stdio::null())).map_err(|cause| Failure::Other(cause.to_string()))
+    }
+
+    pub fn run(&self, threads: usize, body: &str) -> Result<Timing, Failure> {
+        let case = self.case(body)?;
+        let usage = self.time(threads, |command| command.arg("run").arg(case))?;
+        let read = |name: &str| {
+            fs::read_to_string(self.folder.join("out").join(name))
+                .map_err(|e| Failure::Other(format!("cannot read {name}: {e}")))
+        };
+        let (summary, steps) = (parse(read("summary.json")?.as_bytes())?, read("steps.csv")?);
+        let column = steps
+            .lines()
+            .next()
+            .and_then(|header| header.split(',').position(|name| name == "residual"));
+        let residuals = steps.lines().filter_map(|line| line.split(',').nth(column?)?.parse().ok());
+        Ok(Timing {
+            usage,
+            solve_seconds: number(&summary, "solve_seconds")?,
+            iterations: number(&summary, "iterations")?,
+            residual: residuals.fold(f64::NAN, f64::max),
+        })
+    }
+
+    /// The report of `sandflux-peers` on a case.
+    pub fn peer(&self, name: &str, body: &str) -> Result<Value, Failure> {
+        let mut cargo = workspace::cargo();
+        cargo.args([
+            "run",
+            "--quiet",
+            "--release",
+            "--package",
+            "sandflux-peers",
+            "--features",
+            "peers",
+            name,
+        ]);
+        let output = cargo.arg(self.case(body)?).stderr(Stdio::inherit()).output();
+        parse(&output.map_err(|e| Failure::Other(format!("cannot run cargo: {e}")))?.stdout)
+    }
+}
+
+pub fn number(report: &Value, key: &str) -> Result<f64, Failure> {
+    report[key].as_f64().ok_or_else(|| Failure::Other(format!("a report has no number `{key}`")))
+}
+
+fn parse(bytes: &[u8]) -> Result<Value, Failure> {
+    serde_json::from_slice(bytes)
+        .map_err(|cause| Failure::Other(format!("cannot read a report: {cause}")))
+}
+
+fn watch(command: &mut Command) -> std::io::Result<Usage> {
+    let clock = Instant::now();
+    let mut child = command.spawn()?;
+    let mut mib = None;
+    loop {
+        let report = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let peak =
+            report.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next());
+        mib = mib.max(peak.and_then(|kib| kib.parse::<u64>().ok()).map(|kib| kib / 1024));
+        match child.try_wait()? {
+            Some(status) if status.success() => {
+                return Ok(Usage { seconds: clock.elapsed().as_secs_f64(), mib });
+            }
+            Some(status) => {
+                return Err(std::io::Error::other(format!("the program ended with {status}")));
+            }
+            None => std::thread::sleep(Duration::from_millis(5)),
+        }
+    }
+}
