@@ -49,10 +49,15 @@ fn solving_only_where_sand_moves_changes_nothing() {
             During(from: 0.06, source: Point(at: (0.7, 0.7), rate: 1)),
         ]"#;
     for scheme in ["rt0", "rt0-upwind", "p1"] {
-        let [part, whole] =
-            [1.0, 1.000_001_1].map(|r| solve(&format!(r#"{case}, scheme: "{scheme}", r: {r}"#)));
+        let [part, whole] = [1.0, 1.000_001_1].map(|r| {
+            solve(&format!(r#"{case}, scheme: "{scheme}", r: {r}, options: (tolerance: 1e-7)"#))
+        });
         assert!(part.summary.volume.spilled > 1e-4, "{}", part.summary);
         assert!(farthest(&part, &whole) < 5e-5, "{scheme}: {:e}", farthest(&part, &whole));
+        let default = solve(&format!(r#"{case}, scheme: "{scheme}""#));
+        // The default tolerance leaves under a thousandth of the pile's height.
+        let allowed = 1e-3 * part.summary.thickness.max;
+        assert!(farthest(&part, &default) < allowed, "{scheme}: {:e}", farthest(&part, &default));
     }
 }
 

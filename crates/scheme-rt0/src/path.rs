@@ -44,7 +44,7 @@ impl Path {
         // The thickness that the typical flux moves out of one cell in the step.
         let depth = problem.step.tau * scales.flux / width;
         // On a fine mesh the smoothing's leak must also be small beside k0·h.
-        let last = 1e-2 * tolerance * (100.0 * ground.repose * width / depth).min(1.0);
+        let last = 1e-2 * tolerance * (10.0 * ground.repose * width / depth).min(1.0);
         let warm = if upwind { 3.0 * WARM } else { WARM };
         Self {
             level: if scales.warm { warm } else { COLD }.max(last),

@@ -10,6 +10,10 @@ use crate::settings::Settings;
 use crate::stepper::Solved;
 use crate::system::{Stage, System};
 
+/// A front that has stuck changes the flux too little for the paper's test to see,
+/// while the sand behind it steepens. The mean slope may exceed its bound by this share.
+const OVERSHOOT: f64 = 0.05;
+
 /// Repeats (M·|Q|_δ^(r−2)·dQ, v)ʰ + τ·(div dQ, div v) = −R(Q) on the whole mesh until
 /// Σ|e|·|dQ(e)| / Σ|e|·|Q(e)| is below the tolerance.
 pub(crate) fn solve(
@@ -36,7 +40,7 @@ pub(crate) fn solve(
         system.linearize(&iterate, stage);
         change = system.advance(&mut iterate, stage);
         tracing::trace!(iterations, change, "picard");
-        if change < settings.tolerance {
+        if change < settings.tolerance && system.mean_overshoot(&iterate) < OVERSHOOT {
             let quality = system.linearize(&iterate, stage);
 
             return Ok(Solved { system, iterate, stage, iterations, quality, negligible: 0.0 });

@@ -28,7 +28,7 @@ pub(crate) struct Cell {
     pub drain: f64,
     /// g − w0: the thickness if nothing moved.
     pub load: f64,
-    /// k0·h²/τ: the flux that changes the slope here by about k0.
+    /// k0·h²/(10τ): about the flux that changes the thickness here by k0·h.
     pub stiffness: f64,
     pub rises: [f64; 3],
     pub bound: SlopeBound,
@@ -270,7 +270,7 @@ fn geometry(problem: &Problem<'_>, index: usize) -> Cell {
         density: 1.0 / (mesh.dim() as f64 * mesh.measure(index)),
         drain: problem.step.tau / mesh.measure(index),
         load: problem.state.thickness[index] + ground.poured(problem.step, index),
-        stiffness: ground.repose * ground.width(index).powi(2) / problem.step.tau,
+        stiffness: 0.1 * ground.repose * ground.width(index).powi(2) / problem.step.tau,
         rises: rises(ground, index),
         bound,
     }

@@ -291,6 +291,18 @@ impl System {
         near.height - self.rows[edge].bounds[0] * near.dual
     }
 
+    /// The sum of |z| − 1 over the cells where it is positive, for each cell whose sand moves.
+    pub fn mean_overshoot(&self, iterate: &Iterate) -> f64 {
+        let (mut overshoot, mut moving) = (0.0, 0.0_f64);
+        for (cell, directions) in self.region.cells.iter().zip(&iterate.directions) {
+            overshoot += directions.iter().map(|&z| norm(z) - 1.0).fold(0.0, f64::max);
+            moving += f64::from(
+                norm(cell.at_corner(cell.outflows(&iterate.flux), 0)) > 1e-3 * self.laws.typical,
+            );
+        }
+        overshoot / moving.max(1.0)
+    }
+
     /// The greatest excess of the slope over its bound, at the last iterate
     /// linearized: M·(|q|^(r−1)·|z| − 1) at a corner, or the defect of an edge over h.
     pub fn slope_excess(&self, iterate: &Iterate, stage: Stage, quality: Quality) -> f64 {
