@@ -7,8 +7,9 @@ use std::ops::Range;
 
 use crate::{ABSENT, both};
 
-/// The most blocks in a leaf.
-const LEAF: usize = 10;
+/// A leaf has the blocks for about this many unknowns, but no more blocks than its rows can number.
+const LEAF_UNKNOWNS: usize = 16;
+const LEAF_BLOCKS: usize = 40;
 /// Nodes this high and higher may have their subtrees on two threads...
 const PARALLEL_HEIGHT: u32 = 8;
 /// ...if they are within this many levels of the root. Each needs its own stack.
@@ -61,7 +62,8 @@ pub(crate) struct Pattern {
 impl Pattern {
     pub fn new(size: usize, unknowns: &[[u32; 3]], positions: &[[f64; 2]]) -> Self {
         assert_eq!(unknowns.len(), positions.len(), "each block needs a position");
-        let height = unknowns.len().div_ceil(LEAF).next_power_of_two().trailing_zeros();
+        let leaf = (LEAF_UNKNOWNS * unknowns.len() / size.max(1)).clamp(4, LEAF_BLOCKS);
+        let height = unknowns.len().div_ceil(leaf).next_power_of_two().trailing_zeros();
         let origin = positions.first().copied().unwrap_or_default();
         let mut items: Vec<Item> = (0..)
             .zip(positions)

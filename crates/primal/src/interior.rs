@@ -29,15 +29,20 @@ pub(crate) struct Iterate {
 }
 
 impl Iterate {
-    /// The last step's solution, moved inside the cones by a fraction `inset` of its scales.
+    /// The last step's flux and the surface that it would leave, moved inside the cones
+    /// by a fraction `inset` of the typical flux and a third as much of k0.
     pub fn start(problem: &Problem<'_>, patch: &Patch, scales: Scales, inset: f64) -> Self {
         let ground = problem.ground;
-        let thickness = patch.restrict(&problem.state.thickness);
+        let thickness = if scales.warm {
+            patch.restrict(&problem.transport(problem.state.flux.clone()).thickness)
+        } else {
+            patch.restrict(&problem.state.thickness)
+        };
         let pairs = patch.elements.iter().zip(&patch.cells).map(|(element, &cell)| {
             let (slope, flux) = (element.slope(&thickness), problem.state.flux[cell]);
             let t = norm(flux) + inset * scales.flux;
             let bound = ground.bound(cell).regularized(element.mean(&thickness), ground.epsilon);
-            let s0 = (bound * ground.power.gain(t)).max(norm(slope)) + inset * ground.repose;
+            let s0 = (bound * ground.power.gain(t)).max(norm(slope)) + inset * ground.repose / 3.0;
             [[s0, slope[0], slope[1]], [t, flux[0], flux[1]]]
         });
         Self { pairs: pairs.collect(), thickness }

@@ -110,7 +110,7 @@ impl Path<'_> {
             film.try_anchors(&iterate, progress, self.gap);
             // While the anchors move, the gap must stay as wide as the defect that they leave.
             let floor = if film.is_drifting() {
-                (3.0 * progress.mean_defect).min(2.0 * self.gap)
+                (3.0 * progress.mean_defect).min(2.0 * self.gap).min(1e-3)
             } else {
                 0.0
             };
@@ -181,7 +181,8 @@ impl Film {
 
     /// Fixes the anchors once the bounds are nearly exact, so that the gap can close.
     fn try_anchors(&mut self, iterate: &Iterate, progress: Progress, gap: f64) {
-        if self.is_drifting() && progress.miss < self.aim && gap < 1e-3 && self.age > 0 {
+        if self.is_drifting() && progress.miss < self.aim + 3.0 * gap && gap < 1e-3 && self.age > 0
+        {
             (self.relaxation.anchored, self.checkpoint, self.age) =
                 (true, Some(iterate.clone()), 0);
         }
@@ -200,7 +201,7 @@ impl Film {
         self.age += 1;
         interior.adapt_dampers();
         let inertia = &mut self.relaxation.inertia;
-        let strayed = progress.miss > self.tolerance;
+        let strayed = progress.miss > self.tolerance + 2.0 * progress.defect;
         if let Some(checkpoint) =
             self.checkpoint.take_if(|_| strayed || length < 0.02 || self.age > ANCHORED_PATIENCE)
         {

@@ -16,7 +16,7 @@ pub(crate) enum Linearization {
 
 /// The law at one corner.
 pub(crate) struct Corner {
-    pub flux: Vector,
+    flux: Vector,
     /// The value of |q|^(r−2)·q that the residual uses.
     pub law: Vector,
     smoothed: Smoothed,
@@ -46,6 +46,14 @@ impl Corner {
             Linearization::Newton => self.smoothed.tangent(z, change),
             Linearization::Picard => scale(self.smoothed.viscosity(), change),
         }
+    }
+
+    /// min(|q/n − z|, compliance·|q|)²: either z is the flux's direction, or the flux is nil.
+    #[inline(always)]
+    pub fn squared_misfit(&self, z: Vector, compliance: f64) -> f64 {
+        let (turn, size) =
+            (add_scaled(self.smoothed.direction(), -1.0, z), scale(compliance, self.flux));
+        dot(turn, turn).min(dot(size, size))
     }
 
     /// The direction after a change in the flux.

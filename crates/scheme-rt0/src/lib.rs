@@ -14,6 +14,7 @@ mod law;
 mod newton;
 mod path;
 mod picard;
+mod polish;
 mod problem;
 mod quality;
 mod region;

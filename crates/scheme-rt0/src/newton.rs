@@ -6,6 +6,7 @@ use sandflux_stepping::{Extent, Scales};
 use crate::corner::Linearization;
 use crate::law::Form;
 use crate::path::Path;
+use crate::polish::polish;
 use crate::problem::Problem;
 use crate::region::{Iterate, Region};
 use crate::settings::Settings;
@@ -23,7 +24,7 @@ pub(crate) fn solve(
     let mut work = Work::new(problem, scales);
     let mut path = Path::new(problem, scales, settings.tolerance, work.system.region.mean_width());
     let (mut iterations, mut change, mut residual) = (0, f64::INFINITY, f64::INFINITY);
-    let mut confirmations = 0;
+    let (mut confirmations, mut polished) = (0, false);
     while iterations < settings.max_iterations {
         let stage = path.stage();
         if path.has_stepped() {
@@ -50,7 +51,16 @@ pub(crate) fn solve(
                 let Work { system, iterate, .. } = work;
                 return Ok(Solved { system, iterate, stage, iterations, quality, negligible });
             }
-            if path.review(change, quality, &mut work.iterate, &mut work.checkpoint) {
+            if !polished && path.review(change, quality, &mut work.iterate, &mut work.checkpoint) {
+                continue;
+            }
+            let aim = 3.0 * settings.tolerance;
+            if !polished
+                && path.is_final()
+                && polish(problem, &work.system, &mut work.iterate, stage, aim)
+            {
+                iterations += 1;
+                polished = true;
                 continue;
             }
         } else {
@@ -59,6 +69,7 @@ pub(crate) fn solve(
         iterations += 1;
         change = work.system.advance(&mut work.iterate, stage);
         path.count_step();
+        polished = false;
     }
     let advice = match problem.form {
         Form::Central => problem.ground.advice(),

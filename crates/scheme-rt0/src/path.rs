@@ -14,8 +14,8 @@ use crate::system::Stage;
 /// The factor by which the level falls, when all goes well.
 const FALL: f64 = 0.03;
 /// The level to start from without a flux to go by, and with one.
-const COLD: f64 = 1.0;
-const WARM: f64 = 1e-3;
+const COLD: f64 = 0.1;
+const WARM: f64 = 3e-3;
 /// The steps without progress after which a level is given up.
 const PATIENCE: u32 = 8;
 
@@ -45,9 +45,9 @@ impl Path {
         let depth = problem.step.tau * scales.flux / width;
         // On a fine mesh the smoothing's leak must also be small beside k0·h.
         let last = 1e-2 * tolerance * (10.0 * ground.repose * width / depth).min(1.0);
-        let warm = if upwind { 3.0 * WARM } else { WARM };
+
         Self {
-            level: if scales.warm { warm } else { COLD }.max(last),
+            level: if scales.warm { WARM } else { COLD }.max(last),
             last,
             good: None,
             fall: FALL,
@@ -90,7 +90,7 @@ impl Path {
 
     /// Smooths the problem again for a region that has grown, less if it was `solved`.
     pub fn widen(&mut self, solved: bool) {
-        self.move_to(self.level.max(if solved { 100.0 * self.last } else { WARM }));
+        self.move_to(self.level.max(if solved { 100.0 * self.last } else { 1e-3 }));
         self.good = self.good.filter(|&good| good > self.level);
     }
 
@@ -133,7 +133,7 @@ impl Path {
             }
             _ => {
                 let above = self.good.take().unwrap_or(self.level);
-                self.move_to((10.0 * above).clamp(10.0 * WARM, 10.0 * COLD));
+                self.move_to((10.0 * above).clamp(1e-2, 10.0));
             }
         }
         true

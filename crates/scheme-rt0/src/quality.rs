@@ -1,4 +1,4 @@
-//! How far an iterate is from solving the unsmoothed equations.
+//! How far an iterate is from solving the equations.
 
 /// A tally of errors.
 #[derive(Debug, Clone, Copy, Default)]
@@ -32,12 +32,16 @@ impl Errors {
 pub(crate) struct Quality {
     /// The defect of each edge's equation, over M·h.
     pub defect: Errors,
-    /// On each cell, the greatest |q/|q| − z|, scaled down where q is too small to
-    /// matter, or the error of the linearized friction if that is more.
+    /// On each cell, the greatest difference between z and the direction of a flux
+    /// that matters, or the error of the linearized friction if that is more.
     pub misfit: Errors,
 }
 
 impl Quality {
+    pub fn worst(self) -> f64 {
+        self.defect.worst.max(self.misfit.worst)
+    }
+
     /// The number that the tolerance bounds.
     pub fn residual(self) -> f64 {
         self.defect.size().max(self.misfit.size())

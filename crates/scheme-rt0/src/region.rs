@@ -14,6 +14,7 @@ use crate::law::Form;
 use crate::problem::Problem;
 
 /// A cell of the region. A segment is a triangle whose third corner has no arms.
+#[derive(Clone, Copy)]
 pub(crate) struct Cell {
     pub index: u32,
     /// Its edges in the region; `ABSENT` for walls.
@@ -84,6 +85,7 @@ pub(crate) enum Beyond {
 }
 
 /// An edge of the region. Its flux counts from `near` to `far`.
+#[derive(Clone, Copy)]
 pub(crate) struct Edge {
     pub facet: u32,
     pub near: Side,
@@ -93,9 +95,22 @@ pub(crate) struct Edge {
     pub width: f64,
 }
 
+impl Edge {
+    /// Its one or two sides in the region.
+    pub fn sides(&self) -> impl Iterator<Item = Side> + use<> {
+        let far = if let Beyond::Cell(far) = self.far { Some(far) } else { None };
+        std::iter::once(self.near).chain(far)
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = usize> + use<> {
+        self.sides().map(|side| side.cell as usize)
+    }
+}
+
 /// The unknowns on a region.
 #[derive(Clone)]
 pub(crate) struct Iterate {
+    /// The flux of each edge, and then any that are held fixed.
     pub flux: Vec<f64>,
     pub directions: Vec<[Vector; 3]>,
     /// For each edge, a number in [−1, 1] that stands for the sign of its flux.
@@ -149,7 +164,8 @@ impl Region {
     }
 
     pub fn analyse(&self, problem: &Problem<'_>) -> Solver {
-        let unknowns: Vec<_> = self.cells.iter().map(|cell| cell.edges).collect();
+        let unknown = |edge: u32| if (edge as usize) < self.edges.len() { edge } else { ABSENT };
+        let unknowns: Vec<_> = self.cells.iter().map(|cell| cell.edges.map(unknown)).collect();
         let centres: Vec<_> =
             self.cells.iter().map(|cell| problem.ground.mesh.centre(cell.index as usize)).collect();
         Solver::new(self.edges.len(), &unknowns, &centres)

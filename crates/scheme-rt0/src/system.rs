@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use sandflux_linalg::{Block, NotFinite, Solver};
 use sandflux_nonlinearity::PowerLaw;
-use sandflux_nonlinearity::vector::{Vector, add_scaled, dot, norm, scale};
+use sandflux_nonlinearity::vector::{add_scaled, norm, scale};
 
 use crate::corner::{Corner, Linearization};
 use crate::law::{Form, Friction, Half, Row, Sense};
@@ -34,6 +34,7 @@ struct Summary {
     /// For each facet, the fields of its `Half`: height, smooth and dual.
     facets: [[f64; 3]; 3],
     friction: Friction,
+    misfit: f64,
 }
 
 impl Summary {
@@ -83,7 +84,8 @@ pub(crate) struct System {
     solver: Solver,
     blocks: Vec<Block>,
     summaries: Vec<Summary>,
-    rows: Vec<Row>,
+    /// Each edge's row, and its relative defect.
+    rows: Vec<(Row, f64)>,
     change: Vec<f64>,
     tallies: Vec<Errors>,
     sums: Vec<[f64; 3]>,
@@ -101,7 +103,7 @@ impl System {
             solver: region.analyse(problem),
             blocks: vec![Block::default(); region.cells.len()],
             summaries: vec![Summary::default(); region.cells.len()],
-            rows: vec![Row::default(); region.edges.len()],
+            rows: vec![(Row::default(), 0.0); region.edges.len()],
             change: vec![0.0; region.edges.len()],
             tallies: Vec::new(),
             sums: Vec::new(),
@@ -109,11 +111,16 @@ impl System {
         }
     }
 
+    /// The same equations on another region.
+    pub fn on(&self, problem: &Problem<'_>, region: Region) -> Self {
+        Self::new(problem, region, self.laws.linearization, self.laws.typical)
+    }
+
     /// Moves to a larger region.
     pub fn grow(&mut self, problem: &Problem<'_>, region: Region) {
         // The old factors go first, so that the two are never in memory together.
         self.solver = Solver::new(0, &[], &[]);
-        *self = Self::new(problem, region, self.laws.linearization, self.laws.typical);
+        *self = self.on(problem, region);
     }
 
     /// Moves to the same cells in a later step, keeping the analysis of their pattern.
@@ -145,16 +152,13 @@ impl System {
                     let (outflows, directions) =
                         (cell.outflows(&iterate.flux), iterate.directions[index]);
                     let (mut smooth, mut dual, mut wrong) = ([[0.0; 2]; 3], [[0.0; 2]; 3], 0.0_f64);
+                    let compliance = 1.0 / cell.stiffness.min(laws.typical);
                     *block = Block::default();
                     for (j, &z) in directions.iter().enumerate() {
                         let corner = laws.corner(cell, outflows, j, stage);
                         corner.add_stiffness(cell, j, scale(stage.trust, z), weight, block);
                         (smooth[j], dual[j]) = (corner.law, corner.dual(z));
-                        wrong = wrong.max(squared_misfit(
-                            corner.flux,
-                            z,
-                            cell.stiffness.min(laws.typical),
-                        ));
+                        wrong = wrong.max(corner.squared_misfit(z, compliance));
                     }
                     let (thickness, smooth, dual) =
                         (cell.thickness(outflows), cell.moments(smooth), cell.moments(dual));
@@ -165,7 +169,8 @@ impl System {
                     let lag;
                     (summary.friction, lag) =
                         laws.friction(cell, thickness, iterate.covers[index], stage.epsilon);
-                    misfits.record(wrong.sqrt().max(lag));
+                    summary.misfit = wrong.sqrt().max(lag);
+                    misfits.record(summary.misfit);
                 }
                 misfits
             });
@@ -196,8 +201,9 @@ impl System {
                 let (near, far) =
                     (Summary::half(summaries, edge.near), far_half(region, summaries, edge));
                 let balance = form.balance(&near, &far, edge.width, sense);
-                defects.record(balance.defect.abs() / (balance.row.bounds[0] * edge.width));
-                (*row, *change) = (balance.row, -balance.residual);
+                let defect = balance.defect.abs() / (balance.row.bounds[0] * edge.width);
+                defects.record(defect);
+                (*row, *change) = ((balance.row, defect), -balance.residual);
             }
             defects
         });
@@ -228,7 +234,7 @@ impl System {
         (&self.region.cells, &mut self.blocks).into_par_iter().with_min_len(CHUNK).for_each(
             |(cell, block)| {
                 for (i, entries) in block.iter_mut().enumerate() {
-                    let Some(row) = rows.get(cell.edges[i] as usize) else { continue };
+                    let Some((row, _)) = rows.get(cell.edges[i] as usize) else { continue };
                     let side = usize::from(cell.signs[i] < 0.0);
                     let (friction, loss) =
                         (cell.signs[i] * row.bounds[side], cell.drain * row.by_thickness[side]);
@@ -285,10 +291,19 @@ impl System {
         [0, 1, 2].map(|k| self.sums.iter().map(|sums| sums[k]).sum())
     }
 
+    /// The cells with an error above `bound` at the last iterate linearized, some of them twice.
+    pub fn cells_above(&self, bound: f64) -> impl Iterator<Item = usize> + '_ {
+        let misfits =
+            self.summaries.iter().enumerate().filter(move |(_, summary)| summary.misfit > bound);
+        let defects =
+            self.region.edges.iter().zip(&self.rows).filter(move |(_, row)| row.1 > bound);
+        misfits.map(|(cell, _)| cell).chain(defects.flat_map(|(edge, _)| edge.cells()))
+    }
+
     /// The thickness on an edge as its near cell sees it, at the last iterate linearized.
     pub fn trace(&self, edge: usize) -> f64 {
         let near = Summary::half(&self.summaries, self.region.edges[edge].near);
-        near.height - self.rows[edge].bounds[0] * near.dual
+        near.height - self.rows[edge].0.bounds[0] * near.dual
     }
 
     /// The sum of |z| − 1 over the cells where it is positive, for each cell whose sand moves.
@@ -317,14 +332,6 @@ impl System {
         });
         excess.reduce(|| 0.0, f64::max)
     }
-}
-
-/// |q − |q|·z|² / max(|q|, least)².
-#[inline(always)]
-fn squared_misfit(flux: Vector, z: Vector, least: f64) -> f64 {
-    let square = dot(flux, flux);
-    let error = add_scaled(flux, -square.sqrt(), z);
-    dot(error, error) / square.max(least * least)
 }
 
 #[inline(always)]

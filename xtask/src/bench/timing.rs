@@ -58,7 +58,8 @@ impl Bench {
         }
         let mut command = Command::new(&self.program);
         arguments(&mut command).args(["--threads", &threads.to_string(), "--out"]).arg(out);
-        watch(command.stdout(Stdio::null())).map_err(|cause| Failure::Other(cause.to_string()))
+        watch(command.env("SANDFLUX_PLUGINS", "").stdout(Stdio::null()))
+            .map_err(|cause| Failure::Other(cause.to_string()))
     }
 
     pub fn run(&self, threads: usize, body: &str) -> Result<Timing, Failure> {
