@@ -44,15 +44,29 @@ impl Solver {
     /// # Panics
     /// If the slices differ in length, or an unknown below `size` is in no block.
     pub fn new(size: usize, unknowns: &[[u32; 3]], positions: &[[f64; 2]]) -> Self {
-        let pattern = Pattern::new(size, unknowns, positions);
-        Self {
-            lower: vec![0.0; pattern.factor_size()],
-            upper: vec![0.0; pattern.factor_size()],
-            symmetric: vec![true; pattern.nodes.len()],
-            stack: vec![0.0; pattern.stack_size()],
-            permuted: vec![0.0; size],
-            pattern,
-        }
+        let mut solver = Self {
+            pattern: Pattern::default(),
+            lower: Vec::new(),
+            upper: Vec::new(),
+            symmetric: Vec::new(),
+            stack: Vec::new(),
+            permuted: Vec::new(),
+        };
+        solver.analyse(size, unknowns, positions);
+        solver
+    }
+
+    /// Changes to another pattern, as [`Solver::new`] takes it, in the same memory.
+    ///
+    /// # Panics
+    /// As [`Solver::new`].
+    pub fn analyse(&mut self, size: usize, unknowns: &[[u32; 3]], positions: &[[f64; 2]]) {
+        self.pattern = Pattern::new(size, unknowns, positions);
+        reserve(&mut self.lower, self.pattern.factor_size());
+        reserve(&mut self.upper, self.pattern.factor_size());
+        reserve(&mut self.stack, self.pattern.stack_size());
+        self.symmetric.resize(self.pattern.nodes.len(), true);
+        self.permuted.resize(size, 0.0);
     }
 
     /// Factors the sum of these blocks. The symmetric ones must be positive semidefinite.
@@ -64,8 +78,8 @@ impl Solver {
     /// If a pivot is not finite.
     pub fn factor(&mut self, blocks: &[Block]) -> Result<(), NotFinite> {
         let storage = factor::Storage {
-            lower: &mut self.lower,
-            upper: &mut self.upper,
+            lower: &mut self.lower[..self.pattern.factor_size()],
+            upper: &mut self.upper[..self.pattern.factor_size()],
             symmetric: &mut self.symmetric,
             stack: &mut self.stack,
         };
@@ -98,4 +112,13 @@ fn both<A: Send, B: Send>(
     b: impl FnOnce() -> B + Send,
 ) -> (A, B) {
     if parallel && rayon::current_num_threads() > 1 { rayon::join(a, b) } else { (a(), b()) }
+}
+
+/// Makes a buffer at least this long, with room to grow. Fresh zeros cost nothing until
+/// they are touched, and most of `upper` never is.
+fn reserve(buffer: &mut Vec<f64>, length: usize) {
+    if buffer.len() < length {
+        *buffer = Vec::new();
+        *buffer = vec![0.0; length + length / 4];
+    }
 }

@@ -49,6 +49,7 @@ impl Node {
     }
 }
 
+#[derive(Default)]
 pub(crate) struct Pattern {
     pub nodes: Vec<Node>,
     /// Each unknown's place in the order of elimination.

@@ -1,13 +1,13 @@
 //! The default solver: primal-dual Newton on a region that grows as it must.
 
 use sandflux_scheme::Error;
-use sandflux_stepping::{Extent, Scales};
+use sandflux_stepping::Extent;
 
-use crate::corner::Linearization;
 use crate::law::Form;
 use crate::path::Path;
 use crate::polish::polish;
 use crate::problem::Problem;
+use crate::quality::Quality;
 use crate::region::{Iterate, Region};
 use crate::settings::Settings;
 use crate::stepper::Solved;
@@ -18,18 +18,21 @@ const LEAK: f64 = 10.0;
 
 pub(crate) fn solve(
     problem: &Problem<'_>,
-    scales: Scales,
     settings: Settings,
+    [system, spare]: &mut [System; 2],
 ) -> Result<Solved, Error> {
-    let mut work = Work::new(problem, scales);
-    let mut path = Path::new(problem, scales, settings.tolerance, work.system.region.mean_width());
+    let mut work = Work::new(problem, system);
+    let mut path = Path::new(problem, settings.tolerance, work.system.region.mean_width());
     let (mut iterations, mut change, mut residual) = (0, f64::INFINITY, f64::INFINITY);
     let (mut confirmations, mut polished) = (0, false);
     while iterations < settings.max_iterations {
         let stage = path.stage();
         if path.has_stepped() {
-            let quality = work.system.linearize(&work.iterate, stage);
-            residual = quality.residual();
+            let mut quality = Quality::default();
+            if !path.is_surely_near(change) {
+                quality = work.system.linearize(&work.iterate, stage);
+                residual = quality.residual();
+            }
             tracing::trace!(iterations, stage.mu, stage.epsilon, change, residual, "newton");
             confirmations = if path.is_final() && residual <= settings.tolerance {
                 confirmations + 1
@@ -41,15 +44,21 @@ pub(crate) fn solve(
                 confirmations > 2 || (confirmations > 0 && change < 10.0 * settings.tolerance);
             let negligible = LEAK * stage.mu;
             if solved || (change < 0.3 && quality.defect.worst < 3.0) {
-                let least = if solved { negligible } else { negligible.max(1e-3 * scales.flux) };
+                let least =
+                    if solved { negligible } else { negligible.max(1e-3 * problem.scales.flux) };
                 if work.grow(problem, least) {
                     path.widen(solved);
                     continue;
                 }
             }
             if solved {
-                let Work { system, iterate, .. } = work;
-                return Ok(Solved { system, iterate, stage, iterations, quality, negligible });
+                return Ok(Solved {
+                    iterate: work.iterate,
+                    stage,
+                    iterations,
+                    quality,
+                    negligible,
+                });
             }
             if !polished && path.review(change, quality, &mut work.iterate, &mut work.checkpoint) {
                 continue;
@@ -57,7 +66,7 @@ pub(crate) fn solve(
             let aim = 3.0 * settings.tolerance;
             if !polished
                 && path.is_final()
-                && polish(problem, &work.system, &mut work.iterate, stage, aim)
+                && polish(problem, work.system, spare, &mut work.iterate, stage, aim)
             {
                 iterations += 1;
                 polished = true;
@@ -82,9 +91,9 @@ pub(crate) fn solve(
 }
 
 /// The region being solved on, and the iterates on it.
-struct Work {
+struct Work<'a> {
     extent: Extent,
-    system: System,
+    system: &'a mut System,
     iterate: Iterate,
     /// The iterate that the path returns to when it is lost.
     checkpoint: Iterate,
@@ -92,13 +101,12 @@ struct Work {
     reach: f64,
 }
 
-impl Work {
-    fn new(problem: &Problem<'_>, scales: Scales) -> Self {
-        let extent = problem.predict(scales.advance);
-        let system =
-            System::new(problem, Region::new(problem, &extent), Linearization::Newton, scales.flux);
+impl<'a> Work<'a> {
+    fn new(problem: &Problem<'_>, system: &'a mut System) -> Self {
+        let extent = problem.predict();
+        system.move_to(problem, Region::new(problem, &extent));
         let iterate = system.region.start(problem);
-        let reach = scales.advance.max(2.0 * system.region.mean_width());
+        let reach = problem.scales.advance.max(2.0 * system.region.mean_width());
         Self { extent, system, checkpoint: iterate.clone(), iterate, reach }
     }
 
@@ -114,7 +122,7 @@ impl Work {
         for iterate in [&mut self.iterate, &mut self.checkpoint] {
             *iterate = region.inherit(problem, &self.system.region, iterate);
         }
-        self.system.grow(problem, region);
+        self.system.move_to(problem, region);
         true
     }
 }

@@ -3,8 +3,6 @@
 //! Its level is the smoothing μ over the typical flux. The level falls as soon as
 //! an iterate is near its solution, and returns part of the way if one gets lost.
 
-use sandflux_stepping::Scales;
-
 use crate::law::Form;
 use crate::problem::Problem;
 use crate::quality::Quality;
@@ -39,8 +37,9 @@ pub(crate) struct Path {
 
 impl Path {
     /// The path for a step on cells of this width.
-    pub fn new(problem: &Problem<'_>, scales: Scales, tolerance: f64, width: f64) -> Self {
-        let (ground, upwind) = (problem.ground, problem.form == Form::Upwind);
+    pub fn new(problem: &Problem<'_>, tolerance: f64, width: f64) -> Self {
+        let (ground, scales, upwind) =
+            (problem.ground, problem.scales, problem.form == Form::Upwind);
         // The thickness that the typical flux moves out of one cell in the step.
         let depth = problem.step.tau * scales.flux / width;
         // On a fine mesh the smoothing's leak must also be small beside k0·h.
@@ -74,6 +73,12 @@ impl Path {
             _ => (1.0, 0.5),
         };
         Stage { mu: self.level * self.flux, epsilon, trust, length }
+    }
+
+    /// Whether a change is so small that the level may fall without a look at the
+    /// equations. Not so if ε falls with it, or once the path has been lost.
+    pub fn is_surely_near(&self, change: f64) -> bool {
+        change < 0.05 && !self.is_final() && self.setbacks == 0 && self.widening == 0.0
     }
 
     pub fn is_final(&self) -> bool {

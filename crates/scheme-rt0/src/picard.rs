@@ -1,9 +1,8 @@
 //! The paper's iteration for scheme B, with its stopping test.
 
 use sandflux_scheme::Error;
-use sandflux_stepping::{Extent, Scales};
+use sandflux_stepping::Extent;
 
-use crate::corner::Linearization;
 use crate::problem::Problem;
 use crate::region::Region;
 use crate::settings::Settings;
@@ -18,21 +17,17 @@ const OVERSHOOT: f64 = 0.05;
 /// Σ|e|·|dQ(e)| / Σ|e|·|Q(e)| is below the tolerance.
 pub(crate) fn solve(
     problem: &Problem<'_>,
-    scales: Scales,
     settings: Settings,
     delta: f64,
-    kept: Option<System>,
+    system: &mut System,
 ) -> Result<Solved, Error> {
-    let region = Region::new(problem, &Extent::full(problem.ground));
-    let mut system = match kept {
-        Some(mut system) => {
-            system.renew(region, scales.flux);
-            system
-        }
-        None => System::new(problem, region, Linearization::Picard, scales.flux),
+    system.move_to(problem, Region::new(problem, &Extent::full(problem.ground)));
+    let stage = Stage {
+        mu: delta * problem.scales.flux,
+        epsilon: problem.ground.epsilon,
+        trust: 1.0,
+        length: 1.0,
     };
-    let stage =
-        Stage { mu: delta * scales.flux, epsilon: problem.ground.epsilon, trust: 1.0, length: 1.0 };
     let mut iterate = system.region.start(problem);
     let (mut iterations, mut change) = (0, f64::MAX);
     while iterations < settings.max_iterations && change.is_finite() {
@@ -43,7 +38,7 @@ pub(crate) fn solve(
         if change < settings.tolerance && system.mean_overshoot(&iterate) < OVERSHOOT {
             let quality = system.linearize(&iterate, stage);
 
-            return Ok(Solved { system, iterate, stage, iterations, quality, negligible: 0.0 });
+            return Ok(Solved { iterate, stage, iterations, quality, negligible: 0.0 });
         }
     }
     let reason = format!(

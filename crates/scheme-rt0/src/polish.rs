@@ -16,24 +16,25 @@ const LAYERS: usize = 4;
 const SHARE: f64 = 0.3;
 const STEPS: usize = 8;
 
-/// Improves the iterate last linearized around the cells whose error is above `aim`,
-/// and says whether it did.
+/// Improves the iterate that `whole` last linearized, around the cells whose error is
+/// above `aim`, and says whether it did. `system` is the room to work in.
 pub(crate) fn polish(
     problem: &Problem<'_>,
-    system: &System,
+    whole: &System,
+    system: &mut System,
     iterate: &mut Iterate,
     stage: Stage,
     aim: f64,
 ) -> bool {
-    let Some(cells) = surround(&system.region, system.cells_above(aim)) else { return false };
-    let (region, edges) = part(&system.region, &cells);
+    let Some(cells) = surround(&whole.region, whole.cells_above(aim)) else { return false };
+    let (region, edges) = part(&whole.region, &cells);
     let mut local = Iterate {
         flux: edges.iter().map(|&edge| iterate.flux[edge]).collect(),
         senses: edges.iter().map(|&edge| iterate.senses[edge]).collect(),
         directions: cells.iter().map(|&cell| iterate.directions[cell]).collect(),
         covers: cells.iter().map(|&cell| iterate.covers[cell]).collect(),
     };
-    let mut system = system.on(problem, region);
+    system.move_to(problem, region);
     let first = system.linearize(&local, stage).worst();
     let mut worst = first;
     for _ in 0..STEPS {

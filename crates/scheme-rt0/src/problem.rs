@@ -12,9 +12,16 @@ pub(crate) struct Problem<'a> {
     pub form: Form,
     pub state: &'a State,
     pub step: &'a Step<'a>,
+    pub scales: Scales,
 }
 
-impl Problem<'_> {
+impl<'a> Problem<'a> {
+    pub fn new(ground: &'a Ground, form: Form, state: &'a State, step: &'a Step<'a>) -> Self {
+        let mut problem = Self { ground, form, state, step, scales: Scales::default() };
+        problem.scales = problem.estimate();
+        problem
+    }
+
     /// The thickness that is poured on a cell or may fall from it.
     fn drive(&self, cell: usize) -> f64 {
         self.ground.poured(self.step, cell) + self.state.unrest[cell]
@@ -38,7 +45,7 @@ impl Problem<'_> {
         !self.is_dry(cell) && corners.iter().any(|&z| dot(z, z) > 0.99)
     }
 
-    pub fn scales(&self) -> Scales {
+    fn estimate(&self) -> Scales {
         let (mesh, tau) = (&self.ground.mesh, self.step.tau);
         let scales =
             Scales::estimate(self.ground, tau, |cell| (self.drive(cell), self.moved(cell)));
@@ -55,8 +62,8 @@ impl Problem<'_> {
         scales.with_creep(self.ground, tau, fluxes.fold(0.0, f64::max), slopes.fold(0.0, f64::max))
     }
 
-    /// The cells that are poured on or last moved, and those within `advance` of them.
-    pub fn predict(&self, advance: f64) -> Extent {
+    /// The cells that are poured on or last moved, and those that the front may reach.
+    pub fn predict(&self) -> Extent {
         if self.ground.creeps() {
             return Extent::full(self.ground);
         }
@@ -65,7 +72,7 @@ impl Problem<'_> {
         self.grow(
             &mut extent,
             cells.filter(|&cell| self.drive(cell) > 0.0 || self.moved(cell)),
-            advance,
+            self.scales.advance,
         );
         extent
     }

@@ -119,6 +119,7 @@ pub(crate) struct Iterate {
     pub covers: Vec<f64>,
 }
 
+#[derive(Default)]
 pub(crate) struct Region {
     pub cells: Vec<Cell>,
     pub edges: Vec<Edge>,
@@ -163,12 +164,12 @@ impl Region {
         self.edges.iter().map(|edge| edge.width).sum::<f64>() / self.edges.len() as f64
     }
 
-    pub fn analyse(&self, problem: &Problem<'_>) -> Solver {
+    pub fn analyse(&self, problem: &Problem<'_>, solver: &mut Solver) {
         let unknown = |edge: u32| if (edge as usize) < self.edges.len() { edge } else { ABSENT };
         let unknowns: Vec<_> = self.cells.iter().map(|cell| cell.edges.map(unknown)).collect();
         let centres: Vec<_> =
             self.cells.iter().map(|cell| problem.ground.mesh.centre(cell.index as usize)).collect();
-        Solver::new(self.edges.len(), &unknowns, &centres)
+        solver.analyse(self.edges.len(), &unknowns, &centres);
     }
 
     /// 1 if an edge's flux has the sign of its facet's RT0 coefficient, and −1 if not.

@@ -4,6 +4,7 @@ use sandflux_scheme::{Error, Location, Setup, Solution, Step, StepReport};
 use sandflux_spaces::{p1, rt0};
 use sandflux_stepping::Ground;
 
+use crate::corner::Linearization;
 use crate::law::Form;
 use crate::problem::Problem;
 use crate::quality::Quality;
@@ -16,9 +17,8 @@ use crate::{newton, picard};
 /// The upwind form's own ε, in units of k0·h.
 const FILM: f64 = 1e-3;
 
-/// A converged step. `system` was last linearized at `iterate` and `stage`.
+/// A converged step. The system was last linearized at `iterate` and `stage`.
 pub(crate) struct Solved {
-    pub system: System,
     pub iterate: Iterate,
     pub stage: Stage,
     pub iterations: u64,
@@ -32,8 +32,8 @@ pub(crate) struct Stepper {
     form: Form,
     settings: Settings,
     pub state: State,
-    /// Picard's system, whose pattern serves every step.
-    kept: Option<System>,
+    /// The system of the region and a spare for its parts, kept for their memory.
+    systems: [System; 2],
 }
 
 impl Stepper {
@@ -46,42 +46,44 @@ impl Stepper {
                 ground.epsilon = setup.epsilon.unwrap_or(FILM * ground.repose * ground.mean_width())
             }
         }
-        Ok(Self { state: State::new(&ground, &setup.initial), ground, form, settings, kept: None })
+        let linearization = if settings.method == Method::Newton {
+            Linearization::Newton
+        } else {
+            Linearization::Picard
+        };
+        let systems = [(); 2].map(|()| System::new(form, ground.power, linearization));
+        Ok(Self { state: State::new(&ground, &setup.initial), ground, form, settings, systems })
     }
 
     pub fn step(&mut self, step: &Step<'_>) -> Result<StepReport, Error> {
-        let problem = Problem { ground: &self.ground, form: self.form, state: &self.state, step };
-        let scales = problem.scales();
+        let problem = Problem::new(&self.ground, self.form, &self.state, step);
         let mut report = StepReport::default();
         report.epsilon = self.ground.epsilon;
-        if scales.flux == 0.0 {
+        if problem.scales.flux == 0.0 {
             self.state.flux.fill(0.0);
             return Ok(report);
         }
         let solved = match self.settings.method {
-            Method::Newton => newton::solve(&problem, scales, self.settings)?,
+            Method::Newton => newton::solve(&problem, self.settings, &mut self.systems)?,
             Method::Picard { delta } => {
-                picard::solve(&problem, scales, self.settings, delta, self.kept.take())?
+                picard::solve(&problem, self.settings, delta, &mut self.systems[0])?
             }
         };
         report.iterations = solved.iterations;
         report.residual = solved.quality.residual();
         report.epsilon = solved.stage.epsilon;
         report.slope_excess =
-            solved.system.slope_excess(&solved.iterate, solved.stage, solved.quality);
-        let system = self.commit(solved, step.tau, &mut report);
-        if self.settings.method != Method::Newton {
-            self.kept = Some(system);
-        }
+            self.systems[0].slope_excess(&solved.iterate, solved.stage, solved.quality);
+        self.commit(solved, step.tau, &mut report);
         Ok(report)
     }
 
     /// Stores the flux, less what only the smoothing let through, and the thickness
     /// that this flux leaves, so that the volume balances to rounding.
-    fn commit(&mut self, solved: Solved, tau: f64, report: &mut StepReport) -> System {
-        let Solved { system, iterate: Iterate { mut flux, directions, .. }, negligible, .. } =
-            solved;
-        let (region, state) = (&system.region, &mut self.state);
+    fn commit(&mut self, solved: Solved, tau: f64, report: &mut StepReport) {
+        let Solved { iterate: Iterate { mut flux, directions, .. }, negligible, .. } = solved;
+        let (system, state) = (&self.systems[0], &mut self.state);
+        let region = &system.region;
         for (index, (edge, flux)) in region.edges.iter().zip(&mut flux).enumerate() {
             let facet = edge.facet as usize;
             if flux.abs() <= negligible * edge.measure {
@@ -107,7 +109,6 @@ impl Stepper {
             state.directions[index] = directions;
             state.unrest[index] = 0.0;
         }
-        system
     }
 
     pub fn solution(&self) -> Solution {

@@ -92,40 +92,32 @@ pub(crate) struct System {
 }
 
 impl System {
-    pub fn new(
-        problem: &Problem<'_>,
-        region: Region,
-        linearization: Linearization,
-        typical: f64,
-    ) -> Self {
+    /// A system on no region yet.
+    pub fn new(form: Form, power: PowerLaw, linearization: Linearization) -> Self {
         Self {
-            laws: Laws { form: problem.form, power: problem.ground.power, linearization, typical },
-            solver: region.analyse(problem),
-            blocks: vec![Block::default(); region.cells.len()],
-            summaries: vec![Summary::default(); region.cells.len()],
-            rows: vec![(Row::default(), 0.0); region.edges.len()],
-            change: vec![0.0; region.edges.len()],
+            region: Region::default(),
+            laws: Laws { form, power, linearization, typical: 0.0 },
+            solver: Solver::new(0, &[], &[]),
+            blocks: Vec::new(),
+            summaries: Vec::new(),
+            rows: Vec::new(),
+            change: Vec::new(),
             tallies: Vec::new(),
             sums: Vec::new(),
-            region,
         }
     }
 
-    /// The same equations on another region.
-    pub fn on(&self, problem: &Problem<'_>, region: Region) -> Self {
-        Self::new(problem, region, self.laws.linearization, self.laws.typical)
-    }
-
-    /// Moves to a larger region.
-    pub fn grow(&mut self, problem: &Problem<'_>, region: Region) {
-        // The old factors go first, so that the two are never in memory together.
-        self.solver = Solver::new(0, &[], &[]);
-        *self = self.on(problem, region);
-    }
-
-    /// Moves to the same cells in a later step, keeping the analysis of their pattern.
-    pub fn renew(&mut self, region: Region, typical: f64) {
-        (self.region, self.laws.typical) = (region, typical);
+    /// Moves to a region, in the same memory. The whole mesh is analysed only once.
+    pub fn move_to(&mut self, problem: &Problem<'_>, region: Region) {
+        let whole = problem.ground.mesh.cell_count();
+        if region.cells.len() < whole || self.region.cells.len() < whole {
+            region.analyse(problem, &mut self.solver);
+        }
+        self.blocks.resize(region.cells.len(), Block::default());
+        self.summaries.resize(region.cells.len(), Summary::default());
+        self.rows.resize(region.edges.len(), Default::default());
+        self.change.resize(region.edges.len(), 0.0);
+        (self.region, self.laws.typical) = (region, problem.scales.flux);
     }
 
     /// Evaluates the equations at an iterate.

@@ -7,7 +7,7 @@ use sandflux_nonlinearity::vector::{add_scaled, norm};
 use crate::Ground;
 
 /// The sizes that a solver measures against, so that units change nothing.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 #[non_exhaustive]
 pub struct Scales {
     /// The typical size of the flux; zero if nothing will move.

@@ -21,7 +21,11 @@ fn main() -> Result<(), Failure> {
     let mut registry = Registry::default();
     registry.add(Factory::of::<sandflux_scheme_rt0::Rt0>())?;
     let runner = Runner::new(registry);
-    let run = runner.run(&Case::read(Path::new(case), runner.limits())?)?;
+    let case = Case::read(Path::new(case), runner.limits())?;
+    let runs = (0..3).map(|_| runner.run(&case)).collect::<Result<Vec<_>, _>>()?;
+    let quickest =
+        runs.into_iter().min_by(|a, b| a.summary.solve_seconds.total_cmp(&b.summary.solve_seconds));
+    let run = quickest.ok_or("the case was not run")?;
     let mut report = match peer.as_str() {
         "clarabel" => cone::last_step(&run)?,
         "cholesky" => cholesky::time(&run)?,

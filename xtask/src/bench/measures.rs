@@ -63,7 +63,7 @@ fn memory(usage: &Usage, most: f64) -> Option<Line> {
 
 fn picard(bench: &Bench) -> Lines {
     let case = off_centre("rt0", 0.02, 20);
-    let (new, old) = (bench.run(1, &case)?, bench.run(1, &format!(r#"{case}, solver: "picard""#))?);
+    let [new, old] = bench.race(&case, &format!(r#"{case}, solver: "picard""#))?;
     Ok(speedup("Off-centre cone: rt0 against picard", 8.0, &new, &old))
 }
 
@@ -71,8 +71,10 @@ fn steep(bench: &Bench) -> Lines {
     let case = format!(
         r#"{FLAT}, support: Formula("max(0.4 - hypot(x, y), 0)"), scheme: "rt0", h: 0.04, epsilon: 0.005"#
     );
-    let new = bench.run(1, &format!("{case}, tau: 0.005"))?;
-    let old = bench.run(1, &format!(r#"{case}, tau: 0.0005, solver: "picard""#))?;
+    let [new, old] = bench.race(
+        &format!("{case}, tau: 0.005"),
+        &format!(r#"{case}, tau: 0.0005, solver: "picard""#),
+    )?;
     Ok(speedup("Steep cone: rt0 against picard at τ/10", 30.0, &new, &old))
 }
 
@@ -110,8 +112,8 @@ fn cholesky(bench: &Bench) -> Lines {
 
 fn alg2(bench: &Bench) -> Lines {
     let case = off_centre("p1", 0.02, 20);
-    let new = bench.run(1, &case)?;
-    let old = bench.run(1, &format!(r#"{case}, solver: "alg2", options: (rho: 0.05)"#))?;
+    let [new, old] =
+        bench.race(&case, &format!(r#"{case}, solver: "alg2", options: (rho: 0.05)"#))?;
     let mut lines = speedup("Off-centre cone: p1 against alg2", 2.0, &new, &old);
     let sides = format!("{:.1e}; {:.1e}", new.residual, old.residual);
     lines.push(Line::new(

@@ -83,6 +83,18 @@ impl Bench {
         })
     }
 
+    /// Runs two cases by turns on one thread, three times, and gives the quickest run of each.
+    pub fn race(&self, first: &str, second: &str) -> Result<[Timing; 2], Failure> {
+        let mut best = [self.run(1, first)?, self.run(1, second)?];
+        for (side, case) in [(0, first), (1, second)].repeat(2) {
+            let timing = self.run(1, case)?;
+            if timing.usage.seconds < best[side].usage.seconds {
+                best[side] = timing;
+            }
+        }
+        Ok(best)
+    }
+
     /// The report of `sandflux-peers` on a case.
     pub fn peer(&self, name: &str, body: &str) -> Result<Value, Failure> {
         let mut cargo = workspace::cargo();
