@@ -37,7 +37,7 @@ fn at(x: f64, y: f64) -> String {
 fn raster(desk: &Desk, name: &str) -> Raster {
     match terrain::read(&desk.path(name), &Limits::default()).unwrap() {
         Heights::Raster(raster) => raster,
-        Heights::Points(_) => panic!("{name} is no raster"),
+        Heights::Points(..) => panic!("{name} is no raster"),
     }
 }
 
@@ -157,6 +157,22 @@ fn surveyed_points_are_terrain() {
 
 /// The first window expects sand at an edge to spill, so against a wall it is too small.
 #[test]
+fn a_survey_is_in_the_system_of_its_prj_file() {
+    let desk = Desk::with("survey.csv", "0,0,5\n40,0,5\n40,40,5\n0,40,5\n");
+    let pour = |system: &str, status| {
+        desk.write("survey.prj", system);
+        let flags = "--at 20,20 --volume 1000 --angle 45 --density 2 --h 3 --out o";
+        desk.sandflux(&format!("pour survey.csv {flags}"), status).stderr
+    };
+    let feet = r#"PROJCS["Site",UNIT["Foot",0.3048]]"#;
+    pour(feet, 0);
+    assert_near(figure(&desk, "/pile/tonnage"), 2.0 * 28.316_846_592, 1e-9);
+    assert_eq!(desk.read("o/thickness.prj"), feet);
+    assert!(pour(r#"PROJCS["WGS 84 / Pseudo-Mercator"]"#, 2).contains("Web Mercator"));
+    assert!(pour(r#"GEOGCS["WGS 84"]"#, 2).contains("degrees"));
+}
+
+#[test]
 fn the_window_does_not_change_the_answer() {
     let ground = |x: f64, y: f64| 0.1 * x + (y / 5.0).sin();
     let desk = Desk::with("wide.asc", &ascii_grid([260, 200], 1.0, ground));
@@ -185,6 +201,7 @@ fn bad_pours_are_refused_before_anything_is_written() {
         ("--at -5,5 --volume 9 --angle 30".into(), "covers x from 559700 to 559710"),
         (format!("--at {swapped} --volume 9 --angle 30"), "easting first"),
         ("--at 5 --volume 9 --angle 30".into(), "two numbers"),
+        ("--line 1,5,2,5:7,5,8,5 --volume 9 --angle 30".into(), "decimal points"),
         (format!("--at {good} --volume -9 --angle 30"), "positive"),
         (format!("--at {good} --volume 9 --angle 90"), "below 90"),
         (format!("--at {good} --angle 30"), "--volume"),

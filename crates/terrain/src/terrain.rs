@@ -38,9 +38,11 @@ impl Terrain {
         let sized = h.is_some();
         let (raster, h) = match heights {
             Heights::Raster(raster) => (raster, h),
-            Heights::Points(points) => match survey::as_raster(&points) {
-                Some(raster) => (raster, h),
-                None => (survey::interpolate(&points, h, limits)?, None),
+            Heights::Points(points, projection) => match survey::as_raster(&points) {
+                Some(raster) => (raster.with_projection(projection), h),
+                None => {
+                    (survey::interpolate(&points, h, limits)?.with_projection(projection), None)
+                }
             },
         };
         let Grid { size, origin, cell } = *raster.grid();

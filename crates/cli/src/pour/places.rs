@@ -38,6 +38,10 @@ impl Place {
         };
         let words = text.split([',', ':', ';', ' ']).filter(|word| !word.is_empty());
         let numbers = words.map(number).collect::<Result<Vec<f64>, _>>()?;
+        // Decimal commas would pass for twice as many points.
+        if text.contains(':') && numbers.len() != 2 * text.split(':').count() {
+            return Err("expected two numbers with decimal points for each point".into());
+        }
         match (kind, numbers.len() / 2, numbers.as_chunks()) {
             (Kind::Point, 1, (points, []))
             | (Kind::Line, 2.., (points, []))

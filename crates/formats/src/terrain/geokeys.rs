@@ -77,13 +77,25 @@ impl GeoTags {
         entries.find(|entry| entry[..2] == [key, 0]).map(|entry| entry[3])
     }
 
+    /// Whether the coordinates, and whether the heights, are in feet, where the file says.
+    /// GeoTIFF 1.1 leaves out the keys for units, and has only the system's name, such as
+    /// `NAD83 / UTM zone 18N + NAVD88 height (ftUS)`.
+    fn feet(&self) -> [Option<bool>; 2] {
+        let name = self.citation.split('|').next().unwrap_or_default();
+        let named = match name.split_once(" + ") {
+            Some((flat, upright)) => [flat, upright].map(|part| Some(part.contains("(ft"))),
+            None => [name.contains("(ft").then_some(true), None],
+        };
+        let keyed = [LINEAR_UNIT, VERTICAL_UNIT].map(|key| self.key(key));
+        [0, 1].map(|k| keyed[k].map(|unit| FEET.contains(&unit)).or(named[k]))
+    }
+
     pub fn in_feet(&self) -> bool {
-        self.key(LINEAR_UNIT).is_some_and(|unit| FEET.contains(&unit))
+        self.feet()[0] == Some(true)
     }
 
     pub fn system(&self) -> Option<System> {
-        let mixed = (self.key(LINEAR_UNIT).and(self.key(VERTICAL_UNIT)))
-            .is_some_and(|vertical| FEET.contains(&vertical) != self.in_feet());
+        let mixed = matches!(self.feet(), [Some(flat), Some(upright)] if flat != upright);
         let cited = System::of_text(&self.citation);
         match (self.key(MODEL_TYPE), self.key(PROJECTED_SYSTEM)) {
             (Some(2), _) => Some(System::Degrees),

@@ -18,11 +18,12 @@ use crate::{Limits, Result, decode, read_bytes, read_text};
 pub enum Heights {
     /// Heights on a grid.
     Raster(Raster),
-    /// The x, y and z of each surveyed point. A z that the file marks as missing is NaN.
-    Points(Vec<[f64; 3]>),
+    /// The x, y and z of each surveyed point, and the text of any `.prj` file. A z that the
+    /// file marks as missing is NaN.
+    Points(Vec<[f64; 3]>, Option<String>),
 }
 
-/// Reads a terrain file, whose format is told from its content. An ASCII grid takes its
+/// Reads a terrain file, whose format is told from its content. A text file takes its
 /// coordinate system from a `.prj` file beside it.
 ///
 /// # Errors
@@ -51,6 +52,7 @@ pub fn parse(
     if ascii::is_grid(&text) {
         ascii::parse(path, &text, projection, limits).map(Heights::Raster)
     } else {
-        points::parse(path, &text, limits).map(Heights::Points)
+        let points = points::parse(path, &text, projection, limits)?;
+        Ok(Heights::Points(points, projection.map(String::from)))
     }
 }

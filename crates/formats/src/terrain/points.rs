@@ -141,7 +141,12 @@ const UNKNOWN: &str =
 const DEGREES: &str = "its points seem to be in degrees of longitude and latitude; project them to \
     metres (with PROJ's `cs2cs`, say), so that x, y and z have one unit";
 
-pub(super) fn parse(path: &Path, text: &str, limits: &Limits) -> Result<Vec<[f64; 3]>> {
+pub(super) fn parse(
+    path: &Path,
+    text: &str,
+    projection: Option<&str>,
+    limits: &Limits,
+) -> Result<Vec<[f64; 3]>> {
     let Layout { delimiter, columns, width, start } =
         Layout::detect(text).map_err(|cause| Error::invalid(path, cause))?;
     limits.check_cells(path, text.lines().skip(start - 1).count() as u64, "points")?;
@@ -177,8 +182,18 @@ pub(super) fn parse(path: &Path, text: &str, limits: &Limits) -> Result<Vec<[f64
     let bounds = points.iter().fold([[f64::MAX; 2], [f64::MIN; 2]], |[low, high], p| {
         [[0, 1].map(|k| low[k].min(p[k])), [0, 1].map(|k| high[k].max(p[k]))]
     });
-    if projection::guess(bounds, points.iter().map(|p| p[2])) == System::Degrees {
-        return Err(Error::invalid(path, DEGREES));
-    }
-    Ok(points)
+    let guess = || projection::guess(bounds, points.iter().map(|p| p[2]));
+    let refusal = match projection.and_then(System::of_text).unwrap_or_else(guess) {
+        System::Lengths => return Ok(points),
+        System::Degrees => DEGREES,
+        System::WebMercator => {
+            "its .prj file says Web Mercator, which stretches lengths; project the points to UTM \
+             (with PROJ's `cs2cs`, say)"
+        }
+        System::MixedUnits => {
+            "its .prj file gives heights and coordinates in different units (feet and metres); \
+             convert one to the other"
+        }
+    };
+    Err(Error::invalid(path, refusal))
 }

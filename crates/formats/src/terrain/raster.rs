@@ -64,6 +64,12 @@ impl Raster {
         Self { grid, values, format: Format::Ascii(None) }
     }
 
+    /// The same heights as an ASCII grid, with the text of its `.prj` file.
+    #[must_use]
+    pub fn with_projection(self, text: Option<String>) -> Self {
+        Self { format: Format::Ascii(text), ..self }
+    }
+
     /// Checks what a reader found.
     pub(super) fn checked(
         path: &Path,

@@ -127,7 +127,7 @@ fn ground(bytes: &[u8]) -> Result<(), String> {
             assert!(grid.cell.iter().all(|&length| length > 0.0));
             assert!(raster.values().iter().all(|z| !z.is_infinite()));
         }
-        Heights::Points(points) => {
+        Heights::Points(points, _) => {
             assert!(
                 points.iter().all(|[x, y, z]| x.is_finite() && y.is_finite() && !z.is_infinite())
             );

@@ -10,6 +10,10 @@ fn changed(changes: &[(u16, Value)]) -> Vec<u8> {
     tiff(Mode::Little, false, changes)
 }
 
+fn named(system: &'static str) -> (u16, Value) {
+    (34737, Value::Text(system))
+}
+
 fn matrix(skew: f64, height: f64, y: f64) -> [(u16, Value); 2] {
     let rows = [[2.0, skew, 0.0, 664_692.0], [0.0, height, 0.0, y], [0.0; 4], [0.0, 0.0, 0.0, 1.0]];
     [(33922, Value::Doubles(vec![0.0])), (34264, Value::Doubles(rows.concat()))]
@@ -55,6 +59,18 @@ fn scale_and_offset_are_applied() {
 }
 
 #[test]
+fn feet_are_told_from_a_key_or_from_the_name_of_the_system() {
+    for (change, feet) in [
+        (keys(&[(1024, 1), (3076, 9003)]), true),
+        (named("NAD83 / Vermont (ftUS)|"), true),
+        (named("NAD83 / Vermont (ftUS) + NAVD88 height (ftUS)|"), true),
+        (named("NAD83 / UTM zone 18N + NAVD88 height|"), false),
+    ] {
+        assert_eq!(raster(changed(&[change])).is_in_feet(), feet);
+    }
+}
+
+#[test]
 fn unusable_images_are_refused_with_a_remedy() {
     let short = |tag, value| (tag, Value::Shorts(vec![value]));
     let sydney = (33922, Value::Doubles(vec![0.0, 0.0, 0.0, 151.0, -30.0, 0.0]));
@@ -62,6 +78,8 @@ fn unusable_images_are_refused_with_a_remedy() {
         (vec![keys(&[(1024, 2)]), sydney], "gdalwarp -t_srs EPSG:32756"),
         (vec![keys(&[(1024, 1), (3072, 3857)])], "stretches lengths 1.31 times"),
         (vec![keys(&[(1024, 1), (3076, 9001), (4099, 9003)])], "different units"),
+        (vec![named("NAD83 / UTM zone 18N + NAVD88 height (ftUS)|")], "different units"),
+        (vec![named("NAD83 / Vermont (ftUS) + NAVD88 height|")], "different units"),
         (matrix(0.5, -4.0, 0.0).into(), "rotated"),
         (vec![(33922, Value::Doubles(vec![0.0]))], "does not say where"),
         (vec![(42113, Value::Text(""))], "column 1, row 1 holds -32768"),

@@ -23,14 +23,14 @@ fn layouts_read_alike() {
     ] {
         for bytes in encodings(text) {
             let expected = vec![[10.5, 20.0, 1.25], [11.0, 20.5, 2.0], [12.0, 23.0, -3.0]];
-            assert_eq!(heights(bytes).expect(text), Heights::Points(expected), "{text}");
+            assert_eq!(heights(bytes).expect(text), Heights::Points(expected, None), "{text}");
         }
     }
 }
 
 #[test]
 fn thousands_are_read_where_they_are_clear() {
-    let expected = Heights::Points(vec![[559_705.25, 4_380_220.5, -7.5]]);
+    let expected = Heights::Points(vec![[559_705.25, 4_380_220.5, -7.5]], None);
     assert_eq!(heights("559.705,25;4 380 220,5;\u{2212}7,5").unwrap(), expected);
     assert_eq!(heights("\"559,705.25\",\"4,380,220.5\",-7.5").unwrap(), expected);
 }

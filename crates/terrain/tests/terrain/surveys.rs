@@ -9,7 +9,7 @@ use crate::{local, mapped, noise, plane, terrain};
 
 fn survey(places: impl IntoIterator<Item = Point>, h: Option<f64>) -> Result<Terrain, Error> {
     let points = places.into_iter().map(|p| [mapped(p)[0], mapped(p)[1], plane(p)]).collect();
-    Terrain::new(Heights::Points(points), h, &Limits::default())
+    Terrain::new(Heights::Points(points, None), h, &Limits::default())
 }
 
 #[test]
