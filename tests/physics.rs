@@ -59,6 +59,28 @@ fn sand_leaves_by_the_open_part_alone() {
     }
 }
 
+/// In the steady state q = x, so the slope is k0·x^(r−1) and λ = x^(2−r)/k0.
+#[test]
+fn the_steady_pile_and_its_multiplier_follow_the_power_law() {
+    for (scheme, r) in SCHEMES.into_iter().flat_map(|s| [1.0, 1.2, 1.5].map(|r| (s, r))) {
+        let run = solve(&format!(
+            r#"domain: Interval(min: 0, max: 1), boundary: {{"right": Open, "*": Wall}}, r: {r},
+            sources: [Formula("1")], repose: Slope(0.5), scheme: "{scheme}", h: 0.02, t_end: 20"#
+        ));
+        for ([x, _], value) in final_thickness(&run) {
+            let exact = 0.5 * (1.0 - x.powf(r)) / r;
+            assert!((value - exact).abs() < 2e-3, "{scheme}, r = {r}: {value} at {x}");
+        }
+        if scheme == "p1" {
+            let lambda = run.last().solution.fields.iter().find(|field| field.name == "lambda");
+            for (cell, value) in lambda.unwrap().values.iter().enumerate() {
+                let exact = run.mesh.centre(cell)[0].powf(2.0 - r) / 0.5;
+                assert!((value / exact - 1.0).abs() < 1e-3, "r = {r}: {value} is not {exact}");
+            }
+        }
+    }
+}
+
 #[test]
 fn an_over_steep_pile_collapses_to_the_cone_of_its_volume_and_a_gentle_one_stays() {
     for scheme in SCHEMES {

@@ -27,10 +27,13 @@ fn upwind_is_as_accurate_as_rt0_at_any_epsilon_and_does_not_dig() {
         sweeps.join(",")
     ));
     let [paper, small, zero] = [0, 1, 2].map(|k| &outcome.sweeps[k].series[0].rows[0]);
-    println!("{}", paper.summary.as_ref().unwrap());
+    for row in [paper, small, zero] {
+        let [surface, flux] = [Measure::SurfaceL1, Measure::FluxL1].map(|m| 100.0 * row.errors[&m]);
+        let summary = row.summary.as_ref().unwrap();
+        println!("{summary}  errors     surface {surface:.2}%, flux {flux:.1}%");
+    }
     for (row, deepest) in [(small, 1e-5), (zero, 1e-8)] {
         let summary = row.summary.as_ref().unwrap();
-        println!("{summary}");
         assert!(summary.thickness.min >= -deepest && summary.retries == 0);
         assert!(row.errors[&Measure::SurfaceL1] <= paper.errors[&Measure::SurfaceL1]);
         assert!(row.errors[&Measure::FluxL1] <= 0.06);
