@@ -1,7 +1,10 @@
 //! Meshes, terrain and fields in files.
 //!
-//! Every reader takes its bytes through [`read_bytes`] and its text through [`decode`], and
-//! every writer goes through [`write_atomic`].
+//! **Not a supported API:** this crate serves the `sandflux` program, and may change in any
+//! release. Only [`Limits`] stays, as a part of the limits of `sandflux-runner`.
+//!
+//! Every reader takes its text through [`decode`], and every writer goes through
+//! [`write_atomic`].
 
 mod atomic;
 mod error;
@@ -13,5 +16,6 @@ pub mod vtu;
 
 pub use atomic::write_atomic;
 pub use error::{Error, Result};
-pub use limits::{Limits, read_bytes};
+pub use limits::Limits;
+use limits::read_bytes;
 pub use text::{decode, read_text};

@@ -53,7 +53,7 @@ fn check(
 ///
 /// # Errors
 /// Fails if it cannot be read, or is larger than [`Limits::file_bytes`].
-pub fn read_bytes(path: &Path, limits: &Limits) -> Result<Vec<u8>> {
+pub(crate) fn read_bytes(path: &Path, limits: &Limits) -> Result<Vec<u8>> {
     let failed = |cause| Error::Read { path: path.into(), cause };
     let most = limits.file_bytes;
     let file = File::open(path).map_err(failed)?;

@@ -25,6 +25,7 @@ mod triangulation;
 pub use error::MeshError;
 pub use locator::Locator;
 pub use mesh::Mesh;
+#[doc(hidden)]
 pub use region::Region;
 pub use shape::Shape;
 

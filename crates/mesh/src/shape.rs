@@ -63,7 +63,8 @@ impl Shape {
         (DENSITY * area / h / h).max(perimeter / (SPACING * h))
     }
 
-    /// Meshes the shape at size `h`, as [`Region::mesh`] describes, and names its boundary.
+    /// Meshes the shape at size `h`, and names its boundary. In two dimensions there are about
+    /// 3.4·area/h² triangles, with no angle under 25° unless the outline forces it.
     ///
     /// # Errors
     /// Refuses an empty shape, an outline that crosses or touches itself, a hole outside it,

@@ -20,13 +20,17 @@ impl Error {
     }
 
     /// The position of the faulty source in its list, from zero, if a source is at fault.
+    #[doc(hidden)]
     pub fn source_index(&self) -> Option<usize> {
         self.index
     }
 }
 
 /// The candidate that a mistyped word most likely stands for, if any is close.
-pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub(crate) fn nearest<'a>(
+    word: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
     let word = word.to_lowercase();
     let length = word.chars().count();
     candidates

@@ -13,7 +13,7 @@ mod smooth;
 mod source;
 mod support;
 
-pub use error::{Error, nearest};
+pub use error::Error;
 pub use exact::{Exact, ExactState};
 pub use formula::{Formula, FormulaError};
 pub use repose::Repose;

@@ -3,9 +3,9 @@
 use std::f64::consts::PI;
 
 use sandflux_mesh::{Mesh, Point};
+use sandflux_spaces::p1::gradient;
 
 use crate::plane::{dot, minus, scaled};
-use crate::support::gradient;
 
 /// The lines through a vertex along which a surface is sampled.
 const LINES: usize = 12;

@@ -1,6 +1,7 @@
 //! The rigid support, and the condition that it draws no sand in.
 
 use sandflux_mesh::{Mesh, Point};
+use sandflux_spaces::p1::gradient;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{number, place};
@@ -37,16 +38,6 @@ impl Height {
         };
         mesh.points().iter().map(value).collect()
     }
-}
-
-/// The gradient on a cell of the linear function with these values at the vertices.
-pub(crate) fn gradient(mesh: &Mesh, values: &[f64], cell: usize) -> Point {
-    let vertices = mesh.cell(cell);
-    let base = values[vertices[0] as usize];
-    vertices.iter().zip(mesh.barycentric_gradients(cell)).fold([0.0; 2], |sum, (&vertex, g)| {
-        let rise = values[vertex as usize] - base;
-        [sum[0] + rise * g[0], sum[1] + rise * g[1]]
-    })
 }
 
 /// Checks the no-influx condition ∇w0·ν < k0 on each boundary facet that `is_open`.

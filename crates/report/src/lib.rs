@@ -1,5 +1,8 @@
 //! Tables, figures and HTML reports.
 //!
+//! **Not a supported API:** this crate serves the `sandflux` program, and may change in any
+//! release.
+//!
 //! A [`Report`] collects text, [`Table`]s and [`Figure`]s, and gives back the files
 //! to write: one offline page, and each table and figure on its own. Figures come
 //! from a [`Chart`] of curves, or from a [`Panel`] that views a [`State`].

@@ -21,6 +21,7 @@ pub enum Error {
 
 impl Error {
     /// A failure to write a file or to make a folder.
+    #[doc(hidden)]
     pub fn writing(path: &Path, cause: &std::io::Error) -> Self {
         let error = Self::Io(format!("cannot write {}: {cause}", path.display()));
         match cause.kind() {
@@ -33,6 +34,7 @@ impl Error {
 
     /// Adds a line that says what to do.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_help(mut self, help: impl Display) -> Self {
         let (Self::Input(message) | Self::Solve(message) | Self::Io(message)) = &mut self;
         message.push_str(&format!("\n  help: {help}"));
@@ -41,6 +43,7 @@ impl Error {
 
     /// Adds the choice that is nearest to a wrong name, or else all the choices.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_choices<S: AsRef<str>>(
         self,
         found: &str,
@@ -64,6 +67,7 @@ impl Error {
     }
 }
 
+#[doc(hidden)]
 impl From<sandflux_formats::Error> for Error {
     fn from(error: sandflux_formats::Error) -> Self {
         if error.is_input() { Self::Input(error.to_string()) } else { Self::Io(error.to_string()) }

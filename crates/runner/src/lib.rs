@@ -2,6 +2,7 @@
 //!
 //! A [`Runner`] solves a [`Case`] with a scheme from its registry, and gives a [`Run`].
 //! It names no scheme itself. The [`study`] module sweeps a case's parameters.
+//! What these pages show is supported; hidden items serve the `sandflux` program alone.
 //!
 //! ```
 //! use std::path::Path;

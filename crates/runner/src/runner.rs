@@ -72,6 +72,7 @@ impl Runner {
     /// Says why some plugins did not load. An unknown scheme may then be one of theirs, so
     /// it fails its own runs, and the rest of a study goes on.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_unloaded_plugins(self, faults: Vec<String>) -> Self {
         Self { unloaded: faults, ..self }
     }

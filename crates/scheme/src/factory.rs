@@ -33,6 +33,7 @@ impl Factory {
 
     /// Stands in for a scheme whose library did not load. It passes every
     /// [`check`](Self::check), and [`create`](Self::create) fails with the reason.
+    #[doc(hidden)]
     pub fn absent(name: &str, reason: &str) -> Self {
         Self { info: Info::new(name, ""), create: Err(Error::Broken(reason.into())), library: None }
     }

@@ -30,17 +30,6 @@ pub fn gradient(mesh: &Mesh, values: &[f64], cell: usize) -> Point {
     })
 }
 
-/// The diagonal mass matrix of the vertex rule: Σ |σ|/(d + 1) over the cells at each vertex.
-pub fn lumped_mass(mesh: &Mesh) -> Vec<f64> {
-    let mut mass = vec![0.0; mesh.vertex_count()];
-    for cell in 0..mesh.cell_count() {
-        for &vertex in mesh.cell(cell) {
-            mass[vertex as usize] += mesh.measure(cell) / mesh.corners() as f64;
-        }
-    }
-    mass
-}
-
 #[inline]
 fn mean(vertices: &[u32], values: &[f64]) -> f64 {
     vertices.iter().map(|&vertex| values[vertex as usize]).sum::<f64>() / vertices.len() as f64

@@ -96,9 +96,7 @@ proptest! {
             prop_assert!((gradient[0] - slope[0]).hypot(gradient[1] - slope[1]) < 1e-12);
             prop_assert!((p1::cell_mean(&mesh, &values, cell) - plane(mesh.centre(cell))).abs() < 1e-13);
         }
-        let by_mass: f64 = p1::lumped_mass(&mesh).iter().zip(&values).map(|(m, v)| m * v).sum();
         let by_rule = quadrature::lumped(&mesh, |cell, corner| plane(mesh.corner(cell, corner)));
-        prop_assert!((by_mass - plane([0.5, 0.5])).abs() < 1e-13);
         prop_assert!((by_rule - plane([0.5, 0.5])).abs() < 1e-13);
     }
 

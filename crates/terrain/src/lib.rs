@@ -1,5 +1,8 @@
 //! Real ground as a domain: its meshes, and results on its grid.
 //!
+//! **Not a supported API:** this crate serves the `sandflux` program, and may change in any
+//! release.
+//!
 //! A [`Terrain`] is the union of a raster's valid cells. Piles are small beside most terrains, so
 //! only a [`Window`] is meshed. The caller walls the window in, solves, and starts again on a
 //! [wider](Terrain::widen) one if sand came near the wall.

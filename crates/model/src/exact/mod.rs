@@ -4,10 +4,10 @@ mod radial;
 mod tilted;
 
 use sandflux_mesh::{Mesh, Point};
+use sandflux_spaces::p1::gradient;
 
 use crate::error::{number, place};
 use crate::plane::{between, dot, minus, norm, scaled};
-use crate::support::gradient;
 use crate::{Error, Source};
 use radial::{Hill, Radial, RadialState};
 use tilted::TiltedState;

@@ -61,7 +61,7 @@ impl Formula {
     }
 
     /// Whether it uses t.
-    pub fn depends_on_time(&self) -> bool {
+    pub(crate) fn depends_on_time(&self) -> bool {
         self.program.uses_time()
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::FormulaError;
 use super::program::{COMPARISON, FUNCTIONS, Op, POWER, Program, VALUES, VARIADIC, infix};
 use super::token::{self, Token};
-use crate::nearest;
+use crate::error::nearest;
 
 const MAX_BYTES: usize = 1_000_000;
 const MAX_NESTING: usize = 200;

@@ -87,6 +87,7 @@ impl Domain {
 
 impl Case {
     /// The domain's file, as seen from the working folder.
+    #[doc(hidden)]
     pub fn domain_file(&self) -> Option<PathBuf> {
         self.domain.file().map(|path| self.origin.resolve(path))
     }

@@ -47,6 +47,7 @@ impl Case {
     ///
     /// # Errors
     /// [`Error::Input`] if the file cannot be used.
+    #[doc(hidden)]
     pub fn terrain(&self, limits: &Limits) -> Result<Option<Terrain>, Error> {
         let path = self.domain.file().filter(|_| self.domain.is_terrain());
         path.map(|path| self.read_terrain(path, limits)).transpose()

@@ -83,8 +83,9 @@ impl Problem {
             && run.summary.volume.kept > run.summary.volume.spilled
         {
             run.summary.warnings.push(format!(
-"the pile covers only {cells} triangle(s), so its shape is rough; a smaller `h` (--h) resolves it"
-));
+                "the pile covers only {cells} triangle(s), so its shape is rough; \
+                 a smaller `h` (--h) resolves it"
+            ));
         }
         run.summary.pile = Some(pile);
     }

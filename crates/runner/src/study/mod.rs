@@ -65,12 +65,14 @@ impl Study {
     ///
     /// # Errors
     /// [`Error::Input`], with the line and the spot.
+    #[doc(hidden)]
     pub fn figures<T: DeserializeOwned>(&self) -> Result<Vec<T>, Error> {
         let figures = self.spec.figures.iter().enumerate();
         figures.map(|(i, raw)| input::parse_raw(raw, &self.root.at("figures").at(i))).collect()
     }
 
     /// Blames one of its figures.
+    #[doc(hidden)]
     pub fn figure_error(&self, index: usize, message: &str) -> Error {
         self.root.at("figures").at(index).error(message)
     }
