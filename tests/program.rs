@@ -90,3 +90,60 @@ fn schemes_lists_solvers_and_options_and_help_has_examples() {
         assert!(desk.sandflux(&format!("{command} --help"), 0).stdout.contains("Examples:"));
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn absurd_sizes_are_refused_under_a_cap_on_memory() {
+    let desk = Desk::with(
+        "huge.msh",
+        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n1000000000000\n1 0 0 0\n",
+    );
+    let on_mesh = r#"domain: Mesh("huge.msh"), repose: Slope(0.4), t_end: 1"#;
+    for (keys, flag) in [
+        (format!("{FLAT}, h: 1e-7, tau: 0.05"), "--max-cells"),
+        (format!("{FLAT}, h: 0.2, tau: 1e-14"), "--max-steps"),
+        (on_mesh.into(), "--max-cells"),
+    ] {
+        desk.write("case.ron", &format!("({keys})"));
+        let mut shell = std::process::Command::new("sh");
+        shell.args([
+            "-c",
+            r#"ulimit -v 4194304; exec "$0" run case.ron --threads 2"#,
+            env!("CARGO_BIN_EXE_sandflux"),
+        ]);
+        let ending =
+            crate::common::Ending::from(shell.current_dir(desk.path("")).output().unwrap());
+        assert!(ending.status == Some(2) && ending.stderr.contains(flag), "{ending:?}");
+    }
+}
+
+#[test]
+fn digging_deep_draws_a_warning_that_upwind_does_not() {
+    let ridge = r#"domain: Disk(radius: 1), support: Formula("max(1 - 2 * hypot(x, y), 0)"), repose: Slope(0.4),
+        sources: [Point(at: (0.1, 0), rate: 0.1)], h: 0.2, tau: 0.05, t_end: 0.1"#;
+    for (scheme, warns) in [(r#""rt0", epsilon: 0.05"#, true), (r#""rt0-upwind""#, false)] {
+        let summary = crate::common::solve(&format!("{ridge}, scheme: {scheme}")).summary;
+        assert_eq!(
+            summary.warnings.iter().any(|warning| warning.contains("dug")),
+            warns,
+            "{summary}"
+        );
+    }
+}
+
+#[test]
+fn a_terrains_projection_file_is_part_of_the_runs_key() {
+    let grid = format!(
+        "ncols 9\nnrows 9\nxllcorner 5000\nyllcorner 5000\ncellsize 1\n{}",
+        "7 ".repeat(81)
+    );
+    let desk = Desk::with("site.asc", &grid);
+    let keys = ["Meter\",1.0", "Foot_US\",0.3048006096012192"].map(|unit| {
+        desk.write("site.prj", &format!("PROJCS[\"site\",UNIT[\"{unit}]]"));
+        desk.sandflux("pour site.asc --at 5004,5004 --volume 5 --angle 30", 0);
+        serde_json::from_str::<serde_json::Value>(&desk.read("out/site/summary.json")).unwrap()
+                ["key"]
+                .clone()
+    });
+    assert_ne!(keys[0], keys[1]);
+}

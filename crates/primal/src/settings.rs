@@ -37,7 +37,12 @@ impl Settings {
                 "the relative residual; for alg2, the relative change of the surface",
             )
             .with_option("max_iterations", "1500; alg2 50000", "the most iterations in one step")
-            .with_option("film_tolerance", "1e-3", "on steep ground, the error allowed in the thickness that M_ε sees, in units of k0·h").with_option("rho", "from the flux", "alg2's penalty, in the units of the flux")
+            .with_option(
+                "film_tolerance",
+                "1e-3",
+                "the error in thickness that M_ε may see, over k0·h",
+            )
+            .with_option("rho", "from the flux", "alg2's penalty, in the units of the flux")
             .with_option("gradient_tolerance", "5e-4", "alg2's relative change of the gradient")
     }
 

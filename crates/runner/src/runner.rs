@@ -174,6 +174,12 @@ impl Runner {
         if let Some((name, path)) = case.domain.file().zip(case.domain_file()) {
             let digest = cache.digest(&case, &path, &self.limits)?;
             summary.files.insert(name.display().to_string(), digest);
+            if let Some(sidecar) =
+                sandflux_formats::terrain::sidecar(&path).filter(|_| case.domain.is_terrain())
+            {
+                let digest = cache.digest(&case, &sidecar, &self.limits)?;
+                summary.files.insert(name.with_extension("prj").display().to_string(), digest);
+            }
         }
         let decisive =
             format!("{:?}", (&summary.input, &summary.files, &*PROGRAM, factory.fingerprint()));

@@ -1,6 +1,8 @@
 //! What the solvers of a time step share: the [`Ground`] that they stand on, the
 //! [`Scales`] that make their tolerances relative, and the [`Extent`] of the cells
 //! that they need to look at.
+//!
+//! **Not a supported API:** this crate serves the shipped solvers, and may change in any release.
 
 mod extent;
 mod ground;

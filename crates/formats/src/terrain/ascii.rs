@@ -141,7 +141,14 @@ pub(super) fn parse(
         let before = values.len();
         for field in fields(line, commas) {
             let value = numbers.read(bare(field)).map_err(|cause| fault(at, cause))?;
-            values.push(if raster::is_missing(value, marker) { f64::NAN } else { value });
+            let missing = raster::is_missing(value, marker);
+            if !missing && raster::MARKERS.contains(&value) {
+                return Err(fault(
+                    at,
+                    format!("{value} is no height; if it means no data, give it as `NODATA_value`"),
+                ));
+            }
+            values.push(if missing { f64::NAN } else { value });
         }
         if values.len() > columns * rows {
             return Err(fault(at, format!("more values than the header's {columns} × {rows}")));

@@ -10,7 +10,7 @@ use tiff::tags::Tag;
 use tiff::{TiffError, TiffResult};
 
 use super::geokeys::{self, GeoTags};
-use super::raster::{self, Format, Grid, NODATA, Raster};
+use super::raster::{self, Format, Grid, Raster};
 use crate::error::quote;
 use crate::{Error, Limits, Result, write_atomic};
 
@@ -131,7 +131,7 @@ fn heights(mut image: Image, grid: &Grid, tags: &GeoTags) -> std::result::Result
         let pixels = (top..rows.min(top + height))
             .flat_map(|row| (left..columns.min(left + width)).map(move |column| [column, row]));
         for (pixel, sample) in pixels.zip(samples) {
-            if marker.is_none() && [NODATA, -32767.0, -32768.0, -99999.0].contains(&sample) {
+            if marker.is_none() && raster::MARKERS.contains(&sample) {
                 return Err(Fault(format!(
                     "column {}, row {} holds {sample}, but no NODATA value is declared; declare one \
                      with `gdal_translate -a_nodata {sample} IN.tif OUT.tif`",
@@ -189,7 +189,7 @@ pub(super) fn write(
             .with_compression(Compression::Deflate(DeflateLevel::Fast));
         let mut image = encoder.new_image::<Gray64Float>(columns.try_into()?, rows.try_into()?)?;
         tags.write(image.encoder())?;
-        image.encoder().write_tag(Tag::GdalNodata, &NODATA.to_string()[..])?;
+        image.encoder().write_tag(Tag::GdalNodata, &raster::NODATA.to_string()[..])?;
         image.write_data(&(0..columns * rows).map(pixel).collect::<Vec<_>>())?;
         Ok(bytes.into_inner())
     };

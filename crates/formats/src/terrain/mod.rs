@@ -29,10 +29,16 @@ pub enum Heights {
 /// # Errors
 /// Refuses damaged and oversized files, and coordinates that are not lengths on the ground.
 pub fn read(path: &Path, limits: &Limits) -> Result<Heights> {
-    let sidecar = ["prj", "PRJ"].map(|extension| path.with_extension(extension));
-    let sidecar = sidecar.iter().find(|sidecar| sidecar.is_file());
-    let projection = sidecar.map(|sidecar| read_text(sidecar, limits)).transpose()?;
+    let projection = sidecar(path).map(|sidecar| read_text(&sidecar, limits)).transpose()?;
     parse(path, &read_bytes(path, limits)?, projection.as_deref(), limits)
+}
+
+/// The `.prj` file beside a terrain file, if there is one.
+pub fn sidecar(path: &Path) -> Option<std::path::PathBuf> {
+    ["prj", "PRJ"]
+        .into_iter()
+        .map(|extension| path.with_extension(extension))
+        .find(|file| file.is_file())
 }
 
 /// [`read`] for bytes in memory, and the text of any `.prj` file. `path` is for messages.

@@ -10,6 +10,8 @@ use crate::{Error, Result};
 
 /// The value that marks a missing cell in written rasters, and by default in ASCII grids.
 pub(super) const NODATA: f64 = -9999.0;
+/// Values that programs use for NODATA. A file that has one and does not declare it is refused.
+pub(super) const MARKERS: [f64; 4] = [NODATA, -32767.0, -32768.0, -99999.0];
 
 /// Equal cells in rows. Cell `row * columns + column` counts from the south-west.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -37,6 +37,7 @@ fn faults_are_named_and_placed() {
     for (old, new, expected) in [
         ("6.25", "", "5 values, but the header promises 3 × 2; line 8 has 2"),
         ("6.25", "6 7", "line 8: more values"),
+        ("6.25", "-32768", "line 8: -32768 is no height"),
         ("6.25", "six", "line 8: `six` is not a number"),
         ("6.25", "6,250", "line 8: `6,250` is unclear"),
         ("cellsize 2.5\n", "", "no `cellsize`"),

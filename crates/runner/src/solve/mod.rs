@@ -49,7 +49,7 @@ impl Problem {
     /// Adds to a finished run the warnings that only its end can give.
     fn conclude(&self, mut run: Run) -> Run {
         self.measure_pile(&mut run);
-        let Summary { volume, warnings, reached_height, retries, .. } = &mut run.summary;
+        let Summary { volume, thickness, warnings, reached_height, retries, .. } = &mut run.summary;
         let given = volume.initial + volume.poured;
         if given > 0.0 && volume.entered > 1e-3 * given {
             warnings.push(format!(
@@ -57,6 +57,14 @@ impl Problem {
                  an Outflow boundary lets none in",
                 short(volume.entered),
                 short(volume.poured),
+            ));
+        }
+        if -thickness.min > 0.05 * thickness.max && given > 0.0 {
+            warnings.push(format!(
+                "the scheme dug {} into the support, under a pile {} thick; a smaller `h` lessens \
+                 that, and the scheme \"rt0-upwind\" with its own `epsilon` avoids it",
+                short(-thickness.min),
+                short(thickness.max)
             ));
         }
         if *retries > 0 && !self.case.phases().is_empty() {
