@@ -1,10 +1,10 @@
 //! The paper's augmented Lagrangian iteration, ALG2, with its stopping test.
 
-use sandflux_nonlinearity::vector::{Vector, add_scaled, norm, project_onto_ball, scale};
+use sandflux_nonlinearity::vector::{Vector, add_scaled, dot, norm, project_onto_ball, scale};
 use sandflux_scheme::Error;
 use sandflux_stepping::{Ground, Scales};
 
-use crate::elements::{Elements, Patch, symmetrize};
+use crate::elements::{Elements, Patch};
 use crate::problem::{Outcome, Problem};
 use crate::settings::Settings;
 
@@ -100,8 +100,11 @@ impl Alg2 {
     fn factor(&mut self, tau: f64, rho: f64) -> Result<(), Error> {
         if self.factored.take() != Some((tau, rho)) {
             let blocks = self.patch.elements.iter().map(|element| {
-                let mut block = self.patch.block(element, tau, |gradient, _| scale(rho, gradient));
-                symmetrize(&mut block);
+                let (gradients, weight) = (element.gradients, rho * element.measure);
+                let mut block = gradients.map(|a| gradients.map(|b| weight * dot(a, b)));
+                for (i, mass) in self.patch.diagonal(element, tau).into_iter().enumerate() {
+                    block[i][i] += mass;
+                }
                 block
             });
             let blocks: Vec<_> = blocks.collect();

@@ -168,29 +168,11 @@ impl Patch {
         self.nodes.iter().map(|&node| values[node]).collect()
     }
 
-    /// A cell's part of the matrix (η, φᵢ)ʰ/τ + (response(η), ∇φᵢ), where
-    /// `response` is given the gradient and the mean of each basis function.
-    #[inline]
-    pub fn block(
-        &self,
-        element: &Element,
-        tau: f64,
-        response: impl Fn(Vector, f64) -> Vector,
-    ) -> sandflux_linalg::Block {
-        let columns = element.gradients.map(|gradient| response(gradient, element.share));
-        let mut block =
-            element.gradients.map(|row| columns.map(|column| element.measure * dot(row, column)));
-        for (i, &unknown) in
-            element.nodes.iter().enumerate().filter(|&(_, &unknown)| unknown != ABSENT)
-        {
-            block[i][i] += self.mass[unknown as usize] / (self.valence[unknown as usize] * tau);
-        }
-        block
+    /// A cell's share of the diagonal (φᵢ, φᵢ)ʰ/τ of each of its unknowns.
+    pub fn diagonal(&self, element: &Element, tau: f64) -> [f64; 3] {
+        element.nodes.map(|unknown| {
+            let mass = self.mass.get(unknown as usize);
+            mass.map_or(0.0, |mass| mass / (self.valence[unknown as usize] * tau))
+        })
     }
-}
-
-/// Removes the rounding that keeps a symmetric block from being exactly so.
-#[inline]
-pub(crate) fn symmetrize(block: &mut sandflux_linalg::Block) {
-    (block[1][0], block[2][0], block[2][1]) = (block[0][1], block[0][2], block[1][2]);
 }

@@ -7,7 +7,10 @@
 //! follows t until the bound gives way by less than a tolerance.
 
 use sandflux_nonlinearity::SlopeBound;
-use sandflux_stepping::Ground;
+use sandflux_stepping::{Ground, Lanes};
+
+use crate::pack::Pack;
+use crate::problem::Problem;
 
 /// The film reaches to this many ε.
 const REACH: f64 = 1.2;
@@ -25,8 +28,8 @@ pub(crate) struct Relaxation {
 
 impl Relaxation {
     /// M_ε and dM_ε/dd, with a parabola in place of each kink.
-    #[inline]
-    pub fn bound(self, bound: SlopeBound, thickness: f64, epsilon: f64) -> (f64, f64) {
+    #[inline(always)]
+    fn bound(self, bound: SlopeBound, thickness: f64, epsilon: f64) -> (f64, f64) {
         let (mut value, mut slope) =
             (bound.regularized(thickness, epsilon), bound.derivative(thickness, epsilon));
         for (kink, bend) in [(0.0, -1.0), (epsilon, 1.0)] {
@@ -41,48 +44,75 @@ impl Relaxation {
     }
 }
 
-/// One cell's inertia.
+/// The bound on each cell of a pack.
+#[derive(Clone, Copy)]
+pub(crate) struct Bound {
+    /// The exact M_ε.
+    pub exact: Lanes,
+    /// M_ε with its kinks rounded, and its derivative in the thickness.
+    pub rounded: Lanes,
+    pub by_thickness: Lanes,
+}
+
+impl Bound {
+    #[inline(always)]
+    pub fn new(relaxation: Relaxation, ground: &Ground, pack: &Pack, thickness: Lanes) -> Self {
+        let repose = Lanes::splat(ground.repose);
+        let mut all = Self { exact: repose, rounded: repose, by_thickness: Lanes::ZERO };
+        if pack.is_steep {
+            for (k, (bound, thickness)) in pack.bounds.into_iter().zip(thickness.0).enumerate() {
+                all.exact.0[k] = bound.regularized(thickness, ground.epsilon);
+                (all.rounded.0[k], all.by_thickness.0[k]) =
+                    relaxation.bound(bound, thickness, ground.epsilon);
+            }
+        }
+        all
+    }
+}
+
+/// The inertia of each cell of a pack.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Damper {
-    pub inertia: f64,
-    anchor: f64,
-    /// How many times the common inertia this cell has, less one.
-    boost: f64,
+    pub inertia: Lanes,
+    anchor: Lanes,
+    /// How many times the common inertia a cell has, less one.
+    boost: Lanes,
 }
 
 impl Damper {
-    /// Moves the anchor to the flux `size`, for a cell of this thickness.
-    #[inline]
+    /// Moves the anchors to the flux `size`, for cells of this thickness.
+    #[inline(always)]
     pub fn follow(
         &mut self,
         relaxation: Relaxation,
-        ground: &Ground,
-        cell: usize,
-        tau: f64,
-        thickness: f64,
-        size: f64,
+        problem: &Problem<'_>,
+        pack: &Pack,
+        thickness: Lanes,
+        size: Lanes,
     ) {
         if !relaxation.anchored {
-            let ramp = if thickness < REACH * ground.epsilon {
-                ground.bound(cell).steepness() / ground.epsilon
-            } else {
-                0.0
-            };
-            self.inertia = relaxation.inertia * (1.0 + self.boost) * tau * ramp * ramp;
+            let epsilon = problem.ground.epsilon;
+            let on_film = |k: usize| thickness.0[k] < REACH * epsilon;
+            let ramp =
+                Lanes::from_fn(|k| if on_film(k) { pack.bounds[k].steepness() } else { 0.0 })
+                    / Lanes::splat(epsilon);
+            self.inertia = relaxation.inertia * problem.step.tau * (1.0 + self.boost) * ramp * ramp;
             self.anchor = size;
         }
     }
 
-    /// By how much the bound gives way at a flux of this size.
-    #[inline]
-    pub fn give(&self, size: f64) -> f64 {
+    /// By how much the bounds give way at a flux of this size.
+    #[inline(always)]
+    pub fn give(&self, size: Lanes) -> Lanes {
         self.inertia * (size - self.anchor)
     }
 
     /// Doubles the inertia near a cell that blocked the step, and lets it fade elsewhere.
     #[inline]
-    pub fn adapt(&mut self, blocked: bool) {
-        self.boost = if blocked { (2.0 * self.boost + 1.0).min(1e4) } else { 0.95 * self.boost };
+    pub fn adapt(&mut self, blocked: impl Fn(usize) -> bool) {
+        for (k, boost) in self.boost.0.iter_mut().enumerate() {
+            *boost = if blocked(k) { (2.0 * *boost + 1.0).min(1e4) } else { 0.95 * *boost };
+        }
     }
 }
 

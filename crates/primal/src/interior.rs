@@ -1,21 +1,21 @@
 //! One iteration of a primal-dual interior-point method on a patch.
 //!
-//! Each cell has s = (M·t^(r−1), ∇W) and y = (t, Q) in the cone x₀ ≥ |(x₁, x₂)|.
-//! The flux law says that they are orthogonal; the method keeps both inside the
-//! cone and drives s·y to zero. M and t^(r−1) are linearized with the rest.
+//! It keeps each cell's pair (s, y) inside the cone, and drives s·y to zero.
 
 use rayon::prelude::*;
 use sandflux_linalg::{Block, NotFinite};
-use sandflux_nonlinearity::vector::{Vector, norm};
-use sandflux_stepping::Scales;
+use sandflux_nonlinearity::vector::Vector;
+use sandflux_stepping::{LANES, Lanes, Scales, vectorized};
 
-use crate::cone::{Scaling, Triple, combine, dot, inverse_step};
-use crate::elements::{Element, Patch, symmetrize};
-use crate::film::{self, Damper, Relaxation};
+use crate::cone::dot;
+use crate::elements::Patch;
+use crate::film::{Bound, Relaxation};
+use crate::local::{Local, Pair};
+use crate::pack::Pack;
 use crate::problem::Problem;
 
-/// Cells to a task.
-const CHUNK: usize = 2048;
+/// Packs to a task. Sums go by chunks, so threads change no result.
+const CHUNK: usize = 512;
 /// A step goes this far towards the boundary of the cones.
 const CLEARANCE: f64 = 0.95;
 /// A cell that holds the step below this length is blocking it.
@@ -24,63 +24,13 @@ pub(crate) const BLOCKED: f64 = 0.3;
 #[derive(Clone)]
 pub(crate) struct Iterate {
     pub thickness: Vec<f64>,
-    /// (s, y) on each cell.
-    pairs: Vec<[Triple; 2]>,
+    pairs: Vec<Pair>,
 }
 
 impl Iterate {
-    /// The last step's flux and the surface that it would leave, moved inside the cones
-    /// by a fraction `inset` of the typical flux and a third as much of k0.
-    pub fn start(problem: &Problem<'_>, patch: &Patch, scales: Scales, inset: f64) -> Self {
-        let ground = problem.ground;
-        let thickness = if scales.warm {
-            patch.restrict(&problem.transport(problem.state.flux.clone()).thickness)
-        } else {
-            patch.restrict(&problem.state.thickness)
-        };
-        let pairs = patch.elements.iter().zip(&patch.cells).map(|(element, &cell)| {
-            let (slope, flux) = (element.slope(&thickness), problem.state.flux[cell]);
-            let t = norm(flux) + inset * scales.flux;
-            let bound = ground.bound(cell).regularized(element.mean(&thickness), ground.epsilon);
-            let s0 = (bound * ground.power.gain(t)).max(norm(slope)) + inset * ground.repose / 3.0;
-            [[s0, slope[0], slope[1]], [t, flux[0], flux[1]]]
-        });
-        Self { pairs: pairs.collect(), thickness }
-    }
-
+    /// Q on each cell of the patch, and then on those that fill up the last pack.
     pub fn fluxes(&self) -> impl Iterator<Item = Vector> + '_ {
-        self.pairs.iter().map(|&[_, [_, x, y]]| [x, y])
-    }
-}
-
-/// One cell's linearized equations: ds = defect + (by_mean·Pʰdd + by_t·dt, ∇dd).
-#[derive(Debug, Clone, Copy, Default)]
-struct Local {
-    scaling: Scaling,
-    defect: Triple,
-    by_mean: f64,
-    by_t: f64,
-    /// dy + P²·ds.
-    target: Triple,
-    /// (ds, dy), and the reciprocal of the length at which it leaves the cones.
-    step: [Triple; 2],
-    obstruction: f64,
-    damper: Damper,
-    /// The error of s₀ against the exact M_ε, in `film::unit`s.
-    miss: f64,
-}
-
-impl Local {
-    /// The dy that goes with `target`, for the part of ds that does not depend on dt.
-    #[inline]
-    fn respond(&self, target: Triple, ds: Triple) -> Triple {
-        let dy = combine(1.0, target, -1.0, self.scaling.squared(ds));
-        if self.by_t == 0.0 {
-            return dy;
-        }
-        let column = self.scaling.squared([self.by_t, 0.0, 0.0]);
-        let dt = dy[0] / (1.0 + column[0]);
-        [dt, dy[1] - dt * column[1], dy[2] - dt * column[2]]
+        self.pairs.iter().flat_map(|&[_, [_, x, y]]| (0..LANES).map(move |k| [x.0[k], y.0[k]]))
     }
 }
 
@@ -96,29 +46,83 @@ pub(crate) struct Progress {
     pub miss: f64,
 }
 
+/// Two sums and two maxima over cells.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    sums: [Lanes; 2],
+    maxima: [Lanes; 2],
+}
+
+impl Tally {
+    #[inline(always)]
+    fn join(self, other: Self) -> Self {
+        Self {
+            sums: [self.sums[0] + other.sums[0], self.sums[1] + other.sums[1]],
+            maxima: [self.maxima[0].max(other.maxima[0]), self.maxima[1].max(other.maxima[1])],
+        }
+    }
+}
+
+/// What a pack hands to the linear system.
+#[derive(Clone, Copy, Default)]
+struct Work {
+    local: Local,
+    inflows: [Lanes; 3],
+}
+
 pub(crate) struct Interior {
     pub patch: Patch,
+    packs: Vec<Pack>,
+    work: Vec<Work>,
+    blocks: Vec<[Block; LANES]>,
+    tallies: Vec<Tally>,
     load: Vec<f64>,
-    locals: Vec<Local>,
-    blocks: Vec<Block>,
     change: Vec<f64>,
     blocked: Vec<bool>,
     measure: f64,
+    tau: f64,
     gap: f64,
 }
 
 impl Interior {
     pub fn new(problem: &Problem<'_>, patch: Patch) -> Self {
+        let packs = Pack::all(problem, &patch);
         Self {
+            work: vec![Work::default(); packs.len()],
+            blocks: vec![Default::default(); packs.len()],
+            tallies: Vec::new(),
             load: patch.restrict(&problem.load),
-            locals: vec![Local::default(); patch.cells.len()],
-            blocks: vec![Block::default(); patch.cells.len()],
             change: vec![0.0; patch.nodes.len()],
             blocked: vec![false; patch.nodes.len()],
             measure: patch.elements.iter().map(|element| element.measure).sum(),
+            tau: problem.step.tau,
             gap: 0.0,
+            packs,
             patch,
         }
+    }
+
+    /// The last step's flux and the surface that it would leave, moved inside the cones
+    /// by a fraction `inset` of the typical flux and a third as much of k0.
+    pub fn start(&self, problem: &Problem<'_>, scales: Scales, inset: f64) -> Iterate {
+        let (ground, state) = (problem.ground, problem.state);
+        let thickness = if scales.warm {
+            self.patch.restrict(&problem.transport(state.flux.clone()).thickness)
+        } else {
+            self.patch.restrict(&state.thickness)
+        };
+        let norm = |[x, y]: [Lanes; 2]| (x * x + y * y).sqrt();
+        let pairs = self.packs.iter().map(|pack| {
+            let (mean, gradient) = pack.evaluate(&thickness);
+            let slope = [0, 1].map(|x| pack.support_slope[x] + gradient[x]);
+            let flux = [0, 1].map(|x| Lanes(pack.cells.map(|cell| state.flux[cell as usize][x])));
+            let t = inset * scales.flux + norm(flux);
+            let bound = Bound::new(Relaxation::default(), ground, pack, mean).exact;
+            let friction = bound * Lanes(t.0.map(|t| ground.power.gain(t)));
+            let s0 = inset * ground.repose / 3.0 + friction.max(norm(slope));
+            [[s0, slope[0], slope[1]], [t, flux[0], flux[1]]]
+        });
+        Iterate { pairs: pairs.collect(), thickness }
     }
 
     /// Evaluates the equations at an iterate.
@@ -128,134 +132,127 @@ impl Interior {
         iterate: &Iterate,
         relaxation: Relaxation,
     ) -> Progress {
-        let (ground, tau, patch) = (problem.ground, problem.step.tau, &self.patch);
-        let cells =
-            (&patch.elements, &patch.cells, &iterate.pairs, &mut self.locals, &mut self.blocks);
-        cells.into_par_iter().with_min_len(CHUNK).for_each(
-            |(element, &cell, &[s, y], local, block)| {
-                let (mean, slope) =
-                    (element.mean(&iterate.thickness), element.slope(&iterate.thickness));
-                let (bound, by_thickness) =
-                    relaxation.bound(ground.bound(cell), mean, ground.epsilon);
-                let gain = ground.power.gain(y[0]);
-                local.damper.follow(relaxation, ground, cell, tau, mean, y[0]);
-                local.scaling = Scaling::new(s, y);
-                local.defect = [
-                    bound * gain + local.damper.give(y[0]) - s[0],
-                    slope[0] - s[1],
-                    slope[1] - s[2],
-                ];
-                local.by_mean = by_thickness * gain;
-                local.by_t = (ground.power.exponent() - 1.0) * (bound * gain).max(s[0]) / y[0]
-                    + local.damper.inertia;
-                local.target = y.map(|y| -y);
-                if relaxation.inertia > 0.0 {
-                    let exact = ground.bound(cell).regularized(mean, ground.epsilon);
-                    local.miss = (exact * gain - s[0]).abs() / film::unit(ground, cell);
-                }
-                *block = patch.block(element, tau, |gradient, mean| {
-                    let dy =
-                        local.respond([0.0; 3], [local.by_mean * mean, gradient[0], gradient[1]]);
-                    [-dy[1], -dy[2]]
-                });
-                if local.by_mean == 0.0 {
-                    symmetrize(block);
+        let Tally { sums, maxima } = self.sweep(
+            iterate,
+            #[inline(always)]
+            |pack, pair, Work { local, inflows }, blocks| {
+                let (defect, miss) =
+                    local.linearize(problem, relaxation, pack, &iterate.thickness, pair);
+                local.assemble(pack, blocks);
+                *inflows = local.inflows(pack, pair);
+                Tally {
+                    sums: [pack.measure * dot(pair[0], pair[1]), pack.measure * defect],
+                    maxima: [defect, miss / pack.unit],
                 }
             },
         );
-        let mut progress = Progress::default();
-        for ((element, local), &[s, y]) in
-            patch.elements.iter().zip(&self.locals).zip(&iterate.pairs)
-        {
-            let (defect, share) = (
-                dot(local.defect, local.defect).sqrt() / ground.repose,
-                element.measure / self.measure,
-            );
-            progress.gap += share * dot(s, y);
-            progress.mean_defect += share * defect;
-            progress.defect = progress.defect.max(defect);
-            progress.miss = progress.miss.max(local.miss);
+        self.gap = sums[0].sum() / self.measure;
+        let repose = problem.ground.repose;
+        Progress {
+            gap: self.gap,
+            defect: maxima[0].greatest() / repose,
+            mean_defect: sums[1].sum() / (self.measure * repose),
+            miss: if relaxation.inertia > 0.0 { maxima[1].greatest() } else { 0.0 },
         }
-        self.gap = progress.gap;
-        progress
     }
 
     /// Takes Mehrotra's predictor-corrector step from the iterate last linearized,
     /// aiming at a gap of no less than `floor`. Returns the length of the step.
-    pub fn advance(
-        &mut self,
-        tau: f64,
-        iterate: &mut Iterate,
-        floor: f64,
-    ) -> Result<f64, NotFinite> {
-        self.patch.solver.factor(&self.blocks)?;
-        let affine = self.direction(tau, iterate).min(1.0);
-        let nu = (self.gap * (self.gap_after(iterate, affine) / self.gap).powi(3)).max(floor);
-        (&mut self.locals, &iterate.pairs).into_par_iter().with_min_len(CHUNK).for_each(
-            |(local, &[_, y])| {
-                local.target =
-                    combine(1.0, local.scaling.target(nu, local.step[0], local.step[1]), -1.0, y);
+    pub fn advance(&mut self, iterate: &mut Iterate, floor: f64) -> Result<f64, NotFinite> {
+        self.patch.solver.factor(self.blocks.as_flattened())?;
+        let (reach, [first, second]) = self.direction(iterate);
+        let affine = reach.min(1.0);
+        let fall = 1.0 + affine * (first + affine * second) / self.gap;
+        let nu = (self.gap * fall.powi(3)).max(floor);
+        self.sweep(
+            iterate,
+            #[inline(always)]
+            |pack, pair, Work { local, inflows }, _| {
+                local.aim(nu, pair);
+                *inflows = local.inflows(pack, pair);
+                Tally::default()
             },
         );
-        let length = (CLEARANCE * self.direction(tau, iterate)).min(1.0);
+        let length = (CLEARANCE * self.direction(iterate).0).min(1.0);
         for (thickness, change) in iterate.thickness.iter_mut().zip(&self.change) {
             *thickness += length * change;
         }
-        for (pair, local) in iterate.pairs.iter_mut().zip(&self.locals) {
-            *pair = [0, 1].map(|k| combine(1.0, pair[k], length, local.step[k]));
+        for (pair, work) in iterate.pairs.iter_mut().zip(&self.work) {
+            *pair = work.local.moved(pair, length);
         }
         Ok(length)
     }
 
     /// Raises the inertia around the cells that blocked the last step.
     pub fn adapt_dampers(&mut self) {
-        let Self { patch, locals, blocked, .. } = self;
+        let Self { packs, work, blocked, .. } = self;
         blocked.fill(false);
-        for (element, _) in patch
-            .elements
-            .iter()
-            .zip(&*locals)
-            .filter(|(_, local)| local.obstruction * BLOCKED > 1.0)
-        {
-            element.present().for_each(|unknown| blocked[unknown] = true);
+        for (pack, work) in packs.iter().zip(&*work) {
+            let cells = pack.unknowns.iter().zip(work.local.obstruction.0);
+            for (unknowns, _) in cells.filter(|(_, obstruction)| obstruction * BLOCKED > 1.0) {
+                for &unknown in unknowns {
+                    blocked.get_mut(unknown as usize).into_iter().for_each(|flag| *flag = true);
+                }
+            }
         }
-        for (element, local) in patch.elements.iter().zip(locals) {
-            local.damper.adapt(element.present().any(|unknown| blocked[unknown]));
+        let is_blocked = |&unknown: &u32| blocked.get(unknown as usize) == Some(&true);
+        for (pack, work) in packs.iter().zip(work).filter(|(pack, _)| pack.is_steep) {
+            work.local.damper.adapt(|k| pack.unknowns[k].iter().any(is_blocked));
         }
     }
 
-    /// Solves for the step to the cells' targets, and returns how far it stays in the cones.
-    fn direction(&mut self, tau: f64, iterate: &Iterate) -> f64 {
-        let Self { patch, load, locals, change, .. } = self;
+    /// Solves for the step to the cells' targets. Returns how far it stays in the cones,
+    /// and the terms of first and second order in the mean of s·y along it.
+    fn direction(&mut self, iterate: &Iterate) -> (f64, [f64; 2]) {
+        let mut change = std::mem::take(&mut self.change);
         for (k, change) in change.iter_mut().enumerate() {
-            *change = patch.mass[k] * (load[k] - iterate.thickness[k]) / tau;
+            *change = self.patch.mass[k] * (self.load[k] - iterate.thickness[k]) / self.tau;
         }
-        for ((element, local), [_, y]) in patch.elements.iter().zip(&*locals).zip(&iterate.pairs) {
-            let dy = local.respond(local.target, local.defect);
-            element.scatter([y[1] + dy[1], y[2] + dy[2]], change);
+        for (pack, work) in self.packs.iter().zip(&self.work) {
+            pack.scatter(&work.inflows, &mut change);
         }
-        patch.solver.solve(change);
-        let finish = |(element, local, &[s, y]): (&Element, &mut Local, &[Triple; 2])| {
-            let [x, z] = element.gradient(change);
-            let mut ds =
-                combine(1.0, local.defect, 1.0, [local.by_mean * element.mean(change), x, z]);
-            let dy = local.respond(local.target, ds);
-            ds[0] += local.by_t * dy[0];
-            local.step = [ds, dy];
-            local.obstruction = inverse_step(s, ds).max(inverse_step(y, dy));
-            local.obstruction
-        };
-        let cells = (&patch.elements, locals, &iterate.pairs).into_par_iter().with_min_len(CHUNK);
-        1.0 / cells.map(finish).reduce(|| 0.0, f64::max)
+        self.patch.solver.solve(&mut change);
+        let Tally { sums, maxima } = self.sweep(
+            iterate,
+            #[inline(always)]
+            |pack, pair, Work { local, .. }, _| {
+                local.follow(pack, &change, pair);
+                let ([s, y], [ds, dy]) = (*pair, local.step);
+                Tally {
+                    sums: [pack.measure * (dot(s, dy) + dot(ds, y)), pack.measure * dot(ds, dy)],
+                    maxima: [local.obstruction, Lanes::ZERO],
+                }
+            },
+        );
+        self.change = change;
+        (1.0 / maxima[0].greatest(), sums.map(|sum| sum.sum() / self.measure))
     }
 
-    /// The mean of s·y after a step of this length.
-    fn gap_after(&self, iterate: &Iterate, length: f64) -> f64 {
-        let cells = self.patch.elements.iter().zip(&self.locals).zip(&iterate.pairs);
-        let gaps = cells.map(|((element, local), pair)| {
-            let [s, y] = [0, 1].map(|k| combine(1.0, pair[k], length, local.step[k]));
-            element.measure * dot(s, y)
+    /// Visits every pack, and joins their tallies.
+    fn sweep(
+        &mut self,
+        iterate: &Iterate,
+        visit: impl Fn(&Pack, &Pair, &mut Work, &mut [Block; LANES]) -> Tally + Sync,
+    ) -> Tally {
+        let chunks = (
+            self.packs.par_chunks(CHUNK),
+            iterate.pairs.par_chunks(CHUNK),
+            self.work.par_chunks_mut(CHUNK),
+            self.blocks.par_chunks_mut(CHUNK),
+        );
+        let tallies = chunks.into_par_iter().map(|(packs, pairs, work, blocks)| {
+            vectorized(
+                #[inline(always)]
+                || {
+                    let mut tally = Tally::default();
+                    for (k, pack) in packs.iter().enumerate() {
+                        tally = tally.join(visit(pack, &pairs[k], &mut work[k], &mut blocks[k]));
+                    }
+                    tally
+                },
+            )
         });
-        gaps.sum::<f64>() / self.measure
+        tallies.collect_into_vec(&mut self.tallies);
+        self.tallies.iter().copied().fold(Tally::default(), Tally::join)
     }
 }

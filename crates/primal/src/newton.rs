@@ -83,7 +83,7 @@ impl Path<'_> {
             return End::Solved(problem.at_rest());
         }
         let mut fringe = Fringe::new(problem, extent, &interior.patch);
-        let mut iterate = Iterate::start(problem, &interior.patch, self.scales, inset);
+        let mut iterate = interior.start(problem, self.scales, inset);
         let mut film = Film::new(problem, self.film_tolerance);
         let (unit, last) = (self.scales.flux * ground.repose, FINAL_GAP * self.settings.tolerance);
         for _ in 0..PATIENCE.min(self.settings.max_iterations - self.iterations) {
@@ -115,7 +115,7 @@ impl Path<'_> {
                 0.0
             };
             self.iterations += 1;
-            match interior.advance(problem.step.tau, &mut iterate, unit * floor.max(0.3 * last)) {
+            match interior.advance(&mut iterate, unit * floor.max(0.3 * last)) {
                 Ok(length) if length > 1e-8 => {
                     film.adapt(&mut interior, &mut iterate, progress, length)
                 }

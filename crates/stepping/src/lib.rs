@@ -1,15 +1,17 @@
 //! What the solvers of a time step share: the [`Ground`] that they stand on, the
-//! [`Scales`] that make their tolerances relative, and the [`Extent`] of the cells
-//! that they need to look at.
+//! [`Scales`] that make their tolerances relative, the [`Extent`] of the cells that
+//! they need to look at, and the [`Lanes`] in which they compute.
 //!
 //! **Not a supported API:** this crate serves the shipped solvers, and may change in any release.
 
 mod extent;
 mod ground;
+mod lanes;
 mod scales;
 
 pub use extent::Extent;
 pub use ground::Ground;
+pub use lanes::{LANES, Lanes, vectorized};
 pub use scales::Scales;
 
 use sandflux_scheme::Error;
