@@ -42,7 +42,7 @@ pub(crate) fn solve(
     film_tolerance: f64,
 ) -> Result<(Outcome, u64), Error> {
     let ground = problem.ground;
-    let mut extent = problem.predict(scales.advance);
+    let mut extent = problem.predict(scales);
     let mut reach = scales.advance.max(2.0 * ground.mean_width());
     let mut path = Path { problem, scales, settings, film_tolerance, iterations: 0, gap: 1.0 };
     let mut inset = if scales.warm { 0.1 } else { 1.0 };

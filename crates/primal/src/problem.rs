@@ -6,6 +6,9 @@ use sandflux_stepping::{Extent, Ground, Scales};
 
 use crate::elements::Elements;
 
+/// A slope this near its bound moves at the least push.
+const CRITICAL: f64 = 0.995;
+
 /// The solution between steps.
 pub(crate) struct State {
     /// W − w0 at each node.
@@ -93,20 +96,31 @@ impl<'a> Problem<'a> {
         scales.with_creep(self.ground, self.step.tau, last, slopes.fold(0.0, f64::max))
     }
 
-    /// The cells that are poured on or last moved, and those within `advance` of them.
-    pub fn predict(&self, advance: f64) -> Extent {
+    /// The cells that last moved or must move now, and those that the front may reach.
+    ///
+    /// Level sand under an even source only rises, and is left out once the last step
+    /// shows where the fronts are. No cell outside is steeper than it may be if nothing moves.
+    pub fn predict(&self, scales: Scales) -> Extent {
         if self.ground.creeps() {
             return Extent::full(self.ground);
         }
         let mut extent = Extent::empty(self.ground);
-        let driven = |&cell: &usize| self.drive(cell) != (0.0, false);
-        self.grow(&mut extent, (0..self.state.flux.len()).filter(driven), advance);
+        let (before, after) = (&self.state.thickness, self.at_rest().thickness);
+        let driven = |&cell: &usize| {
+            let changes = self.elements.cells[cell].present().any(|n| after[n] != before[n]);
+            let (depth, moved) = self.drive(cell);
+            moved
+                || self.state.unrest[cell] > 0.0
+                || (depth > 0.0 && !scales.warm)
+                || (changes && self.steepness(cell, &after) > CRITICAL)
+        };
+        self.grow(&mut extent, (0..self.state.flux.len()).filter(driven), scales.advance);
         extent
     }
 
     pub fn grow(&self, extent: &mut Extent, seeds: impl IntoIterator<Item = usize>, distance: f64) {
         extent.grow(self.ground, seeds, distance, |cell| {
-            self.steepness(cell, &self.state.thickness) > 0.995
+            self.steepness(cell, &self.state.thickness) > CRITICAL
         });
     }
 
