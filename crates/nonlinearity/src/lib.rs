@@ -2,7 +2,10 @@
 //! law |q|^(r−2)·q of the flux.
 
 mod bound;
+#[doc(hidden)]
+pub mod lanes;
 mod power;
+mod real;
 pub mod vector;
 
 pub use bound::SlopeBound;

@@ -1,5 +1,6 @@
 //! The law that ties the flux to the slope.
 
+use crate::real::Real;
 use crate::vector::{Vector, add_scaled, dot, norm, scale};
 
 /// The function |q|^r / r, whose gradient |q|^(r−2)·q is the slope, as a fraction
@@ -27,28 +28,30 @@ impl PowerLaw {
     }
 
     /// n^(r−1), the size of the gradient at a flux of size n > 0.
-    #[inline]
-    pub fn gain(self, size: f64) -> f64 {
+    #[inline(always)]
+    pub fn gain<T: Real>(self, size: T) -> T {
         if self.r == 1.0 {
-            return 1.0;
+            return T::of(1.0);
         }
-        let x = (self.r - 1.0) * size.ln();
-        // Near r = 1 the series is exact to rounding, and much cheaper.
-        if x.abs() < 1e-5 { 1.0 + x * (1.0 + 0.5 * x) } else { x.exp() }
+        size.each(|size| {
+            let x = (self.r - 1.0) * size.ln();
+            // Near r = 1 the series is exact to rounding, and much cheaper.
+            if x.abs() < 1e-5 { 1.0 + x * (1.0 + 0.5 * x) } else { x.exp() }
+        })
     }
 
     /// |q|^(r−2)·q, and zero at q = 0.
-    #[inline]
-    pub fn gradient(self, flux: Vector) -> Vector {
+    #[inline(always)]
+    pub fn gradient<T: Real>(self, flux: Vector<T>) -> Vector<T> {
         let size = norm(flux);
-        if size > 0.0 { scale(self.gain(size) / size, flux) } else { [0.0; 2] }
+        scale((self.gain(size) / size).each(|x| if x < f64::INFINITY { x } else { 0.0 }), flux)
     }
 
     /// The law at a flux q with |q| smoothed to n = √(|q|² + μ²), for μ > 0.
-    #[inline]
-    pub fn smoothed(self, flux: Vector, mu: f64) -> Smoothed {
-        let size = (dot(flux, flux) + mu * mu).sqrt();
-        let inverse = 1.0 / size;
+    #[inline(always)]
+    pub fn smoothed<T: Real>(self, flux: Vector<T>, mu: f64) -> Smoothed<T> {
+        let size = (dot(flux, flux) + T::of(mu * mu)).each(f64::sqrt);
+        let inverse = T::of(1.0) / size;
         Smoothed { direction: scale(inverse, flux), inverse, gain: self.gain(size), r: self.r }
     }
 }
@@ -56,48 +59,48 @@ impl PowerLaw {
 /// The smoothed law n^(r−1)·q/n at one flux, with its primal-dual linearization,
 /// in which an independent direction z stands for q/n.
 #[derive(Debug, Clone, Copy)]
-pub struct Smoothed {
-    direction: Vector,
-    inverse: f64,
-    gain: f64,
+pub struct Smoothed<T = f64> {
+    direction: Vector<T>,
+    inverse: T,
+    gain: T,
     r: f64,
 }
 
-impl Smoothed {
+impl<T: Real> Smoothed<T> {
     /// u = q/n.
-    #[inline]
-    pub fn direction(&self) -> Vector {
+    #[inline(always)]
+    pub fn direction(&self) -> Vector<T> {
         self.direction
     }
 
     /// n^(r−1).
-    #[inline]
-    pub fn gain(&self) -> f64 {
+    #[inline(always)]
+    pub fn gain(&self) -> T {
         self.gain
     }
 
     /// n^(r−2).
-    #[inline]
-    pub fn viscosity(&self) -> f64 {
+    #[inline(always)]
+    pub fn viscosity(&self) -> T {
         self.gain * self.inverse
     }
 
     /// The change in the law for a change dq in the flux:
     /// n^(r−2)·(I − (2 − r)·(z uᵀ + u zᵀ)/2)·dq. It is positive definite for |z| ≤ 1.
-    #[inline]
-    pub fn tangent(&self, z: Vector, change: Vector) -> Vector {
+    #[inline(always)]
+    pub fn tangent(&self, z: Vector<T>, change: Vector<T>) -> Vector<T> {
         scale(self.viscosity(), self.deflate(2.0 - self.r, z, change))
     }
 
     /// Newton's next direction, u + (I − (z uᵀ + u zᵀ)/2)·dq/n.
-    #[inline]
-    pub fn next_direction(&self, z: Vector, change: Vector) -> Vector {
+    #[inline(always)]
+    pub fn next_direction(&self, z: Vector<T>, change: Vector<T>) -> Vector<T> {
         add_scaled(self.direction, self.inverse, self.deflate(1.0, z, change))
     }
 
-    #[inline]
-    fn deflate(&self, weight: f64, z: Vector, v: Vector) -> Vector {
-        let (u, half) = (self.direction, -0.5 * weight);
+    #[inline(always)]
+    fn deflate(&self, weight: f64, z: Vector<T>, v: Vector<T>) -> Vector<T> {
+        let (u, half) = (self.direction, T::of(-0.5 * weight));
         add_scaled(add_scaled(v, half * dot(u, v), z), half * dot(z, v), u)
     }
 }

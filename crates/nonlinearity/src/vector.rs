@@ -1,29 +1,31 @@
 //! Vectors in the plane.
 
+use crate::real::Real;
+
 /// A vector in the plane.
-pub type Vector = [f64; 2];
+pub type Vector<T = f64> = [T; 2];
 
 /// a·b.
-#[inline]
-pub fn dot(a: Vector, b: Vector) -> f64 {
+#[inline(always)]
+pub fn dot<T: Real>(a: Vector<T>, b: Vector<T>) -> T {
     a[0] * b[0] + a[1] * b[1]
 }
 
 /// |a|.
-#[inline]
-pub fn norm(a: Vector) -> f64 {
-    dot(a, a).sqrt()
+#[inline(always)]
+pub fn norm<T: Real>(a: Vector<T>) -> T {
+    dot(a, a).each(f64::sqrt)
 }
 
 /// s·a.
-#[inline]
-pub fn scale(s: f64, a: Vector) -> Vector {
+#[inline(always)]
+pub fn scale<T: Real>(s: T, a: Vector<T>) -> Vector<T> {
     [s * a[0], s * a[1]]
 }
 
 /// a + s·b.
-#[inline]
-pub fn add_scaled(a: Vector, s: f64, b: Vector) -> Vector {
+#[inline(always)]
+pub fn add_scaled<T: Real>(a: Vector<T>, s: T, b: Vector<T>) -> Vector<T> {
     [a[0] + s * b[0], a[1] + s * b[1]]
 }
 

@@ -1,6 +1,6 @@
 //! The algebra of the cone x₀ ≥ |(x₁, x₂)|, for an interior-point method.
 
-use sandflux_stepping::Lanes;
+use sandflux_nonlinearity::lanes::Lanes;
 
 /// A point (x₀, x₁, x₂) for each cell of a pack.
 pub(crate) type Triple = [Lanes; 3];

@@ -7,7 +7,8 @@
 //! follows t until the bound gives way by less than a tolerance.
 
 use sandflux_nonlinearity::SlopeBound;
-use sandflux_stepping::{Ground, Lanes};
+use sandflux_nonlinearity::lanes::Lanes;
+use sandflux_stepping::Ground;
 
 use crate::pack::Pack;
 use crate::problem::Problem;

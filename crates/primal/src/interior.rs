@@ -4,8 +4,9 @@
 
 use rayon::prelude::*;
 use sandflux_linalg::{Block, NotFinite};
-use sandflux_nonlinearity::vector::Vector;
-use sandflux_stepping::{LANES, Lanes, Scales, vectorized};
+use sandflux_nonlinearity::lanes::{LANES, Lanes};
+use sandflux_nonlinearity::vector::{Vector, norm};
+use sandflux_stepping::{Scales, vectorized};
 
 use crate::cone::dot;
 use crate::elements::Patch;
@@ -111,14 +112,13 @@ impl Interior {
         } else {
             self.patch.restrict(&state.thickness)
         };
-        let norm = |[x, y]: [Lanes; 2]| (x * x + y * y).sqrt();
         let pairs = self.packs.iter().map(|pack| {
             let (mean, gradient) = pack.evaluate(&thickness);
             let slope = [0, 1].map(|x| pack.support_slope[x] + gradient[x]);
             let flux = [0, 1].map(|x| Lanes(pack.cells.map(|cell| state.flux[cell as usize][x])));
             let t = inset * scales.flux + norm(flux);
             let bound = Bound::new(Relaxation::default(), ground, pack, mean).exact;
-            let friction = bound * Lanes(t.0.map(|t| ground.power.gain(t)));
+            let friction = bound * ground.power.gain(t);
             let s0 = inset * ground.repose / 3.0 + friction.max(norm(slope));
             [[s0, slope[0], slope[1]], [t, flux[0], flux[1]]]
         });

@@ -4,7 +4,7 @@
 //! The law says that they are orthogonal. M and t^(r−1) are linearized with the rest.
 
 use sandflux_linalg::Block;
-use sandflux_stepping::{LANES, Lanes};
+use sandflux_nonlinearity::lanes::{LANES, Lanes};
 
 use crate::cone::{Scaling, Triple, add_scaled, dot, inverse_step, subtract};
 use crate::film::{Bound, Damper, Relaxation};
@@ -45,7 +45,7 @@ impl Local {
         let power = problem.ground.power;
         let (mean, gradient) = pack.evaluate(thickness);
         let bound = Bound::new(relaxation, problem.ground, pack, mean);
-        let gain = Lanes::from_fn(|k| power.gain(y[0].0[k]));
+        let gain = power.gain(y[0]);
         self.damper.follow(relaxation, problem, pack, mean, y[0]);
         self.scaling = Scaling::new(s, y);
         self.defect = [

@@ -4,14 +4,15 @@ use std::array;
 
 use sandflux_linalg::Block;
 use sandflux_nonlinearity::SlopeBound;
-use sandflux_stepping::{LANES, Lanes};
+use sandflux_nonlinearity::lanes::{LANES, Lanes};
+use sandflux_nonlinearity::vector::{Vector, add_scaled, dot, scale};
 
 use crate::elements::Patch;
 use crate::film;
 use crate::problem::Problem;
 
 /// A vector on each cell of a pack.
-pub(crate) type Vectors = [Lanes; 2];
+pub(crate) type Vectors = Vector<Lanes>;
 
 /// Consecutive cells. The last pack is filled up with copies of a cell, of no measure.
 pub(crate) struct Pack {
@@ -65,10 +66,10 @@ impl Pack {
     #[inline(always)]
     pub fn evaluate(&self, values: &[f64]) -> (Lanes, Vectors) {
         let (mut sum, mut gradient) = (Lanes::ZERO, [Lanes::ZERO; 2]);
-        for (i, [x, y]) in self.gradients.into_iter().enumerate() {
+        for (i, basis) in self.gradients.into_iter().enumerate() {
             let value =
                 Lanes::from_fn(|k| *values.get(self.unknowns[k][i] as usize).unwrap_or(&0.0));
-            (sum, gradient) = (sum + value, [gradient[0] + value * x, gradient[1] + value * y]);
+            (sum, gradient) = (sum + value, add_scaled(gradient, value, basis));
         }
         (self.share * sum, gradient)
     }
@@ -76,8 +77,8 @@ impl Pack {
     /// (v, ∇φᵢ) for each node of each cell.
     #[inline(always)]
     pub fn moments(&self, v: Vectors) -> [Lanes; 3] {
-        let ([x, y], [a, b, c]) = ([self.measure * v[0], self.measure * v[1]], self.gradients);
-        [x * a[0] + y * a[1], x * b[0] + y * b[1], x * c[0] + y * c[1]]
+        let (v, [a, b, c]) = (scale(self.measure, v), self.gradients);
+        [dot(v, a), dot(v, b), dot(v, c)]
     }
 
     /// Adds a number for each node of each cell to the unknowns.

@@ -11,7 +11,9 @@
 
 mod corner;
 mod law;
+mod local;
 mod newton;
+mod pack;
 mod path;
 mod picard;
 mod polish;

@@ -35,7 +35,9 @@ pub(crate) fn solve(
         system.linearize(&iterate, stage);
         change = system.advance(&mut iterate, stage);
         tracing::trace!(iterations, change, "picard");
-        if change < settings.tolerance && system.mean_overshoot(&iterate) < OVERSHOOT {
+        if change < settings.tolerance
+            && system.mean_overshoot(&iterate, problem.scales.flux) < OVERSHOOT
+        {
             let quality = system.linearize(&iterate, stage);
 
             return Ok(Solved { iterate, stage, iterations, quality, negligible: 0.0 });

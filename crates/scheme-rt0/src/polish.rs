@@ -90,11 +90,8 @@ fn part(whole: &Region, cells: &[usize]) -> (Region, Vec<usize>) {
         };
         Some(Edge { near: side(edge.near)?, far, ..*edge })
     };
-    let mut part = Region {
-        cells: cells.iter().map(|&cell| whole.cells[cell]).collect(),
-        edges: Vec::new(),
-        weight: whole.weight,
-    };
+    let mut part =
+        Region { cells: cells.iter().map(|&cell| whole.cells[cell]).collect(), edges: Vec::new() };
     let (mut places, mut held) = (Vec::new(), Vec::new());
     for (k, &cell) in cells.iter().enumerate() {
         let Cell { edges, signs, .. } = whole.cells[cell];

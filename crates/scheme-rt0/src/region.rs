@@ -5,15 +5,15 @@
 
 use sandflux_linalg::{ABSENT, Solver};
 use sandflux_nonlinearity::SlopeBound;
-use sandflux_nonlinearity::vector::{Vector, add_scaled, dot, scale};
+use sandflux_nonlinearity::vector::Vector;
 use sandflux_scheme::Boundary;
 use sandflux_spaces::rt0;
-use sandflux_stepping::{Extent, Ground};
+use sandflux_stepping::Extent;
 
 use crate::law::Form;
 use crate::problem::Problem;
 
-/// A cell of the region. A segment is a triangle whose third corner has no arms.
+/// A cell of the region.
 #[derive(Clone, Copy)]
 pub(crate) struct Cell {
     pub index: u32,
@@ -21,17 +21,10 @@ pub(crate) struct Cell {
     pub edges: [u32; 3],
     /// 1 where an edge's flux is out of this cell, −1 where into it, 0 for walls.
     pub signs: [f64; 3],
-    /// For corner j, the vectors xⱼ − xᵢ from the corners i = j + 1 and j + 2.
-    pub arms: [[Vector; 2]; 3],
-    /// 1/(d·|σ|).
-    pub density: f64,
     /// τ/|σ|: the thickness lost for a unit of outflow.
     pub drain: f64,
     /// g − w0: the thickness if nothing moved.
     pub load: f64,
-    /// k0·h²/(10τ): about the flux that changes the thickness here by k0·h.
-    pub stiffness: f64,
-    pub rises: [f64; 3],
     pub bound: SlopeBound,
 }
 
@@ -44,22 +37,6 @@ impl Cell {
     #[inline]
     pub fn thickness(&self, outflows: [f64; 3]) -> f64 {
         self.load - self.drain * (outflows[0] + outflows[1] + outflows[2])
-    }
-
-    /// The flux at corner j.
-    #[inline]
-    pub fn at_corner(&self, outflows: [f64; 3], j: usize) -> Vector {
-        let [a, b] = self.arms[j];
-        scale(self.density, add_scaled(scale(outflows[(j + 1) % 3], a), outflows[(j + 2) % 3], b))
-    }
-
-    /// Σⱼ sⱼ·(xⱼ − xᵢ) for each facet i, given a vector s at each corner.
-    #[inline]
-    pub fn moments(&self, s: [Vector; 3]) -> [f64; 3] {
-        [0, 1, 2].map(|i| {
-            let (next, last) = ((i + 1) % 3, (i + 2) % 3);
-            dot(s[next], self.arms[next][1]) + dot(s[last], self.arms[last][0])
-        })
     }
 }
 
@@ -123,8 +100,6 @@ pub(crate) struct Iterate {
 pub(crate) struct Region {
     pub cells: Vec<Cell>,
     pub edges: Vec<Edge>,
-    /// 1/(d·(d + 1)), which turns `Cell::moments` into (s, φᵢ)ʰ.
-    pub weight: f64,
 }
 
 impl Region {
@@ -134,7 +109,7 @@ impl Region {
         let mut edges: Vec<Edge> = Vec::with_capacity(cells.capacity() * 8 / 5);
         let mut edge_of = vec![0; mesh.facet_count()];
         for index in extent.cells() {
-            let mut cell = geometry(problem, index);
+            let mut cell = lone_cell(problem, index);
             for (slot, &facet) in mesh.cell_facets(index).iter().enumerate() {
                 let side = Side { cell: cells.len() as u32, slot: slot as u8 };
                 let known: &mut u32 = &mut edge_of[facet as usize];
@@ -156,7 +131,7 @@ impl Region {
             }
             cells.push(cell);
         }
-        Self { cells, edges, weight: 1.0 / (mesh.dim() * mesh.corners()) as f64 }
+        Self { cells, edges }
     }
 
     /// The mean size h of the cells.
@@ -257,15 +232,9 @@ fn outside(problem: &Problem<'_>, cell: usize, facet: usize) -> Option<Beyond> {
     }
 }
 
-fn geometry(problem: &Problem<'_>, index: usize) -> Cell {
+/// A cell with walls all round.
+fn lone_cell(problem: &Problem<'_>, index: usize) -> Cell {
     let (ground, mesh) = (problem.ground, &*problem.ground.mesh);
-    let arm = |j: usize, i: usize| {
-        if i.max(j) < mesh.corners() {
-            add_scaled(mesh.corner(index, j), -1.0, mesh.corner(index, i))
-        } else {
-            [0.0; 2]
-        }
-    };
     let bound = match problem.form {
         Form::Central => ground.bound(index),
         Form::Upwind => {
@@ -283,21 +252,8 @@ fn geometry(problem: &Problem<'_>, index: usize) -> Cell {
         index: index as u32,
         edges: [ABSENT; 3],
         signs: [0.0; 3],
-        arms: [0, 1, 2].map(|j| [arm(j, (j + 1) % 3), arm(j, (j + 2) % 3)]),
-        density: 1.0 / (mesh.dim() as f64 * mesh.measure(index)),
         drain: problem.step.tau / mesh.measure(index),
         load: problem.state.thickness[index] + ground.poured(problem.step, index),
-        stiffness: 0.1 * ground.repose * ground.width(index).powi(2) / problem.step.tau,
-        rises: rises(ground, index),
         bound,
     }
-}
-
-/// How far a cell's mean support lies above that of each of its facets.
-fn rises(ground: &Ground, cell: usize) -> [f64; 3] {
-    let vertices = ground.mesh.cell(cell);
-    let height = |vertex: &u32| ground.support[*vertex as usize];
-    let share = 1.0 / (ground.mesh.dim() * ground.mesh.corners()) as f64;
-    let above_others = |own| vertices.iter().map(|other| height(own) - height(other)).sum::<f64>();
-    [0, 1, 2].map(|i| vertices.get(i).map_or(0.0, |own| share * above_others(own)))
 }

@@ -51,7 +51,7 @@ impl Stepper {
         } else {
             Linearization::Picard
         };
-        let systems = [(); 2].map(|()| System::new(form, ground.power, linearization));
+        let systems = [(); 2].map(|()| System::new(&ground, form, linearization));
         Ok(Self { state: State::new(&ground, &setup.initial), ground, form, settings, systems })
     }
 

@@ -2,17 +2,21 @@
 
 use rayon::prelude::*;
 use sandflux_linalg::{Block, NotFinite, Solver};
-use sandflux_nonlinearity::PowerLaw;
-use sandflux_nonlinearity::vector::{add_scaled, norm, scale};
+use sandflux_nonlinearity::lanes::LANES;
+use sandflux_nonlinearity::vector::norm;
+use sandflux_stepping::{Ground, vectorized};
 
-use crate::corner::{Corner, Linearization};
+use crate::corner::Linearization;
 use crate::law::{Form, Friction, Half, Row, Sense};
+use crate::local::{Laws, Local};
+use crate::pack::Pack;
 use crate::problem::Problem;
 use crate::quality::{Errors, Quality};
-use crate::region::{Beyond, Cell, Edge, Iterate, Region, Side};
+use crate::region::{Beyond, Edge, Iterate, Region, Side};
 
 /// Cells or edges to a task. Sums go by chunks, so threads change no result.
 const CHUNK: usize = 2048;
+const PACKS: usize = CHUNK / LANES;
 /// The barrier of a one-way edge, in units of the steepest bound on it. It is an
 /// exact penalty: more than any fall of the surface across half a cell.
 const SHUT: f64 = 4.0;
@@ -28,62 +32,13 @@ pub(crate) struct Stage {
     pub length: f64,
 }
 
-/// What the edges need of a cell.
-#[derive(Debug, Clone, Copy, Default)]
-struct Summary {
-    /// For each facet, the fields of its `Half`: height, smooth and dual.
-    facets: [[f64; 3]; 3],
-    friction: Friction,
-    misfit: f64,
-}
-
-impl Summary {
-    #[inline(always)]
-    fn half(all: &[Self], side: Side) -> Half {
-        let summary = &all[side.cell as usize];
-        let [height, smooth, dual] = summary.facets[side.slot as usize];
-        Half { height, smooth, dual, friction: summary.friction }
-    }
-}
-
-/// The laws that the equations are made of.
-#[derive(Clone, Copy)]
-struct Laws {
-    form: Form,
-    power: PowerLaw,
-    linearization: Linearization,
-    /// The step's typical flux.
-    typical: f64,
-}
-
-impl Laws {
-    #[inline(always)]
-    fn corner(self, cell: &Cell, outflows: [f64; 3], j: usize, stage: Stage) -> Corner {
-        Corner::new(self.power, self.linearization, cell.at_corner(outflows, j), stage.mu)
-    }
-
-    /// A cell's friction, linearized about `cover`·ε, and the error of that.
-    #[inline(always)]
-    fn friction(self, cell: &Cell, thickness: f64, cover: f64, epsilon: f64) -> (Friction, f64) {
-        let actual = self.form.friction(cell.bound, thickness, epsilon);
-        if self.linearization == Linearization::Picard || (cover >= 1.0 && thickness >= epsilon) {
-            return (Friction::steady(actual.bound.value, 0.0), 0.0);
-        }
-        let about = cover * epsilon;
-        let friction = Friction {
-            offset: thickness - about,
-            ..self.form.friction(cell.bound, about, epsilon)
-        };
-        (friction, friction.lag(actual))
-    }
-}
-
 pub(crate) struct System {
     pub region: Region,
     laws: Laws,
     solver: Solver,
-    blocks: Vec<Block>,
-    summaries: Vec<Summary>,
+    packs: Vec<Pack>,
+    locals: Vec<Local>,
+    blocks: Vec<[Block; LANES]>,
     /// Each edge's row, and its relative defect.
     rows: Vec<(Row, f64)>,
     change: Vec<f64>,
@@ -93,13 +48,15 @@ pub(crate) struct System {
 
 impl System {
     /// A system on no region yet.
-    pub fn new(form: Form, power: PowerLaw, linearization: Linearization) -> Self {
+    pub fn new(ground: &Ground, form: Form, linearization: Linearization) -> Self {
+        let weight = 1.0 / (ground.mesh.dim() * ground.mesh.corners()) as f64;
         Self {
             region: Region::default(),
-            laws: Laws { form, power, linearization, typical: 0.0 },
+            laws: Laws { form, power: ground.power, linearization, weight },
             solver: Solver::new(0, &[], &[]),
+            packs: Vec::new(),
+            locals: Vec::new(),
             blocks: Vec::new(),
-            summaries: Vec::new(),
             rows: Vec::new(),
             change: Vec::new(),
             tallies: Vec::new(),
@@ -113,11 +70,13 @@ impl System {
         if region.cells.len() < whole || self.region.cells.len() < whole {
             region.analyse(problem, &mut self.solver);
         }
-        self.blocks.resize(region.cells.len(), Block::default());
-        self.summaries.resize(region.cells.len(), Summary::default());
+        let packs = region.cells.par_chunks(LANES).with_min_len(PACKS);
+        packs.map(|cells| Pack::new(problem, cells)).collect_into_vec(&mut self.packs);
+        self.locals.resize(self.packs.len(), Local::default());
+        self.blocks.resize(self.packs.len(), Default::default());
         self.rows.resize(region.edges.len(), Default::default());
         self.change.resize(region.edges.len(), 0.0);
-        (self.region, self.laws.typical) = (region, problem.scales.flux);
+        self.region = region;
     }
 
     /// Evaluates the equations at an iterate.
@@ -129,49 +88,33 @@ impl System {
     }
 
     fn linearize_cells(&mut self, iterate: &Iterate, stage: Stage) -> Errors {
-        let (laws, weight) = (self.laws, self.region.weight);
+        let (laws, flux) = (self.laws, &iterate.flux);
         let chunks = (
-            self.region.cells.par_chunks(CHUNK),
-            self.blocks.par_chunks_mut(CHUNK),
-            self.summaries.par_chunks_mut(CHUNK),
+            self.packs.par_chunks(PACKS),
+            self.locals.par_chunks_mut(PACKS),
+            iterate.directions.par_chunks(CHUNK),
+            iterate.covers.par_chunks(CHUNK),
         );
-        let tallies =
-            chunks.into_par_iter().enumerate().map(|(chunk, (cells, blocks, summaries))| {
-                let mut misfits = Errors::default();
-                for (index, ((cell, block), summary)) in
-                    (chunk * CHUNK..).zip(cells.iter().zip(blocks).zip(summaries))
-                {
-                    let (outflows, directions) =
-                        (cell.outflows(&iterate.flux), iterate.directions[index]);
-                    let (mut smooth, mut dual, mut wrong) = ([[0.0; 2]; 3], [[0.0; 2]; 3], 0.0_f64);
-                    let compliance = 1.0 / cell.stiffness.min(laws.typical);
-                    *block = Block::default();
-                    for (j, &z) in directions.iter().enumerate() {
-                        let corner = laws.corner(cell, outflows, j, stage);
-                        corner.add_stiffness(cell, j, scale(stage.trust, z), weight, block);
-                        (smooth[j], dual[j]) = (corner.law, corner.dual(z));
-                        wrong = wrong.max(corner.squared_misfit(z, compliance));
+        let tallies = chunks.into_par_iter().map(|(packs, locals, directions, covers)| {
+            let own = directions.chunks(LANES).zip(covers.chunks(LANES));
+            vectorized(
+                #[inline(always)]
+                || {
+                    let mut misfits = Errors::default();
+                    for ((pack, local), (directions, covers)) in packs.iter().zip(locals).zip(own) {
+                        laws.linearize(stage, pack, flux, directions, covers, local);
+                        local.misfit.0[..covers.len()].iter().for_each(|&x| misfits.record(x));
                     }
-                    let (thickness, smooth, dual) =
-                        (cell.thickness(outflows), cell.moments(smooth), cell.moments(dual));
-                    for (i, facet) in summary.facets.iter_mut().enumerate() {
-                        let along = weight * cell.signs[i];
-                        *facet = [thickness + cell.rises[i], along * smooth[i], along * dual[i]];
-                    }
-                    let lag;
-                    (summary.friction, lag) =
-                        laws.friction(cell, thickness, iterate.covers[index], stage.epsilon);
-                    summary.misfit = wrong.sqrt().max(lag);
-                    misfits.record(summary.misfit);
-                }
-                misfits
-            });
+                    misfits
+                },
+            )
+        });
         tallies.collect_into_vec(&mut self.tallies);
         self.tallies.iter().copied().fold(Errors::default(), Errors::join)
     }
 
     fn linearize_edges(&mut self, iterate: &Iterate, stage: Stage) -> Errors {
-        let (region, summaries, form) = (&self.region, &self.summaries, self.laws.form);
+        let (region, locals, form) = (&self.region, &self.locals, self.laws.form);
         let chunks = (
             region.edges.par_chunks(CHUNK),
             self.rows.par_chunks_mut(CHUNK),
@@ -190,8 +133,7 @@ impl System {
                         stage.trust,
                     )
                 };
-                let (near, far) =
-                    (Summary::half(summaries, edge.near), far_half(region, summaries, edge));
+                let (near, far) = (half(locals, edge.near), far_half(region, locals, edge));
                 let balance = form.balance(&near, &far, edge.width, sense);
                 let defect = balance.defect.abs() / (balance.row.bounds[0] * edge.width);
                 defects.record(defect);
@@ -206,8 +148,8 @@ impl System {
     /// Takes one step from the iterate last given to `linearize`, at the same stage,
     /// and returns Σ|dQ| / Σ|Q|, which is infinite if the step broke down.
     pub fn advance(&mut self, iterate: &mut Iterate, stage: Stage) -> f64 {
-        self.complete_blocks();
-        if let Err(NotFinite { .. }) = self.solver.factor(&self.blocks) {
+        self.assemble();
+        if let Err(NotFinite { .. }) = self.solver.factor(self.blocks.as_flattened()) {
             return f64::INFINITY;
         }
         self.solver.solve(&mut self.change);
@@ -220,40 +162,42 @@ impl System {
         }
     }
 
-    /// Turns each cell's ∂a/∂F into its part of the Jacobian.
-    fn complete_blocks(&mut self) {
+    fn assemble(&mut self) {
         let rows = &self.rows;
-        (&self.region.cells, &mut self.blocks).into_par_iter().with_min_len(CHUNK).for_each(
-            |(cell, block)| {
-                for (i, entries) in block.iter_mut().enumerate() {
-                    let Some((row, _)) = rows.get(cell.edges[i] as usize) else { continue };
-                    let side = usize::from(cell.signs[i] < 0.0);
-                    let (friction, loss) =
-                        (cell.signs[i] * row.bounds[side], cell.drain * row.by_thickness[side]);
-                    for (entry, sign) in entries.iter_mut().zip(cell.signs) {
-                        *entry = sign * (friction * *entry - loss);
-                    }
-                    entries[i] += 0.5 * (1.0 + cell.signs[i]) * row.by_flux;
-                }
-            },
+        let chunks = (
+            self.packs.par_chunks(PACKS),
+            self.locals.par_chunks(PACKS),
+            self.blocks.par_chunks_mut(PACKS),
         );
+        chunks.into_par_iter().for_each(|(packs, locals, blocks)| {
+            vectorized(
+                #[inline(always)]
+                || {
+                    for ((pack, local), blocks) in packs.iter().zip(locals).zip(blocks) {
+                        local.assemble(pack, rows, blocks);
+                    }
+                },
+            );
+        });
     }
 
     fn update_cells(&self, iterate: &mut Iterate, stage: Stage) {
-        let (laws, flux) = (self.laws, &iterate.flux);
-        let cells = (&self.region.cells, &mut iterate.directions, &mut iterate.covers);
-        cells.into_par_iter().with_min_len(CHUNK).for_each(|(cell, directions, cover)| {
-            let (outflows, changes) = (cell.outflows(flux), cell.outflows(&self.change));
-            let thickness =
-                cell.thickness(outflows) - cell.drain * (changes[0] + changes[1] + changes[2]);
-            let next = laws.form.next_cover(*cover, thickness / stage.epsilon);
-            *cover = stage.length * next + (1.0 - stage.length) * *cover;
-            for (j, z) in directions.iter_mut().enumerate() {
-                let next = laws
-                    .corner(cell, outflows, j, stage)
-                    .next_direction(scale(stage.trust, *z), cell.at_corner(changes, j));
-                *z = add_scaled(scale(stage.length, next), 1.0 - stage.length, *z);
-            }
+        let (laws, fluxes) = (self.laws, [&iterate.flux[..], &self.change]);
+        let chunks = (
+            self.packs.par_chunks(PACKS),
+            iterate.directions.par_chunks_mut(CHUNK),
+            iterate.covers.par_chunks_mut(CHUNK),
+        );
+        chunks.into_par_iter().for_each(|(packs, directions, covers)| {
+            let own = directions.chunks_mut(LANES).zip(covers.chunks_mut(LANES));
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (pack, (directions, covers)) in packs.iter().zip(own) {
+                        laws.update(stage, pack, fluxes, directions, covers);
+                    }
+                },
+            );
         });
     }
 
@@ -285,8 +229,8 @@ impl System {
 
     /// The cells with an error above `bound` at the last iterate linearized, some of them twice.
     pub fn cells_above(&self, bound: f64) -> impl Iterator<Item = usize> + '_ {
-        let misfits =
-            self.summaries.iter().enumerate().filter(move |(_, summary)| summary.misfit > bound);
+        let misfits = self.locals.iter().flat_map(|local| local.misfit.0);
+        let misfits = (0..self.region.cells.len()).zip(misfits).filter(move |&(_, x)| x > bound);
         let defects =
             self.region.edges.iter().zip(&self.rows).filter(move |(_, row)| row.1 > bound);
         misfits.map(|(cell, _)| cell).chain(defects.flat_map(|(edge, _)| edge.cells()))
@@ -294,18 +238,20 @@ impl System {
 
     /// The thickness on an edge as its near cell sees it, at the last iterate linearized.
     pub fn trace(&self, edge: usize) -> f64 {
-        let near = Summary::half(&self.summaries, self.region.edges[edge].near);
+        let near = half(&self.locals, self.region.edges[edge].near);
         near.height - self.rows[edge].0.bounds[0] * near.dual
     }
 
     /// The sum of |z| − 1 over the cells where it is positive, for each cell whose sand moves.
-    pub fn mean_overshoot(&self, iterate: &Iterate) -> f64 {
+    pub fn mean_overshoot(&self, iterate: &Iterate, typical: f64) -> f64 {
+        let fluxes = self
+            .packs
+            .iter()
+            .flat_map(|pack| norm(pack.at_corner(pack.outflows(&iterate.flux), 0)).0);
         let (mut overshoot, mut moving) = (0.0, 0.0_f64);
-        for (cell, directions) in self.region.cells.iter().zip(&iterate.directions) {
+        for (directions, flux) in iterate.directions.iter().zip(fluxes) {
             overshoot += directions.iter().map(|&z| norm(z) - 1.0).fold(0.0, f64::max);
-            moving += f64::from(
-                norm(cell.at_corner(cell.outflows(&iterate.flux), 0)) > 1e-3 * self.laws.typical,
-            );
+            moving += f64::from(flux > 1e-3 * typical);
         }
         overshoot / moving.max(1.0)
     }
@@ -313,23 +259,29 @@ impl System {
     /// The greatest excess of the slope over its bound, at the last iterate
     /// linearized: M·(|q|^(r−1)·|z| − 1) at a corner, or the defect of an edge over h.
     pub fn slope_excess(&self, iterate: &Iterate, stage: Stage, quality: Quality) -> f64 {
-        let cells = (&self.region.cells, &self.summaries, &iterate.directions)
-            .into_par_iter()
-            .with_min_len(CHUNK);
-        let excess = cells.map(|(cell, summary, directions)| {
-            let outflows = cell.outflows(&iterate.flux);
-            let size = |j| norm(self.laws.corner(cell, outflows, j, stage).dual(directions[j]));
-            summary.friction.bound.value
-                * (size(0).max(size(1)).max(size(2)) - 1.0).max(quality.defect.worst)
+        let packs = (&self.packs, &self.locals, iterate.directions.par_chunks(LANES));
+        let excess = packs.into_par_iter().with_min_len(PACKS).map(|(pack, local, directions)| {
+            let sizes = self.laws.steepest(stage, pack, &iterate.flux, directions).0;
+            let cells = local.frictions.iter().zip(sizes).take(directions.len());
+            let excess = |(friction, size): (&Friction, f64)| {
+                friction.bound.value * (size - 1.0).max(quality.defect.worst)
+            };
+            cells.map(excess).fold(0.0, f64::max)
         });
         excess.reduce(|| 0.0, f64::max)
     }
 }
 
 #[inline(always)]
-fn far_half(region: &Region, summaries: &[Summary], edge: &Edge) -> Half {
+fn half(locals: &[Local], side: Side) -> Half {
+    let cell = side.cell as usize;
+    locals[cell / LANES].half(cell % LANES, side.slot.into())
+}
+
+#[inline(always)]
+fn far_half(region: &Region, locals: &[Local], edge: &Edge) -> Half {
     match edge.far {
-        Beyond::Cell(side) => Summary::half(summaries, side),
+        Beyond::Cell(side) => half(locals, side),
         Beyond::Outside { trace, one_way, .. } => {
             let bare = region.cells[edge.near.cell as usize].bound.bare();
             let friction = Friction::steady(bare, if one_way { SHUT * bare } else { 0.0 });

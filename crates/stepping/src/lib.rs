@@ -1,20 +1,25 @@
 //! What the solvers of a time step share: the [`Ground`] that they stand on, the
-//! [`Scales`] that make their tolerances relative, the [`Extent`] of the cells that
-//! they need to look at, and the [`Lanes`] in which they compute.
+//! [`Scales`] that make their tolerances relative, and the [`Extent`] of the cells
+//! that they need to look at.
 //!
 //! **Not a supported API:** this crate serves the shipped solvers, and may change in any release.
 
 mod extent;
 mod ground;
-mod lanes;
 mod scales;
 
 pub use extent::Extent;
 pub use ground::Ground;
-pub use lanes::{LANES, Lanes, vectorized};
 pub use scales::Scales;
 
 use sandflux_scheme::Error;
+
+/// Runs a job with the processor's widest vectors. Only code that is inlined into the
+/// job gets them, so mark it, and all that it calls, `#[inline(always)]`.
+#[inline(always)]
+pub fn vectorized<R>(job: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(job)
+}
 
 /// Checks an option that is a small relative size, such as a tolerance.
 ///

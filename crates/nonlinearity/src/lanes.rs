@@ -1,4 +1,4 @@
-//! Arithmetic on several cells at once.
+//! Arithmetic on several cells at once, for the shipped solvers; not a supported API.
 //!
 //! Each lane is rounded as a lone `f64` would be, with no fused operations, so the
 //! instructions that a processor has change no result.
@@ -13,16 +13,11 @@ pub const LANES: usize = 4;
 #[repr(align(32))]
 pub struct Lanes(pub [f64; LANES]);
 
-/// Runs a job with the processor's widest vectors. Only code that is inlined into the
-/// job gets them, so mark it, and all that it calls, `#[inline(always)]`.
-#[inline(always)]
-pub fn vectorized<R>(job: impl FnOnce() -> R) -> R {
-    pulp::Arch::new().dispatch(job)
-}
-
 impl Lanes {
     /// Zero in every lane.
     pub const ZERO: Self = Self::splat(0.0);
+    /// One in every lane.
+    pub const ONE: Self = Self::splat(1.0);
 
     /// One number in every lane.
     #[inline(always)]

@@ -1,0 +1,185 @@
+//! The equations of the cells of a pack: what they tell the edges, their blocks of the
+//! Jacobian, and their own unknowns.
+
+use sandflux_linalg::Block;
+use sandflux_nonlinearity::lanes::{LANES, Lanes};
+use sandflux_nonlinearity::vector::{Vector, add_scaled, dot, norm, scale};
+use sandflux_nonlinearity::{PowerLaw, SlopeBound};
+
+use crate::corner::{Corner, Linearization, Vectors};
+use crate::law::{Form, Friction, Half, Row};
+use crate::pack::Pack;
+use crate::system::Stage;
+
+/// The linearized equations of a pack.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Local {
+    /// For each facet, the fields of its `Half`: height, smooth and dual.
+    facets: [[Lanes; 3]; 3],
+    pub frictions: [Friction; LANES],
+    pub misfit: Lanes,
+    /// ∂aᵢ/∂Fₖ = (H·φₖ, φᵢ)ʰ is symmetric: its diagonal, and the entry without each facet.
+    diagonal: [Lanes; 3],
+    cross: [Lanes; 3],
+}
+
+impl Local {
+    /// One cell's side of one of its facets.
+    #[inline(always)]
+    pub fn half(&self, lane: usize, slot: usize) -> Half {
+        let [height, smooth, dual] = &self.facets[slot];
+        let friction = self.frictions[lane];
+        Half { height: height.0[lane], smooth: smooth.0[lane], dual: dual.0[lane], friction }
+    }
+
+    /// Writes each cell's part of the Jacobian, given the rows of the edges.
+    #[inline(always)]
+    pub fn assemble(&self, pack: &Pack, rows: &[(Row, f64)], blocks: &mut [Block; LANES]) {
+        for (i, sign) in pack.signs.into_iter().enumerate() {
+            let [mut bound, mut by_thickness, mut by_flux] = [Lanes::ZERO; 3];
+            for k in 0..LANES {
+                if let Some((row, _)) = rows.get(pack.edges[k][i] as usize) {
+                    let side = usize::from(sign.0[k] < 0.0);
+                    (bound.0[k], by_thickness.0[k], by_flux.0[k]) =
+                        (row.bounds[side], row.by_thickness[side], row.by_flux);
+                }
+            }
+            let (friction, loss) = (sign * bound, pack.drain * by_thickness);
+            for (j, other) in pack.signs.into_iter().enumerate() {
+                let entry = if i == j {
+                    other * (friction * self.diagonal[i] - loss) + 0.5 * (1.0 + sign) * by_flux
+                } else {
+                    other * (friction * self.cross[3 - i - j] - loss)
+                };
+                for (block, entry) in blocks.iter_mut().zip(entry.0) {
+                    block[i][j] = entry;
+                }
+            }
+        }
+    }
+}
+
+/// The laws that the equations are made of.
+#[derive(Clone, Copy)]
+pub(crate) struct Laws {
+    pub form: Form,
+    pub power: PowerLaw,
+    pub linearization: Linearization,
+    /// 1/(d·(d + 1)), which turns `Pack::moment` into (s, φᵢ)ʰ.
+    pub weight: f64,
+}
+
+impl Laws {
+    /// Linearizes at the flux of the region, and the directions and covers of these cells.
+    #[inline(always)]
+    pub fn linearize(
+        self,
+        stage: Stage,
+        pack: &Pack,
+        flux: &[f64],
+        directions: &[[Vector; 3]],
+        covers: &[f64],
+        local: &mut Local,
+    ) {
+        let (outflows, share) = (pack.outflows(flux), self.weight * pack.density);
+        let [mut smooth, mut dual] = [[[Lanes::ZERO; 2]; 3]; 2];
+        let (mut diagonal, mut wrong) = ([Lanes::ZERO; 3], Lanes::ZERO);
+        for j in 0..3 {
+            let (corner, z) = (self.corner(stage, pack, outflows, j), gather(directions, j));
+            let ([a, b], trusted) = (pack.arms(j), scale(Lanes::splat(stage.trust), z));
+            let (along_a, along_b) = (corner.tangent(trusted, a), corner.tangent(trusted, b));
+            diagonal[(j + 1) % 3] += share * dot(along_a, a);
+            diagonal[(j + 2) % 3] += share * dot(along_b, b);
+            local.cross[j] = share * dot(along_a, b);
+            (smooth[j], dual[j]) = (corner.law, corner.dual(z));
+            wrong = wrong.max(corner.squared_misfit(z, pack.compliance));
+        }
+        let thickness = pack.thickness(outflows);
+        for (i, facet) in local.facets.iter_mut().enumerate() {
+            let along = self.weight * pack.signs[i];
+            *facet = [
+                thickness + pack.rises[i],
+                along * pack.moment(&smooth, i),
+                along * pack.moment(&dual, i),
+            ];
+        }
+        let mut lag = Lanes::ZERO;
+        for (k, &cover) in covers.iter().enumerate() {
+            (local.frictions[k], lag.0[k]) =
+                self.friction(pack.bounds[k], thickness.0[k], cover, stage.epsilon);
+        }
+        (local.diagonal, local.misfit) = (diagonal, wrong.sqrt().max(lag));
+    }
+
+    /// Moves the directions and covers of these cells along with a change in the flux.
+    #[inline(always)]
+    pub fn update(
+        self,
+        stage: Stage,
+        pack: &Pack,
+        [flux, change]: [&[f64]; 2],
+        directions: &mut [[Vector; 3]],
+        covers: &mut [f64],
+    ) {
+        let (outflows, changes) = (pack.outflows(flux), pack.outflows(change));
+        let thickness =
+            pack.thickness(outflows) - pack.drain * (changes[0] + changes[1] + changes[2]);
+        for (cover, wanted) in covers.iter_mut().zip((thickness / Lanes::splat(stage.epsilon)).0) {
+            let next = self.form.next_cover(*cover, wanted);
+            *cover = stage.length * next + (1.0 - stage.length) * *cover;
+        }
+        let (trust, length) = (Lanes::splat(stage.trust), Lanes::splat(stage.length));
+        for j in 0..3 {
+            let (corner, z) = (self.corner(stage, pack, outflows, j), gather(directions, j));
+            let next = corner.next_direction(scale(trust, z), pack.at_corner(changes, j));
+            let [x, y] = add_scaled(scale(length, next), 1.0 - length, z);
+            for (k, directions) in directions.iter_mut().enumerate().take(LANES) {
+                directions[j] = [x.0[k], y.0[k]];
+            }
+        }
+    }
+
+    /// The greatest |q|^(r−1)·|z| at a corner of each cell.
+    pub fn steepest(
+        self,
+        stage: Stage,
+        pack: &Pack,
+        flux: &[f64],
+        directions: &[[Vector; 3]],
+    ) -> Lanes {
+        let outflows = pack.outflows(flux);
+        let size = |j| norm(self.corner(stage, pack, outflows, j).dual(gather(directions, j)));
+        size(0).max(size(1)).max(size(2))
+    }
+
+    #[inline(always)]
+    fn corner(self, stage: Stage, pack: &Pack, outflows: [Lanes; 3], j: usize) -> Corner {
+        Corner::new(self.power, self.linearization, pack.at_corner(outflows, j), stage.mu)
+    }
+
+    /// A cell's friction, linearized about `cover`·ε, and the error of that.
+    #[inline(always)]
+    fn friction(
+        self,
+        bound: SlopeBound,
+        thickness: f64,
+        cover: f64,
+        epsilon: f64,
+    ) -> (Friction, f64) {
+        let actual = self.form.friction(bound, thickness, epsilon);
+        if self.linearization == Linearization::Picard || (cover >= 1.0 && thickness >= epsilon) {
+            return (Friction::steady(actual.bound.value, 0.0), 0.0);
+        }
+        let about = cover * epsilon;
+        let friction =
+            Friction { offset: thickness - about, ..self.form.friction(bound, about, epsilon) };
+        (friction, friction.lag(actual))
+    }
+}
+
+/// The direction at corner j of each cell.
+#[inline(always)]
+fn gather(directions: &[[Vector; 3]], j: usize) -> Vectors {
+    let z = |k: usize| directions[k.min(directions.len() - 1)][j];
+    [Lanes::from_fn(|k| z(k)[0]), Lanes::from_fn(|k| z(k)[1])]
+}
