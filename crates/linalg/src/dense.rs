@@ -9,11 +9,12 @@ use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::{Accum, MatMut, MatRef, Par};
 
 use crate::NotFinite;
+use crate::kernels::{self, Columns, WIDTH, vectorized, with_width};
 
-/// Columns are eliminated one by one in groups of at most this many.
-const NARROW: usize = 8;
+/// Columns are eliminated in groups of at most two tiles' width.
+const NARROW: usize = 2 * WIDTH;
 /// A product of fewer multiplications is not worth faer's set-up.
-const SMALL_PRODUCT: usize = 600;
+const SMALL_PRODUCT: usize = 6_000;
 /// A pivot that has fallen below this fraction of its entry in the front is rounding error.
 const LOST: f64 = 1e-15;
 
@@ -66,13 +67,26 @@ impl<'a> Triangle<'a> {
 
     /// Adds the lower triangle of a square whose rows and columns are at `places`.
     pub fn extend_add(&mut self, places: &[u32], square: &[f64]) {
-        let size = places.len();
-        for (j, &place) in places.iter().enumerate() {
-            let (column, first) = self.column(place as usize);
-            for (&row, value) in places[j..].iter().zip(&square[j * size + j..(j + 1) * size]) {
-                column[row as usize - first] += value;
-            }
-        }
+        let (size, rows) = (places.len(), self.rows());
+        let split = places.partition_point(|&place| (place as usize) < self.pivots);
+        let part = |j: usize| Columns { entries: &square[j * size + j..], stride: size };
+        vectorized(
+            #[inline(always)]
+            || {
+                kernels::scatter_add(self.panel, rows, 0, part(0), places, split);
+                if split < size {
+                    let (stride, first, places) = (self.border, self.pivots, &places[split..]);
+                    kernels::scatter_add(
+                        self.update,
+                        stride,
+                        first,
+                        part(split),
+                        places,
+                        size - split,
+                    );
+                }
+            },
+        );
     }
 
     /// Takes Σ_{p ∈ by} L[i, p]·U[j, p] from the pivot columns j, where L is this
@@ -114,10 +128,24 @@ impl<'a> Triangle<'a> {
         );
     }
 
-    fn scale_column(&mut self, j: usize, factor: f64) {
-        let column = &mut self.column(j).0[j..];
-        column.iter_mut().for_each(|entry| *entry *= factor);
-        column[0] = factor;
+    /// The square of W columns on the diagonal, from column j.
+    #[inline(always)]
+    fn square<const W: usize>(&self, j: usize) -> [[f64; W]; W] {
+        let mut square = [[0.0; W]; W];
+        for (k, column) in square.iter_mut().enumerate() {
+            column.copy_from_slice(&self.panel[(j + k) * self.rows() + j..][..W]);
+        }
+        square
+    }
+
+    /// Stores a factored square, and divides the rows below it by `other`'s transpose.
+    #[inline(always)]
+    fn finish<const W: usize>(&mut self, j: usize, own: [[f64; W]; W], other: [[f64; W]; W]) {
+        let rows = self.rows();
+        for (k, column) in own.iter().enumerate() {
+            self.panel[(j + k) * rows + j..][..W].copy_from_slice(column);
+        }
+        kernels::divide(&mut self.panel[j * rows + j + W..], rows, rows - j - W, other);
     }
 }
 
@@ -161,23 +189,60 @@ fn eliminate_columns<'a>(
         reduce(lower, upper.as_deref_mut(), columns.start..middle, middle..columns.end);
         return eliminate_columns(lower, upper, middle..columns.end);
     }
-    for j in columns.clone() {
-        let entry = lower.column(j).0[j];
+    let mut entries = [0.0; NARROW];
+    for (entry, j) in entries.iter_mut().zip(columns.clone()) {
+        *entry = lower.column(j).0[j];
+    }
+    for (j, entries) in columns.clone().step_by(WIDTH).zip(entries.chunks(WIDTH)) {
+        let end = columns.end.min(j + WIDTH);
         if j > columns.start {
-            reduce(lower, upper.as_deref_mut(), columns.start..j, j..j + 1);
+            reduce(lower, upper.as_deref_mut(), columns.start..j, j..end);
         }
-        let pivot = lower.column(j).0[j];
+        vectorized(
+            #[inline(always)]
+            || {
+                with_width!(
+                    W = end - j,
+                    eliminate_tile::<W>(lower, upper.as_deref_mut(), j, entries)
+                )
+            },
+        )?;
+    }
+    Ok(())
+}
+
+/// Eliminates W columns, from `first`, that have been reduced by all before them.
+/// A pivot is judged against its earlier value in `entries`.
+#[inline(always)]
+fn eliminate_tile<'a, const W: usize>(
+    lower: &mut Triangle<'a>,
+    upper: Option<&mut Triangle<'a>>,
+    first: usize,
+    entries: &[f64],
+) -> Result<(), NotFinite> {
+    let mut l = lower.square::<W>(first);
+    let mut u = upper.as_ref().map_or(l, |upper| upper.square(first));
+    for j in 0..W {
+        let pivot = l[j][j];
         if !pivot.is_finite() {
             return Err(NotFinite);
         }
         let size = if upper.is_some() { pivot.abs() } else { pivot };
-        let factor = if size > LOST * entry.abs() { 1.0 / size.sqrt() } else { 0.0 };
-        lower.scale_column(j, factor);
-        if let Some(upper) = &mut upper {
-            upper.scale_column(j, factor.copysign(pivot));
-            // A negative pivot is split as L[j, j] = −√|p|, U[j, j] = √|p|.
-            std::mem::swap(&mut lower.column(j).0[j], &mut upper.column(j).0[j]);
+        let factor = if size > LOST * entries[j].abs() { 1.0 / size.sqrt() } else { 0.0 };
+        // A negative pivot is split as L[j, j] = −√|p|, U[j, j] = √|p|.
+        (l[j][j], u[j][j]) = (factor.copysign(pivot), factor);
+        for i in j + 1..W {
+            (l[j][i], u[j][i]) = (l[j][i] * u[j][j], u[j][i] * l[j][j]);
         }
+        for k in j + 1..W {
+            for i in k..W {
+                (l[k][i], u[k][i]) = (l[k][i] - l[j][i] * u[j][k], u[k][i] - u[j][i] * l[j][k]);
+            }
+        }
+    }
+    lower.finish(first, l, u);
+    if let Some(upper) = upper {
+        upper.finish(first, u, l);
     }
     Ok(())
 }
@@ -192,28 +257,16 @@ struct Shape {
 }
 
 /// C ← C − A·Bᵀ on and below the diagonal, all by columns.
-#[inline]
 fn subtract_product(c: &mut [f64], c_stride: usize, a: &[f64], b: &[f64], shape: Shape) {
     let Shape { rows, columns, depth, stride } = shape;
-    if columns > 1 && rows * columns * depth >= SMALL_PRODUCT {
+    if rows * columns * depth >= SMALL_PRODUCT {
         return subtract_large_product(c, c_stride, a, b, shape);
     }
-    for j in 0..columns {
-        let target = &mut c[j * c_stride..][j..rows];
-        let term = |p: usize| (&a[p * stride..][j..rows], b[p * stride + j]);
-        let mut p = 0;
-        while p + 4 <= depth {
-            let [(a0, b0), (a1, b1), (a2, b2), (a3, b3)] =
-                [term(p), term(p + 1), term(p + 2), term(p + 3)];
-            for (i, entry) in target.iter_mut().enumerate() {
-                *entry -= (a0[i] * b0 + a1[i] * b1) + (a2[i] * b2 + a3[i] * b3);
-            }
-            p += 4;
-        }
-        for (column, factor) in (p..depth).map(term) {
-            target.iter_mut().zip(column).for_each(|(entry, a)| *entry -= a * factor);
-        }
-    }
+    let [a, b] = [a, b].map(|entries| Columns { entries, stride });
+    vectorized(
+        #[inline(always)]
+        || kernels::subtract_product(c, c_stride, a, b, [rows, columns, depth]),
+    );
 }
 
 fn subtract_large_product(c: &mut [f64], c_stride: usize, a: &[f64], b: &[f64], shape: Shape) {

@@ -10,6 +10,7 @@
 
 mod dense;
 mod factor;
+mod kernels;
 mod pattern;
 mod solve;
 

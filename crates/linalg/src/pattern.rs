@@ -8,8 +8,8 @@ use std::ops::Range;
 use crate::{ABSENT, both};
 
 /// A leaf has the blocks for about this many unknowns, but no more blocks than its rows can number.
-const LEAF_UNKNOWNS: usize = 16;
-const LEAF_BLOCKS: usize = 40;
+const LEAF_UNKNOWNS: usize = 32;
+const LEAF_BLOCKS: usize = 80;
 /// Nodes this high and higher may have their subtrees on two threads...
 const PARALLEL_HEIGHT: u32 = 8;
 /// ...if they are within this many levels of the root. Each needs its own stack.
@@ -132,20 +132,27 @@ impl Pattern {
             let rightmost = last | ((1 << height) - 1);
             2 * rightmost - rightmost.count_ones() + height
         };
-        self.rank = spans.into_iter().map(owner).collect();
+        // In the order of its leaves a separator runs along its cut, so that a front's
+        // border comes in long runs of its parent's rows.
+        self.rank = spans.iter().copied().map(owner).collect();
         for &node in &self.rank {
             self.nodes[node as usize].pivots += 1;
         }
         let mut total = 0;
         let starts = self.nodes.iter().map(|node| {
-            total += node.pivots as u32;
-            total - node.pivots as u32
+            total += node.pivots;
+            total - node.pivots
         });
-        let mut next: Vec<u32> = starts.collect();
-        for rank in &mut self.rank {
-            let slot = &mut next[*rank as usize];
-            *rank = *slot;
-            *slot += 1;
+        let (mut next, mut order): (Vec<usize>, _) = (starts.collect(), vec![0; size]);
+        for (unknown, &node) in (0_u32..).zip(&self.rank) {
+            order[next[node as usize]] = unknown;
+            next[node as usize] += 1;
+        }
+        for (node, end) in self.nodes.iter().zip(next).filter(|(node, _)| node.height > 0) {
+            order[end - node.pivots..end].sort_by_key(|&unknown| spans[unknown as usize]);
+        }
+        for (rank, unknown) in (0..).zip(order) {
+            self.rank[unknown as usize] = rank;
         }
     }
 

@@ -4,6 +4,7 @@
 //! the vector on a node's border is at the start of its stack.
 
 use crate::both;
+use crate::kernels::{Columns, WIDTH, subtract_dots, subtract_image, vectorized};
 use crate::pattern::Pattern;
 
 pub(crate) struct Factors<'a> {
@@ -33,13 +34,11 @@ impl Factors<'_> {
                 }
             }
         }
-        for j in 0..node.pivots {
-            let column = &self.lower[node.panel + j * node.rows()..][..node.rows()];
-            let x = pivots[j] * column[j];
-            pivots[j] = x;
-            pivots[j + 1..].iter_mut().zip(&column[j + 1..]).for_each(|(y, l)| *y -= l * x);
-            border.iter_mut().zip(&column[node.pivots..]).for_each(|(y, l)| *y -= l * x);
-        }
+        let (panel, rows) = (&self.lower[node.panel..][..node.pivots * node.rows()], node.rows());
+        vectorized(
+            #[inline(always)]
+            || forward_front(panel, rows, pivots, border),
+        );
     }
 
     /// Solves with Uᵀ, given the solution on the subtree's border on the stack.
@@ -48,12 +47,11 @@ impl Factors<'_> {
         let (values, pivots) = values.split_at_mut(node.subtree_pivots - node.pivots);
         let (border, stack) = stack.split_at_mut(node.border);
         let factor = if self.symmetric[index] { self.lower } else { self.upper };
-        for j in (0..node.pivots).rev() {
-            let column = &factor[node.panel + j * node.rows()..][..node.rows()];
-            let known = dot(&column[j + 1..node.pivots], &pivots[j + 1..])
-                + dot(&column[node.pivots..], border);
-            pivots[j] = (pivots[j] - known) * column[j];
-        }
+        let (panel, rows) = (&factor[node.panel..][..node.pivots * node.rows()], node.rows());
+        vectorized(
+            #[inline(always)]
+            || backward_front(panel, rows, pivots, border),
+        );
         if node.height > 0 {
             self.on_children(index, values, stack, |child, values, stack| {
                 for (&place, value) in self.pattern.places(child).iter().zip(stack.iter_mut()) {
@@ -101,14 +99,44 @@ impl Factors<'_> {
     }
 }
 
-/// a·b, in four running sums so that it vectorizes.
-#[inline]
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a_quads, a_rest), (b_quads, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (a, b) in a_quads.iter().zip(b_quads) {
-        sums = [0, 1, 2, 3].map(|k| sums[k] + a[k] * b[k]);
+/// Solves for a front's pivots, a few at a time, and takes them from its border.
+#[inline(always)]
+fn forward_front(panel: &[f64], rows: usize, pivots: &mut [f64], border: &mut [f64]) {
+    let count = pivots.len();
+    if count == 0 {
+        return;
     }
-    let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
-    (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest
+    for first in (0..count).step_by(WIDTH) {
+        let (own, later) = pivots[first..].split_at_mut(WIDTH.min(count - first));
+        let square = &panel[first * rows + first..];
+        for j in 0..own.len() {
+            own[j] *= square[j * rows + j];
+            for i in j + 1..own.len() {
+                own[i] -= square[j * rows + i] * own[j];
+            }
+        }
+        subtract_image(later, Columns { entries: &square[own.len()..], stride: rows }, own);
+    }
+    subtract_image(border, Columns { entries: &panel[count..], stride: rows }, pivots);
+}
+
+/// Solves for a front's pivots with the transpose of its panel, given its border.
+#[inline(always)]
+fn backward_front(panel: &[f64], rows: usize, pivots: &mut [f64], border: &[f64]) {
+    let count = pivots.len();
+    if count == 0 {
+        return;
+    }
+    subtract_dots(pivots, Columns { entries: &panel[count..], stride: rows }, border);
+    for first in (0..count).step_by(WIDTH).rev() {
+        let (own, later) = pivots[first..].split_at_mut(WIDTH.min(count - first));
+        let square = &panel[first * rows + first..];
+        subtract_dots(own, Columns { entries: &square[own.len()..], stride: rows }, later);
+        for j in (0..own.len()).rev() {
+            for i in j + 1..own.len() {
+                own[j] -= square[j * rows + i] * own[i];
+            }
+            own[j] *= square[j * rows + j];
+        }
+    }
 }
