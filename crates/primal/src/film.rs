@@ -25,6 +25,8 @@ pub(crate) struct Relaxation {
     pub rounding: f64,
     /// Whether the anchors and inertias stay as they are.
     pub anchored: bool,
+    /// If set, a bound that gives way by this many [`unit`]s drags its anchor along.
+    pub leash: Option<f64>,
 }
 
 impl Relaxation {
@@ -81,7 +83,8 @@ pub(crate) struct Damper {
 }
 
 impl Damper {
-    /// Moves the anchors to the flux `size`, for cells of this thickness.
+    /// Moves the anchors towards the flux `size`, for cells of this thickness. Returns how
+    /// much the leash took off the bounds.
     #[inline(always)]
     pub fn follow(
         &mut self,
@@ -90,7 +93,7 @@ impl Damper {
         pack: &Pack,
         thickness: Lanes,
         size: Lanes,
-    ) {
+    ) -> Lanes {
         if !relaxation.anchored {
             let epsilon = problem.ground.epsilon;
             let on_film = |k: usize| thickness.0[k] < REACH * epsilon;
@@ -99,7 +102,12 @@ impl Damper {
                     / Lanes::splat(epsilon);
             self.inertia = relaxation.inertia * problem.step.tau * (1.0 + self.boost) * ramp * ramp;
             self.anchor = size;
+        } else if let Some(leash) = relaxation.leash {
+            let (before, slack) = (self.give(size), leash * pack.unit / self.inertia);
+            self.anchor = self.anchor.max(size - slack).min(size + slack);
+            return before - self.give(size);
         }
+        Lanes::ZERO
     }
 
     /// By how much the bounds give way at a flux of this size.

@@ -11,14 +11,14 @@ use sandflux_stepping::{Scales, vectorized};
 use crate::cone::dot;
 use crate::elements::Patch;
 use crate::film::{Bound, Relaxation};
-use crate::local::{Local, Pair};
+use crate::local::{Errors, Local, Pair};
 use crate::pack::Pack;
 use crate::problem::Problem;
 
 /// Packs to a task. Sums go by chunks, so threads change no result.
 const CHUNK: usize = 512;
-/// A step goes this far towards the boundary of the cones.
-const CLEARANCE: f64 = 0.95;
+/// A step goes this far towards the boundary of the cones; further if it is nearly whole.
+const CLEARANCE: [f64; 2] = [0.95, 0.99];
 /// A cell that holds the step below this length is blocking it.
 pub(crate) const BLOCKED: f64 = 0.3;
 
@@ -43,28 +43,31 @@ pub(crate) struct Progress {
     /// The greatest and the mean defect of s, relative to k0.
     pub defect: f64,
     pub mean_defect: f64,
+    /// The greatest defect against the anchors that the last step was taken with.
+    pub remainder: f64,
     /// The greatest error of s₀ against the exact M_ε, in `film::unit`s.
     pub miss: f64,
 }
 
-/// Two sums and two maxima over cells.
+/// Two sums and three maxima over cells.
 #[derive(Clone, Copy, Default)]
 struct Tally {
     sums: [Lanes; 2],
-    maxima: [Lanes; 2],
+    maxima: [Lanes; 3],
 }
 
 impl Tally {
     #[inline(always)]
     fn join(self, other: Self) -> Self {
-        Self {
-            sums: [self.sums[0] + other.sums[0], self.sums[1] + other.sums[1]],
-            maxima: [self.maxima[0].max(other.maxima[0]), self.maxima[1].max(other.maxima[1])],
-        }
+        let (sum, max) = (
+            |k: usize| self.sums[k] + other.sums[k],
+            |k: usize| self.maxima[k].max(other.maxima[k]),
+        );
+        Self { sums: [sum(0), sum(1)], maxima: [max(0), max(1), max(2)] }
     }
 }
 
-/// What a pack hands to the linear system.
+/// A pack's equations, and its part of their right-hand side.
 #[derive(Clone, Copy, Default)]
 struct Work {
     local: Local,
@@ -136,13 +139,13 @@ impl Interior {
             iterate,
             #[inline(always)]
             |pack, pair, Work { local, inflows }, blocks| {
-                let (defect, miss) =
+                let Errors { defect, remainder, miss } =
                     local.linearize(problem, relaxation, pack, &iterate.thickness, pair);
                 local.assemble(pack, blocks);
                 *inflows = local.inflows(pack, pair);
                 Tally {
                     sums: [pack.measure * dot(pair[0], pair[1]), pack.measure * defect],
-                    maxima: [defect, miss / pack.unit],
+                    maxima: [defect, miss / pack.unit, remainder],
                 }
             },
         );
@@ -151,6 +154,7 @@ impl Interior {
         Progress {
             gap: self.gap,
             defect: maxima[0].greatest() / repose,
+            remainder: maxima[2].greatest() / repose,
             mean_defect: sums[1].sum() / (self.measure * repose),
             miss: if relaxation.inertia > 0.0 { maxima[1].greatest() } else { 0.0 },
         }
@@ -163,7 +167,7 @@ impl Interior {
         let (reach, [first, second]) = self.direction(iterate);
         let affine = reach.min(1.0);
         let fall = 1.0 + affine * (first + affine * second) / self.gap;
-        let nu = (self.gap * fall.powi(3)).max(floor);
+        let nu = (self.gap * fall.powi(4)).max(floor);
         self.sweep(
             iterate,
             #[inline(always)]
@@ -173,7 +177,8 @@ impl Interior {
                 Tally::default()
             },
         );
-        let length = (CLEARANCE * self.direction(iterate).0).min(1.0);
+        let (reach, _) = self.direction(iterate);
+        let length = (CLEARANCE[usize::from(reach > 0.9)] * reach).min(1.0);
         for (thickness, change) in iterate.thickness.iter_mut().zip(&self.change) {
             *thickness += length * change;
         }
@@ -220,7 +225,7 @@ impl Interior {
                 let ([s, y], [ds, dy]) = (*pair, local.step);
                 Tally {
                     sums: [pack.measure * (dot(s, dy) + dot(ds, y)), pack.measure * dot(ds, dy)],
-                    maxima: [local.obstruction, Lanes::ZERO],
+                    maxima: [local.obstruction; 3],
                 }
             },
         );

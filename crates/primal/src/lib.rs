@@ -22,6 +22,7 @@ mod problem;
 mod scheme;
 mod settings;
 mod space;
+mod steering;
 
 pub use scheme::Primal;
 pub use space::Space;

@@ -6,13 +6,22 @@
 use sandflux_linalg::Block;
 use sandflux_nonlinearity::lanes::{LANES, Lanes};
 
-use crate::cone::{Scaling, Triple, add_scaled, dot, inverse_step, subtract};
+use crate::cone::{Scaling, Triple, add_scaled, inverse_step, subtract};
 use crate::film::{Bound, Damper, Relaxation};
 use crate::pack::Pack;
 use crate::problem::Problem;
 
 /// (s, y), or a change in them.
 pub(crate) type Pair = [Triple; 2];
+
+/// The errors of s on each cell.
+pub(crate) struct Errors {
+    pub defect: Lanes,
+    /// The defect against the anchors that the last step was taken with.
+    pub remainder: Lanes,
+    /// The error of s₀ against the exact M_ε.
+    pub miss: Lanes,
+}
 
 /// The equations ds = defect + (by_mean·Pʰdd + by_t·dt, ∇dd) and dy + P²·ds = target.
 #[derive(Debug, Clone, Copy, Default)]
@@ -32,7 +41,6 @@ pub(crate) struct Local {
 
 impl Local {
     /// Linearizes at a pair and at the thickness of the unknowns, aiming at s·y = 0.
-    /// Returns the size of the defect, and the error of s₀ against the exact M_ε.
     #[inline(always)]
     pub fn linearize(
         &mut self,
@@ -41,12 +49,12 @@ impl Local {
         pack: &Pack,
         thickness: &[f64],
         &[s, y]: &Pair,
-    ) -> (Lanes, Lanes) {
+    ) -> Errors {
         let power = problem.ground.power;
         let (mean, gradient) = pack.evaluate(thickness);
         let bound = Bound::new(relaxation, problem.ground, pack, mean);
         let gain = power.gain(y[0]);
-        self.damper.follow(relaxation, problem, pack, mean, y[0]);
+        let drag = self.damper.follow(relaxation, problem, pack, mean, y[0]);
         self.scaling = Scaling::new(s, y);
         self.defect = [
             bound.rounded * gain + self.damper.give(y[0]) - s[0],
@@ -59,8 +67,9 @@ impl Local {
         let column = self.scaling.squared([self.by_t, Lanes::ZERO, Lanes::ZERO]);
         self.column = [1.0 / (1.0 + column[0]), column[1], column[2]];
         self.target = [-y[0], -y[1], -y[2]];
-        let miss = bound.exact * gain - s[0];
-        (dot(self.defect, self.defect).sqrt(), miss.max(-miss))
+        let (miss, [first, x, z]) = (bound.exact * gain - s[0], self.defect);
+        let size = |first: Lanes| (first * first + x * x + z * z).sqrt();
+        Errors { defect: size(first), remainder: size(first + drag), miss: miss.max(-miss) }
     }
 
     /// Writes the cells' parts of the Jacobian.

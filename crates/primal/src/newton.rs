@@ -9,19 +9,17 @@ use sandflux_stepping::{Extent, Scales};
 
 use crate::elements::Patch;
 use crate::film::{self, Relaxation};
-use crate::interior::{BLOCKED, Interior, Iterate, Progress};
+use crate::interior::{Interior, Iterate};
 use crate::problem::{Outcome, Problem};
 use crate::settings::Settings;
+use crate::steering::{Steering, is_mild};
 
 /// The relative gap at which the path ends, and the slope's greatest excess over
 /// its bound, in units of the tolerance.
 const FINAL_GAP: f64 = 1e-3;
 const EXCESS: f64 = 100.0;
-/// The first inertia on a film, and the most.
-const INERTIA: [f64; 2] = [1e-4, 1.0];
-/// The most iterations from one start, and with one set of anchors.
+/// The most iterations from one start.
 const PATIENCE: u64 = 500;
-const ANCHORED_PATIENCE: u64 = 30;
 
 /// A flux below this is the interior path's leak, and is taken as zero.
 pub(crate) fn negligible(scales: Scales, settings: Settings) -> f64 {
@@ -45,7 +43,11 @@ pub(crate) fn solve(
     let mut extent = problem.predict(scales);
     let mut reach = scales.advance.max(2.0 * ground.mean_width());
     let mut path = Path { problem, scales, settings, film_tolerance, iterations: 0, gap: 1.0 };
-    let mut inset = if scales.warm { 0.1 } else { 1.0 };
+    let mut inset = match (scales.warm, is_mild(ground)) {
+        (false, _) => 1.0,
+        (true, false) => 0.1,
+        (true, true) => 0.06,
+    };
     while path.iterations < settings.max_iterations && inset < 100.0 {
         match path.follow(&extent, inset) {
             End::Solved(outcome) => return Ok((outcome, path.iterations)),
@@ -84,7 +86,7 @@ impl Path<'_> {
         }
         let mut fringe = Fringe::new(problem, extent, &interior.patch);
         let mut iterate = interior.start(problem, self.scales, inset);
-        let mut film = Film::new(problem, self.film_tolerance);
+        let mut film = Steering::new(problem, self.film_tolerance);
         let (unit, last) = (self.scales.flux * ground.repose, FINAL_GAP * self.settings.tolerance);
         for _ in 0..PATIENCE.min(self.settings.max_iterations - self.iterations) {
             let progress = interior.linearize(problem, &iterate, film.relaxation);
@@ -102,7 +104,8 @@ impl Path<'_> {
                 }
             }
             if self.gap <= last
-                && progress.defect < 10.0 * self.settings.tolerance
+                && progress.remainder < 10.0 * self.settings.tolerance
+                && progress.miss <= self.film_tolerance + 20.0 * self.settings.tolerance
                 && let Some(outcome) = self.accept(&interior.patch, &iterate, film.relaxation)
             {
                 return End::Solved(outcome);
@@ -143,77 +146,6 @@ impl Path<'_> {
                     + give * film::unit(problem.ground, cell)
         };
         patch.cells.iter().all(keeps_bound).then_some(outcome)
-    }
-}
-
-/// Steers the relaxation of the film, which starts when a step is first blocked.
-struct Film {
-    relaxation: Relaxation,
-    tolerance: f64,
-    /// The rounding to use once it starts; zero if there is no film.
-    rounding: f64,
-    /// The miss below which the anchors are fixed.
-    aim: f64,
-    /// The iterate at which they were fixed.
-    checkpoint: Option<Iterate>,
-    /// Iterations since they were fixed or freed.
-    age: u64,
-}
-
-impl Film {
-    fn new(problem: &Problem<'_>, tolerance: f64) -> Self {
-        let ground = problem.ground;
-        let rounding = (tolerance * ground.repose * ground.mean_width()).min(0.1 * ground.epsilon);
-        let rounding = if ground.layer() > 0.0 { rounding } else { 0.0 };
-        Self {
-            relaxation: Relaxation::default(),
-            tolerance,
-            rounding,
-            aim: 0.6 * tolerance,
-            checkpoint: None,
-            age: 0,
-        }
-    }
-
-    fn is_drifting(&self) -> bool {
-        self.relaxation.inertia > 0.0 && !self.relaxation.anchored
-    }
-
-    /// Fixes the anchors once the bounds are nearly exact, so that the gap can close.
-    fn try_anchors(&mut self, iterate: &Iterate, progress: Progress, gap: f64) {
-        if self.is_drifting() && progress.miss < self.aim + 3.0 * gap && gap < 1e-3 && self.age > 0
-        {
-            (self.relaxation.anchored, self.checkpoint, self.age) =
-                (true, Some(iterate.clone()), 0);
-        }
-    }
-
-    fn adapt(
-        &mut self,
-        interior: &mut Interior,
-        iterate: &mut Iterate,
-        progress: Progress,
-        length: f64,
-    ) {
-        if self.rounding == 0.0 {
-            return;
-        }
-        self.age += 1;
-        interior.adapt_dampers();
-        let inertia = &mut self.relaxation.inertia;
-        let strayed = progress.miss > self.tolerance + 2.0 * progress.defect;
-        if let Some(checkpoint) =
-            self.checkpoint.take_if(|_| strayed || length < 0.02 || self.age > ANCHORED_PATIENCE)
-        {
-            *inertia *= if strayed { 1.0 } else { 2.0 };
-            self.aim = (0.7 * self.aim).max(0.3 * self.tolerance);
-            (*iterate, self.relaxation.anchored, self.age) = (checkpoint, false, 0);
-        } else if self.checkpoint.is_none() && length < BLOCKED {
-            *inertia = if *inertia == 0.0 { INERTIA[0] } else { (1.2 * *inertia).min(INERTIA[1]) };
-            self.relaxation.rounding = self.rounding;
-        } else if self.checkpoint.is_none() && length > 0.9 {
-            *inertia *= 0.8;
-        }
     }
 }
 
