@@ -3,7 +3,7 @@
 use sandflux_runner::{Measure, Run};
 use sandflux_scheme::Location;
 
-use crate::common::{CONE, FLAT, solve, study};
+use crate::common::{CONE, FLAT, SCHEMES, solve, study};
 
 fn farthest(a: &Run, b: &Run) -> f64 {
     let pairs = a.last().solution.thickness.iter().zip(&b.last().solution.thickness);
@@ -103,4 +103,35 @@ fn threads_change_no_bit_of_a_solution() {
         });
         assert!(one.last() == three.last(), "{scheme}");
     }
+}
+
+/// The cells of a narrow door, or of a very short side, are thousands of times smaller than h.
+#[test]
+fn very_small_cells_keep_the_slope_of_the_pile() {
+    let door = "(10, 0), (10, 5), (12, 5), (12, 0), (22, 0), (22, 10), (12, 10), (12, 5.01), (10, 5.01), (10, 10)";
+    let chamfer = "(10, 0), (10, 5), (9.9998, 5.0002), (9, 10)";
+    for (corners, scheme) in [door, chamfer].into_iter().flat_map(|c| SCHEMES.map(|s| (c, s))) {
+        let run = solve(&format!(
+            r#"domain: Polygon(outline: [(0, 0), {corners}, (0, 10)]), boundary: Wall, h: 1,
+            sources: [Point(at: (8, 5), rate: 500)], repose: Slope(0.6), tau: 0.5, t_end: 1, scheme: "{scheme}""#
+        ));
+        let (mesh, solution) = (&*run.mesh, &run.last().solution);
+        assert!(run.summary.retries == 0 && run.summary.iterations < 200, "{}", run.summary);
+        let height = |cell| solution.location.mean(mesh, &solution.thickness, cell);
+        for facet in 0..mesh.facet_count() {
+            let (a, Some(b)) = mesh.facet_cells(facet) else { continue };
+            let ([x, y], [u, v]) = (mesh.centre(a), mesh.centre(b));
+            let slope = (height(a) - height(b)).abs() / (x - u).hypot(y - v);
+            assert!(slope < 1.0, "{scheme}: {slope} at ({x}, {y})");
+        }
+    }
+}
+
+/// Most of the sand under this source only rises.
+#[test]
+fn level_sand_that_p1_leaves_out_rises_with_the_rest() {
+    let case = r#"domain: Disk(radius: 1), repose: Slope(0.4), h: 0.05, tau: 0.02, t_end: 0.1,
+        sources: [Disk(centre: (0, 0), radius: 0.8, rate: 1)], scheme: "p1", options: (tolerance: 1e-7)"#;
+    let [part, whole] = [1.0, 1.000_001_1].map(|r| solve(&format!("{case}, r: {r}")));
+    assert!(farthest(&part, &whole) < 1e-5, "{:e}", farthest(&part, &whole));
 }

@@ -132,10 +132,13 @@ impl Path<'_> {
     fn accept(&self, patch: &Patch, iterate: &Iterate, relaxation: Relaxation) -> Option<Outcome> {
         let (problem, least) = (self.problem, negligible(self.scales, self.settings));
         let mut flux = vec![[0.0; 2]; problem.state.flux.len()];
-        for (&cell, own) in
-            patch.cells.iter().zip(iterate.fluxes()).filter(|&(_, own)| norm(own) > least)
-        {
-            flux[cell] = own;
+        for (&cell, own) in patch.cells.iter().zip(iterate.fluxes()) {
+            // Even a leak shapes the surface on a very small cell.
+            let felt =
+                problem.ground.repose * problem.ground.width(cell).powi(2) / problem.step.tau;
+            if norm(own) > least.min(self.settings.tolerance * felt) {
+                flux[cell] = own;
+            }
         }
         let outcome = problem.transport(flux);
         let give = if relaxation.inertia > 0.0 { self.film_tolerance } else { 0.0 };

@@ -8,13 +8,15 @@ use crate::path::Path;
 use crate::polish::polish;
 use crate::problem::Problem;
 use crate::quality::Quality;
-use crate::region::{Iterate, Region};
+use crate::region::{Iterate, Leak, Region};
 use crate::settings::Settings;
 use crate::stepper::Solved;
 use crate::system::System;
 
 /// The flux that is taken as zero, in units of the smoothing μ.
 const LEAK: f64 = 10.0;
+/// The most that this may change the slope across a cell, in units of the tolerance.
+const TILT: f64 = 30.0;
 
 pub(crate) fn solve(
     problem: &Problem<'_>,
@@ -42,23 +44,17 @@ pub(crate) fn solve(
             // Where the flux is not unique, it may go on changing at a residual that is met.
             let solved =
                 confirmations > 2 || (confirmations > 0 && change < 10.0 * settings.tolerance);
-            let negligible = LEAK * stage.mu;
+            let leak = Leak { flux: LEAK * stage.mu, share: TILT * settings.tolerance };
             if solved || (change < 0.3 && quality.defect.worst < 3.0) {
-                let least =
-                    if solved { negligible } else { negligible.max(1e-3 * problem.scales.flux) };
-                if work.grow(problem, least) {
+                let rough =
+                    Leak { flux: leak.flux.max(1e-3 * problem.scales.flux), share: f64::MAX };
+                if work.grow(problem, if solved { leak } else { rough }) {
                     path.widen(solved);
                     continue;
                 }
             }
             if solved {
-                return Ok(Solved {
-                    iterate: work.iterate,
-                    stage,
-                    iterations,
-                    quality,
-                    negligible,
-                });
+                return Ok(Solved { iterate: work.iterate, stage, iterations, quality, leak });
             }
             if !polished && path.review(change, quality, &mut work.iterate, &mut work.checkpoint) {
                 continue;
@@ -110,9 +106,9 @@ impl<'a> Work<'a> {
         Self { extent, system, checkpoint: iterate.clone(), iterate, reach }
     }
 
-    /// Grows the region wherever a flux above `least` crosses its rim, and says whether any does.
-    fn grow(&mut self, problem: &Problem<'_>, least: f64) -> bool {
-        let leaks = self.system.region.leaks(problem, &self.iterate.flux, least);
+    /// Grows the region wherever more than a leak crosses its rim, and says whether any does.
+    fn grow(&mut self, problem: &Problem<'_>, leak: Leak) -> bool {
+        let leaks = self.system.region.leaks(problem, &self.iterate.flux, leak);
         if leaks.is_empty() {
             return false;
         }

@@ -4,7 +4,7 @@ use sandflux_scheme::Error;
 use sandflux_stepping::Extent;
 
 use crate::problem::Problem;
-use crate::region::Region;
+use crate::region::{Leak, Region};
 use crate::settings::Settings;
 use crate::stepper::Solved;
 use crate::system::{Stage, System};
@@ -40,7 +40,7 @@ pub(crate) fn solve(
         {
             let quality = system.linearize(&iterate, stage);
 
-            return Ok(Solved { iterate, stage, iterations, quality, negligible: 0.0 });
+            return Ok(Solved { iterate, stage, iterations, quality, leak: Leak::NONE });
         }
     }
     let reason = format!(

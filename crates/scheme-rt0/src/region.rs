@@ -70,6 +70,25 @@ pub(crate) struct Edge {
     pub measure: f64,
     /// The size h of the cells on it.
     pub width: f64,
+    /// The flux that changes the thickness of the smaller of them by k0·h.
+    pub capacity: f64,
+}
+
+/// The flux that only the smoothing lets through, and that is taken as zero.
+#[derive(Clone, Copy)]
+pub(crate) struct Leak {
+    /// The most for a unit of an edge's length.
+    pub flux: f64,
+    /// The most in units of its capacity, which decides on cells far smaller than the rest.
+    pub share: f64,
+}
+
+impl Leak {
+    pub const NONE: Self = Self { flux: 0.0, share: 0.0 };
+
+    pub fn on(self, edge: &Edge) -> f64 {
+        (self.flux * edge.measure).min(self.share * edge.capacity)
+    }
 }
 
 impl Edge {
@@ -110,22 +129,20 @@ impl Region {
         let mut edge_of = vec![0; mesh.facet_count()];
         for index in extent.cells() {
             let mut cell = lone_cell(problem, index);
+            let width = ground.width(index);
+            let capacity = ground.repose * width / cell.drain;
             for (slot, &facet) in mesh.cell_facets(index).iter().enumerate() {
                 let side = Side { cell: cells.len() as u32, slot: slot as u8 };
                 let known: &mut u32 = &mut edge_of[facet as usize];
                 if let Some(edge) = known.checked_sub(1) {
-                    edges[edge as usize].far = Beyond::Cell(side);
+                    let shared = &mut edges[edge as usize];
+                    (shared.far, shared.capacity) =
+                        (Beyond::Cell(side), shared.capacity.min(capacity));
                     (cell.edges[slot], cell.signs[slot]) = (edge, -1.0);
                 } else if let Some(far) = outside(problem, index, facet as usize) {
                     (cell.edges[slot], cell.signs[slot]) = (edges.len() as u32, 1.0);
                     let measure = mesh.facet_measure(facet as usize);
-                    edges.push(Edge {
-                        facet,
-                        near: side,
-                        far,
-                        measure,
-                        width: ground.width(index),
-                    });
+                    edges.push(Edge { facet, near: side, far, measure, width, capacity });
                     *known = edges.len() as u32;
                 }
             }
@@ -202,11 +219,11 @@ impl Region {
         iterate
     }
 
-    /// The cells outside the region that exchange a flux above `least` with it.
-    pub fn leaks(&self, problem: &Problem<'_>, flux: &[f64], least: f64) -> Vec<usize> {
+    /// The cells outside the region that exchange more than a leak with it.
+    pub fn leaks(&self, problem: &Problem<'_>, flux: &[f64], leak: Leak) -> Vec<usize> {
         let leaking = self.edges.iter().zip(flux).filter(|&(edge, &flux)| match edge.far {
             Beyond::Outside { rim: true, one_way, .. } => {
-                (if one_way { flux } else { flux.abs() }) > least * edge.measure
+                (if one_way { flux } else { flux.abs() }) > leak.on(edge)
             }
             _ => false,
         });

@@ -8,7 +8,7 @@ use crate::corner::Linearization;
 use crate::law::Form;
 use crate::problem::Problem;
 use crate::quality::Quality;
-use crate::region::{Beyond, Iterate};
+use crate::region::{Beyond, Iterate, Leak};
 use crate::settings::{Method, Settings};
 use crate::state::State;
 use crate::system::{Stage, System};
@@ -23,8 +23,7 @@ pub(crate) struct Solved {
     pub stage: Stage,
     pub iterations: u64,
     pub quality: Quality,
-    /// A flux below this is the smoothing's leak, and is taken as zero.
-    pub negligible: f64,
+    pub leak: Leak,
 }
 
 pub(crate) struct Stepper {
@@ -81,19 +80,19 @@ impl Stepper {
     /// Stores the flux, less what only the smoothing let through, and the thickness
     /// that this flux leaves, so that the volume balances to rounding.
     fn commit(&mut self, solved: Solved, tau: f64, report: &mut StepReport) {
-        let Solved { iterate: Iterate { mut flux, directions, .. }, negligible, .. } = solved;
+        let Solved { iterate: Iterate { mut flux, directions, .. }, leak, .. } = solved;
         let (system, state) = (&self.systems[0], &mut self.state);
         let region = &system.region;
         for (index, (edge, flux)) in region.edges.iter().zip(&mut flux).enumerate() {
             let facet = edge.facet as usize;
-            if flux.abs() <= negligible * edge.measure {
+            if flux.abs() <= leak.on(edge) {
                 *flux = 0.0;
             }
             match edge.far {
                 Beyond::Cell(_) => state.traces[facet] = system.trace(index),
                 Beyond::Outside { rim: true, .. } => *flux = 0.0,
                 Beyond::Outside { one_way, .. } => {
-                    if one_way {
+                    if one_way && -*flux <= leak.share * edge.capacity {
                         *flux = flux.max(0.0);
                     }
                     report.spilled += tau * flux.max(0.0);
