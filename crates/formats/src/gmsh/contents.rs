@@ -7,6 +7,7 @@ use sandflux_mesh::{Mesh, MeshError, Parts};
 
 use super::Model;
 use super::elements::Kind;
+use super::seams;
 use crate::{Error, Result};
 
 #[derive(Default)]
@@ -78,7 +79,7 @@ impl Contents {
             }
             _ => error.to_string(),
         })?;
-        check_seams(&mesh)?;
+        seams::check(&mesh)?;
         let parts = self.parts(&mesh, |tag| vertices[*listed.get(&tag)?]);
         Ok(Model { mesh, parts, elevation })
     }
@@ -106,21 +107,5 @@ impl Contents {
             !facets.is_empty()
         });
         parts
-    }
-}
-
-/// Surfaces that abut without sharing nodes leave a slit through which sand would fall unseen.
-fn check_seams(mesh: &Mesh) -> std::result::Result<(), String> {
-    let [low, high] = mesh.bounds();
-    let grain = 1e-9 * (high[0] - low[0]).max(high[1] - low[1]);
-    let mut seen = HashSet::new();
-    let repeated =
-        |p: &[f64; 2]| !seen.insert([0, 1].map(|k| ((p[k] - low[k]) / grain).round() as u64));
-    match mesh.boundary_facets().map(|facet| mesh.facet_centre(facet)).find(repeated) {
-        Some([x, y]) => Err(format!(
-            "the mesh has a slit at ({x}, {y}), where triangles abut without sharing nodes; \
-             merge them with `Coherence Mesh;`"
-        )),
-        None => Ok(()),
     }
 }

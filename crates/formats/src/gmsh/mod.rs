@@ -3,6 +3,7 @@
 mod contents;
 mod cursor;
 mod elements;
+mod seams;
 mod version2;
 mod version4;
 

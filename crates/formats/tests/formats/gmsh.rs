@@ -4,6 +4,7 @@ use std::path::Path;
 
 use sandflux_formats::gmsh::{self, Model};
 use sandflux_formats::{Limits, Result};
+use sandflux_mesh::Shape;
 
 use crate::samples::{self, Mode};
 
@@ -59,7 +60,7 @@ fn faults_are_named_and_placed() {
         assert!(message.starts_with("yard.msh: ") && message.contains(expected), "{message}");
     }
     let slit = text("2.2").replace("4 5 5 5", "4 1 1 3").replace(last, "5 2 0 10 2 4");
-    assert!(parse(slit).unwrap_err().to_string().contains("slit at (0.5, 0.5)"));
+    assert!(parse(slit).unwrap_err().to_string().contains("slit or an overlap at (0.5, 0.5)"));
 }
 
 #[test]
@@ -70,4 +71,35 @@ fn a_file_cut_short_is_refused() {
             assert!((0..end + 12).all(|length| parse(&bytes[..length]).is_err()));
         }
     }
+}
+
+#[test]
+fn surfaces_meshed_apart_are_refused_unless_there_is_room_between() {
+    let with_a_unit_square = |min: [f64; 2], max: [f64; 2], h: f64| {
+        let (mut nodes, mut elements) = (Vec::new(), Vec::new());
+        for (min, max, h) in [([0.0; 2], [1.0; 2], 0.25), (min, max, h)] {
+            let (mesh, first) = (Shape::Rectangle { min, max }.mesh(h).unwrap().0, nodes.len() + 1);
+            let node = |(tag, [x, y]): (usize, &[f64; 2])| format!("{tag} {x} {y} 0\n");
+            nodes.extend((first..).zip(mesh.points()).map(node));
+            for cell in mesh.cells().chunks(3) {
+                let [a, b, c] = [0, 1, 2].map(|k| first + cell[k] as usize);
+                elements.push(format!("{} 2 0 {a} {b} {c}\n", elements.len() + 1));
+            }
+        }
+        let [nodes, elements] =
+            [nodes, elements].map(|all| format!("{}\n{}", all.len(), all.concat()));
+        parse(format!(
+            "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{nodes}$EndNodes\n$Elements\n{elements}$EndElements\n"
+        ))
+    };
+    for (min, max, h) in [
+        ([1.0, 0.13], [2.0, 0.91], 0.17),
+        ([1.000_001, 0.0], [2.0, 1.0], 0.17),
+        ([0.3, 0.3], [0.6, 0.6], 0.1),
+        ([0.0, 0.0], [1.0, 1.0], 0.17),
+    ] {
+        let message = with_a_unit_square(min, max, h).unwrap_err().to_string();
+        assert!(message.contains("slit or an overlap"), "{message}");
+    }
+    assert!(with_a_unit_square([1.01, 0.0], [2.0, 1.0], 0.17).is_ok());
 }
