@@ -5,13 +5,17 @@ use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 use crate::plane::{self, cross, span};
 use crate::{Mesh, MeshError, Parts, Point, Region};
 
+/// A corner within this fraction of h of the one before repeats it.
+const REPEAT: f64 = 1e-4;
+
 pub(crate) fn mesh(
     outline: &[Point],
     holes: &[Vec<Point>],
     h: f64,
 ) -> Result<(Mesh, Parts), MeshError> {
     let rings = std::iter::once(outline).chain(holes.iter().map(Vec::as_slice));
-    let rings = rings.enumerate().map(corners).collect::<Result<Vec<_>, _>>()?;
+    let rings = rings.enumerate().map(|(index, ring)| corners(index, ring, h));
+    let (numbers, rings): (Vec<_>, Vec<_>) = rings.collect::<Result<_, _>>()?;
     let region = Region::from_rings(&rings);
     let owners: Vec<usize> =
         rings.iter().enumerate().flat_map(|(index, ring)| vec![index; ring.len()]).collect();
@@ -23,7 +27,7 @@ pub(crate) fn mesh(
         let part = if ring == 0 { "outline".into() } else { name(ring) };
         parts.entry(part).or_default().extend(&facets);
         if ring == 0 {
-            parts.insert(format!("side {}", side + 1), facets);
+            parts.insert(format!("side {}", numbers[0][side]), facets);
         }
     }
     Ok((mesh, parts))
@@ -33,17 +37,29 @@ fn name(ring: usize) -> String {
     if ring == 0 { "the outline".into() } else { format!("hole {ring}") }
 }
 
-/// A ring without corners that repeat the one before.
-fn corners((index, ring): (usize, &[Point])) -> Result<Vec<Point>, MeshError> {
+/// A ring without its repeated corners, after the number that each side had among them.
+fn corners(index: usize, ring: &[Point], h: f64) -> Result<(Vec<usize>, Vec<Point>), MeshError> {
     if let Some(&at) = ring.iter().find(|p| !p.iter().all(|x| x.abs() < 1e100)) {
         let fault = format!("{} has a corner that is out of range", name(index));
         return Err(MeshError::Outline { fault, at });
     }
-    let corners: Vec<Point> = plane::sides(ring).filter(|[a, b]| a != b).map(|[a, _]| a).collect();
+    let [low, high] = plane::bounds(ring);
+    let reach = (REPEAT * h.min(plane::distance(low, high))).max(0.0);
+    let mut corners: Vec<(usize, Point)> = Vec::new();
+    for (number, &corner) in (1..).zip(ring) {
+        match corners.last_mut() {
+            Some((side, last)) if plane::distance(*last, corner) <= reach => *side = number,
+            _ => corners.push((number, corner)),
+        }
+    }
+    while matches!(corners[..], [(_, first), .., (_, last)] if plane::distance(first, last) <= reach)
+    {
+        corners.pop();
+    }
     if corners.len() < 3 {
         return Err(MeshError::Malformed(format!("{} needs three distinct corners", name(index))));
     }
-    Ok(corners)
+    Ok(corners.into_iter().unzip())
 }
 
 /// Adds the sides to a triangulation of the corners one by one, until one does not fit.

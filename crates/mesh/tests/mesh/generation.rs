@@ -183,3 +183,19 @@ proptest! {
         prop_assert_eq!(parts["outline"].len(), mesh.boundary_facets().count());
     }
 }
+
+#[test]
+fn a_repeated_corner_changes_neither_the_mesh_nor_the_numbers_of_the_sides() {
+    let mesh = |outline: &[Point]| {
+        Shape::Polygon { outline: outline.into(), holes: Vec::new() }.mesh(0.2).unwrap()
+    };
+    let [a, b, c, d] = [[0.0, 0.0], [1.0, 0.0], [1.0, 2.0], [0.0, 2.0]];
+    let (plain, sides) = mesh(&[a, b, c, d]);
+    let (repeated, parts) = mesh(&[a, b, [1.0, 1e-6], c, d, [2e-16, 0.0]]);
+    assert!(plain == repeated);
+    assert_eq!(
+        parts.keys().collect::<Vec<_>>(),
+        ["outline", "side 1", "side 3", "side 4", "side 5"]
+    );
+    assert_eq!(parts["side 3"], sides["side 2"]);
+}
