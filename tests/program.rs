@@ -147,3 +147,12 @@ fn a_terrains_projection_file_is_part_of_the_runs_key() {
     });
     assert_ne!(keys[0], keys[1]);
 }
+
+#[test]
+fn the_limit_on_cells_holds_for_an_outline_finer_than_h() {
+    let corners: Vec<_> =
+        (0..500).map(|k| (f64::from(k) * std::f64::consts::TAU / 500.0).sin_cos()).collect();
+    let case = small_case("").replace("Disk(radius: 1)", &format!("Polygon(outline: {corners:?})"));
+    let ending = Desk::with("case.ron", &case).sandflux("run case.ron --max-cells 400", 2);
+    assert!(ending.stderr.contains("--max-cells"), "{}", ending.stderr);
+}

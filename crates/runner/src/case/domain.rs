@@ -103,11 +103,10 @@ impl Case {
         match self.domain.origin() {
             Origin::Shape(shape) => {
                 let cells = shape.cell_estimate(self.cell_size()?);
-                let limit = usize::try_from(limits.data.cells).unwrap_or(usize::MAX);
                 if !cells.is_finite() {
                     return Err(self.place("domain").error("its size is out of range"));
                 }
-                bound(cells, limit, "cells", |message| self.place("h").error(message))?;
+                self.bound_cells(cells, limits, "h")?;
                 Ok(cells)
             }
             Origin::Gmsh(_) if self.h.is_some() => {
@@ -126,6 +125,8 @@ impl Case {
         let (mesh, parts, support) = match self.domain.origin() {
             Origin::Shape(shape) => {
                 let (mesh, parts) = shape.mesh(self.cell_size()?).map_err(|e| place.error(e))?;
+                // A fine outline can take far more cells than were estimated.
+                self.bound_cells(mesh.cell_count() as f64, limits, "domain")?;
                 (mesh, parts, None)
             }
             Origin::Gmsh(path) => {
@@ -137,6 +138,11 @@ impl Case {
             }
         };
         Ok(Ground { mesh: Arc::new(mesh), parts, support, site: None })
+    }
+
+    fn bound_cells(&self, cells: f64, limits: &Limits, key: &str) -> Result<(), Error> {
+        let limit = usize::try_from(limits.data.cells).unwrap_or(usize::MAX);
+        bound(cells, limit, "cells", |message| self.place(key).error(message))
     }
 
     fn cell_size(&self) -> Result<f64, Error> {
