@@ -69,7 +69,7 @@ impl Scheme for Guard {
         if step.source.len() != self.mesh.cells().len() {
             return Err(Error::Invalid("the step's source does not fit the mesh".into()));
         }
-        let report = self.call(|instance| instance.step(step).and_then(checked_report))?;
+        let report = self.call(|instance| checked_report(instance.step(step)?, step))?;
         self.refresh()?;
         Ok(report)
     }
@@ -97,11 +97,14 @@ fn blame(name: &str, error: Error) -> Error {
     }
 }
 
-fn checked_report(report: StepReport) -> Result<StepReport, Error> {
+fn checked_report(report: StepReport, step: &Step<'_>) -> Result<StepReport, Error> {
     let StepReport { iterations: _, spilled, entered, residual, slope_excess, epsilon } = report;
     let names = ["spilled", "entered", "residual", "slope_excess", "epsilon"];
     let mut values = [spilled, entered, residual, slope_excess, epsilon].into_iter().zip(names);
-    match values.find(|(value, _)| !value.is_finite()) {
+    // A negative outflow would balance the account of sand made from nothing.
+    let rounding = 1e-9 * step.tau * step.source.iter().sum::<f64>().abs();
+    let negative = values.clone().take(2).find(|&(value, _)| value < -rounding);
+    match values.find(|(value, _)| !value.is_finite()).or(negative) {
         Some((value, name)) => Err(Error::Broken(format!("its step reports `{name}` as {value}"))),
         None => Ok(report),
     }

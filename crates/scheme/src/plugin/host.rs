@@ -2,7 +2,7 @@
 
 use std::error::Error as _;
 use std::ffi::c_void;
-use std::mem::ManuallyDrop;
+use std::mem::{ManuallyDrop, offset_of};
 use std::sync::Arc;
 
 use super::abi::{self, Array, Sink, Status, Table};
@@ -40,7 +40,14 @@ pub fn load(library: Library) -> Result<Factory, String> {
         }
         None => return Err("its entry point returned nothing".into()),
     }
-    // SAFETY: the version vouches for the layout, and the library is never unloaded.
+    // SAFETY: the version vouches for the layout, which ends in seven pointers.
+    let functions =
+        unsafe { table.byte_add(offset_of!(Table, describe)).cast::<[*const c_void; 7]>().read() };
+    if let Some(index) = functions.iter().position(|function| function.is_null()) {
+        let names = ["describe", "create", "step", "solution", "save", "restore", "destroy"];
+        return Err(format!("its table has no function `{}`", names[index]));
+    }
+    // SAFETY: the table is whole, and the library is never unloaded.
     let table: &'static Table = unsafe { &*table };
     // SAFETY: `forward` may be called at any time.
     let described = call(|sink| unsafe { (table.describe)(log::forward, sink) });

@@ -14,6 +14,9 @@
 #ifndef NAME
 #define NAME "c"
 #endif
+#ifndef SAVE
+#define SAVE save
+#endif
 #ifndef TABLE
 #define TABLE &table
 #endif
@@ -98,6 +101,6 @@ static const struct {
     uint32_t (*save)(void *, Sink);
     uint32_t (*restore)(void *, Array, Sink);
     void (*destroy)(void *);
-} table = {VERSION, describe, create, step, solution, save, restore, free};
+} table = {VERSION, describe, create, step, solution, SAVE, restore, free};
 
 const void *ENTRY(void) { return TABLE; }

@@ -51,6 +51,7 @@ fn faults_become_errors_that_name_them() {
             ("nan in thickness", "`thickness` is NaN at (2.0000, 1.0000)"),
             ("infinite flux", "`flux` is inf"),
             ("nan in report", "`slope_excess` as NaN"),
+            ("negative spill", "`spilled` as -0.5"),
         ] {
             let result = faulty(&factory, fault).and_then(|mut scheme| {
                 let result = scheme.step(&step()).and_then(|_| scheme.restore(&scheme.save()));

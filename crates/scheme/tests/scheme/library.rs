@@ -53,6 +53,7 @@ fn faulty_libraries_are_refused_with_the_file_and_the_cause() {
         (compile(folder, "other", "ENTRY=other"), "no entry point `sandflux_plugin`"),
         (compile(folder, "newer", "VERSION=2"), "version 2 of the plugin ABI"),
         (compile(folder, "null", "TABLE=0"), "returned nothing"),
+        (compile(folder, "gap", "SAVE=0"), "no function `save`"),
         (compile(folder, "twin", "NAME=\"probe\""), "already a scheme named \"probe\" (built in)"),
         (compile(folder, "odd", "NAME=\"../x\""), "cannot name a scheme"),
         (compile(folder, "garbled", r#"NAME="\"""#), "description is unreadable"),

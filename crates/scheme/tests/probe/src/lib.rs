@@ -58,6 +58,7 @@ impl Scheme for Probe {
         let mut report = StepReport::new(rayon::current_num_threads() as u64, 0.0, 0.0);
         (report.residual, report.epsilon) = (step.time, self.setup.epsilon.unwrap_or(0.5));
         report.slope_excess = if self.fault == "nan in report" { f64::NAN } else { step.tau };
+        report.spilled = if self.fault == "negative spill" { -0.5 } else { 0.0 };
         Ok(report)
     }
 
