@@ -83,6 +83,11 @@ pub(crate) fn latex(text: &str) -> String {
 fn mathematics(c: char) -> Option<String> {
     const GREEK: &str = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu \
                          xi mathnormal{o} pi rho varsigma sigma tau upsilon varphi chi psi omega";
+    const SYMBOLS: &str = "Αmathrm{A} Βmathrm{B} ΓGamma ΔDelta Εmathrm{E} Ζmathrm{Z} Ηmathrm{H} \
+        ΘTheta Ιmathrm{I} Κmathrm{K} ΛLambda Μmathrm{M} Νmathrm{N} ΞXi Οmathrm{O} ΠPi Ρmathrm{P} \
+        ΣSigma Τmathrm{T} ΥUpsilon ΦPhi Χmathrm{X} ΨPsi ΩOmega ϵepsilon ϑvartheta ϕphi ϱvarrho \
+        ×times ·cdot ∞infty ∝propto ∇nabla ∂partial ∫int ∑sum √surd ‖Vert ∈in ≤leq ≥geq ≪ll ≫gg \
+        ≠neq ≈approx ∼sim ≡equiv →to";
     if let Some(&(plain, _)) = SUPERSCRIPTS.iter().find(|&&(_, raised)| raised == c) {
         return Some(format!("{{}}^{{{plain}}}"));
     }
@@ -90,19 +95,9 @@ fn mathematics(c: char) -> Option<String> {
         'α'..='ω' => GREEK.split(' ').nth(c as usize - 'α' as usize)?,
         '₀'..='₉' => return Some(format!("{{}}_{}", c as usize - '₀' as usize)),
         '−' => return Some("{-}".into()),
-        'Δ' => "Delta",
-        'Σ' => "Sigma",
-        'Ω' => "Omega",
-        '×' => "times",
-        '·' => "cdot",
-        '∞' => "infty",
-        '∝' => "propto",
-        '∇' => "nabla",
-        '≤' => "leq",
-        '≥' => "geq",
-        '≈' => "approx",
-        '→' => "to",
-        _ => return None,
+        '⁺' => return Some("{}^{+}".into()),
+        '′' => return Some("{}'".into()),
+        _ => SYMBOLS.split(' ').find_map(|entry| entry.strip_prefix(c))?,
     };
     Some(format!("{{\\{name}}}"))
 }

@@ -67,7 +67,7 @@ impl Player {
         }
         player.sections.push(("section", cut.pile(&title, &states).sized(490, 190).figure()));
         player.sections.push(("section-flux", cut.flux(&title, &states).sized(490, 190).figure()));
-        player.data.times = states.iter().map(|state| rounded(state.time, 6)).collect();
+        player.data.times = clock(&states);
         player
     }
 
@@ -131,6 +131,13 @@ impl Player {
         self.data.runs = BASE64_STANDARD.encode(bytes.as_flattened());
         states
     }
+}
+
+/// Each state's time, with enough digits to tell it from the next.
+fn clock(states: &[State]) -> Vec<String> {
+    let times = |digits| states.iter().map(|state| rounded(state.time, digits)).collect::<Vec<_>>();
+    let distinct = |times: &Vec<String>| times.windows(2).all(|pair| pair[0] != pair[1]);
+    (6..15).map(times).find(distinct).unwrap_or_else(|| times(15))
 }
 
 /// At most `count` states, evenly spaced, with the first and the last.

@@ -272,7 +272,8 @@ fn slider(player: &Player) -> Part {
     html.extend(["<script type=\"application/json\">", &data, "</script>\n</section>\n"]);
     html.extend(["<script type=\"module\">\n", include_str!("slider.js"), "</script>\n"]);
     let save = |(name, figure): &(&str, Figure)| file(format!("figures/{name}.svg"), figure.svg());
-    Part { html, files: figures().map(save).collect(), substitute: None }
+    let substitute = format!("<p>Too large for this page. At the final time:{links}</p>\n");
+    Part { html, files: figures().map(save).collect(), substitute: Some((substitute, None)) }
 }
 
 fn file(path: String, text: String) -> File {

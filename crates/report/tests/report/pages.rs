@@ -148,3 +148,13 @@ fn what_would_overfill_a_page_becomes_a_link_to_its_file() {
     assert!(page.contains("href=\"tables/long.csv\"") && page.contains("href=\"input.txt\""));
     assert!(files["input.txt"] == input && files["tables/long.csv"].lines().count() == 200_001);
 }
+
+#[test]
+fn the_clock_tells_close_times_apart() {
+    let mesh = interval(4);
+    let state = solution(&mesh, Location::Vertex, |_| 0.0, |[x, _]| 1.0 - x.abs(), |p| p);
+    let mut report = Report::new("");
+    report.states(&[0.0, 0.25, 0.5].map(|late| State::new(&mesh, &state, 1e6 + late)));
+    let times = &data(&files(report)["report.html"])["times"];
+    assert!(times[0] != times[1] && times[1] != times[2], "{times}");
+}
