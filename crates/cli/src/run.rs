@@ -1,10 +1,12 @@
 //! `sandflux run`: one simulation, and its files.
 
 use std::borrow::Cow;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use rayon::prelude::*;
+use sandflux_formats::Batch;
 use sandflux_formats::vtu::{self, Array};
 use sandflux_runner::{Case, Error, Run};
 use sandflux_scheme::{Location, Mesh, Point, Solution};
@@ -77,15 +79,17 @@ fn write(out: &Path, run: &Run) -> Result<(), Error> {
     };
     let series: Vec<(f64, String)> =
         run.frames.iter().enumerate().map(|(index, frame)| (frame.time, name(index))).collect();
-    run.frames.par_iter().zip(&series).try_for_each(|(frame, (_, name))| {
-        write_fields(&out.join(name), &run.mesh, &frame.solution)
+    Batch::run(|batch| {
+        run.frames.par_iter().zip(&series).try_for_each(|(frame, (_, name))| {
+            batch.write(&out.join(name), |file| write_fields(file, &run.mesh, &frame.solution))
+        })?;
+        batch.write(&out.join("series.pvd"), |file| vtu::write_series(file, &series))
     })?;
-    vtu::write_series(&out.join("series.pvd"), &series)?;
     results::write_run(out, run)
 }
 
 /// VTK has no data on facets, so such a field is given by its mean on each cell.
-fn write_fields(path: &Path, mesh: &Mesh, solution: &Solution) -> Result<(), Error> {
+fn write_fields(file: &mut dyn Write, mesh: &Mesh, solution: &Solution) -> io::Result<()> {
     let Solution { location, support, thickness, fields, .. } = solution;
     let (cells, surface) = (0..mesh.cell_count(), solution.surface());
     let own = [("surface", &surface), ("support", support), ("thickness", thickness)];
@@ -105,5 +109,5 @@ fn write_fields(path: &Path, mesh: &Mesh, solution: &Solution) -> Result<(), Err
         _ => Array::Cell(name, values),
     });
     let arrays: Vec<Array<'_>> = arrays.chain([Array::CellVectors("flux", &flux)]).collect();
-    Ok(vtu::write(path, mesh, &arrays)?)
+    vtu::write(file, mesh, &arrays)
 }

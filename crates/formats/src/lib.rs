@@ -4,7 +4,7 @@
 //! release. Only [`Limits`] stays, as a part of the limits of `sandflux-runner`.
 //!
 //! Every reader takes its text through [`decode`], and every writer goes through
-//! [`write_atomic`].
+//! [`write_atomic`] or a [`Batch`].
 
 mod atomic;
 mod error;
@@ -14,7 +14,7 @@ pub mod terrain;
 mod text;
 pub mod vtu;
 
-pub use atomic::write_atomic;
+pub use atomic::{Batch, write_atomic};
 pub use error::{Error, Result};
 pub use limits::Limits;
 use limits::read_bytes;

@@ -1,13 +1,10 @@
 //! VTK's XML files for unstructured grids (`.vtu`) and for series of them in time (`.pvd`).
 
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
 
 use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderWriter;
 use sandflux_mesh::{Mesh, Point};
-
-use crate::{Result, write_atomic};
 
 /// A named field on a mesh.
 #[derive(Debug, Clone, Copy)]
@@ -25,51 +22,47 @@ pub enum Array<'a> {
 ///
 /// # Errors
 /// Fails if the file cannot be written, or an array does not fit the mesh.
-pub fn write(path: &Path, mesh: &Mesh, arrays: &[Array]) -> Result<()> {
+pub fn write(out: &mut dyn Write, mesh: &Mesh, arrays: &[Array]) -> io::Result<()> {
     let (points, cells) = (mesh.vertex_count(), mesh.cell_count());
-    write_atomic(path, |out| {
-        open(out, "UnstructuredGrid")?;
-        writeln!(out, r#"<Piece NumberOfPoints="{points}" NumberOfCells="{cells}">"#)?;
-        writeln!(out, "<PointData>")?;
-        for array in arrays {
-            if let Array::Point(name, values) = array {
-                scalars(out, name, values, points)?;
-            }
+    open(out, "UnstructuredGrid")?;
+    writeln!(out, r#"<Piece NumberOfPoints="{points}" NumberOfCells="{cells}">"#)?;
+    writeln!(out, "<PointData>")?;
+    for array in arrays {
+        if let Array::Point(name, values) = array {
+            scalars(out, name, values, points)?;
         }
-        writeln!(out, "</PointData>\n<CellData>")?;
-        for array in arrays {
-            match array {
-                Array::Point(..) => {}
-                Array::Cell(name, values) => scalars(out, name, values, cells)?,
-                Array::CellVectors(name, values) => vectors(out, name, values, cells)?,
-            }
+    }
+    writeln!(out, "</PointData>\n<CellData>")?;
+    for array in arrays {
+        match array {
+            Array::Point(..) => {}
+            Array::Cell(name, values) => scalars(out, name, values, cells)?,
+            Array::CellVectors(name, values) => vectors(out, name, values, cells)?,
         }
-        writeln!(out, "</CellData>\n<Points>")?;
-        vectors(out, "Points", mesh.points(), points)?;
-        writeln!(out, "</Points>\n<Cells>")?;
-        let vertices = mesh.cells().iter().map(|vertex| vertex.to_le_bytes());
-        data(out, "connectivity", r#"type="Int32""#, vertices, mesh.cells().len())?;
-        let ends = (0..cells).map(|cell| (((cell + 1) * mesh.corners()) as u64).to_le_bytes());
-        data(out, "offsets", r#"type="Int64""#, ends, cells)?;
-        let (line, triangle) = (3, 5);
-        let kind = if mesh.dim() == 1 { line } else { triangle };
-        data(out, "types", r#"type="UInt8""#, std::iter::repeat_n([kind], cells), cells)?;
-        writeln!(out, "</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>")
-    })
+    }
+    writeln!(out, "</CellData>\n<Points>")?;
+    vectors(out, "Points", mesh.points(), points)?;
+    writeln!(out, "</Points>\n<Cells>")?;
+    let vertices = mesh.cells().iter().map(|vertex| vertex.to_le_bytes());
+    data(out, "connectivity", r#"type="Int32""#, vertices, mesh.cells().len())?;
+    let ends = (0..cells).map(|cell| (((cell + 1) * mesh.corners()) as u64).to_le_bytes());
+    data(out, "offsets", r#"type="Int64""#, ends, cells)?;
+    let (line, triangle) = (3, 5);
+    let kind = if mesh.dim() == 1 { line } else { triangle };
+    data(out, "types", r#"type="UInt8""#, std::iter::repeat_n([kind], cells), cells)?;
+    writeln!(out, "</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>")
 }
 
-/// Writes a series from the time of each frame and its file's path relative to `path`'s folder.
+/// Writes a series from the time of each frame and its file's path relative to the series.
 ///
 /// # Errors
 /// Fails if the file cannot be written.
-pub fn write_series(path: &Path, frames: &[(f64, String)]) -> Result<()> {
-    write_atomic(path, |out| {
-        open(out, "Collection")?;
-        for (time, file) in frames {
-            writeln!(out, r#"<DataSet timestep="{time:?}" part="0" file="{}"/>"#, escape(file))?;
-        }
-        writeln!(out, "</Collection>\n</VTKFile>")
-    })
+pub fn write_series(out: &mut dyn Write, frames: &[(f64, String)]) -> io::Result<()> {
+    open(out, "Collection")?;
+    for (time, file) in frames {
+        writeln!(out, r#"<DataSet timestep="{time:?}" part="0" file="{}"/>"#, escape(file))?;
+    }
+    writeln!(out, "</Collection>\n</VTKFile>")
 }
 
 fn open(out: &mut dyn Write, kind: &str) -> io::Result<()> {

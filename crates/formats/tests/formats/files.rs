@@ -6,7 +6,7 @@ use std::path::Path;
 
 use base64::Engine;
 use sandflux_formats::vtu::{self, Array};
-use sandflux_formats::{Limits, decode, read_text, write_atomic};
+use sandflux_formats::{Batch, Limits, decode, read_text, write_atomic};
 use sandflux_mesh::Shape;
 
 use crate::samples::encodings;
@@ -50,22 +50,35 @@ fn a_failed_write_keeps_the_earlier_file() {
 
 #[test]
 fn vtk_files_keep_every_bit_and_escape_names() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("out");
+    let mut out = Vec::new();
     let (mesh, _) = Shape::Interval { min: 0.0, max: 1.0 }.mesh(0.5).unwrap();
-    vtu::write(&path, &mesh, &[Array::Cell("a<\"b", &[0.1, -1e300])]).unwrap();
-    let text = fs::read_to_string(&path).unwrap();
+    vtu::write(&mut out, &mesh, &[Array::Cell("a<\"b", &[0.1, -1e300])]).unwrap();
+    let text = String::from_utf8(out.clone()).unwrap();
     let payload = text.lines().skip_while(|line| !line.contains("Name=\"a&#60;&#34;b\"")).nth(1);
     let bytes = base64::prelude::BASE64_STANDARD.decode(payload.unwrap()).unwrap();
     assert_eq!(
         bytes,
         [16u64.to_le_bytes(), 0.1f64.to_le_bytes(), (-1e300f64).to_le_bytes()].concat()
     );
-    assert!(vtu::write(&path, &mesh, &[Array::Point("short", &[0.0])]).is_err());
-    vtu::write_series(&path, &[(0.5, "a&b.vtu".into())]).unwrap();
+    assert!(vtu::write(&mut out, &mesh, &[Array::Point("short", &[0.0])]).is_err());
+    vtu::write_series(&mut out, &[(0.5, "a&b.vtu".into())]).unwrap();
     assert!(
-        fs::read_to_string(&path)
-            .unwrap()
-            .contains(r#"timestep="0.5" part="0" file="a&#38;b.vtu""#)
+        String::from_utf8(out).unwrap().contains(r#"timestep="0.5" part="0" file="a&#38;b.vtu""#)
     );
+}
+
+#[test]
+fn a_batch_ends_with_its_files_in_place_or_with_the_first_failure() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |index: usize| folder.path().join(index.to_string());
+    let write = |text: &str| {
+        Batch::run(|batch| {
+            (0..50).try_for_each(|k| batch.write(&path(k), |out| write!(out, "{text}")))
+        })
+    };
+    write("old").unwrap();
+    fs::remove_file(path(3)).and_then(|()| fs::create_dir(path(3))).unwrap();
+    assert!(write("new").unwrap_err().to_string().contains(path(3).to_str().unwrap()));
+    assert_eq!([2, 4, 49].map(|k| fs::read_to_string(path(k)).unwrap()), ["new", "old", "old"]);
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 50);
 }
