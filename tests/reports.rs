@@ -81,3 +81,19 @@ fn a_failed_run_costs_the_report_only_its_own_figure() {
     assert!(page.contains("figures/a.svg") && !page.contains("figures/b.svg"));
     assert_eq!(desk.table("out/s/tables/h.csv")[3]["status"], "failed");
 }
+
+#[test]
+fn a_report_removes_the_figures_and_tables_of_the_last_and_no_others() {
+    let desk = Desk::with("s.ron", &study("", ""));
+    desk.sandflux("study s.ron", 0);
+    desk.write("out/s/figures/mine.svg", "");
+    desk.write("s.ron", &study("", "").replace(r#"name: "h""#, r#"name: "size""#));
+    desk.sandflux("study s.ron", 0);
+    let exists = |name: &str| desk.path("out/s").join(name).exists();
+    assert!(
+        ["figures/mine.svg", "figures/size-errors.png", "tables/size.tex"].map(exists) == [true; 3]
+    );
+    assert!(
+        ["figures/h-errors.png", "figures/h-cost.svg", "tables/h.tex"].map(exists) == [false; 3]
+    );
+}

@@ -6,7 +6,9 @@ mod run;
 mod study;
 mod tables;
 
-use std::path::Path;
+use std::fs;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
 
 use sandflux_report::Report;
 use sandflux_runner::Error;
@@ -14,8 +16,18 @@ use sandflux_runner::Error;
 pub use run::write_run;
 pub use study::{check_study, write_study};
 
-/// Writes a report's files, the page last.
+/// Writes a report's files, the page last. Those of the page that it replaces would pass for
+/// its own, so they are removed.
 fn save(out: &Path, report: Report) -> Result<(), Error> {
+    let earlier = fs::read_to_string(out.join("report.html")).unwrap_or_default();
     let files = report.into_files();
-    files.iter().try_for_each(|(path, bytes)| crate::output::write(&out.join(path), bytes))
+    files.iter().try_for_each(|(path, bytes)| crate::output::write(&out.join(path), bytes))?;
+    let outdated = |old: &PathBuf| files.iter().all(|(path, _)| path != old);
+    for path in Report::files_of(&earlier).into_iter().filter(outdated).map(|old| out.join(old)) {
+        match fs::remove_file(&path) {
+            Err(e) if e.kind() != ErrorKind::NotFound => return Err(Error::writing(&path, &e)),
+            _ => {}
+        }
+    }
+    Ok(())
 }

@@ -16,6 +16,9 @@ const LIMIT: usize = 9_500_000;
 const MOST_ITEMS: usize = 200;
 const MOST_CHARACTERS: usize = 2000;
 
+/// The mark of a page that Sandflux made.
+const GENERATOR: &str = r#"<meta name="generator" content="Sandflux">"#;
+
 /// A file's path within the output folder, and its content.
 type File = (PathBuf, Vec<u8>);
 
@@ -158,7 +161,7 @@ impl Report {
 
         let title = words(&self.title);
         let mut page = format!(
-            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n{GENERATOR}\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
              <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; \
              img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n\
@@ -173,6 +176,17 @@ impl Report {
         }
         files.push(file("report.html".into(), page + "</body>\n</html>\n"));
         files
+    }
+
+    /// The figures and tables that were saved with a page; none unless Sandflux made it.
+    pub fn files_of(page: &str) -> Vec<PathBuf> {
+        let own = page.split_once(GENERATOR).map_or("", |(_, rest)| rest);
+        let links = own.split("<a href=\"").skip(1).filter_map(|rest| rest.split_once('"'));
+        let is_saved = |link: &&str| match link.split_once('/') {
+            Some(("figures" | "tables", name)) => !name.contains(['/', '\\', ':']),
+            _ => false,
+        };
+        links.map(|(link, _)| link).filter(is_saved).map(PathBuf::from).collect()
     }
 
     fn html(&mut self, html: String) {
