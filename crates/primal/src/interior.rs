@@ -17,7 +17,8 @@ use crate::problem::Problem;
 
 /// Packs to a task. Sums go by chunks, so threads change no result.
 const CHUNK: usize = 512;
-/// A step goes this far towards the boundary of the cones; further if it is nearly whole.
+/// A step goes this far towards the boundary of the cones; further if it is nearly whole and the
+/// path is closing. Earlier, an iterate so near the boundary would magnify rounding errors.
 const CLEARANCE: [f64; 2] = [0.95, 0.99];
 /// A cell that holds the step below this length is blocking it.
 pub(crate) const BLOCKED: f64 = 0.3;
@@ -162,7 +163,12 @@ impl Interior {
 
     /// Takes Mehrotra's predictor-corrector step from the iterate last linearized,
     /// aiming at a gap of no less than `floor`. Returns the length of the step.
-    pub fn advance(&mut self, iterate: &mut Iterate, floor: f64) -> Result<f64, NotFinite> {
+    pub fn advance(
+        &mut self,
+        iterate: &mut Iterate,
+        floor: f64,
+        closing: bool,
+    ) -> Result<f64, NotFinite> {
         self.patch.solver.factor(self.blocks.as_flattened())?;
         let (reach, [first, second]) = self.direction(iterate);
         let affine = reach.min(1.0);
@@ -178,7 +184,7 @@ impl Interior {
             },
         );
         let (reach, _) = self.direction(iterate);
-        let length = (CLEARANCE[usize::from(reach > 0.9)] * reach).min(1.0);
+        let length = (CLEARANCE[usize::from(closing && reach > 0.9)] * reach).min(1.0);
         for (thickness, change) in iterate.thickness.iter_mut().zip(&self.change) {
             *thickness += length * change;
         }

@@ -18,6 +18,8 @@ use crate::steering::{Steering, is_mild};
 /// its bound, in units of the tolerance.
 const FINAL_GAP: f64 = 1e-3;
 const EXCESS: f64 = 100.0;
+/// The relative gap below which the moving cells are known.
+const CLOSING: f64 = 1e-5;
 /// The most iterations from one start.
 const PATIENCE: u64 = 500;
 
@@ -118,9 +120,9 @@ impl Path<'_> {
                 0.0
             };
             self.iterations += 1;
-            match interior.advance(&mut iterate, unit * floor.max(0.3 * last)) {
+            match interior.advance(&mut iterate, unit * floor.max(0.3 * last), self.gap < CLOSING) {
                 Ok(length) if length > 1e-8 => {
-                    film.adapt(&mut interior, &mut iterate, progress, length)
+                    film.adapt(&mut interior, &mut iterate, progress, self.gap, length)
                 }
                 _ => break,
             }

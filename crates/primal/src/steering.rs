@@ -68,12 +68,13 @@ impl Steering {
         }
     }
 
-    /// Learns from a step of this length.
+    /// Learns from a step of this length, taken at this relative gap.
     pub fn adapt(
         &mut self,
         interior: &mut Interior,
         iterate: &mut Iterate,
         progress: Progress,
+        gap: f64,
         length: f64,
     ) {
         if self.rounding == 0.0 {
@@ -85,13 +86,15 @@ impl Steering {
             if *anchored && leash.is_some() && length < 0.2 { self.stalls + 1 } else { 0 };
         interior.adapt_dampers();
         let strayed = progress.miss > self.tolerance + 2.0 * progress.defect;
+        // So early, it is the start that blocks a step. A mild film may need no relaxing at all.
+        let early = gap > 1e-2 && *inertia == 0.0 && leash.is_some();
         let stuck = length < 0.02 || self.age > PATIENCE || self.stalls >= STALLS;
         if let Some(checkpoint) = self.checkpoint.take_if(|_| strayed || stuck) {
             *inertia *= if strayed { 1.0 } else { 2.0 };
             self.aim = (0.7 * self.aim).max(0.3 * self.tolerance);
             *leash = leash.filter(|_| self.aim > self.tolerance);
             (*iterate, *anchored, self.age) = (checkpoint, false, 0);
-        } else if self.checkpoint.is_none() && length < BLOCKED {
+        } else if self.checkpoint.is_none() && length < BLOCKED && !early {
             *inertia = if *inertia == 0.0 { INERTIA[0] } else { (1.2 * *inertia).min(INERTIA[1]) };
             *rounding = self.rounding;
         } else if self.checkpoint.is_none() && length > 0.9 {
