@@ -51,12 +51,17 @@ fn solving_only_where_sand_moves_changes_nothing() {
             During(from: 0.03, until: 0.06, source: Point(at: (0.35, 0), rate: 1)),
             During(from: 0.06, source: Point(at: (0.7, 0.7), rate: 1)),
         ]"#;
-    for scheme in ["rt0", "rt0-upwind", "p1"] {
+    // The relaxation of p1's film would hide an error of the region, so it is tightened too.
+    for (scheme, film, bound) in
+        [("rt0", "", 5e-5), ("rt0-upwind", "", 5e-5), ("p1", "film_tolerance: 1e-5", 2e-5)]
+    {
         let [part, whole] = [1.0, 1.000_001_1].map(|r| {
-            solve(&format!(r#"{case}, scheme: "{scheme}", r: {r}, options: (tolerance: 1e-7)"#))
+            solve(&format!(
+                r#"{case}, scheme: "{scheme}", r: {r}, options: (tolerance: 1e-7, {film})"#
+            ))
         });
         assert!(part.summary.volume.spilled > 1e-4, "{}", part.summary);
-        assert!(farthest(&part, &whole) < 5e-5, "{scheme}: {:e}", farthest(&part, &whole));
+        assert!(farthest(&part, &whole) < bound, "{scheme}: {:e}", farthest(&part, &whole));
         let default = solve(&format!(r#"{case}, scheme: "{scheme}""#));
         // The default tolerance leaves under a thousandth of the pile's height.
         let allowed = 1e-3 * part.summary.thickness.max;
