@@ -1,10 +1,12 @@
 //! VTK's XML files for unstructured grids (`.vtu`) and for series of them in time (`.pvd`).
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 
-use base64::engine::general_purpose::STANDARD;
-use base64::write::EncoderWriter;
+use base64_simd::STANDARD as BASE64;
 use sandflux_mesh::{Mesh, Point};
+
+/// The bytes that are encoded at once: a multiple of 3, so that Base64 adds no padding.
+const BLOCK: usize = 3 << 14;
 
 /// A named field on a mesh.
 #[derive(Debug, Clone, Copy)]
@@ -96,14 +98,19 @@ fn data<const BYTES: usize>(
         return Err(io::Error::other(format!("`{name}` has {} values, not {count}", items.len())));
     }
     writeln!(out, r#"<DataArray Name="{}" {kind} format="binary">"#, escape(name))?;
-    {
-        let mut encoder = BufWriter::new(EncoderWriter::new(&mut *out, &STANDARD));
-        encoder.write_all(&((count * BYTES) as u64).to_le_bytes())?;
-        for item in items {
-            encoder.write_all(&item)?;
+    let (mut bytes, mut text) = (Vec::with_capacity(BLOCK + BYTES), Vec::new());
+    bytes.extend(((count * BYTES) as u64).to_le_bytes());
+    for item in items {
+        bytes.extend_from_slice(&item);
+        if bytes.len() >= BLOCK {
+            BASE64.encode_append(&bytes[..BLOCK], &mut text);
+            out.write_all(&text)?;
+            bytes.drain(..BLOCK);
+            text.clear();
         }
-        encoder.into_inner()?.finish()?;
     }
+    BASE64.encode_append(bytes, &mut text);
+    out.write_all(&text)?;
     writeln!(out, "\n</DataArray>")
 }
 

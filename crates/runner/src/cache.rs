@@ -54,7 +54,7 @@ impl Cache {
 }
 
 /// The SHA-256 digest of a stream, in hexadecimal.
-pub(crate) fn digest(mut stream: impl Read) -> io::Result<String> {
+fn digest(mut stream: impl Read) -> io::Result<String> {
     let mut hasher = Sha256::new();
     io::copy(&mut stream, &mut hasher)?;
     Ok(format!("{:x}", hasher.finalize()))

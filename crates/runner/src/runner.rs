@@ -1,11 +1,14 @@
 //! Joins a case to a scheme, names the run, and solves it.
 
+use std::fs::File;
+use std::io::{self, BufRead, BufReader};
 use std::sync::LazyLock;
 
 use sandflux_scheme::{Factory, Registry};
 use sha2::{Digest, Sha256};
+use twox_hash::XxHash3_128;
 
-use crate::cache::{Cache, digest};
+use crate::cache::Cache;
 use crate::solve::{Problem, solve};
 use crate::store::Slot;
 use crate::{Case, Error, Limits, Run, Store, Summary, input};
@@ -16,10 +19,21 @@ const SUMMARY_FORMAT: u32 = 1;
 /// The digest of the running program. One that cannot read itself reuses nothing.
 static PROGRAM: LazyLock<String> = LazyLock::new(|| {
     // The link in /proc stays true if the file is replaced while the program runs.
-    let file = std::fs::File::open("/proc/self/exe")
-        .or_else(|_| std::env::current_exe().and_then(std::fs::File::open));
-    file.and_then(digest).unwrap_or_else(|_| format!("{:?}", std::time::SystemTime::now()))
+    let file =
+        File::open("/proc/self/exe").or_else(|_| std::env::current_exe().and_then(File::open));
+    file.and_then(quick_digest).unwrap_or_else(|_| format!("{:?}", std::time::SystemTime::now()))
 });
+
+/// Tells builds apart far sooner than SHA-256 would. Every command pays for this.
+fn quick_digest(file: File) -> io::Result<String> {
+    let (mut reader, mut hasher) = (BufReader::with_capacity(1 << 17, file), XxHash3_128::new());
+    while let block @ [_, ..] = reader.fill_buf()? {
+        hasher.write(block);
+        let length = block.len();
+        reader.consume(length);
+    }
+    Ok(format!("{:x}", hasher.finish_128()))
+}
 
 /// Solves cases with the schemes of a registry.
 #[derive(Clone)]

@@ -52,6 +52,9 @@ impl Location {
     /// The field's mean over a cell, which is its value at the centre.
     #[inline]
     pub fn mean(self, mesh: &Mesh, values: &[f64], cell: usize) -> f64 {
+        if self == Self::Cell {
+            return values[cell];
+        }
         self.evaluate(mesh, values, cell, [1.0 / mesh.corners() as f64; 3])
     }
 

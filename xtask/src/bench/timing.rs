@@ -138,7 +138,7 @@ fn watch(command: &mut Command) -> std::io::Result<Usage> {
             Some(status) => {
                 return Err(std::io::Error::other(format!("the program ended with {status}")));
             }
-            None => std::thread::sleep(Duration::from_millis(5)),
+            None => std::thread::sleep(Duration::from_millis(1)),
         }
     }
 }

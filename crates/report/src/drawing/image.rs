@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use base64::prelude::{BASE64_STANDARD, Engine};
+use base64_simd::STANDARD as BASE64;
 
 use crate::colour::Colour;
 
@@ -52,7 +52,7 @@ impl Image {
                 }
                 None => encoder.set_color(png::ColorType::Rgba),
             });
-            format!("data:image/png;base64,{}", BASE64_STANDARD.encode(png))
+            format!("data:image/png;base64,{}", BASE64.encode_to_string(png))
         })
     }
 }

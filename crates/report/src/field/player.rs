@@ -3,7 +3,7 @@
 //! A page holds one byte for each field, frame and visible cell, and one map from
 //! pixels to cells. That is far less to make than an image for each frame.
 
-use base64::prelude::{BASE64_STANDARD, Engine};
+use base64_simd::STANDARD as BASE64;
 use serde::Serialize;
 
 use super::map::{Arrows, SIDE, finish, plan};
@@ -122,13 +122,13 @@ impl Player {
             finish(&mut figure, &axes, "", &scale, &label);
             self.maps.push((name, figure));
             self.data.layers.push(Layer {
-                palette: BASE64_STANDARD.encode(scale.palette.as_flattened()),
-                levels: BASE64_STANDARD.encode(levels),
+                palette: BASE64.encode_to_string(scale.palette.as_flattened()),
+                levels: BASE64.encode_to_string(levels),
             });
         }
         self.data.size = pixels.size;
         let bytes: Vec<[u8; 4]> = runs.iter().map(|run| run.to_le_bytes()).collect();
-        self.data.runs = BASE64_STANDARD.encode(bytes.as_flattened());
+        self.data.runs = BASE64.encode_to_string(bytes.as_flattened());
         states
     }
 }
