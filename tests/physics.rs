@@ -154,3 +154,31 @@ fn millimetres_and_seconds_take_the_same_work_as_metres_and_hours() {
         assert!((b.thickness.max / a.thickness.max / 1000.0 - 1.0).abs() < 1e-5, "{a}{b}");
     }
 }
+
+/// The cliff is many cells from both the middle of the block and the foot of the ridge.
+#[test]
+fn a_block_on_a_fine_mesh_collapses_to_the_ridge_of_its_volume() {
+    for scheme in SCHEMES {
+        let run = solve(&format!(
+            r#"domain: Interval(min: -1, max: 1), initial: Formula("if(abs(x) < 0.2, 0.5, 0)"),
+            repose: Slope(0.4), scheme: "{scheme}", h: 0.005, tau: 1, t_end: 1"#
+        ));
+        let height = (0.4 * run.summary.volume.initial).sqrt();
+        for ([x, _], value) in final_thickness(&run) {
+            let ridge = (height - 0.4 * x.abs()).max(0.0);
+            assert!((value - ridge).abs() < 2e-3, "{scheme}: {value} is not {ridge}");
+        }
+    }
+}
+
+/// With r > 1, `rt0` lets the rim of the bowl itself creep away.
+#[test]
+fn nothing_enters_by_an_outflow_boundary_however_deep_its_cells_are_dug() {
+    let run = solve(
+        r#"domain: Interval(min: -1, max: 1), support: Formula("x * x"), sources: [Formula("0.3")],
+        repose: Slope(0.4), scheme: "rt0", boundary: Outflow, r: 1.5, h: 0.02, tau: 0.05, t_end: 0.3"#,
+    );
+    let summary = run.summary;
+    assert!(summary.volume.entered == 0.0 && summary.thickness.min < -0.3, "{summary}");
+    assert!((summary.volume.kept - 0.18).abs() < 1e-9, "{summary}");
+}

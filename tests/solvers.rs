@@ -140,3 +140,12 @@ fn level_sand_that_p1_leaves_out_rises_with_the_rest() {
     let [part, whole] = [1.0, 1.000_001_1].map(|r| solve(&format!("{case}, r: {r}")));
     assert!(farthest(&part, &whole) < 1e-5, "{:e}", farthest(&part, &whole));
 }
+
+#[test]
+fn picard_accepts_a_step_in_which_no_sand_need_move() {
+    let run = solve(
+        r#"domain: Interval(min: -1, max: 1), sources: [Disk(centre: 0, radius: 0.2, rate: 1)],
+        repose: Slope(0.4), scheme: "rt0", solver: "picard", h: 0.1, tau: 0.001, t_end: 0.002"#,
+    );
+    assert!(run.summary.retries == 0 && (run.summary.thickness.max - 0.005).abs() < 1e-8);
+}

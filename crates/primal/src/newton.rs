@@ -3,7 +3,7 @@
 //! Only the cells where sand is expected to move have their slopes bounded. If a
 //! cell next to them ends up too steep, the set grows and the solve starts again.
 
-use sandflux_nonlinearity::vector::norm;
+use sandflux_nonlinearity::vector::{dot, norm};
 use sandflux_scheme::Error;
 use sandflux_stepping::{Extent, Scales};
 
@@ -135,10 +135,10 @@ impl Path<'_> {
         let (problem, least) = (self.problem, negligible(self.scales, self.settings));
         let mut flux = vec![[0.0; 2]; problem.state.flux.len()];
         for (&cell, own) in patch.cells.iter().zip(iterate.fluxes()) {
-            // Even a leak shapes the surface on a very small cell.
-            let felt =
-                problem.ground.repose * problem.ground.width(cell).powi(2) / problem.step.tau;
-            if norm(own) > least.min(self.settings.tolerance * felt) {
+            // Even a leak shapes the surface on a very small or thin cell.
+            let [a, b, c] = problem.elements.cells[cell].gradients.map(|g| dot(g, g));
+            let felt = problem.ground.repose / (a.max(b).max(c) * problem.step.tau);
+            if norm(own) > least.min(5.0 * self.settings.tolerance * felt) {
                 flux[cell] = own;
             }
         }

@@ -35,8 +35,10 @@ pub(crate) fn solve(
         system.linearize(&iterate, stage);
         change = system.advance(&mut iterate, stage);
         tracing::trace!(iterations, change, "picard");
-        if change < settings.tolerance
-            && system.mean_overshoot(&iterate, problem.scales.flux) < OVERSHOOT
+        let overshoot = || system.mean_overshoot(&iterate, problem.scales.flux);
+        // Where no sand need move, the flux is noise of the size of δ, and never settles.
+        if (change < settings.tolerance && overshoot() < OVERSHOOT)
+            || (system.is_still(&iterate, 100.0 * stage.mu) && overshoot() < settings.tolerance)
         {
             let quality = system.linearize(&iterate, stage);
 

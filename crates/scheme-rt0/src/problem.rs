@@ -63,8 +63,11 @@ impl<'a> Problem<'a> {
     }
 
     /// The cells that are poured on or last moved, and those that the front may reach.
+    ///
+    /// A pile that cannot stand needs the whole mesh. A rim on both sides of its cliff would
+    /// hold the surface steeper than it can be, and the region would have no solution.
     pub fn predict(&self) -> Extent {
-        if self.ground.creeps() {
+        if self.ground.creeps() || self.state.unrest.iter().any(|&unrest| unrest > 0.0) {
             return Extent::full(self.ground);
         }
         let mut extent = Extent::empty(self.ground);

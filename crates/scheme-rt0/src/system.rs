@@ -18,7 +18,8 @@ use crate::region::{Beyond, Edge, Iterate, Region, Side};
 const CHUNK: usize = 2048;
 const PACKS: usize = CHUNK / LANES;
 /// The barrier of a one-way edge, in units of the steepest bound on it. It is an
-/// exact penalty: more than any fall of the surface across half a cell.
+/// exact penalty: more than any fall of the surface across half a cell. Before a
+/// cell that is dug deeper than that, the barrier is twice the fall.
 const SHUT: f64 = 4.0;
 
 /// The regularization and the damping of one iteration.
@@ -242,6 +243,15 @@ impl System {
         near.height - self.rows[edge].0.bounds[0] * near.dual
     }
 
+    /// Whether no edge carries more than this flux.
+    pub fn is_still(&self, iterate: &Iterate, flux: f64) -> bool {
+        self.region
+            .edges
+            .iter()
+            .zip(&iterate.flux)
+            .all(|(edge, own)| own.abs() <= flux * edge.measure)
+    }
+
     /// The sum of |z| − 1 over the cells where it is positive, for each cell whose sand moves.
     pub fn mean_overshoot(&self, iterate: &Iterate, typical: f64) -> f64 {
         let fluxes = self
@@ -284,7 +294,11 @@ fn far_half(region: &Region, locals: &[Local], edge: &Edge) -> Half {
         Beyond::Cell(side) => half(locals, side),
         Beyond::Outside { trace, one_way, .. } => {
             let bare = region.cells[edge.near.cell as usize].bound.bare();
-            let friction = Friction::steady(bare, if one_way { SHUT * bare } else { 0.0 });
+            let barrier = || {
+                let fall = trace - half(locals, edge.near).height;
+                (SHUT * bare).max(2.0 * fall / edge.width)
+            };
+            let friction = Friction::steady(bare, if one_way { barrier() } else { 0.0 });
             Half { height: trace, friction, ..Half::default() }
         }
     }
