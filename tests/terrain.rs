@@ -231,3 +231,28 @@ fn the_manuals_pours_on_the_shipped_quarry_run() {
         assert!(desk.sandflux(command, 0).stdout.contains("footprint"));
     }
 }
+
+/// The pile is thickest at the foot of the cliff, which fills suddenly once the sand gets there.
+#[test]
+fn a_height_is_met_in_one_step_where_the_pile_is_no_cone() {
+    let pit =
+        |x: f64, y: f64| if x > 16.0 && x < 19.0 && (y - 8.0).abs() < 1.5 { 0.0 } else { 9.0 };
+    let desk = Desk::with("pit.asc", &ascii_grid([24, 16], 1.0, pit));
+    desk.sandflux(
+        &format!("pour pit.asc --at {} --height 3 --angle 12 --wall all --out o", at(8.0, 8.0)),
+        0,
+    );
+    assert_near(figure(&desk, "/pile/peak_thickness"), 3.0, 1e-3);
+    let tau =
+        |step: &std::collections::BTreeMap<String, String>| step["tau"].parse::<f64>().unwrap();
+    let steps: Vec<f64> = desk.table("o/steps.csv").iter().map(tau).collect();
+    assert!(steps[..steps.len() - 1].is_sorted(), "{steps:?}");
+}
+
+#[test]
+fn piles_that_merge_past_their_height_draw_a_warning() {
+    let desk = Desk::with("yard.asc", &ascii_grid([20, 20], 1.0, |_, _| 10.0));
+    let place = format!("--at {}", at(10.0, 10.0));
+    let ending = desk.sandflux(&format!("pour yard.asc {place} {place} --height 5 --angle 45"), 0);
+    assert!(ending.stderr.contains("the piles merge"), "{ending:?}");
+}

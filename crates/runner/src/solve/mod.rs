@@ -1,6 +1,7 @@
 //! Carries a problem from time zero to its end, with checkpoints on the way.
 
 mod diagnostics;
+mod landing;
 mod problem;
 mod schedule;
 mod stepper;
@@ -9,7 +10,7 @@ mod window;
 use std::time::{Duration, Instant};
 
 pub(crate) use problem::Problem;
-use stepper::Stepper;
+use stepper::{HEIGHT_TOLERANCE, Stepper};
 use window::Attempt;
 pub(crate) use window::solve;
 
@@ -59,7 +60,10 @@ impl Problem {
                 short(volume.poured),
             ));
         }
-        if -thickness.min > 0.05 * thickness.max && given > 0.0 {
+        // If all has spilled, there is no pile to measure against.
+        let mesh = &run.mesh;
+        let cell = (mesh.total_measure() / mesh.cell_count() as f64).powf(1.0 / mesh.dim() as f64);
+        if -thickness.min > (0.05 * thickness.max).max(0.005 * cell) && given > 0.0 {
             warnings.push(format!(
                 "the scheme dug {} into the support, under a pile {} thick; a smaller `h` lessens \
                  that, and the scheme \"rt0-upwind\" with its own `epsilon` avoids it",
@@ -74,6 +78,16 @@ impl Problem {
         }
         if let Some(height) = self.case.until_height.filter(|_| !*reached_height) {
             warnings.push(format!("the run came to t_end before the pile was {height} thick"));
+        }
+        let passed = |height: &f64| thickness.max > height * (1.0 + HEIGHT_TOLERANCE);
+        if let Some(height) =
+            self.case.until_height.filter(|_| self.case.height_for_each).filter(passed)
+        {
+            warnings.push(format!(
+                "the piles merge, so a later one raised an earlier to {}, past {height}, and may \
+                 itself have stopped short",
+                short(thickness.max)
+            ));
         }
         run
     }

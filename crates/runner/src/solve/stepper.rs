@@ -7,6 +7,7 @@ use sandflux_scheme::{Error as SchemeError, Scheme, Solution, Step, StepReport};
 
 use sandflux_terrain::Window;
 
+use super::landing::Landing;
 use super::{Problem, diagnostics};
 use crate::store::{Kind, Record, Slot};
 use crate::{Error, Extent, Frame, Run, StepRecord, Summary};
@@ -16,9 +17,9 @@ const HALVINGS: u32 = 6;
 /// The share of the sand that the account may be out by.
 const BALANCE: f64 = 1e-6;
 /// How near to `until_height` a run stops, as a share of it.
-const HEIGHT_TOLERANCE: f64 = 1e-3;
-/// How often a step may be shortened to land on `until_height`.
-const HEIGHT_TRIES: u32 = 40;
+pub(super) const HEIGHT_TOLERANCE: f64 = 1e-3;
+/// How often a step may be tried again to land on `until_height`.
+const HEIGHT_TRIES: u32 = 100;
 
 /// A run under way.
 pub(super) struct Stepper<'a> {
@@ -102,7 +103,7 @@ impl<'a> Stepper<'a> {
         let clock = Instant::now();
         // The times still to reach, nearest last, each with the halvings that led to it.
         let mut targets = vec![(self.problem.ends[self.record.done], 0)];
-        let mut overshoots = 0;
+        let (mut landing, mut tries) = (None, 0);
         let solution = loop {
             let time = self.record.run.summary.time;
             let last = targets.len() - 1;
@@ -113,20 +114,25 @@ impl<'a> Stepper<'a> {
                 Err(reason) => {
                     tracing::info!(time, tau = end - time, reason, "halving the step");
                     self.record.run.summary.retries += 1;
+                    landing = None;
                     targets[last].1 += 1;
                     targets.push((time.midpoint(end), halvings + 1));
                 }
                 Ok((report, solution)) => {
-                    if let (Some(share), Some(state)) = (self.overshoot(&solution), before) {
-                        overshoots += 1;
-                        if overshoots > HEIGHT_TRIES {
+                    let guessed = landing.is_some();
+                    if let Some((guess, state)) = self.aim(&mut landing, end, &solution).zip(before)
+                    {
+                        tries += 1;
+                        if tries > HEIGHT_TRIES {
                             return Err(self.unsolved(end, "no step lands on `until_height`"));
                         }
                         let lost = |e: SchemeError| self.problem.faulty(time, &e.to_string());
                         self.scheme.restore(&state).map_err(lost)?;
-                        targets.push((time + share * (end - time), halvings));
+                        targets.truncate(targets.len() - usize::from(guessed));
+                        targets.push((guess, halvings));
                         continue;
                     }
+                    landing = None;
                     self.accept(end, &report, &solution)?;
                     targets.pop();
                     if targets.is_empty()
@@ -202,14 +208,26 @@ impl<'a> Stepper<'a> {
         self.spent = self.spent.saturating_add(iterations);
     }
 
-    /// If a step passed `until_height`, the share of it to try instead. A cone's
-    /// volume, and so the time, goes with its height to the power d + 1.
-    fn overshoot(&self, solution: &Solution) -> Option<f64> {
+    /// If a step to `end` passed `until_height`, or fell short of it in a `landing`, the end to
+    /// try instead. A cone's volume, and so the time, goes with its height to the power d + 1.
+    fn aim(&self, landing: &mut Option<Landing>, end: f64, solution: &Solution) -> Option<f64> {
         let goal = self.problem.case.until_height?;
-        let size = |height: f64| (height / goal).powi(self.problem.setup.mesh.corners() as i32);
+        let excess =
+            |height: f64| (height / goal).powi(self.problem.setup.mesh.corners() as i32) - 1.0;
         let (old, new) = self.peak(solution, goal);
-        (new > goal * (1.0 + HEIGHT_TOLERANCE))
-            .then(|| ((1.0 - size(old)) / (size(new) - size(old))).clamp(1e-6, 0.999))
+        let (over, short) =
+            (new > goal * (1.0 + HEIGHT_TOLERANCE), new < goal * (1.0 - HEIGHT_TOLERANCE));
+        match landing {
+            Some(bracket) if over || (short && !bracket.is_spent()) => {
+                bracket.narrow((end, excess(new)))
+            }
+            None if over => {
+                let start = (self.record.run.summary.time, excess(old));
+                *landing = Some(Landing::new(start, (end, excess(new))));
+            }
+            _ => return None,
+        }
+        landing.as_ref().map(Landing::guess)
     }
 
     /// Enters a solved step in the history and in the account.
