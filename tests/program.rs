@@ -156,3 +156,14 @@ fn the_limit_on_cells_holds_for_an_outline_finer_than_h() {
     let ending = Desk::with("case.ron", &case).sandflux("run case.ron --max-cells 400", 2);
     assert!(ending.stderr.contains("--max-cells"), "{}", ending.stderr);
 }
+
+#[test]
+fn a_shorter_series_leaves_no_frames_of_the_last() {
+    let desk = Desk::with("pile.ron", &small_case("").replace("tau: 0.05", "tau: 0.02"));
+    desk.sandflux("run pile.ron", 0);
+    desk.write("out/pile/series/frame-0005.vtu", "mine");
+    desk.write("pile.ron", &small_case(""));
+    desk.sandflux("run pile.ron", 0);
+    let exists = |index| desk.path(&format!("out/pile/series/frame-000{index}.vtu")).exists();
+    assert_eq!([0, 1, 2, 3, 4, 5].map(exists), [true, true, false, false, false, true]);
+}

@@ -22,6 +22,14 @@ pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<(), Error> {
     Ok(sandflux_formats::write_atomic(path, |file| file.write_all(bytes.as_ref()))?)
 }
 
+/// Removes a file of our own, if it is there.
+pub fn remove(path: &Path) -> Result<(), Error> {
+    match std::fs::remove_file(path) {
+        Err(cause) if cause.kind() != ErrorKind::NotFound => Err(Error::writing(path, &cause)),
+        _ => Ok(()),
+    }
+}
+
 /// Prints a result. A reader that has had enough, such as `head`, is no error.
 pub fn print(text: impl Display) -> Result<(), Error> {
     let mut stdout = io::stdout().lock();

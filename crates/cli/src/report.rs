@@ -7,7 +7,6 @@ mod study;
 mod tables;
 
 use std::fs;
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use sandflux_report::Report;
@@ -23,11 +22,6 @@ fn save(out: &Path, report: Report) -> Result<(), Error> {
     let files = report.into_files();
     files.iter().try_for_each(|(path, bytes)| crate::output::write(&out.join(path), bytes))?;
     let outdated = |old: &PathBuf| files.iter().all(|(path, _)| path != old);
-    for path in Report::files_of(&earlier).into_iter().filter(outdated).map(|old| out.join(old)) {
-        match fs::remove_file(&path) {
-            Err(e) if e.kind() != ErrorKind::NotFound => return Err(Error::writing(&path, &e)),
-            _ => {}
-        }
-    }
-    Ok(())
+    let mut outdated = Report::files_of(&earlier).into_iter().filter(outdated);
+    outdated.try_for_each(|path| crate::output::remove(&out.join(path)))
 }

@@ -75,17 +75,26 @@ fn solve(session: &Session, case: &Case, out: &Path) -> Result<Run, Error> {
 fn write(out: &Path, run: &Run) -> Result<(), Error> {
     let name = |index: usize| match run.frames.len() - index {
         1 => "final.vtu".to_owned(),
-        _ => format!("series/frame-{index:04}.vtu"),
+        _ => frame_name(index),
     };
     let series: Vec<(f64, String)> =
         run.frames.iter().enumerate().map(|(index, frame)| (frame.time, name(index))).collect();
+    let earlier = std::fs::read_to_string(out.join("series.pvd")).unwrap_or_default();
     Batch::run(|batch| {
         run.frames.par_iter().zip(&series).try_for_each(|(frame, (_, name))| {
             batch.write(&out.join(name), |file| write_fields(file, &run.mesh, &frame.solution))
         })?;
         batch.write(&out.join("series.pvd"), |file| vtu::write_series(file, &series))
     })?;
+    // ParaView would take the last frames of a longer series for part of this one.
+    let mut outdated =
+        (run.frames.len() - 1..).map(frame_name).take_while(|name| earlier.contains(name));
+    outdated.try_for_each(|name| output::remove(&out.join(name)))?;
     results::write_run(out, run)
+}
+
+fn frame_name(index: usize) -> String {
+    format!("series/frame-{index:04}.vtu")
 }
 
 /// VTK has no data on facets, so such a field is given by its mean on each cell.
