@@ -17,6 +17,10 @@ use crate::{newton, picard};
 /// The upwind form's own ε, in units of k0·h.
 const FILM: f64 = 1e-3;
 
+/// What the smoothing lets in by a one-way edge is dropped, unless that would lower a
+/// very small cell by more than this many k0·h. It then counts as having entered.
+const SEEP: f64 = 1e-2;
+
 /// A converged step. The system was last linearized at `iterate` and `stage`.
 pub(crate) struct Solved {
     pub iterate: Iterate,
@@ -92,7 +96,7 @@ impl Stepper {
                 Beyond::Cell(_) => state.traces[facet] = system.trace(index),
                 Beyond::Outside { rim: true, .. } => *flux = 0.0,
                 Beyond::Outside { one_way, .. } => {
-                    if one_way && -*flux <= leak.share * edge.capacity {
+                    if one_way && -*flux <= SEEP * edge.capacity {
                         *flux = flux.max(0.0);
                     }
                     report.spilled += tau * flux.max(0.0);
