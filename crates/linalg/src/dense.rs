@@ -8,13 +8,15 @@ use std::ops::Range;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::{Accum, MatMut, MatRef, Par};
 
-use crate::NotFinite;
 use crate::kernels::{self, Columns, WIDTH, vectorized, with_width};
+use crate::{NotFinite, both};
 
 /// Columns are eliminated in groups of at most two tiles' width.
 const NARROW: usize = 2 * WIDTH;
 /// A product of fewer multiplications is not worth faer's set-up.
 const SMALL_PRODUCT: usize = 6_000;
+/// A product of more is cut in two, for two threads.
+const HUGE_PRODUCT: usize = 10_000_000;
 /// A pivot that has fallen below this fraction of its entry in the front is rounding error.
 const LOST: f64 = 1e-15;
 
@@ -259,6 +261,17 @@ struct Shape {
 /// C ← C − A·Bᵀ on and below the diagonal, all by columns.
 fn subtract_product(c: &mut [f64], c_stride: usize, a: &[f64], b: &[f64], shape: Shape) {
     let Shape { rows, columns, depth, stride } = shape;
+    if rows * columns * depth >= HUGE_PRODUCT && columns > NARROW {
+        let cut = if rows == columns { columns / 4 } else { columns / 2 };
+        let (left, right) = c.split_at_mut(cut * c_stride);
+        let rest = Shape { rows: rows - cut, columns: columns - cut, ..shape };
+        both(
+            true,
+            || subtract_large_product(left, c_stride, a, b, Shape { columns: cut, ..shape }),
+            || subtract_large_product(&mut right[cut..], c_stride, &a[cut..], &b[cut..], rest),
+        );
+        return;
+    }
     if rows * columns * depth >= SMALL_PRODUCT {
         return subtract_large_product(c, c_stride, a, b, shape);
     }

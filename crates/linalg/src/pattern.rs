@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use crate::{ABSENT, both};
 
 /// A leaf has the blocks for about this many unknowns, but no more blocks than its rows can number.
@@ -160,12 +162,13 @@ impl Pattern {
     fn connect(&mut self, unknowns: &[[u32; 3]], root_height: u32) {
         // Until its parent is reached, a node's places hold the ranks of its border.
         let mut front: Vec<u32> = Vec::new();
+        let mut leaves = self.gather_leaves(unknowns).into_iter();
         let mut panel = 0;
         for index in 0..self.nodes.len() {
             front.clear();
             let mut node = self.nodes[index].clone();
             if node.height == 0 {
-                self.gather_leaf(node.blocks.clone(), unknowns, &mut front);
+                front.extend(leaves.next().into_iter().flatten());
             } else {
                 let [left, right] = self.children(index).map(|child| &self.nodes[child]);
                 let (before, after) = self.places.split_at_mut(right.places);
@@ -189,18 +192,28 @@ impl Pattern {
         }
     }
 
-    fn gather_leaf(&mut self, blocks: Range<usize>, unknowns: &[[u32; 3]], front: &mut Vec<u32>) {
-        let rank = &self.rank;
+    /// Gives each block its rows, and returns the ranks in each leaf's front.
+    fn gather_leaves(&mut self, unknowns: &[[u32; 3]]) -> Vec<Vec<u32>> {
+        let (rank, mut rest) = (&self.rank, &mut self.blocks[..]);
         let ranks =
             |block: u32| unknowns[block as usize].map(|u| (u != ABSENT).then(|| rank[u as usize]));
-        let blocks = &mut self.blocks[blocks];
-        front.extend(blocks.iter().flat_map(|&(block, _)| ranks(block)).flatten());
-        front.sort_unstable();
-        front.dedup();
-        for (block, slots) in blocks {
-            let row = |rank| front.iter().filter(|&&other| other < rank).count() as u8;
-            *slots = ranks(*block).map(|rank| rank.map_or(NO_SLOT, row));
-        }
+        let leaves = self.nodes.iter().filter(|node| node.height == 0);
+        let leaves: Vec<_> =
+            leaves.filter_map(|leaf| rest.split_off_mut(..leaf.blocks.len())).collect();
+        let fronts = leaves.into_par_iter().with_min_len(1 << PARALLEL_HEIGHT).map(|blocks| {
+            // In this order the blocks are read nearly as they lie in memory.
+            blocks.sort_unstable_by_key(|&(block, _)| block);
+            let mut front = Vec::with_capacity(3 * blocks.len());
+            front.extend(blocks.iter().flat_map(|&(block, _)| ranks(block)).flatten());
+            front.sort_unstable();
+            front.dedup();
+            for (block, slots) in blocks {
+                let row = |rank| front.partition_point(|&other| other < rank) as u8;
+                *slots = ranks(*block).map(|rank| rank.map_or(NO_SLOT, row));
+            }
+            front
+        });
+        fronts.collect()
     }
 }
 

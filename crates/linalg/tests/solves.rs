@@ -79,7 +79,8 @@ proptest! {
 
 #[test]
 fn threads_change_no_bit() {
-    let system = system(120, 90, 30, 1.0);
+    // Large enough that the top fronts are shared between threads too.
+    let system = system(400, 360, 100, 1.0);
     let [one, three] = [1, 3].map(|threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         pool.install(|| solve(&mut analyse(&system), &system))

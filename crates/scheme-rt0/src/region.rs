@@ -3,6 +3,7 @@
 //! Its rim is an open boundary at the present height of the sand. If no flux
 //! crosses the rim, the region's solution extends by zero to one on the whole mesh.
 
+use rayon::prelude::*;
 use sandflux_linalg::{ABSENT, Solver};
 use sandflux_nonlinearity::SlopeBound;
 use sandflux_nonlinearity::vector::Vector;
@@ -12,6 +13,7 @@ use sandflux_stepping::Extent;
 
 use crate::law::Form;
 use crate::problem::Problem;
+use crate::system::CHUNK;
 
 /// A cell of the region.
 #[derive(Clone, Copy)]
@@ -159,8 +161,12 @@ impl Region {
     pub fn analyse(&self, problem: &Problem<'_>, solver: &mut Solver) {
         let unknown = |edge: u32| if (edge as usize) < self.edges.len() { edge } else { ABSENT };
         let unknowns: Vec<_> = self.cells.iter().map(|cell| cell.edges.map(unknown)).collect();
-        let centres: Vec<_> =
-            self.cells.iter().map(|cell| problem.ground.mesh.centre(cell.index as usize)).collect();
+        let centres: Vec<_> = self
+            .cells
+            .par_iter()
+            .with_min_len(CHUNK)
+            .map(|cell| problem.ground.mesh.centre(cell.index as usize))
+            .collect();
         solver.analyse(self.edges.len(), &unknowns, &centres);
     }
 
@@ -178,7 +184,8 @@ impl Region {
         let state = problem.state;
         let flux: Vec<f64> = self
             .edges
-            .iter()
+            .par_iter()
+            .with_min_len(CHUNK)
             .map(|edge| self.orientation(problem, edge) * state.flux[edge.facet as usize])
             .collect();
         let cover = |cell: &Cell| {
@@ -187,14 +194,16 @@ impl Region {
             cell.thickness(cell.outflows(&flux)).max(0.0) / epsilon
         };
         Iterate {
-            covers: self.cells.iter().map(cover).collect(),
+            covers: self.cells.par_iter().with_min_len(CHUNK).map(cover).collect(),
             directions: self
                 .cells
-                .iter()
+                .par_iter()
+                .with_min_len(CHUNK)
                 .map(|cell| state.directions[cell.index as usize])
                 .collect(),
             senses: flux
-                .iter()
+                .par_iter()
+                .with_min_len(CHUNK)
                 .map(|&flux| if flux == 0.0 { 0.0 } else { flux.signum() })
                 .collect(),
             flux,

@@ -15,7 +15,7 @@ use crate::quality::{Errors, Quality};
 use crate::region::{Beyond, Edge, Iterate, Region, Side};
 
 /// Cells or edges to a task. Sums go by chunks, so threads change no result.
-const CHUNK: usize = 2048;
+pub(crate) const CHUNK: usize = 2048;
 const PACKS: usize = CHUNK / LANES;
 /// The barrier of a one-way edge, in units of the steepest bound on it. It is an
 /// exact penalty: more than any fall of the surface across half a cell. Before a

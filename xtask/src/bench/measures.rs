@@ -127,8 +127,7 @@ fn alg2(bench: &Bench) -> Lines {
 
 fn million(bench: &Bench) -> Lines {
     let case = |cells: f64| off_centre("rt0", (3.4 * 4.0 / cells).sqrt(), 4);
-    let (small, one, two) =
-        (bench.run(1, &case(1e5))?, bench.run(1, &case(1e6))?, bench.run(2, &case(1e6))?);
+    let [small, one, two] = bench.best(2, [(1, &case(1e5)), (1, &case(1e6)), (2, &case(1e6))])?;
     let ratio = |what: &str, a: &Timing, b: &Timing, target: Target| {
         let [a_side, b_side] =
             [a, b].map(|t| format!("{:.1} s in {} iterations", t.usage.seconds, t.iterations));

@@ -83,16 +83,27 @@ impl Bench {
         })
     }
 
-    /// Runs two cases by turns on one thread, three times, and gives the quickest run of each.
+    /// The quickest of three runs of each case, on one thread.
     pub fn race(&self, first: &str, second: &str) -> Result<[Timing; 2], Failure> {
-        let mut best = [self.run(1, first)?, self.run(1, second)?];
-        for (side, case) in [(0, first), (1, second)].repeat(2) {
-            let timing = self.run(1, case)?;
-            if timing.usage.seconds < best[side].usage.seconds {
-                best[side] = timing;
+        self.best(3, [(1, first), (1, second)])
+    }
+
+    /// Runs cases by turns, each on its number of threads, and gives the quickest run of each.
+    pub fn best<const N: usize>(
+        &self,
+        rounds: usize,
+        cases: [(usize, &str); N],
+    ) -> Result<[Timing; N], Failure> {
+        let mut best: [Option<Timing>; N] = [const { None }; N];
+        for _ in 0..rounds {
+            for (best, (threads, case)) in best.iter_mut().zip(cases) {
+                let timing = self.run(threads, case)?;
+                if best.as_ref().is_none_or(|best| timing.usage.seconds < best.usage.seconds) {
+                    *best = Some(timing);
+                }
             }
         }
-        Ok(best)
+        Ok(best.map(|timing| timing.expect("there is at least one round")))
     }
 
     /// The report of `sandflux-peers` on a case.
