@@ -12,14 +12,16 @@ use std::path::{Path, PathBuf};
 use sandflux_report::Report;
 use sandflux_runner::Error;
 
-pub use run::write_run;
+pub use run::of_run;
 pub use study::{check_study, write_study};
+
+/// Each file of a report, by its path in the output folder.
+pub type Files = Vec<(PathBuf, Vec<u8>)>;
 
 /// Writes a report's files, the page last. Those of the page that it replaces would pass for
 /// its own, so they are removed.
-fn save(out: &Path, report: Report) -> Result<(), Error> {
+pub fn save(out: &Path, files: Files) -> Result<(), Error> {
     let earlier = fs::read_to_string(out.join("report.html")).unwrap_or_default();
-    let files = report.into_files();
     files.iter().try_for_each(|(path, bytes)| crate::output::write(&out.join(path), bytes))?;
     let outdated = |old: &PathBuf| files.iter().all(|(path, _)| path != old);
     let mut outdated = Report::files_of(&earlier).into_iter().filter(outdated);

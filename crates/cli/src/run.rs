@@ -53,9 +53,10 @@ pub fn execute(
         rasters::check(out, terrain, &file)?;
     }
     let run = solve(session, case, out)?;
-    write(out, &run)?;
+    let report = write_series(out, &run, || report::of_run(&run))?;
+    results::write_run(out, &run)?;
     terrain.map_or(Ok(()), |terrain| rasters::write(out, terrain, &run))?;
-    report::write_run(out, &run)?;
+    report::save(out, report)?;
     session.store(out).forget(&run);
     output::print(format_args!("{}Results are in {}\n", run.summary, out.display()))?;
     Ok(run)
@@ -71,8 +72,8 @@ fn solve(session: &Session, case: &Case, out: &Path) -> Result<Run, Error> {
     run.inspect(|run| run.summary.warnings.iter().for_each(|warning| tracing::warn!("{warning}")))
 }
 
-/// Writes all of a run's files but its report. The last frame of the series is `final.vtu`.
-fn write(out: &Path, run: &Run) -> Result<(), Error> {
+/// Writes the frames, the last as `final.vtu`, and does another job while they reach the disk.
+fn write_series<T>(out: &Path, run: &Run, meanwhile: impl FnOnce() -> T) -> Result<T, Error> {
     let name = |index: usize| match run.frames.len() - index {
         1 => "final.vtu".to_owned(),
         _ => frame_name(index),
@@ -80,17 +81,18 @@ fn write(out: &Path, run: &Run) -> Result<(), Error> {
     let series: Vec<(f64, String)> =
         run.frames.iter().enumerate().map(|(index, frame)| (frame.time, name(index))).collect();
     let earlier = std::fs::read_to_string(out.join("series.pvd")).unwrap_or_default();
-    Batch::run(|batch| {
+    let made = Batch::run(|batch| {
         run.frames.par_iter().zip(&series).try_for_each(|(frame, (_, name))| {
             batch.write(&out.join(name), |file| write_fields(file, &run.mesh, &frame.solution))
         })?;
-        batch.write(&out.join("series.pvd"), |file| vtu::write_series(file, &series))
+        batch.write(&out.join("series.pvd"), |file| vtu::write_series(file, &series))?;
+        Ok(meanwhile())
     })?;
     // ParaView would take the last frames of a longer series for part of this one.
     let mut outdated =
         (run.frames.len() - 1..).map(frame_name).take_while(|name| earlier.contains(name));
     outdated.try_for_each(|name| output::remove(&out.join(name)))?;
-    results::write_run(out, run)
+    Ok(made)
 }
 
 fn frame_name(index: usize) -> String {

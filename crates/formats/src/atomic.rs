@@ -9,7 +9,7 @@ use tempfile::NamedTempFile;
 use crate::{Error, Result};
 
 /// The most files of a batch that wait for the disk.
-const BACKLOG: usize = 16;
+const BACKLOG: usize = 32;
 
 /// Writes a file, and the folders above it, so that a reader sees either the old content or all
 /// of the new. The content goes to a hidden file beside it, which is then renamed.
@@ -31,7 +31,7 @@ impl Batch {
     ///
     /// # Errors
     /// The first failure to write. Each file is then either as it was or whole.
-    pub fn run(job: impl FnOnce(&Self) -> Result<()>) -> Result<()> {
+    pub fn run<T>(job: impl FnOnce(&Self) -> Result<T>) -> Result<T> {
         let (sender, drafts) = sync_channel(BACKLOG);
         std::thread::scope(|scope| {
             let flusher = scope.spawn(|| drafts.into_iter().try_for_each(Draft::commit));

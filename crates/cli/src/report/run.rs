@@ -1,12 +1,12 @@
 //! The report of one run.
 
-use std::path::Path;
-
 use sandflux_report::{Chart, Curve, Figure, Report, State, Style, rounded};
-use sandflux_runner::{Error, Run, StepRecord, Summary, Volume};
+use sandflux_runner::{Run, StepRecord, Summary, Volume};
 
-/// Writes `report.html` and its figures.
-pub fn write_run(out: &Path, run: &Run) -> Result<(), Error> {
+use super::Files;
+
+/// `report.html` and its figures.
+pub fn of_run(run: &Run) -> Files {
     let summary = &run.summary;
     let mut report = Report::new(summary.title.as_deref().unwrap_or("Sandflux run"));
     report.alert("Warnings", &summary.warnings);
@@ -43,7 +43,7 @@ pub fn write_run(out: &Path, run: &Run) -> Result<(), Error> {
     for (name, digest) in &summary.files {
         report.paragraph(&format!("{name} has the SHA-256 digest {digest}."));
     }
-    super::save(out, report)
+    report.into_files()
 }
 
 fn results(summary: &Summary) -> Vec<(&'static str, String)> {

@@ -58,7 +58,7 @@ pub fn write_study(out: &Path, study: &Study, outcome: &Outcome) -> Result<(), E
     report.heading("Input");
     report.paragraph(&format!("The study, as Sandflux {} read it.", env!("CARGO_PKG_VERSION")));
     report.input(&outcome.input);
-    super::save(out, report)?;
+    super::save(out, report.into_files())?;
     mistake.map_or(Ok(()), Err)
 }
 
