@@ -5,9 +5,10 @@
 /// The most columns in a tile.
 pub(crate) const WIDTH: usize = 4;
 
-/// Runs a job with the processor's widest vectors, which reach only what is inlined into it.
+/// Runs a job with the processor's widest vectors. Only code that is inlined into the
+/// job gets them, so mark it, and all that it calls, `#[inline(always)]`.
 #[inline(always)]
-pub(crate) fn vectorized<R>(job: impl FnOnce() -> R) -> R {
+pub fn vectorized<R>(job: impl FnOnce() -> R) -> R {
     pulp::Arch::new().dispatch(job)
 }
 

@@ -14,6 +14,8 @@ mod kernels;
 mod pattern;
 mod solve;
 
+#[doc(hidden)]
+pub use kernels::vectorized;
 use pattern::Pattern;
 
 /// One block of the matrix, by rows.

@@ -3,10 +3,10 @@
 //! It keeps each cell's pair (s, y) inside the cone, and drives s·y to zero.
 
 use rayon::prelude::*;
-use sandflux_linalg::{Block, NotFinite};
+use sandflux_linalg::{Block, NotFinite, vectorized};
 use sandflux_nonlinearity::lanes::{LANES, Lanes};
 use sandflux_nonlinearity::vector::{Vector, norm};
-use sandflux_stepping::{Scales, vectorized};
+use sandflux_stepping::Scales;
 
 use crate::cone::dot;
 use crate::elements::Patch;
@@ -202,7 +202,9 @@ impl Interior {
             let cells = pack.unknowns.iter().zip(work.local.obstruction.0);
             for (unknowns, _) in cells.filter(|(_, obstruction)| obstruction * BLOCKED > 1.0) {
                 for &unknown in unknowns {
-                    blocked.get_mut(unknown as usize).into_iter().for_each(|flag| *flag = true);
+                    if let Some(flag) = blocked.get_mut(unknown as usize) {
+                        *flag = true;
+                    }
                 }
             }
         }

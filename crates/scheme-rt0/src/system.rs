@@ -1,10 +1,10 @@
 //! Assembles and solves the linearized equations of a region, for either solver.
 
 use rayon::prelude::*;
-use sandflux_linalg::{Block, NotFinite, Solver};
+use sandflux_linalg::{Block, NotFinite, Solver, vectorized};
 use sandflux_nonlinearity::lanes::LANES;
 use sandflux_nonlinearity::vector::norm;
-use sandflux_stepping::{Ground, vectorized};
+use sandflux_stepping::Ground;
 
 use crate::corner::Linearization;
 use crate::law::{Form, Friction, Half, Row, Sense};

@@ -14,13 +14,6 @@ pub use scales::Scales;
 
 use sandflux_scheme::Error;
 
-/// Runs a job with the processor's widest vectors. Only code that is inlined into the
-/// job gets them, so mark it, and all that it calls, `#[inline(always)]`.
-#[inline(always)]
-pub fn vectorized<R>(job: impl FnOnce() -> R) -> R {
-    pulp::Arch::new().dispatch(job)
-}
-
 /// Checks an option that is a small relative size, such as a tolerance.
 ///
 /// # Errors
