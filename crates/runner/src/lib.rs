@@ -30,27 +30,19 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod cache;
-mod case;
-mod error;
-#[cfg(test)]
-mod fuzz;
-mod input;
-mod limits;
-mod measure;
-mod number;
-mod pile;
-mod run;
-mod runner;
-mod solve;
-mod store;
-pub mod study;
+pub use sandflux_case::{Case, Error, Limits};
+pub use sandflux_driver::Runner;
+pub use sandflux_study::{Extrapolation, Measure};
+pub use sandflux_timeloop::{Extent, Frame, Pile, Run, StepRecord, Store, Summary, Volume};
 
-pub use case::Case;
-pub use error::Error;
-pub use limits::Limits;
-pub use measure::{Extrapolation, Measure};
-pub use pile::Pile;
-pub use run::{Extent, Frame, Run, StepRecord, Summary, Volume};
-pub use runner::Runner;
-pub use store::Store;
+pub mod study {
+    //! Studies: many runs of a case, their errors, and the orders that these show.
+    //!
+    //! A [`Study`] is read, and expanded into a [`Plan`]. Executing the plan fills a
+    //! [`Store`](crate::Store), and collecting from the store gives an [`Outcome`].
+    //! The last two steps may happen in different processes.
+
+    pub use sandflux_study::{
+        Check, Event, Outcome, Parameter, Plan, Row, Series, Shard, Study, SweepResult, Tally,
+    };
+}

@@ -34,6 +34,9 @@ impl Scheme for Heap {
     }
 
     fn new(setup: &Setup) -> Result<Self, SchemeError> {
+        if setup.r > 1.8 {
+            return Err(SchemeError::Invalid("so large an r is not an option".into()));
+        }
         let thickness = vec![0.0; setup.mesh.cell_count()];
         Ok(Self { setup: setup.clone(), options: setup.parse_options()?, thickness, flux: 0.0 })
     }

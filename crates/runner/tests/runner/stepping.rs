@@ -93,3 +93,11 @@ fn the_recorded_input_repeats_the_run() {
     assert_eq!((&again.summary.key, &again.frames), (&first.summary.key, &first.frames));
     assert!(first.summary.input.contains("solver: \"direct\""), "{}", first.summary.input);
 }
+
+#[test]
+fn a_refusal_points_at_the_options_only_if_they_are_its_cause() {
+    let line = |keys| run(&rain(keys)).unwrap_err().to_string();
+    assert!(line("options: (leak: \"much\")").starts_with("case.ron:3:10:"));
+    // This refusal has the word "option" in it, and the options are sound.
+    assert!(line("options: (leak: 0), r: 1.9").starts_with("case.ron:1:"));
+}

@@ -1,0 +1,170 @@
+//! A case: one simulation, as its RON file has it.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use ron::value::RawValue;
+use sandflux_model::{Height, Repose, Source};
+use serde::{Deserialize, Serialize};
+
+use crate::input::{self, Place, outline};
+use crate::{Domain, Error, Limits};
+
+/// One simulation. The manual's page on cases describes every key.
+///
+/// The public fields may be changed after reading; all are checked before a run.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Case {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[doc(hidden)]
+    pub format: Option<u32>,
+    /// A title for reports.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub title: Option<String>,
+    #[doc(hidden)]
+    pub domain: Domain,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[doc(hidden)]
+    pub support: Option<Height>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[doc(hidden)]
+    pub smooth_support: bool,
+    /// The thickness of a pile that is there at time zero.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[doc(hidden)]
+    pub initial: Option<Height>,
+    #[serde(default)]
+    #[doc(hidden)]
+    pub sources: Vec<Source>,
+    #[doc(hidden)]
+    pub repose: Repose,
+    /// One condition, or a map from the names of parts to conditions.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) boundary: Option<Box<RawValue>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    plugins: Vec<PathBuf>,
+    /// The name of the scheme.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scheme: Option<String>,
+    /// One of the scheme's solvers.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub solver: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[doc(hidden)]
+    pub options: Option<Box<RawValue>>,
+    /// The size of the cells.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub h: Option<f64>,
+    /// The time step.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tau: Option<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[doc(hidden)]
+    pub steps: Vec<Phase>,
+    /// The final time.
+    pub t_end: f64,
+    /// A greatest thickness at which to stop sooner.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub until_height: Option<f64>,
+    /// Whether that thickness ends only the present turn, up to the next switch of a source.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub height_for_each: bool,
+    /// The bulk density, in tonnes to the cubic metre.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub density: Option<f64>,
+    /// The width ε of M_ε.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub epsilon: Option<f64>,
+    /// The exponent of the flux law.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub r: Option<f64>,
+    /// How many frames to keep after the initial one, evenly spread over the steps.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub frames: Option<usize>,
+    /// More times at which to keep a frame.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub keep: Vec<f64>,
+    #[serde(skip)]
+    pub(crate) origin: Place,
+    /// Where the keys stand that a study has changed.
+    #[serde(skip)]
+    changed: BTreeMap<&'static str, Place>,
+}
+
+/// Steps of one length, up to a time.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Phase {
+    /// The time at which they end.
+    pub until: f64,
+    /// Their length.
+    pub tau: f64,
+}
+
+impl Case {
+    /// Reads a case file.
+    ///
+    /// # Errors
+    /// [`Error::Input`], with the line and the spot.
+    pub fn read(path: &Path, limits: &Limits) -> Result<Self, Error> {
+        let root = input::read(path, limits)?;
+        Ok(input::parse::<Self>(&root)?.placed(root))
+    }
+
+    /// Reads a case from text. Messages call it `name`; its paths start from `folder`.
+    ///
+    /// # Errors
+    /// [`Error::Input`], with the line and the spot.
+    pub fn parse(name: &str, text: &str, folder: &Path, limits: &Limits) -> Result<Self, Error> {
+        let root = input::open(name, text, folder, limits)?;
+        Ok(input::parse::<Self>(&root)?.placed(root))
+    }
+
+    /// The scheme libraries that it asks for.
+    pub fn plugins(&self) -> Vec<PathBuf> {
+        self.plugins.iter().map(|path| self.origin.resolve(path)).collect()
+    }
+
+    /// The case as RON, in one canonical layout.
+    #[doc(hidden)]
+    pub fn to_ron(&self) -> Result<String, Error> {
+        let mut case = self.clone();
+        for raw in [&mut case.boundary, &mut case.options].into_iter().flatten() {
+            if let Ok(compact) = RawValue::from_boxed_ron(outline::compact(raw.get_ron()).into()) {
+                *raw = compact;
+            }
+        }
+        let layout = ron::ser::PrettyConfig::new().depth_limit(1).new_line("\n");
+        input::dialect().to_string_pretty(&case, layout).map_err(|cause| self.origin.error(cause))
+    }
+
+    #[doc(hidden)]
+    pub fn placed(self, origin: Place) -> Self {
+        Self { origin, ..self }
+    }
+
+    /// Records that a key's value now comes from another place.
+    #[doc(hidden)]
+    pub fn moved(&mut self, key: &'static str, place: Place) {
+        self.changed.insert(key, place);
+    }
+
+    /// Where a key's value stands.
+    #[doc(hidden)]
+    pub fn place(&self, key: &str) -> Place {
+        self.changed.get(key).cloned().unwrap_or_else(|| self.origin.at(key))
+    }
+
+    /// The exponent r, which is 1 unless given.
+    #[doc(hidden)]
+    pub fn exponent(&self) -> f64 {
+        self.r.unwrap_or(1.0)
+    }
+
+    /// The scheme's options as RON text.
+    #[doc(hidden)]
+    pub fn options_text(&self) -> String {
+        self.options.as_ref().map(|raw| outline::compact(raw.get_ron())).unwrap_or_default()
+    }
+}

@@ -1,0 +1,19 @@
+//! Reading and checking a case, and laying its data on a mesh.
+//!
+//! What `sandflux-runner` exports of this crate is supported. The rest may change.
+
+mod case;
+mod check;
+mod data;
+mod domain;
+mod error;
+pub mod input;
+mod limits;
+mod meshing;
+pub mod number;
+
+pub use case::{Case, Phase};
+pub use domain::Domain;
+pub use error::Error;
+pub use limits::{Limits, bound};
+pub use meshing::{MeshedDomain, Opened};

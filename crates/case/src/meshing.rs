@@ -1,0 +1,111 @@
+//! Meshes the domain of a case, or reads its file.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use sandflux_formats::{gmsh, terrain};
+use sandflux_mesh::{Mesh, Parts};
+use sandflux_terrain::Terrain;
+
+use crate::domain::Origin;
+use crate::{Case, Error, Limits, bound};
+
+/// A domain with its mesh.
+#[derive(Clone)]
+pub struct MeshedDomain {
+    /// The mesh.
+    pub mesh: Arc<Mesh>,
+    /// The named parts of its boundary.
+    pub parts: Parts,
+    /// The elevation of each vertex, if the domain has its own.
+    pub support: Option<Vec<f64>>,
+    /// Facets that are walls whatever the case says: where the mesh ends and the ground goes on.
+    pub walls: Vec<usize>,
+}
+
+/// What a case's domain holds.
+pub enum Opened {
+    /// A mesh of the whole domain.
+    Mesh(MeshedDomain),
+    /// A terrain, of which only a window need be meshed.
+    Terrain(Box<Terrain>),
+}
+
+impl Case {
+    /// The domain's file, as seen from the working folder.
+    #[doc(hidden)]
+    pub fn domain_file(&self) -> Option<PathBuf> {
+        self.domain.file().map(|path| self.origin.resolve(path))
+    }
+
+    /// About how many cells the mesh will have, if that is within the limit.
+    #[doc(hidden)]
+    pub fn cell_estimate(&self, limits: &Limits) -> Result<f64, Error> {
+        match self.domain.origin() {
+            Origin::Shape(shape) => {
+                let cells = shape.cell_estimate(self.cell_size()?);
+                if !cells.is_finite() {
+                    return Err(self.place("domain").error("its size is out of range"));
+                }
+                self.bound_cells(cells, limits, "h")?;
+                Ok(cells)
+            }
+            Origin::Gmsh(_) if self.h.is_some() => {
+                Err(self.place("h").error("a `Mesh` has its own cells, so leave `h` out"))
+            }
+            Origin::Gmsh(path) | Origin::Terrain(path) => {
+                let bytes = self.origin.resolve(path).metadata().map_or(0, |file| file.len());
+                Ok(bytes as f64 / 50.0)
+            }
+        }
+    }
+
+    /// Meshes the domain, or reads its file.
+    #[doc(hidden)]
+    pub fn open_domain(&self, limits: &Limits) -> Result<Opened, Error> {
+        let place = self.place("domain");
+        let (mesh, parts, support) = match self.domain.origin() {
+            Origin::Shape(shape) => {
+                let (mesh, parts) = shape.mesh(self.cell_size()?).map_err(|e| place.error(e))?;
+                // A fine outline can take far more cells than were estimated.
+                self.bound_cells(mesh.cell_count() as f64, limits, "domain")?;
+                (mesh, parts, None)
+            }
+            Origin::Gmsh(path) => {
+                let model = gmsh::read(&self.origin.resolve(path), &limits.data)?;
+                (model.mesh, model.parts, Some(model.elevation))
+            }
+            Origin::Terrain(path) => {
+                return Ok(Opened::Terrain(Box::new(self.read_terrain(path, limits)?)));
+            }
+        };
+        Ok(Opened::Mesh(MeshedDomain { mesh: Arc::new(mesh), parts, support, walls: Vec::new() }))
+    }
+
+    /// Reads the case's terrain, if its domain is one.
+    ///
+    /// # Errors
+    /// [`Error::Input`] if the file cannot be used.
+    #[doc(hidden)]
+    pub fn terrain(&self, limits: &Limits) -> Result<Option<Terrain>, Error> {
+        let path = self.domain.file().filter(|_| self.domain.is_terrain());
+        path.map(|path| self.read_terrain(path, limits)).transpose()
+    }
+
+    fn read_terrain(&self, path: &Path, limits: &Limits) -> Result<Terrain, Error> {
+        let path = self.origin.resolve(path);
+        Terrain::new(terrain::read(&path, &limits.data)?, self.h, &limits.data)
+            .map_err(|cause| Error::Input(format!("{}: {cause}", path.display())))
+    }
+
+    fn bound_cells(&self, cells: f64, limits: &Limits, key: &str) -> Result<(), Error> {
+        let limit = usize::try_from(limits.data.cells).unwrap_or(usize::MAX);
+        bound(cells, limit, "cells", |message| self.place(key).error(message))
+    }
+
+    fn cell_size(&self) -> Result<f64, Error> {
+        self.h.ok_or_else(|| {
+            self.place("domain").error("this domain needs `h`, the size of its cells")
+        })
+    }
+}

@@ -1,0 +1,26 @@
+//! Tells one build of the program from another.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader};
+use std::sync::LazyLock;
+
+use twox_hash::XxHash3_128;
+
+/// The digest of the running program. One that cannot read itself reuses nothing.
+pub(crate) static PROGRAM: LazyLock<String> = LazyLock::new(|| {
+    // The link in /proc stays true if the file is replaced while the program runs.
+    let file =
+        File::open("/proc/self/exe").or_else(|_| std::env::current_exe().and_then(File::open));
+    file.and_then(quick_digest).unwrap_or_else(|_| format!("{:?}", std::time::SystemTime::now()))
+});
+
+/// Tells builds apart far sooner than SHA-256 would. Every command pays for this.
+fn quick_digest(file: File) -> io::Result<String> {
+    let (mut reader, mut hasher) = (BufReader::with_capacity(1 << 17, file), XxHash3_128::new());
+    while let block @ [_, ..] = reader.fill_buf()? {
+        hasher.write(block);
+        let length = block.len();
+        reader.consume(length);
+    }
+    Ok(format!("{:x}", hasher.finish_128()))
+}

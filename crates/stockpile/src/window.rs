@@ -1,0 +1,70 @@
+//! Solves on ever wider windows of a terrain, until the sand stays clear of the cut.
+
+use std::sync::Arc;
+
+use sandflux_case::{Error, Limits};
+use sandflux_terrain::Window;
+use sandflux_timeloop::{Context, Ending, Kind, Next, Problem, Resolved, Run, Solved, Watch};
+
+use crate::heights::{Heights, cone_volume};
+use crate::{Site, figures};
+
+/// Abandons a run once its sand comes near the cut.
+struct Cut<'a> {
+    site: &'a Site,
+    /// The window to try next.
+    wider: Option<Window>,
+}
+
+impl Watch for Cut<'_> {
+    fn accepted(&mut self, step: &Solved<'_>, _: &mut Run) -> Next {
+        self.wider = self.site.outgrown(step.solution);
+        if self.wider.is_some() { Next::Abandon } else { Next::Continue }
+    }
+}
+
+/// Lays a case on its site, with every check that needs the mesh.
+pub fn prepare(resolved: &Resolved, site: &Site, limits: &Limits) -> Result<Problem, Error> {
+    let enough = cone_volume(&resolved.case, site.domain.mesh.dim())?;
+    Problem::new(resolved, &site.domain, enough, limits)
+}
+
+/// Solves a case on its site. The work on discarded windows counts in the summary.
+pub fn solve(
+    resolved: &Resolved,
+    mut site: Arc<Site>,
+    context: &Context<'_>,
+) -> Result<Run, Error> {
+    let Context { limits, slot, .. } = *context;
+    let mut resolved = resolved.clone();
+    // A checkpoint may come from a later window than the first.
+    if let Some(terrain) = site.terrain().filter(|_| !site.domain.walls.is_empty())
+        && let Some(Ok(record)) = slot.and_then(|slot| slot.read(Kind::Checkpoint))
+        && record.run.mesh != site.domain.mesh
+    {
+        let window = terrain.window_of(&record.run.mesh);
+        site = Arc::new(Site::in_window(&resolved.case, terrain.clone(), window, limits)?);
+    }
+    loop {
+        let mut cut = Cut { site: &site, wider: None };
+        let mut heights = Heights::of(&resolved.case);
+        let mut watches: Vec<&mut dyn Watch> = vec![&mut cut];
+        heights.iter_mut().for_each(|heights| watches.push(heights));
+        let abandoned = match prepare(&resolved, &site, limits)?.solve(context, &mut watches)? {
+            Ending::Complete(mut run) => {
+                figures::add(&mut run, &resolved.case, &site);
+                return Ok(run);
+            }
+            Ending::Abandoned(run) => run.summary,
+        };
+        let (window, terrain) = cut.wider.zip(site.terrain()).expect("only the cut abandons a run");
+        slot.inspect(|slot| slot.remove(Kind::Checkpoint));
+        resolved.summary.iterations = abandoned.iterations;
+        resolved.summary.solve_seconds = abandoned.solve_seconds;
+        site = Arc::new(Site::in_window(&resolved.case, terrain.clone(), window, limits)?);
+        tracing::info!(
+            cells = site.domain.mesh.cell_count(),
+            "the sand left its window; starting on a wider one"
+        );
+    }
+}

@@ -1,0 +1,140 @@
+//! Holds results against what a study expects, and against what others have published.
+
+use sandflux_case::Error;
+use sandflux_case::input::Place;
+use sandflux_case::number::percent;
+
+use crate::spec::{Expectation, Sweep};
+use crate::{Check, Measure, Row, Series, SweepResult};
+
+/// Refuses an expectation that could never be tested, and enters the published values.
+pub(crate) fn prepare(sweep: &Sweep, place: &Place, result: &mut SweepResult) -> Result<(), Error> {
+    for (index, expectation) in sweep.expect.iter().enumerate() {
+        let place = place.at("expect").at(index);
+        let (measure, [min, max], selection) = parts(expectation);
+        let ordered = min.unwrap_or(f64::MIN) <= max.unwrap_or(f64::MAX);
+        if min.or(max).is_none() || !ordered || !min.iter().chain(&max).all(|v| v.is_finite()) {
+            return Err(place.error("give a finite `min`, a finite `max`, or both in order"));
+        }
+        let needed = if matches!(expectation, Expectation::Order { .. }) { 2 } else { 1 };
+        selection.check(result, needed, &place)?;
+        show(result, measure);
+    }
+    for (index, published) in sweep.published.iter().enumerate() {
+        let place = place.at("published").at(index);
+        place.at("value").positive("value", published.value)?;
+        if published.at.is_none() && result.parameter.is_some() {
+            return Err(place.error("say which run this belongs to with `at`"));
+        }
+        let selection = Selection { scheme: published.scheme.as_deref(), at: published.at };
+        selection.check(result, 1, &place)?;
+        for series in result.series.iter_mut().filter(|series| selection.has_series(series)) {
+            for row in series.rows.iter_mut().filter(|row| selection.has_row(row)) {
+                row.published.insert(published.measure, published.value);
+            }
+        }
+        show(result, published.measure);
+    }
+    Ok(())
+}
+
+/// The verdicts on a sweep's expectations. A missing value misses them.
+pub(crate) fn judge(sweep: &Sweep, result: &SweepResult) -> Vec<Check> {
+    let mut checks = Vec::new();
+    for expectation in &sweep.expect {
+        let (measure, bounds, selection) = parts(expectation);
+        let name = measure.name();
+        for series in result.series.iter().filter(|series| selection.has_series(series)) {
+            let label = &series.label;
+            if matches!(expectation, Expectation::Order { .. }) {
+                let complete = series.rows.iter().all(|row| row.failure.is_none());
+                let order = series.fitted.get(&measure).filter(|_| complete);
+                let subject = format!("the order of {name} for {label}");
+                checks.push(verdict(&subject, order, bounds, |order| format!("{order:.2}")));
+                continue;
+            }
+            for row in series.rows.iter().filter(|row| selection.has_row(row)) {
+                let at = result.parameter.zip(row.value);
+                let at =
+                    at.map(|(parameter, value)| format!(" at {} = {value}", parameter.symbol()));
+                let subject = format!("{name} for {label}{}", at.unwrap_or_default());
+                checks.push(verdict(&subject, row.errors.get(&measure), bounds, percent));
+            }
+        }
+    }
+    checks
+}
+
+fn verdict(
+    subject: &str,
+    found: Option<&f64>,
+    [min, max]: [Option<f64>; 2],
+    show: impl Fn(f64) -> String,
+) -> Check {
+    let expected = match (min.map(&show), max.map(&show)) {
+        (Some(min), Some(max)) => format!("{min} to {max}"),
+        (Some(min), None) => format!("at least {min}"),
+        (None, max) => format!("at most {}", max.unwrap_or_default()),
+    };
+    let range = min.unwrap_or(f64::MIN)..=max.unwrap_or(f64::MAX);
+    let shown = found.map_or("not available".into(), |&found| show(found));
+    Check {
+        description: format!("{subject} is {shown}; expected {expected}"),
+        passed: found.is_some_and(|found| range.contains(found)),
+    }
+}
+
+fn show(result: &mut SweepResult, measure: Measure) {
+    if !result.measures.contains(&measure) {
+        result.measures.push(measure);
+    }
+}
+
+fn parts(expectation: &Expectation) -> (Measure, [Option<f64>; 2], Selection<'_>) {
+    match expectation {
+        Expectation::Order { measure, min, max, scheme } => {
+            (*measure, [*min, *max], Selection { scheme: scheme.as_deref(), at: None })
+        }
+        Expectation::Error { measure, min, max, scheme, at } => {
+            (*measure, [*min, *max], Selection { scheme: scheme.as_deref(), at: *at })
+        }
+    }
+}
+
+/// The rows that a statement is about: those with errors, of one scheme or label, at one value.
+struct Selection<'a> {
+    scheme: Option<&'a str>,
+    at: Option<f64>,
+}
+
+impl Selection<'_> {
+    fn has_series(&self, series: &Series) -> bool {
+        self.scheme.is_none_or(|name| {
+            let rest = series.label.strip_prefix(name);
+            series.scheme == name || rest.is_some_and(|r| r.is_empty() || r.starts_with(", "))
+        })
+    }
+
+    fn has_row(&self, row: &Row) -> bool {
+        (row.exact.is_some() || row.reference.is_some())
+            && (self.at.is_none() || self.at == row.value)
+    }
+
+    /// Each chosen series must have `needed` rows.
+    fn check(&self, result: &SweepResult, needed: usize, place: &Place) -> Result<(), Error> {
+        let mut chosen = result.series.iter().filter(|series| self.has_series(series)).peekable();
+        if let (None, Some(name)) = (chosen.peek(), self.scheme) {
+            let error = place.at("scheme").error(format!("this sweep has no series \"{name}\""));
+            return Err(error.with_choices(name, result.series.iter().map(|s| &s.label)));
+        }
+        if chosen.all(|s| s.rows.iter().filter(|row| self.has_row(row)).count() >= needed) {
+            return Ok(());
+        }
+        let cause = match self.at {
+            Some(at) => format!("no run of this sweep has an error at {at}"),
+            None if needed > 1 => "an order needs two runs with errors".into(),
+            None => "no run of this sweep has an error".into(),
+        };
+        Err(place.at("at").error(cause).with_help(format!("errors are against {}", result.against)))
+    }
+}

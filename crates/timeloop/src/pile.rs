@@ -1,0 +1,41 @@
+//! The part of a summary that describes a stockpile. `sandflux-stockpile` fills it in.
+
+use std::fmt;
+
+use sandflux_case::number::short;
+use sandflux_scheme::Point;
+use serde::{Deserialize, Serialize};
+
+/// What an engineer asks of a pile. Thickness and surface are means over a cell.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Pile {
+    /// The unit of length: `ft` if the terrain says so, and otherwise `m`.
+    pub unit: String,
+    /// The area in plan where the thickness exceeds a hundredth of its greatest value.
+    pub footprint: f64,
+    /// The greatest thickness.
+    pub peak_thickness: f64,
+    /// Where that is.
+    pub peak_at: Point,
+    /// The highest surface within the footprint.
+    pub peak_elevation: f64,
+    /// The tonnes that are kept, if the case gives a density.
+    pub tonnage: Option<f64>,
+}
+
+impl fmt::Display for Pile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { unit, peak_at: [x, y], .. } = self;
+        let [area, thickness, top] =
+            [self.footprint, self.peak_thickness, self.peak_elevation].map(short);
+        writeln!(f, "  footprint  {area} {unit}²")?;
+        writeln!(
+            f,
+            "  peak       {thickness} {unit} thick at ({x:.2}, {y:.2}); top at elevation {top} {unit}"
+        )?;
+        self.tonnage
+            .iter()
+            .try_for_each(|&tonnes| writeln!(f, "  tonnage    {} t kept", short(tonnes)))
+    }
+}
