@@ -89,7 +89,7 @@ pub struct Case {
     pub(crate) origin: Place,
     /// Where the keys stand that a study has changed.
     #[serde(skip)]
-    changed: BTreeMap<&'static str, Place>,
+    pub(crate) changed: BTreeMap<String, Place>,
 }
 
 /// Steps of one length, up to a time.
@@ -146,8 +146,8 @@ impl Case {
 
     /// Records that a key's value now comes from another place.
     #[doc(hidden)]
-    pub fn moved(&mut self, key: &'static str, place: Place) {
-        self.changed.insert(key, place);
+    pub fn moved(&mut self, key: &str, place: Place) {
+        self.changed.insert(key.into(), place);
     }
 
     /// Where a key's value stands.

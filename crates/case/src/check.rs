@@ -118,8 +118,10 @@ impl Case {
         let keys = outline::keys(options.get_ron())
             .ok_or_else(|| place.error("options are written (key: value, key: value)"))?;
         match keys.iter().find(|&key| info.options.iter().all(|option| option.name != *key)) {
-            Some(key) => Err((place.at(key).error(format!("`{name}` has no option `{key}`")))
-                .with_choices(key, info.options.iter().map(|option| &option.name))),
+            Some(key) => {
+                Err((self.option_place(key).error(format!("`{name}` has no option `{key}`")))
+                    .with_choices(key, info.options.iter().map(|option| &option.name)))
+            }
             None => Ok(()),
         }
     }

@@ -11,6 +11,7 @@ pub mod input;
 mod limits;
 mod meshing;
 pub mod number;
+mod options;
 
 pub use case::{Case, Phase};
 pub use domain::Domain;

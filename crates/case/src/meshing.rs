@@ -35,7 +35,7 @@ impl Case {
     /// The domain's file, as seen from the working folder.
     #[doc(hidden)]
     pub fn domain_file(&self) -> Option<PathBuf> {
-        self.domain.file().map(|path| self.origin.resolve(path))
+        self.domain.file().map(|path| self.place("domain").resolve(path))
     }
 
     /// About how many cells the mesh will have, if that is within the limit.
@@ -54,7 +54,8 @@ impl Case {
                 Err(self.place("h").error("a `Mesh` has its own cells, so leave `h` out"))
             }
             Origin::Gmsh(path) | Origin::Terrain(path) => {
-                let bytes = self.origin.resolve(path).metadata().map_or(0, |file| file.len());
+                let bytes =
+                    self.place("domain").resolve(path).metadata().map_or(0, |file| file.len());
                 Ok(bytes as f64 / 50.0)
             }
         }
@@ -72,7 +73,7 @@ impl Case {
                 (mesh, parts, None)
             }
             Origin::Gmsh(path) => {
-                let model = gmsh::read(&self.origin.resolve(path), &limits.data)?;
+                let model = gmsh::read(&self.place("domain").resolve(path), &limits.data)?;
                 (model.mesh, model.parts, Some(model.elevation))
             }
             Origin::Terrain(path) => {
@@ -93,7 +94,7 @@ impl Case {
     }
 
     fn read_terrain(&self, path: &Path, limits: &Limits) -> Result<Terrain, Error> {
-        let path = self.origin.resolve(path);
+        let path = self.place("domain").resolve(path);
         Terrain::new(terrain::read(&path, &limits.data)?, self.h, &limits.data)
             .map_err(|cause| Error::Input(format!("{}: {cause}", path.display())))
     }

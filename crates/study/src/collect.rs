@@ -3,7 +3,9 @@
 use rayon::prelude::*;
 use sandflux_timeloop::Store;
 
-use crate::measure::{against_exact, against_run, extrapolate, fitted_order, quantities};
+use crate::measure::{
+    Distance, Errors, against_exact, against_run, extrapolate, fitted_order, quantities,
+};
 use crate::{Measure, Outcome, Parameter, Plan, Row, Series, expect};
 
 type Quantities = [(&'static str, f64); 3];
@@ -31,18 +33,25 @@ fn fill(row: &mut Row, store: &Store) -> Option<Quantities> {
     let run = row.fetch(&row.key).map_err(|lack| row.fail("", &lack)).ok()?;
     if let Some(exact) = &row.exact {
         match exact.at(run.last().time) {
-            Ok(truth) => row.errors = against_exact(&run, &truth),
+            Ok(truth) => row.errors = relative(&against_exact(&run, &truth)),
             Err(cause) => row.failure = Some(cause.to_string()),
         }
     } else if let Some(key) = &row.reference {
         match row.fetch(key) {
-            Ok(reference) => row.errors = against_run(&run, &reference),
+            Ok(reference) => row.errors = relative(&against_run(&run, &reference)),
             Err(lack) => row.fail("its reference has no result: ", &lack),
         }
     }
     let totals = quantities(&run);
     row.summary = Some(run.summary);
     Some(totals)
+}
+
+fn relative(errors: &Errors) -> std::collections::BTreeMap<Measure, f64> {
+    errors
+        .iter()
+        .filter_map(|(&measure, &found)| Some((measure, Distance::relative(found)?)))
+        .collect()
 }
 
 fn add_orders(series: &mut Series, parameter: Parameter) {

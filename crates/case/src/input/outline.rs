@@ -30,10 +30,18 @@ pub(super) fn find(text: &str, path: &[String]) -> Range<usize> {
 
 /// The keys of a struct such as `(a: 1, b: 2)`, or `None` if the text is no struct.
 pub fn keys(text: &str) -> Option<Vec<String>> {
+    Some(entries(text)?.into_iter().map(|(key, _)| key).collect())
+}
+
+/// The keys of a struct, each with the text of its value; `None` if the text is no struct.
+pub fn entries(text: &str) -> Option<Vec<(String, &str)>> {
     let tokens = tokens(text);
-    let keys: Vec<String> = members(text, &tokens).into_iter().map(|(key, _)| key).collect();
-    let named = keys.iter().all(|key| key.parse::<usize>().is_err());
-    (&text[tokens.first()?.clone()] == "(" && named).then_some(keys)
+    let entry = |(key, value): (String, &[Token])| {
+        let span = value.first()?.start..value.last()?.end;
+        key.parse::<usize>().is_err().then(|| (key, &text[span]))
+    };
+    let is_struct = &text[tokens.first()?.clone()] == "(";
+    is_struct.then(|| members(text, &tokens).into_iter().map(entry).collect())?
 }
 
 /// The text on one line, without its comments.

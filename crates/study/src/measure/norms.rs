@@ -11,8 +11,22 @@ use sandflux_timeloop::{Extent, Run};
 
 use super::Measure;
 
-/// Relative errors. A measure is absent where the truth has norm zero.
-type Errors = BTreeMap<Measure, f64>;
+/// The norm of an error, and the same norm of the truth.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Distance {
+    pub error: f64,
+    pub truth: f64,
+}
+
+impl Distance {
+    /// The relative error. There is none where the truth has norm zero.
+    pub fn relative(self) -> Option<f64> {
+        Some(self.error / self.truth).filter(|ratio| ratio.is_finite())
+    }
+}
+
+/// The distances of a run's last frame from the truth.
+pub(crate) type Errors = BTreeMap<Measure, Distance>;
 
 /// The sine modes along each axis that test the flux weakly.
 const MODES: usize = 3;
@@ -105,9 +119,9 @@ fn errors(mesh: &Mesh, solution: &Solution, truth: impl Fn(Site) -> (f64, Point)
         }
     }
     let largest = moments.as_flattened().as_flattened().iter().fold(0.0, |a, b| b.abs().max(a));
-    let values = [sampled, integrated, flux_sampled, flux_integrated].map(Norms::ratios);
-    let values = values.into_iter().flatten().chain([largest / flux_integrated.sums[1]]);
-    Measure::ALL.iter().copied().zip(values).filter(|(_, value)| value.is_finite()).collect()
+    let values = [sampled, integrated, flux_sampled, flux_integrated].map(Norms::distances);
+    let weak = Distance { error: largest, truth: flux_integrated.sums[1] };
+    Measure::ALL.iter().copied().zip(values.into_iter().flatten().chain([weak])).collect()
 }
 
 /// Where a space has its values within a cell, with equal weights.
@@ -163,9 +177,9 @@ impl Norms {
         }
     }
 
-    fn ratios(self) -> [f64; 3] {
-        let ratio = |[error, truth]: [f64; 2]| error / truth;
-        [ratio(self.sums), ratio(self.squares).sqrt(), ratio(self.peaks)]
+    fn distances(self) -> [Distance; 3] {
+        let norms = [self.sums, self.squares.map(f64::sqrt), self.peaks];
+        norms.map(|[error, truth]| Distance { error, truth })
     }
 }
 
@@ -208,9 +222,9 @@ mod tests {
             (Measure::FluxL2Integrated, 0.5),
             (Measure::FluxLinfIntegrated, 0.5),
         ] {
-            assert!((found[&measure] - expected).abs() < 1e-12, "{measure:?}");
+            assert!((found[&measure].relative().unwrap() - expected).abs() < 1e-12, "{measure:?}");
         }
         // On one cell, three points integrate only the lowest mode well: ∫ sin(πx) = 2/π.
-        assert!((found[&Measure::FluxWeak] - 1.0 / PI).abs() < 1e-3);
+        assert!((found[&Measure::FluxWeak].relative().unwrap() - 1.0 / PI).abs() < 1e-3);
     }
 }
