@@ -11,22 +11,19 @@ pub(crate) fn check(info: &Info, setup: &Setup) -> Result<(), String> {
     {
         return Err("the setup's support, initial pile and boundary do not fit its mesh".into());
     }
-    if !info.dimensions.contains(&mesh.dim()) {
-        return Err(format!(
-            "the scheme \"{name}\" does not solve in {}D, only in {}",
-            mesh.dim(),
-            list(info.dimensions.iter().map(|dim| format!("{dim}D")))
-        ));
-    }
-    let mut conditions = mesh.boundary_facets().map(|facet| setup.boundary[facet]);
-    if let Some(condition) = conditions.find(|condition| !info.boundaries.contains(condition)) {
-        return Err(format!(
-            "the scheme \"{name}\" does not support the boundary {condition:?}, only {}",
-            list(info.boundaries.iter().map(|boundary| format!("{boundary:?}")))
-        ));
-    }
+    able(&format!("the scheme \"{name}\""), info, setup)?;
     if let Some(solver) = &setup.solver {
         one_of(name, "solver", solver, info.solvers.iter().map(String::as_str).collect())?;
+    }
+    if let Some(solver) = setup.solver.as_ref().or(info.solvers.first()) {
+        let who = format!("the solver \"{solver}\" of the scheme \"{name}\"");
+        able(&who, &info.for_solver(Some(solver)), setup).map_err(|lack| {
+            let fits = |other: &&String| able("", &info.for_solver(Some(other)), setup).is_ok();
+            match info.solvers.iter().find(fits) {
+                Some(other) => format!("{lack}; use `solver: \"{other}\"`"),
+                None => lack,
+            }
+        })?;
     }
     // Text that is not a struct is left for the scheme to refuse.
     if let Ok(Value::Map(options)) = ron::from_str(&setup.options) {
@@ -42,6 +39,26 @@ pub(crate) fn check(info: &Info, setup: &Setup) -> Result<(), String> {
         }
     }
     Ok(())
+}
+
+/// Checks the dimension and the boundary conditions.
+fn able(who: &str, info: &Info, setup: &Setup) -> Result<(), String> {
+    let mesh = &*setup.mesh;
+    if !info.dimensions.contains(&mesh.dim()) {
+        return Err(format!(
+            "{who} does not solve in {}D, only in {}",
+            mesh.dim(),
+            list(info.dimensions.iter().map(|dim| format!("{dim}D")))
+        ));
+    }
+    let mut conditions = mesh.boundary_facets().map(|facet| setup.boundary[facet]);
+    match conditions.find(|condition| !info.boundaries.contains(condition)) {
+        Some(condition) => Err(format!(
+            "{who} does not support the boundary {condition:?}, only {}",
+            list(info.boundaries.iter().map(|boundary| format!("{boundary:?}")))
+        )),
+        None => Ok(()),
+    }
 }
 
 fn one_of(scheme: &str, kind: &str, word: &str, choices: Vec<&str>) -> Result<(), String> {

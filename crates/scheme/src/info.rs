@@ -22,6 +22,41 @@ pub struct Info {
     pub solvers: Vec<String>,
     /// The keys that a case may give in `options`.
     pub options: Vec<OptionInfo>,
+    /// Whether it carries sand down bare ground that is steeper than repose.
+    #[serde(default)]
+    pub streams: Streams,
+    /// Whether it pours a spread source as a sample of points, which need not turn with the mesh.
+    #[serde(default)]
+    pub sampled_sources: bool,
+    /// The solvers that can do less than the scheme; see [`for_solver`](Self::for_solver).
+    #[serde(default)]
+    solver_limits: Vec<SolverLimit>,
+}
+
+/// What a scheme declares about streams: sand that runs over bare ground steeper than repose.
+///
+/// A run in which a stream occurs draws a warning, unless its scheme declares `Carried`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Streams {
+    /// It says nothing.
+    #[default]
+    Undeclared,
+    /// A stream follows the fall line at any angle to the mesh, and builds the right pile.
+    /// `check-scheme` holds it to that on the chute and the bench.
+    Carried,
+    /// A stream is known to stray, or to erode the ground.
+    NotCarried,
+}
+
+/// What one solver is confined to. `None` is all that the scheme declares.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+struct SolverLimit {
+    solver: String,
+    #[serde(default)]
+    dimensions: Option<Vec<usize>>,
+    #[serde(default)]
+    boundaries: Option<Vec<Boundary>>,
 }
 
 /// One key of a scheme's options.
@@ -47,6 +82,9 @@ impl Info {
             pointwise_flux: false,
             solvers: Vec::new(),
             options: Vec::new(),
+            streams: Streams::Undeclared,
+            sampled_sources: false,
+            solver_limits: Vec::new(),
         }
     }
 
@@ -71,10 +109,49 @@ impl Info {
         self
     }
 
+    /// Declares whether it carries streams over bare steep ground.
+    #[must_use]
+    pub fn with_streams(mut self, streams: Streams) -> Self {
+        self.streams = streams;
+        self
+    }
+
+    /// Declares that it pours a spread source as a sample of points. `check-scheme` then
+    /// checks its invariance with point sources.
+    #[must_use]
+    pub fn with_sampled_sources(mut self) -> Self {
+        self.sampled_sources = true;
+        self
+    }
+
     /// Adds a solver. The first one added is the default.
     #[must_use]
     pub fn with_solver(mut self, name: &str) -> Self {
         self.solvers.push(name.into());
+        self
+    }
+
+    /// Confines one solver to some of the scheme's dimensions.
+    #[must_use]
+    pub fn with_solver_dimensions(mut self, solver: &str, dimensions: &[usize]) -> Self {
+        let dimensions = Some(dimensions.to_vec());
+        self.solver_limits.push(SolverLimit {
+            solver: solver.into(),
+            dimensions,
+            boundaries: None,
+        });
+        self
+    }
+
+    /// Confines one solver to some of the scheme's boundary conditions.
+    #[must_use]
+    pub fn with_solver_boundaries(mut self, solver: &str, boundaries: &[Boundary]) -> Self {
+        let boundaries = Some(boundaries.to_vec());
+        self.solver_limits.push(SolverLimit {
+            solver: solver.into(),
+            dimensions: None,
+            boundaries,
+        });
         self
     }
 
@@ -87,5 +164,58 @@ impl Info {
             help: help.into(),
         });
         self
+    }
+
+    /// The abilities that are left with one solver, or with the default one for `None`.
+    ///
+    /// ```
+    /// use sandflux_scheme::{Boundary::{Open, Outflow}, Info};
+    ///
+    /// let info = Info::new("mine", "an example")
+    ///     .with_boundaries(&[Open, Outflow])
+    ///     .with_solver("newton")
+    ///     .with_solver("picard")
+    ///     .with_solver_boundaries("picard", &[Open]);
+    /// assert_eq!(info.for_solver(None).boundaries, [Open, Outflow]);
+    /// assert_eq!(info.for_solver(Some("picard")).boundaries, [Open]);
+    /// ```
+    #[must_use]
+    pub fn for_solver(&self, solver: Option<&str>) -> Self {
+        let solver = solver.or(self.solvers.first().map(String::as_str));
+        let mut info = self.clone();
+        for limit in self.solver_limits.iter().filter(|limit| Some(&*limit.solver) == solver) {
+            if let Some(dimensions) = &limit.dimensions {
+                info.dimensions.retain(|dimension| dimensions.contains(dimension));
+            }
+            if let Some(boundaries) = &limit.boundaries {
+                info.boundaries.retain(|boundary| boundaries.contains(boundary));
+            }
+        }
+        info
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_description_of_an_abi_1_library_declares_nothing_new() {
+        let text = r#"(name:"old",summary:"",dimensions:[2],boundaries:[Open],
+            pointwise_flux:false,solvers:[],options:[])"#;
+        assert_eq!(ron::from_str::<Info>(text).unwrap(), Info::new("old", ""));
+    }
+
+    #[test]
+    fn declarations_cross_the_plugin_boundary() {
+        let info = Info::new("new", "")
+            .with_dimensions(&[1, 2])
+            .with_streams(Streams::Carried)
+            .with_sampled_sources()
+            .with_solver("line")
+            .with_solver_dimensions("line", &[1]);
+        let read: Info = ron::from_str(&ron::to_string(&info).unwrap()).unwrap();
+        assert_eq!(read, info);
+        assert_eq!(read.for_solver(None).dimensions, [1]);
     }
 }

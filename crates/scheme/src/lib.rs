@@ -18,7 +18,7 @@ mod solution;
 
 pub use error::Error;
 pub use factory::Factory;
-pub use info::{Info, OptionInfo};
+pub use info::{Info, OptionInfo, Streams};
 #[doc(hidden)]
 pub use plugin::abi::Table as PluginTable;
 pub use registry::Registry;
