@@ -20,7 +20,8 @@ pub enum Array<'a> {
     CellVectors(&'a str, &'a [Point]),
 }
 
-/// Writes a mesh and its fields in full precision. Its points lie in the plane z = 0.
+/// Writes a mesh and its fields in full precision. Its points lie in the plane z = 0, and the
+/// first field at the vertices is the one that a viewer warps by.
 ///
 /// # Errors
 /// Fails if the file cannot be written, or an array does not fit the mesh.
@@ -28,7 +29,10 @@ pub fn write(out: &mut dyn Write, mesh: &Mesh, arrays: &[Array]) -> io::Result<(
     let (points, cells) = (mesh.vertex_count(), mesh.cell_count());
     open(out, "UnstructuredGrid")?;
     writeln!(out, r#"<Piece NumberOfPoints="{points}" NumberOfCells="{cells}">"#)?;
-    writeln!(out, "<PointData>")?;
+    match arrays.iter().find(|array| matches!(array, Array::Point(..))) {
+        Some(Array::Point(name, _)) => writeln!(out, r#"<PointData Scalars="{}">"#, escape(name))?,
+        _ => writeln!(out, "<PointData>")?,
+    }
     for array in arrays {
         if let Array::Point(name, values) = array {
             scalars(out, name, values, points)?;

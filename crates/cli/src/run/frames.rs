@@ -1,0 +1,99 @@
+//! A run's frames as VTU files, and their series.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+use std::path::Path;
+
+use rayon::prelude::*;
+use sandflux_formats::Batch;
+use sandflux_formats::vtu::{self, Array};
+use sandflux_runner::{Error, Run};
+use sandflux_scheme::{Location, Mesh, Point, Solution};
+
+use crate::output;
+
+/// Writes the frames, the last as `final.vtu`, and does another job while they reach the disk.
+pub fn write<T>(out: &Path, run: &Run, meanwhile: impl FnOnce() -> T) -> Result<T, Error> {
+    let name = |index: usize| match run.frames.len() - index {
+        1 => "final.vtu".to_owned(),
+        _ => frame_name(index),
+    };
+    let series: Vec<(f64, String)> =
+        run.frames.iter().enumerate().map(|(index, frame)| (frame.time, name(index))).collect();
+    let earlier = std::fs::read_to_string(out.join("series.pvd")).unwrap_or_default();
+    let made = Batch::run(|batch| {
+        run.frames.par_iter().zip(&series).try_for_each(|(frame, (_, name))| {
+            batch.write(&out.join(name), |file| write_fields(file, &run.mesh, &frame.solution))
+        })?;
+        batch.write(&out.join("series.pvd"), |file| vtu::write_series(file, &series))?;
+        Ok(meanwhile())
+    })?;
+    // ParaView would take the last frames of a longer series for part of this one.
+    let mut outdated =
+        (run.frames.len() - 1..).map(frame_name).take_while(|name| earlier.contains(name));
+    outdated.try_for_each(|name| output::remove(&out.join(name)))?;
+    Ok(made)
+}
+
+fn frame_name(index: usize) -> String {
+    format!("series/frame-{index:04}.vtu")
+}
+
+/// The surface, support and thickness go both at the vertices, which ParaView warps by, and in
+/// the cells. A scheme's other fields go where they lie, or else in the cells.
+fn write_fields(file: &mut dyn Write, mesh: &Mesh, solution: &Solution) -> io::Result<()> {
+    const NAMES: [&str; 3] = ["surface", "support", "thickness"];
+    let Solution { location, support, thickness, fields, .. } = solution;
+    let with_surface = |[support, thickness]: [Cow<'_, [f64]>; 2]| -> [Vec<f64>; 3] {
+        let surface = support.iter().zip(&*thickness).map(|(ground, sand)| ground + sand).collect();
+        [surface, support.into_owned(), thickness.into_owned()]
+    };
+    let points = with_surface([support, thickness].map(|v| at_vertices(mesh, *location, v)));
+    let cells = with_surface([support, thickness].map(|v| in_cells(mesh, *location, v)));
+    let extra: Vec<Cow<'_, [f64]>> = (fields.iter())
+        .map(|field| match field.location {
+            Location::Vertex => Cow::Borrowed(&field.values[..]),
+            location => in_cells(mesh, location, &field.values),
+        })
+        .collect();
+    let flux: Vec<Point> =
+        (0..mesh.cell_count()).map(|cell| solution.centre_flux(mesh, cell)).collect();
+
+    let mut arrays = Vec::new();
+    arrays.extend(NAMES.iter().zip(&points).map(|(name, values)| Array::Point(name, values)));
+    arrays.extend(NAMES.iter().zip(&cells).map(|(name, values)| Array::Cell(name, values)));
+    arrays.extend(fields.iter().zip(&extra).map(|(field, values)| match field.location {
+        Location::Vertex => Array::Point(&field.name, values),
+        _ => Array::Cell(&field.name, values),
+    }));
+    arrays.push(Array::CellVectors("flux", &flux));
+    vtu::write(file, mesh, &arrays)
+}
+
+/// A field's mean over each cell.
+fn in_cells<'a>(mesh: &Mesh, location: Location, values: &'a [f64]) -> Cow<'a, [f64]> {
+    match location {
+        Location::Cell => Cow::Borrowed(values),
+        _ => (0..mesh.cell_count()).map(|cell| location.mean(mesh, values, cell)).collect(),
+    }
+}
+
+/// Σ |σ|·v_σ(x) / Σ |σ| over the cells σ round each vertex x, which keeps the integral of a
+/// field that is linear on each cell.
+pub fn at_vertices<'a>(mesh: &Mesh, location: Location, values: &'a [f64]) -> Cow<'a, [f64]> {
+    if location == Location::Vertex {
+        return Cow::Borrowed(values);
+    }
+    let mut sums = vec![[0.0; 2]; mesh.vertex_count()];
+    for cell in 0..mesh.cell_count() {
+        let measure = mesh.measure(cell);
+        for (corner, &vertex) in mesh.cell(cell).iter().enumerate() {
+            let mut at = [0.0; 3];
+            at[corner] = 1.0;
+            let [sum, weight] = &mut sums[vertex as usize];
+            *sum += measure * location.evaluate(mesh, values, cell, at);
+            *weight += measure;
+        }
+    }
+    sums.into_iter().map(|[sum, weight]| sum / weight).collect()
+}
