@@ -8,8 +8,9 @@ use std::ops::Range;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::{Accum, MatMut, MatRef, Par};
 
+use crate::block::NotFinite;
 use crate::kernels::{self, Columns, WIDTH, vectorized, with_width};
-use crate::{NotFinite, both};
+use crate::threads::both;
 
 /// Columns are eliminated in groups of at most two tiles' width.
 const NARROW: usize = 2 * WIDTH;

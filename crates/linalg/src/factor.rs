@@ -3,9 +3,22 @@
 //! A front is kept as two lower triangles, its own and its transpose's. A
 //! symmetric front uses only the first.
 
+use crate::block::{Block, NotFinite};
 use crate::dense::{self, Triangle};
 use crate::pattern::{NO_SLOT, Node, Pattern};
-use crate::{Block, NotFinite, both};
+use crate::threads::both;
+
+/// The matrices that are summed.
+pub(crate) trait Leaves: Sync {
+    /// Sets `lower` to the sum of a leaf's blocks, and says whether that is symmetric. If it is
+    /// not, sets `upper` to its transpose.
+    fn assemble(
+        &self,
+        blocks: &[(u32, [u8; 3])],
+        lower: &mut Triangle<'_>,
+        upper: &mut Triangle<'_>,
+    ) -> bool;
+}
 
 /// The memory of one subtree.
 pub(crate) struct Storage<'a> {
@@ -18,7 +31,7 @@ pub(crate) struct Storage<'a> {
 /// Factors a subtree, and leaves its root's update matrix at the start of the stack.
 pub(crate) fn subtree(
     pattern: &Pattern,
-    blocks: &[Block],
+    blocks: &dyn Leaves,
     index: usize,
     storage: Storage<'_>,
 ) -> Result<(), NotFinite> {
@@ -33,14 +46,7 @@ pub(crate) fn subtree(
     let mut upper = Triangle::new(node.pivots, node.border, upper, update_upper);
 
     let symmetric = if node.height == 0 {
-        let entries = &pattern.blocks[node.blocks.clone()];
-        let symmetric =
-            entries.iter().all(|&(block, slots)| is_symmetric(&blocks[block as usize], slots));
-        add_blocks(&mut lower, entries, |block, i, j| blocks[block][i][j]);
-        if !symmetric {
-            add_blocks(&mut upper, entries, |block, i, j| blocks[block][j][i]);
-        }
-        symmetric
+        blocks.assemble(&pattern.blocks[node.blocks.clone()], &mut lower, &mut upper)
     } else {
         let below = Storage { lower: lower_below, upper: upper_below, symmetric: flags, stack };
         let children = factor_children(pattern, blocks, index, below)?;
@@ -72,7 +78,7 @@ struct Child {
 
 fn factor_children(
     pattern: &Pattern,
-    blocks: &[Block],
+    blocks: &dyn Leaves,
     index: usize,
     storage: Storage<'_>,
 ) -> Result<[Child; 2], NotFinite> {
@@ -113,6 +119,24 @@ fn factor_children(
         Child { index: left, start: 0, symmetric: flags_left[root] },
         Child { index: right, start, symmetric: flags_right[root] },
     ])
+}
+
+impl Leaves for &[Block] {
+    fn assemble(
+        &self,
+        entries: &[(u32, [u8; 3])],
+        lower: &mut Triangle<'_>,
+        upper: &mut Triangle<'_>,
+    ) -> bool {
+        let blocks = *self;
+        let symmetric =
+            entries.iter().all(|&(block, slots)| is_symmetric(&blocks[block as usize], slots));
+        add_blocks(lower, entries, |block, i, j| blocks[block][i][j]);
+        if !symmetric {
+            add_blocks(upper, entries, |block, i, j| blocks[block][j][i]);
+        }
+        symmetric
+    }
 }
 
 fn is_symmetric(block: &Block, slots: [u8; 3]) -> bool {

@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::{ABSENT, both};
+use crate::block::ABSENT;
+use crate::threads::both;
 
 /// A leaf has the blocks for about this many unknowns, but no more blocks than its rows can number.
 const LEAF_UNKNOWNS: usize = 32;
@@ -56,14 +57,23 @@ pub(crate) struct Pattern {
     pub nodes: Vec<Node>,
     /// Each unknown's place in the order of elimination.
     pub rank: Vec<u32>,
-    /// Each block's index, and its rows in its leaf's front.
+    /// Each block's index and, if it is 3 × 3, its rows in its leaf's front.
     pub blocks: Vec<(u32, [u8; 3])>,
     /// For each node's border, the rows in its parent's front. They ascend.
     places: Vec<u32>,
 }
 
 impl Pattern {
+    /// The pattern of 3 × 3 blocks.
     pub fn new(size: usize, unknowns: &[[u32; 3]], positions: &[[f64; 2]]) -> Self {
+        let mut pattern = Self::ordered(size, unknowns, positions);
+        let leaves = pattern.gather_leaves(unknowns);
+        pattern.connect(leaves);
+        pattern
+    }
+
+    /// The tree and the order of elimination, for [`connect`](Self::connect) to finish.
+    pub fn ordered(size: usize, unknowns: &[impl AsRef<[u32]>], positions: &[[f64; 2]]) -> Self {
         assert_eq!(unknowns.len(), positions.len(), "each block needs a position");
         let leaf = (LEAF_UNKNOWNS * unknowns.len() / size.max(1)).clamp(4, LEAF_BLOCKS);
         let height = unknowns.len().div_ceil(leaf).next_power_of_two().trailing_zeros();
@@ -82,7 +92,6 @@ impl Pattern {
         };
         pattern.grow(height, 0..items.len());
         pattern.order(size, unknowns);
-        pattern.connect(unknowns, height);
         pattern
     }
 
@@ -117,11 +126,11 @@ impl Pattern {
     }
 
     /// Counts each node's pivots, and ranks the unknowns.
-    fn order(&mut self, size: usize, unknowns: &[[u32; 3]]) {
+    fn order(&mut self, size: usize, unknowns: &[impl AsRef<[u32]>]) {
         let mut spans = vec![[u32::MAX, 0]; size];
         for (leaf, node) in (0..).zip(self.nodes.iter().filter(|node| node.height == 0)) {
             for &(block, _) in &self.blocks[node.blocks.clone()] {
-                for &unknown in unknowns[block as usize].iter().filter(|&&u| u != ABSENT) {
+                for &unknown in unknowns[block as usize].as_ref().iter().filter(|&&u| u != ABSENT) {
                     let span = &mut spans[unknown as usize];
                     *span = [span[0].min(leaf), leaf];
                 }
@@ -158,11 +167,13 @@ impl Pattern {
         }
     }
 
-    /// Finds each front's rows and its room in the factors and on the stack.
-    fn connect(&mut self, unknowns: &[[u32; 3]], root_height: u32) {
+    /// Finds each front's rows and its room in the factors and on the stack, given the
+    /// ranks in each leaf's front.
+    pub fn connect(&mut self, leaves: Vec<Vec<u32>>) {
+        let root_height = self.nodes[self.root()].height;
         // Until its parent is reached, a node's places hold the ranks of its border.
         let mut front: Vec<u32> = Vec::new();
-        let mut leaves = self.gather_leaves(unknowns).into_iter();
+        let mut leaves = leaves.into_iter();
         let mut panel = 0;
         for index in 0..self.nodes.len() {
             front.clear();

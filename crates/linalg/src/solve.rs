@@ -3,9 +3,9 @@
 //! `values` holds the unknowns of a subtree in order of elimination. The part of
 //! the vector on a node's border is at the start of its stack.
 
-use crate::both;
 use crate::kernels::{Columns, WIDTH, subtract_dots, subtract_image, vectorized};
 use crate::pattern::Pattern;
+use crate::threads::both;
 
 pub(crate) struct Factors<'a> {
     pub pattern: &'a Pattern,

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use sandflux_linalg::{ABSENT, Block, Solver};
+use sandflux_linalg::{ABSENT, Block, ElementSolver, Solver};
 
 struct System {
     size: usize,
@@ -74,6 +74,45 @@ proptest! {
             let (_, error) = solve(&mut solver, &system(width, height, skewed, seed));
             prop_assert!(error < 1e-9, "{error} with {skewed} unsymmetric columns");
         }
+    }
+}
+
+/// A strip of elements of many sizes, each of which overlaps the next. One is wider than a byte
+/// can number.
+#[test]
+fn element_matrices_of_any_size_are_solved() {
+    let (mut unknowns, mut size) = (Vec::new(), 0);
+    for element in 0..90 {
+        let count = if element == 40 { 300 } else { 1 + element % 11 };
+        let first = size - (element % 4).min(size);
+        size = size.max(first + count);
+        let absent = (element % 3 == 0).then_some(ABSENT);
+        unknowns.push(absent.into_iter().chain((first..first + count).rev()).collect::<Vec<_>>());
+    }
+    let positions: Vec<_> = (0..unknowns.len()).map(|k| [k as f64, 0.0]).collect();
+    let mut solver = ElementSolver::new(size as usize, &unknowns, &positions);
+    for skewed in [0, 30, 90] {
+        let (mut entries, mut x) = (Vec::new(), vec![0.0; size as usize]);
+        for (element, unknowns) in unknowns.iter().enumerate() {
+            for (&row, &column) in
+                unknowns.iter().flat_map(|i| unknowns.iter().map(move |j| (i, j)))
+            {
+                let (i, j) = (f64::from(row), f64::from(column));
+                let skew = if element < skewed { (i - j).sin() } else { 0.0 };
+                entries.push(if i == j {
+                    2.0 * unknowns.len() as f64
+                } else {
+                    (i + j).cos() + skew
+                });
+                if row.max(column) != ABSENT {
+                    x[row as usize] += entries[entries.len() - 1] * j.cos();
+                }
+            }
+        }
+        solver.factor(&entries).unwrap();
+        solver.solve(&mut x);
+        let error: f64 = (0..).zip(x).map(|(k, x)| (x - f64::from(k).cos()).abs()).sum();
+        assert!(error < 1e-10, "{error} with {skewed} unsymmetric elements");
     }
 }
 
