@@ -49,3 +49,20 @@ impl SlopeBound {
         if (0.0..epsilon).contains(&thickness) { -self.steepness() / epsilon } else { 0.0 }
     }
 }
+
+/// A regularized slope bound M_ε: how the bound passes from k1 on bare ground to k0 under sand.
+pub trait Bound: Send + Sync {
+    /// M_ε and its derivative dM_ε/dd, for a thickness d at a place whose unregularized bound is
+    /// `sharp`. The thickness may be negative, and ε is above zero.
+    fn at(&self, sharp: SlopeBound, thickness: f64, epsilon: f64) -> (f64, f64);
+}
+
+/// The paper's M_ε, which falls linearly from k1 at d = 0 to k0 at d = ε.
+#[derive(Debug, Clone, Copy)]
+pub struct Ramp;
+
+impl Bound for Ramp {
+    fn at(&self, sharp: SlopeBound, thickness: f64, epsilon: f64) -> (f64, f64) {
+        (sharp.regularized(thickness, epsilon), sharp.derivative(thickness, epsilon))
+    }
+}

@@ -8,5 +8,5 @@ mod power;
 mod real;
 pub mod vector;
 
-pub use bound::SlopeBound;
+pub use bound::{Bound, Ramp, SlopeBound};
 pub use power::{PowerLaw, Smoothed};

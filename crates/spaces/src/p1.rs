@@ -2,6 +2,26 @@
 
 use sandflux_mesh::{Mesh, Point};
 
+use crate::element::{Element, Layout, Scalar};
+
+/// The element whose basis functions are the barycentric coordinates λᵢ.
+#[derive(Debug, Clone, Copy)]
+pub struct P1;
+
+impl Element<Scalar> for P1 {
+    fn degree(&self) -> usize {
+        1
+    }
+
+    fn layout(&self, _dim: usize) -> Layout {
+        Layout { vertex: 1, facet: 0, cell: 0 }
+    }
+
+    fn shape(&self, mesh: &Mesh, cell: usize, index: usize, at: [f64; 3]) -> Scalar {
+        Scalar { value: at[index], gradient: mesh.barycentric_gradients(cell)[index] }
+    }
+}
+
 /// πʰη, the function's values at the vertices.
 pub fn interpolate(mesh: &Mesh, function: impl Fn(Point) -> f64) -> Vec<f64> {
     mesh.points().iter().map(|&point| function(point)).collect()

@@ -5,6 +5,13 @@ use sandflux_mesh::{Mesh, Point};
 /// Barycentric coordinates, and a weight. The weights of a rule sum to one.
 pub type Node = ([f64; 3], f64);
 
+/// Gives the nodes of a rule for the cells of a mesh.
+pub type Rule = fn(&Mesh) -> &'static [Node];
+
+const A: [f64; 3] = [1.0, 0.0, 0.0];
+const B: [f64; 3] = [0.0, 1.0, 0.0];
+const C: [f64; 3] = [0.0, 0.0, 1.0];
+
 const GAUSS: f64 = 0.112_701_665_379_258_3; // (1 − √0.6)/2
 const SEGMENT: [Node; 3] = [
     ([GAUSS, 1.0 - GAUSS, 0.0], 5.0 / 18.0),
@@ -33,6 +40,37 @@ const TRIANGLE: [Node; 7] = [
 /// A rule for the cells of a mesh that is exact for polynomials of degree five.
 pub fn rule(mesh: &Mesh) -> &'static [Node] {
     if mesh.dim() == 1 { &SEGMENT } else { &TRIANGLE }
+}
+
+/// The paper's rule (·, ·)ʰ, with equal weights at the corners. It is exact for degree one.
+pub fn vertex_rule(mesh: &Mesh) -> &'static [Node] {
+    const SEGMENT: [Node; 2] = [(A, 0.5), (B, 0.5)];
+    const TRIANGLE: [Node; 3] = [(A, 1.0 / 3.0), (B, 1.0 / 3.0), (C, 1.0 / 3.0)];
+    if mesh.dim() == 1 { &SEGMENT } else { &TRIANGLE }
+}
+
+/// The rule on the corners and the centre that is exact for degree two: Simpson's on a segment,
+/// and on a triangle the one with which Egger and Radu lump RT1 (arXiv:1812.03938).
+pub fn vertex_and_centre_rule(mesh: &Mesh) -> &'static [Node] {
+    const SEGMENT: [Node; 3] = [(A, 1.0 / 6.0), (B, 1.0 / 6.0), ([0.5, 0.5, 0.0], 2.0 / 3.0)];
+    const TRIANGLE: [Node; 4] =
+        [(A, 1.0 / 12.0), (B, 1.0 / 12.0), (C, 1.0 / 12.0), ([1.0 / 3.0; 3], 0.75)];
+    if mesh.dim() == 1 { &SEGMENT } else { &TRIANGLE }
+}
+
+/// ∫ v·ν over a cell's facet `index`, for the cell's outward normal ν and a field v that is given
+/// at barycentric coordinates in the cell. It is exact to degree five.
+pub fn outflow(mesh: &Mesh, cell: usize, index: usize, field: impl Fn([f64; 3]) -> Point) -> f64 {
+    // The outward normal, times the facet's measure, is −d·|σ|·∇λᵢ.
+    let inward = mesh.barycentric_gradients(cell)[index];
+    let nodes: &[Node] = if mesh.dim() == 1 { &[(A, 1.0)] } else { &SEGMENT };
+    let terms = nodes.iter().map(|&(along, weight)| {
+        let mut at = [0.0; 3];
+        (0..mesh.dim()).for_each(|k| at[(index + 1 + k) % mesh.corners()] = along[k]);
+        let value = field(at);
+        weight * (value[0] * inward[0] + value[1] * inward[1])
+    });
+    -(mesh.dim() as f64) * mesh.measure(cell) * terms.sum::<f64>()
 }
 
 /// The point with these barycentric coordinates in a cell.

@@ -5,7 +5,33 @@
 
 use sandflux_mesh::{Mesh, Point};
 
+use crate::element::{Element, Layout, Vector};
 use crate::quadrature::facet_mean;
+
+/// The Raviart–Thomas element of lowest order.
+#[derive(Debug, Clone, Copy)]
+pub struct Rt0;
+
+impl Element<Vector> for Rt0 {
+    fn degree(&self) -> usize {
+        1
+    }
+
+    fn layout(&self, _dim: usize) -> Layout {
+        Layout { vertex: 0, facet: 1, cell: 0 }
+    }
+
+    fn shape(&self, mesh: &Mesh, cell: usize, index: usize, at: [f64; 3]) -> Vector {
+        let facet = mesh.cell_facets(cell)[index] as usize;
+        let divergence = sign(mesh, cell, facet) / mesh.measure(cell);
+        // x − xᵢ = Σⱼ λⱼ·(xⱼ − xᵢ), which costs no accuracy in map coordinates.
+        let offset = |k: usize| -> f64 {
+            let origin = mesh.corner(cell, index)[k];
+            (0..mesh.corners()).map(|j| at[j] * (mesh.corner(cell, j)[k] - origin)).sum()
+        };
+        Vector { value: [0, 1].map(|k| divergence * offset(k) / mesh.dim() as f64), divergence }
+    }
+}
 
 /// 1 if a facet's coefficient is the flux out of this cell, and −1 if into it.
 #[inline]

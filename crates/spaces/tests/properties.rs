@@ -1,9 +1,14 @@
 //! The identities of the spaces, on distorted meshes in any vertex order.
 
+use std::sync::Arc;
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use sandflux_mesh::Mesh;
-use sandflux_spaces::{p0, p1, quadrature, rt0};
+use sandflux_spaces::{
+    Basis, CrouzeixRaviart, DiscontinuousP1, Element, LinearSystem, P0, P1, Rt0, Rt1, Scalar,
+    Space, Vector, p0, p1, quadrature, rt0,
+};
 
 const N: usize = 4;
 
@@ -98,6 +103,89 @@ proptest! {
         }
         let by_rule = quadrature::lumped(&mesh, |cell, corner| plane(mesh.corner(cell, corner)));
         prop_assert!((by_rule - plane([0.5, 0.5])).abs() < 1e-13);
+    }
+
+    #[test]
+    fn each_scalar_element_holds_its_polynomials(mesh in meshes(), c in prop::array::uniform3(-2.0..2.0f64)) {
+        let mesh = Arc::new(mesh);
+        let elements: [&dyn Element<Scalar>; 4] = [&P0, &P1, &DiscontinuousP1, &CrouzeixRaviart];
+        let sizes = [mesh.cell_count(), mesh.vertex_count(), mesh.cells().len(), mesh.facet_count()];
+        for (element, size) in elements.into_iter().zip(sizes) {
+            let slope = [0, 1].map(|k| if k < mesh.dim() * element.degree() { c[k] } else { 0.0 });
+            let plane = |[x, y]: [f64; 2]| c[2] + slope[0] * x + slope[1] * y;
+            let basis = Basis::new(Space::new(mesh.clone(), element), quadrature::rule);
+            prop_assert_eq!(basis.space().size(), size);
+            let exact = basis.sample(|cell, at| plane(quadrature::position(&mesh, cell, at)));
+            let found = basis.project(basis.linear(|v, node| exact[node] * v.value)).unwrap();
+            for (Scalar { value, gradient }, exact) in basis.interpolate(&found).into_iter().zip(exact) {
+                let gaps = [value - exact, gradient[0] - slope[0], gradient[1] - slope[1]];
+                prop_assert!(gaps.iter().all(|gap| gap.abs() < 1e-11), "{gaps:?}");
+            }
+        }
+    }
+
+    /// The field is a + b·x + (c·x)·x, less its quadratic part for RT0. The pair's own rule must
+    /// determine it.
+    #[test]
+    fn raviart_thomas_elements_hold_their_fields(mesh in meshes(), c in prop::array::uniform5(-2.0..2.0f64)) {
+        let (d, mesh) = (mesh.dim() as f64, Arc::new(mesh));
+        let pairs: [(&dyn Element<Vector>, quadrature::Rule); 2] =
+            [(&Rt0, quadrature::vertex_rule), (&Rt1, quadrature::vertex_and_centre_rule)];
+        for (element, rule) in pairs {
+            let field = |cell, at| {
+                let [x, y] = quadrature::position(&mesh, cell, at);
+                let curve = (element.degree() - 1) as f64 * (c[3] * x + c[4] * y);
+                let value = [c[0] + (c[2] + curve) * x, (d - 1.0) * c[1] + (c[2] + curve) * y];
+                Vector { value, divergence: d * c[2] + (d + 1.0) * curve }
+            };
+            let basis = Basis::new(Space::new(mesh.clone(), element), rule);
+            let exact = basis.sample(|cell, at| field(cell, at).value);
+            let load = basis.linear(|v, node| exact[node][0] * v.value[0] + exact[node][1] * v.value[1]);
+            let found = basis.project(load).unwrap();
+            for cell in 0..mesh.cell_count() {
+                let at = quadrature::rule(&mesh)[2].0;
+                let (a, b) = (basis.space().evaluate(&found, cell, at), field(cell, at));
+                let gaps = [a.value[0] - b.value[0], a.value[1] - b.value[1], a.divergence - b.divergence];
+                prop_assert!(gaps.iter().all(|gap| gap.abs() < 1e-10), "{gaps:?}");
+            }
+        }
+    }
+
+    /// Σ_σ ∮ η·v·ν = (∇η, v) + (η, div v) for a linear η, in which the inner facets cancel.
+    #[test]
+    fn rt1_obeys_greens_formula(mesh in meshes(), seed in 0.0..6.0f64) {
+        let mesh = Arc::new(mesh);
+        let basis = Basis::new(Space::new(mesh.clone(), &Rt1), quadrature::vertex_and_centre_rule);
+        let flux = (0..basis.space().size()).map(|k| (seed + (k * k) as f64).sin()).collect();
+        let eta = |cell, at| {
+            let [x, y] = quadrature::position(&mesh, cell, at);
+            1.0 + x - 2.0 * y
+        };
+        let (q, heights) = (basis.interpolate(&flux), basis.sample(eta));
+        let inside = basis.integral(|n| q[n].value[0] - 2.0 * q[n].value[1] + heights[n] * q[n].divergence);
+        let around = mesh.boundary_facets().map(|facet| {
+            let cell = mesh.facet_cells(facet).0;
+            let index = mesh.cell_facets(cell).iter().position(|&f| f as usize == facet).unwrap();
+            let weighted = |at| basis.space().evaluate(&flux, cell, at).value.map(|v| v * eta(cell, at));
+            quadrature::outflow(&mesh, cell, index, weighted)
+        });
+        prop_assert!((inside - around.sum::<f64>()).abs() < 1e-11);
+    }
+
+    /// −Δu + ∂u/∂x = 1 has the solution u = x, which is zero on the left and has a unit
+    /// gradient through the right side. The form is unsymmetric.
+    #[test]
+    fn a_boundary_value_problem_is_solved(mesh in meshes()) {
+        let mesh = Arc::new(mesh);
+        let basis = Basis::new(Space::new(mesh.clone(), &P1), quadrature::rule);
+        let left = mesh.boundary_facets().filter(|&facet| mesh.facet_centre(facet)[0] == 0.0);
+        let held: Vec<_> = left.flat_map(|facet| basis.space().facet_unknowns(facet)).collect();
+        let matrices = basis.bilinear(|u, v, _| {
+            u.gradient[0] * (v.gradient[0] + v.value) + u.gradient[1] * v.gradient[1]
+        });
+        let load = basis.linear(|v, _| v.gradient[0] + v.value);
+        let u = LinearSystem::new(basis.space()).solve(matrices, load, &held).unwrap();
+        prop_assert!(u.iter().zip(mesh.points()).all(|(u, point)| (u - point[0]).abs() < 1e-12));
     }
 
     #[test]
