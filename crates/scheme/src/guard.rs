@@ -98,9 +98,11 @@ fn blame(name: &str, error: Error) -> Error {
 }
 
 fn checked_report(report: StepReport, step: &Step<'_>) -> Result<StepReport, Error> {
-    let StepReport { iterations: _, spilled, entered, residual, slope_excess, epsilon } = report;
-    let names = ["spilled", "entered", "residual", "slope_excess", "epsilon"];
-    let mut values = [spilled, entered, residual, slope_excess, epsilon].into_iter().zip(names);
+    let StepReport { iterations: _, spilled, entered, residual, slope_excess, epsilon, poured } =
+        report;
+    let names = ["spilled", "entered", "residual", "slope_excess", "epsilon", "poured"];
+    let values = [spilled, entered, residual, slope_excess, epsilon].into_iter().chain(poured);
+    let mut values = values.zip(names);
     // A negative outflow would balance the account of sand made from nothing.
     let rounding = 1e-9 * step.tau * step.source.iter().sum::<f64>().abs();
     let negative = values.clone().take(2).find(|&(value, _)| value < -rounding);
@@ -118,7 +120,11 @@ fn checked_solution(instance: &mut dyn Instance, mesh: &Mesh) -> Result<Solution
 
 fn check_solution(solution: &Solution, mesh: &Mesh) -> Result<(), String> {
     let scalars = |name: &str, location: Location, values: &[f64]| {
-        let each = format!("{location:?}").to_lowercase();
+        let each = match location {
+            Location::Corner => "corner of each cell".into(),
+            Location::Quadratic => "corner and edge of each cell".into(),
+            _ => format!("{location:?}").to_lowercase(),
+        };
         check_length(name, values.len(), location.count(mesh), &each)?;
         check_finite(name, values, |index| location.position(mesh, index))
     };
@@ -127,6 +133,16 @@ fn check_solution(solution: &Solution, mesh: &Mesh) -> Result<(), String> {
     check_length("flux", solution.flux.len(), mesh.cells().len(), "corner of each cell")?;
     let flux = solution.flux.as_flattened();
     check_finite("flux", flux, |index| mesh.centre(index / (2 * mesh.corners())))?;
+    if !solution.flux_midpoints.is_empty() {
+        let (values, edges) = (&solution.flux_midpoints, Location::midpoints(mesh).len());
+        check_length(
+            "flux_midpoints",
+            values.len(),
+            edges * mesh.cell_count(),
+            "edge of each cell",
+        )?;
+        check_finite("flux_midpoints", values.as_flattened(), |i| mesh.centre(i / (2 * edges)))?;
+    }
     for (index, field) in solution.fields.iter().enumerate() {
         let name = field.name.as_str();
         let repeated = solution.fields[..index].iter().any(|earlier| earlier.name == name);

@@ -10,19 +10,22 @@ mod factory;
 mod guard;
 mod info;
 mod instance;
+mod location;
 mod plugin;
 mod registry;
 mod scheme;
 mod setup;
 mod solution;
+mod support;
 
 pub use error::Error;
 pub use factory::Factory;
 pub use info::{Info, OptionInfo, Streams};
+pub use location::Location;
 #[doc(hidden)]
 pub use plugin::abi::Table as PluginTable;
 pub use registry::Registry;
 pub use sandflux_mesh::{Mesh, Point};
-pub use scheme::{Scheme, Step, StepReport};
+pub use scheme::{Scheme, SourceAt, Step, StepReport};
 pub use setup::{Boundary, Setup};
-pub use solution::{Field, Location, Solution};
+pub use solution::{Field, Solution};

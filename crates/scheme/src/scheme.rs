@@ -1,5 +1,8 @@
 //! The trait that every scheme implements.
 
+use std::fmt;
+use std::panic::RefUnwindSafe;
+
 use crate::{Error, Info, Setup, Solution};
 
 /// A discretization of the sandpile problem, with its solver and its state.
@@ -36,8 +39,11 @@ pub trait Scheme: Send {
     fn restore(&mut self, state: &[f64]) -> Result<(), Error>;
 }
 
+/// Gives the moments of the source at an instant, for [`Step::source_at`].
+pub type SourceAt<'a> = dyn Fn(f64) -> Result<Vec<f64>, Error> + Sync + RefUnwindSafe + 'a;
+
 /// One time step, from `time` to `time + tau`.
-#[derive(Debug, Clone, Copy)]
+#[derive(Clone, Copy)]
 #[non_exhaustive]
 pub struct Step<'a> {
     /// The time at its start.
@@ -47,12 +53,45 @@ pub struct Step<'a> {
     /// For each corner i of each cell σ, the moment ∫_σ fⁿ λᵢ of the source fⁿ
     /// averaged over the step. A cell's moments sum to its volume per time.
     pub source: &'a [f64],
+    instant: Option<&'a SourceAt<'a>>,
 }
 
 impl<'a> Step<'a> {
     /// A step of length `tau` from `time`.
     pub fn new(time: f64, tau: f64, source: &'a [f64]) -> Self {
-        Self { time, tau, source }
+        Self { time, tau, source, instant: None }
+    }
+
+    /// Gives the source at each instant of the step. Without this it is constant over the step.
+    #[must_use]
+    pub fn with_source_at(self, instant: &'a SourceAt<'a>) -> Self {
+        Self { instant: Some(instant), ..self }
+    }
+
+    /// The moments ∫_σ f(·, t) λᵢ at a time t within the step, laid out as
+    /// [`source`](Self::source). At either end it is the limit from inside the step, so a source
+    /// that switches there is seen as this step has it. A scheme that pours these instead of
+    /// `source` must set [`StepReport::poured`].
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the time is outside the step, or the source is faulty then.
+    pub fn source_at(&self, time: f64) -> Result<Vec<f64>, Error> {
+        let (start, end) = (self.time, self.time + self.tau);
+        let rounding = 1e-9 * self.tau + 4.0 * f64::EPSILON * end.abs();
+        if !(start - rounding..=end + rounding).contains(&time) {
+            return Err(Error::Invalid(format!(
+                "the source was asked for at t = {time}, outside the step from {start} to {end}"
+            )));
+        }
+        self.instant.map_or_else(|| Ok(self.source.to_vec()), |at| at(time.max(start).min(end)))
+    }
+}
+
+impl fmt::Debug for Step<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Step");
+        fields.field("time", &self.time).field("tau", &self.tau).field("source", &self.source);
+        fields.finish_non_exhaustive()
     }
 }
 
@@ -72,6 +111,10 @@ pub struct StepReport {
     pub slope_excess: f64,
     /// The ε that the step used.
     pub epsilon: f64,
+    /// The volume that the step took from the source, if its rule in time, such as BDF2, makes
+    /// that differ from τ·Σ [`Step::source`]. As a rate it must lie among the rates that the source
+    /// has lately had, so under a steady source it cannot differ.
+    pub poured: Option<f64>,
 }
 
 impl StepReport {

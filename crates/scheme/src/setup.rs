@@ -1,11 +1,13 @@
 //! The problem as a scheme receives it.
 
+use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Mesh};
+use crate::{Error, Mesh, Point};
 
 /// What sand does at a boundary facet.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -25,7 +27,7 @@ pub enum Boundary {
 pub struct Setup {
     /// The mesh.
     pub mesh: Arc<Mesh>,
-    /// The support at each vertex, πʰw0.
+    /// The support at each vertex, πʰw0. [`support_at`](Self::support_at) has it in between.
     pub support: Vec<f64>,
     /// The thickness of the initial pile at each vertex; zero on a bare support.
     pub initial: Vec<f64>,
@@ -41,6 +43,18 @@ pub struct Setup {
     pub solver: Option<String>,
     /// The scheme's options as a RON struct, such as `(tolerance: 1e-8)`; may be empty.
     pub options: String,
+    /// The support between the vertices, if it is known.
+    pub(crate) height: Option<Height>,
+}
+
+/// The height w0 at any point of the domain.
+#[derive(Clone)]
+pub(crate) struct Height(pub Arc<dyn Fn(Point) -> f64 + Send + Sync + RefUnwindSafe>);
+
+impl fmt::Debug for Height {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Height")
+    }
 }
 
 impl Setup {
@@ -56,6 +70,7 @@ impl Setup {
             r: 1.0,
             solver: None,
             options: String::new(),
+            height: None,
         }
     }
 

@@ -1,68 +1,7 @@
 //! A discrete surface and flux, in a form that any scheme can fill.
 
-use crate::{Mesh, Point};
-
-/// Where a field has its values, which also names its space.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Location {
-    /// Constant on each cell (P0).
-    Cell,
-    /// Continuous and linear on each cell (P1).
-    Vertex,
-    /// Linear on each cell, and continuous at the midpoints of facets.
-    Facet,
-}
-
-impl Location {
-    /// The number of values of such a field.
-    pub fn count(self, mesh: &Mesh) -> usize {
-        match self {
-            Self::Cell => mesh.cell_count(),
-            Self::Vertex => mesh.vertex_count(),
-            Self::Facet => mesh.facet_count(),
-        }
-    }
-
-    /// Where the value of this index lies.
-    pub fn position(self, mesh: &Mesh, index: usize) -> Point {
-        match self {
-            Self::Cell => mesh.centre(index),
-            Self::Vertex => mesh.points()[index],
-            Self::Facet => mesh.facet_centre(index),
-        }
-    }
-
-    /// The field's value at barycentric coordinates `at` in a cell.
-    #[inline]
-    pub fn evaluate(self, mesh: &Mesh, values: &[f64], cell: usize, at: [f64; 3]) -> f64 {
-        let d = mesh.dim() as f64;
-        match self {
-            Self::Cell => values[cell],
-            Self::Vertex => {
-                mesh.cell(cell).iter().zip(at).map(|(&v, l)| values[v as usize] * l).sum()
-            }
-            Self::Facet => {
-                let facets = mesh.cell_facets(cell).iter();
-                facets.zip(at).map(|(&f, l)| values[f as usize] * (1.0 - d * l)).sum()
-            }
-        }
-    }
-
-    /// The field's mean over a cell, which is its value at the centre.
-    #[inline]
-    pub fn mean(self, mesh: &Mesh, values: &[f64], cell: usize) -> f64 {
-        if self == Self::Cell {
-            return values[cell];
-        }
-        self.evaluate(mesh, values, cell, [1.0 / mesh.corners() as f64; 3])
-    }
-
-    /// The field's integral over the domain.
-    pub fn integral(self, mesh: &Mesh, values: &[f64]) -> f64 {
-        (0..mesh.cell_count()).map(|cell| mesh.measure(cell) * self.mean(mesh, values, cell)).sum()
-    }
-}
+use crate::location::{central_gradient, on_cell, quadratic_basis};
+use crate::{Location, Mesh, Point};
 
 /// An extra scalar output of a scheme.
 #[derive(Debug, Clone, PartialEq)]
@@ -86,8 +25,11 @@ pub struct Solution {
     pub support: Vec<f64>,
     /// The surface less the support; negative where the scheme digs.
     pub thickness: Vec<f64>,
-    /// The flux of the last step at each corner of each cell; linear between them.
+    /// The flux of the last step at each corner of each cell.
     pub flux: Vec<Point>,
+    /// For a flux that is quadratic on each cell, its values at each cell's
+    /// [midpoints](Location::midpoints). Empty if it is linear between the corners.
+    pub flux_midpoints: Vec<Point>,
     /// Extra outputs.
     pub fields: Vec<Field>,
 }
@@ -100,7 +42,14 @@ impl Solution {
         thickness: Vec<f64>,
         flux: Vec<Point>,
     ) -> Self {
-        Self { location, support, thickness, flux, fields: Vec::new() }
+        Self { location, support, thickness, flux, flux_midpoints: Vec::new(), fields: Vec::new() }
+    }
+
+    /// Makes the flux quadratic, with these [`flux_midpoints`](Self::flux_midpoints).
+    #[must_use]
+    pub fn with_flux_midpoints(mut self, values: Vec<Point>) -> Self {
+        self.flux_midpoints = values;
+        self
     }
 
     /// Adds an extra output.
@@ -127,8 +76,21 @@ impl Solution {
     /// The flux at barycentric coordinates `at` in a cell.
     #[inline]
     pub fn flux_at(&self, mesh: &Mesh, cell: usize, at: [f64; 3]) -> Point {
-        let corners = &self.flux[cell * mesh.corners()..][..mesh.corners()];
-        corners.iter().zip(at).fold([0.0; 2], |sum, (q, l)| [sum[0] + l * q[0], sum[1] + l * q[1]])
+        let add = |sum: Point, (q, l): (&Point, f64)| [sum[0] + l * q[0], sum[1] + l * q[1]];
+        let corners = on_cell(&self.flux, cell, mesh.corners()).iter();
+        if self.flux_midpoints.is_empty() {
+            return corners.zip(at).fold([0.0; 2], add);
+        }
+        let midpoints = on_cell(&self.flux_midpoints, cell, Location::midpoints(mesh).len());
+        corners.chain(midpoints).zip(quadratic_basis(mesh, at)).fold([0.0; 2], add)
+    }
+
+    /// The flux's divergence within a cell, at barycentric coordinates `at`.
+    pub fn divergence_at(&self, mesh: &Mesh, cell: usize, at: [f64; 3]) -> f64 {
+        let along = |k: usize| {
+            central_gradient(mesh, cell, at, 0.5, |at| self.flux_at(mesh, cell, at)[k])[k]
+        };
+        along(0) + along(1)
     }
 
     /// The flux at the centre of a cell.

@@ -15,7 +15,6 @@ use crate::{Frame, Run, StepRecord, Summary};
 
 const MAGIC: &[u8] = b"sandflux run, format 1\n";
 const DIGEST: usize = 32;
-const LOCATIONS: [Location; 3] = [Location::Cell, Location::Vertex, Location::Facet];
 
 /// A run, as far as it has come.
 #[derive(Debug, PartialEq)]
@@ -38,21 +37,25 @@ struct Header {
     frames: Vec<FrameHeader>,
 }
 
-/// Locations are indices into [`LOCATIONS`].
+/// Locations are indices into [`Location::ALL`].
 #[derive(Serialize, Deserialize)]
 struct FrameHeader {
     time: f64,
     location: usize,
     fields: Vec<(String, usize)>,
+    /// Whether a block of the flux at the midpoints follows that at the corners.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    quadratic_flux: bool,
 }
 
 pub(crate) fn write(file: &mut dyn Write, key: &str, record: &Record) -> io::Result<()> {
     let Run { mesh, summary, history, frames } = &record.run;
-    let code = |location| LOCATIONS.iter().take_while(|&&known| known != location).count();
+    let code = |location| Location::ALL.iter().take_while(|&&known| known != location).count();
     let describe = |Frame { time, solution }: &Frame| FrameHeader {
         time: *time,
         location: code(solution.location),
         fields: solution.fields.iter().map(|f| (f.name.clone(), code(f.location))).collect(),
+        quadratic_flux: !solution.flux_midpoints.is_empty(),
     };
     let header = serde_json::to_vec(&Header {
         key: key.into(),
@@ -79,6 +82,9 @@ pub(crate) fn write(file: &mut dyn Write, key: &str, record: &Record) -> io::Res
         block(floats(&solution.support))?;
         block(floats(&solution.thickness))?;
         block(floats(solution.flux.as_flattened()))?;
+        if !solution.flux_midpoints.is_empty() {
+            block(floats(solution.flux_midpoints.as_flattened()))?;
+        }
         solution.fields.iter().try_for_each(|field| block(floats(&field.values)))?;
     }
     file.write_all(&digest.finalize())
@@ -104,11 +110,15 @@ pub(crate) fn read(bytes: &[u8], key: &str) -> Result<Record, String> {
     let cells = blocks.array(u32::from_le_bytes)?;
     let mesh = Mesh::new(header.dimension, points, cells).map_err(|error| error.to_string())?;
     let state = blocks.floats()?;
-    let location = |code: usize| LOCATIONS.get(code).copied().ok_or("it names an unknown space");
+    let location =
+        |code: usize| Location::ALL.get(code).copied().ok_or("it names an unknown space");
     let mut frames = Vec::new();
     for frame in header.frames {
         let (support, thickness, flux) = (blocks.floats()?, blocks.floats()?, blocks.points()?);
         let mut solution = Solution::new(location(frame.location)?, support, thickness, flux);
+        if frame.quadratic_flux {
+            solution.flux_midpoints = blocks.points()?;
+        }
         for (name, code) in frame.fields {
             solution = solution.with_field(&name, location(code)?, blocks.floats()?);
         }
@@ -125,6 +135,8 @@ fn fits(mesh: &Mesh, solution: &Solution) -> bool {
     let count = solution.location.count(mesh);
     [solution.support.len(), solution.thickness.len()] == [count; 2]
         && solution.flux.len() == mesh.cells().len()
+        && [0, mesh.cell_count() * Location::midpoints(mesh).len()]
+            .contains(&solution.flux_midpoints.len())
         && solution.fields.iter().all(|field| field.values.len() == field.location.count(mesh))
 }
 
@@ -168,7 +180,11 @@ mod tests {
             Solution::new(Location::Cell, vec![0.1, 0.2], vec![1e-300, 0.3], vec![[1.0, -2.0]; 6])
                 .with_field("extra", Location::Facet, vec![0.7; 5]);
         let history = vec![StepRecord { time: 0.1 + 0.2, ..StepRecord::default() }];
-        let frames = vec![Frame { time: 1.0 / 3.0, solution }];
+        let richer = Solution::new(Location::Corner, vec![0.1; 6], vec![0.2; 6], vec![[1.0; 2]; 6])
+            .with_flux_midpoints(vec![[3.0, 4.0]; 6])
+            .with_field("extra", Location::Quadratic, vec![0.7; 12]);
+        let frames =
+            vec![Frame { time: 1.0 / 3.0, solution }, Frame { time: 1.0, solution: richer }];
         let run = Run { mesh, summary: Summary::default(), history, frames };
         let record = Record { run, done: 1, state: vec![f64::MAX, 4.0] };
         let mut bytes = Vec::new();

@@ -1,6 +1,7 @@
 //! The terms of the stability bounds, and how far the surface falls.
 
 use sandflux_scheme::{Location, Mesh, Solution};
+use sandflux_spaces::quadrature;
 
 use crate::StepRecord;
 
@@ -29,8 +30,13 @@ pub(crate) fn advance(record: &mut StepRecord, mesh: &Mesh, r: f64, old: &[f64],
     for (cell, flux) in new.flux.chunks_exact(corners).enumerate() {
         let measure = mesh.measure(cell);
         let heights = at_corners(&surface, cell);
-        surface_square += measure * mean_square(heights);
-        record.increments += measure * mean_square(at_corners(&rise, cell));
+        if new.location == Location::Quadratic {
+            surface_square += measure * quadratic_mean_square(mesh, &surface, cell);
+            record.increments += measure * quadratic_mean_square(mesh, &rise, cell);
+        } else {
+            surface_square += measure * mean_square(heights);
+            record.increments += measure * mean_square(at_corners(&rise, cell));
+        }
         if new.location != Location::Cell {
             let terms = mesh.barycentric_gradients(cell).into_iter().zip(heights);
             let [x, y] = terms.fold([0.0; 2], |s, (g, w)| [s[0] + g[0] * w, s[1] + g[1] * w]);
@@ -46,11 +52,22 @@ pub(crate) fn advance(record: &mut StepRecord, mesh: &Mesh, r: f64, old: &[f64],
             record.flux_sum += record.tau * measure * power / corners as f64;
             divergence += q[0] * g[0] + q[1] * g[1];
         }
-        record.divergence_sum += measure * (record.tau * divergence).powi(2);
+        record.divergence_sum += if new.flux_midpoints.is_empty() {
+            measure * (record.tau * divergence).powi(2)
+        } else {
+            let corner = |i: usize| [0, 1, 2].map(|k| f64::from(k == i));
+            let at = |i| if i < corners { new.divergence_at(mesh, cell, corner(i)) } else { 0.0 };
+            measure * record.tau.powi(2) * mean_square([0, 1, 2].map(at))
+        };
     }
     record.surface_norm = surface_square.sqrt();
     record.gradient_bound = gradient.root();
     record.largest_drop = rise.iter().fold(0.0, |drop, rise| f64::max(drop, -rise));
+}
+
+fn quadratic_mean_square(mesh: &Mesh, values: &[f64], cell: usize) -> f64 {
+    let square = |at| Location::Quadratic.evaluate(mesh, values, cell, at).powi(2);
+    quadrature::rule(mesh).iter().map(|&(at, weight)| weight * square(at)).sum()
 }
 
 /// Σ wᵢ vᵢᵖ, held as `sum · largestᵖ` so that no p overflows it.

@@ -10,6 +10,7 @@ mod diagnostics;
 #[cfg(test)]
 mod fuzz;
 mod pile;
+mod pouring;
 mod problem;
 mod run;
 mod schedule;

@@ -2,7 +2,7 @@
 
 use sandflux_case::number::short;
 use sandflux_case::{Case, Error, Limits, MeshedDomain};
-use sandflux_model::{SourceTerm, check_no_influx, smooth};
+use sandflux_model::{Height, SourceTerm, check_no_influx, smooth};
 use sandflux_scheme::{Boundary, Error as SchemeError, Factory, Scheme, Setup};
 
 use crate::{Summary, schedule};
@@ -78,6 +78,8 @@ impl Problem {
         })?;
         if let Some(width) = case.epsilon.filter(|_| case.smooth_support) {
             setup.support = smooth(mesh, &setup.support, width);
+        } else if let Some(Height::Formula(formula)) = case.support.clone() {
+            setup.set_support_function(move |point| formula.eval(point, 0.0));
         }
         let sources = SourceTerm::new(&case.sources, mesh.clone(), case.t_end)
             .map_err(|error| case.bad_source(&error))?;

@@ -51,6 +51,9 @@ pub struct Summary {
     pub format: u32,
     /// The version of Sandflux that made the run.
     pub version: String,
+    /// The start of the digest of the program, and of the scheme's library if it has one.
+    #[serde(default)]
+    pub build: String,
     /// A digest of all that decides the result: the case, its files, and the builds
     /// of the program and of the scheme.
     pub key: String,
@@ -120,7 +123,7 @@ impl fmt::Display for Summary {
 pub struct Volume {
     /// The pile that was there at first.
     pub initial: f64,
-    /// What the sources gave.
+    /// What the scheme took from the sources.
     pub poured: f64,
     /// What lies on the support.
     pub kept: f64,
@@ -128,6 +131,14 @@ pub struct Volume {
     pub spilled: f64,
     /// What came in over the boundary.
     pub entered: f64,
+    /// By how much `poured` exceeds what the sources gave: the error of a scheme's own rule in
+    /// time, such as BDF2. Files leave it out when it is zero.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub overpoured: f64,
+}
+
+fn is_zero(value: &f64) -> bool {
+    *value == 0.0
 }
 
 impl Volume {

@@ -7,6 +7,7 @@ use sandflux_case::number::short;
 use sandflux_model::SourceTerm;
 use sandflux_scheme::{Error as SchemeError, Scheme, Solution, Step, StepReport};
 
+use crate::pouring::{self, Given, Instants};
 use crate::{
     Extent, Frame, Kind, Next, Problem, Record, Run, Slot, Solved, StepRecord, Verdict, Watch,
     diagnostics,
@@ -29,6 +30,8 @@ pub(crate) struct Stepper<'a> {
     sources: SourceTerm,
     /// The source of the last attempt.
     source: Vec<f64>,
+    /// The source's total rate at each instant that the last attempt asked for.
+    rates: Vec<f64>,
     /// Iterations since the last accepted step.
     spent: u64,
     /// The volume that rounding alone may cost the account.
@@ -62,6 +65,7 @@ impl<'a> Stepper<'a> {
             thickness,
             sources: problem.sources.clone(),
             source: Vec::new(),
+            rates: Vec::new(),
             spent: 0,
             rounding: mesh.total_measure() * (1e-12 * pile + 1e-14 * elevation),
         })
@@ -147,6 +151,9 @@ impl<'a> Stepper<'a> {
             (*done, run.summary.time) = (steps, problem.ends[steps - 1]);
         }
         self.finished = next == Next::Finish || *done >= problem.ends.len();
+        if self.finished {
+            run.summary.warnings.extend(pouring::warning(&run.summary.volume));
+        }
         run.summary.solve_seconds += clock.elapsed().as_secs_f64();
         Ok(next)
     }
@@ -190,7 +197,16 @@ impl<'a> Stepper<'a> {
         let tau = end - time;
         let moments = self.sources.moments(time, tau).map_err(|e| problem.case.bad_source(&e))?;
         moments.clone_into(&mut self.source);
-        match self.scheme.step(&Step::new(time, tau, &self.source)) {
+        let instants = Instants::new(&self.sources, time, tau);
+        let source_at = |instant| instants.at(instant);
+        let outcome =
+            self.scheme.step(&Step::new(time, tau, &self.source).with_source_at(&source_at));
+        let Given { rates, fault } = std::mem::take(&mut *instants.given());
+        if let Some(fault) = fault {
+            return Err(problem.case.bad_source(&fault));
+        }
+        self.rates = rates;
+        match outcome {
             Ok(report) => {
                 self.count(report.iterations);
                 Ok(Ok((report, self.scheme.solution())))
@@ -215,7 +231,14 @@ impl<'a> Stepper<'a> {
         let Run { mesh, summary, history, .. } = &mut self.record.run;
         let tau = end - summary.time;
         let volume = &mut summary.volume;
-        volume.poured += tau * self.source.iter().sum::<f64>();
+        let rate = self.source.iter().sum::<f64>();
+        if let Some(poured) = report.poured {
+            self.rates.push(rate);
+            pouring::check_rate(poured / tau, &self.rates, history)
+                .map_err(|fault| self.problem.faulty(end, &fault))?;
+            volume.overpoured += poured - tau * rate;
+        }
+        volume.poured += report.poured.unwrap_or(tau * rate);
         volume.spilled += report.spilled;
         volume.entered += report.entered;
         volume.kept = solution.volume(mesh);

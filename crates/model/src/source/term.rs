@@ -6,8 +6,9 @@ use sandflux_mesh::{Mesh, Point};
 
 use super::field::Field;
 use super::footprint::{Footprint, Ground};
+use super::kinds::Source;
 use super::moving::Route;
-use super::{Source, disk, line, polygon};
+use super::{disk, line, polygon};
 use crate::error::{number, place};
 use crate::{Error, Formula};
 
@@ -109,6 +110,34 @@ impl SourceTerm {
         }
         self.shares = fixed.then_some(shares);
         Ok(&self.moments)
+    }
+
+    /// The moments ∫_σ f(·, instant) λᵢ, at an instant within the step of length `tau` from
+    /// `time`. At either end of the step it is the limit from inside.
+    ///
+    /// # Errors
+    /// Refuses a formula that is negative or not finite then.
+    pub fn moments_at(&self, instant: f64, time: f64, tau: f64) -> Result<Vec<f64>, Error> {
+        let margin = (1e-9 * tau).max(128.0 * f64::EPSILON * (time + tau)).min(tau / 2.0);
+        let instant = instant.max(time + margin).min(time + tau - margin);
+        let mesh = &*self.ground.mesh;
+        let mut moments = vec![0.0; mesh.cells().len()];
+        for (index, piece) in self.pieces.iter().enumerate() {
+            let mut pour = |weight: f64, footprint: &Footprint| {
+                footprint.pour(piece.rate * weight, mesh.corners(), &mut moments);
+            };
+            match &piece.form {
+                _ if !(piece.window[0]..piece.window[1]).contains(&instant) => {}
+                Form::Fixed(footprint) => pour(1.0, footprint),
+                Form::Moving(route) => route.sweep(&self.ground, [instant; 2], pour),
+                Form::Varying(formula) => {
+                    let footprint =
+                        Field::new(mesh, formula).focused([instant; 2]).footprint(instant);
+                    pour(1.0, &footprint.map_err(|fault| Error::in_source(index, &fault))?);
+                }
+            }
+        }
+        Ok(moments)
     }
 }
 

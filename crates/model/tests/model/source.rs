@@ -246,3 +246,21 @@ fn sources_survive_being_written_and_read() {
     let sources: Vec<Source> = read(text).unwrap();
     assert_eq!(read::<Vec<Source>>(&ron::to_string(&sources).unwrap()).unwrap(), sources);
 }
+
+#[test]
+fn the_source_at_an_instant_is_the_limit_from_inside_its_step() {
+    let mesh = interval(10);
+    let at = |sources: &str, instant, time| {
+        term(&mesh, sources).unwrap().moments_at(instant, time, 0.25).unwrap()
+    };
+    let switched = "During(from: 0.25, until: 0.5, source: Point(at: 0.1, rate: 3))";
+    for (instant, time, rate) in
+        [(0.25, 0.0, 0.0), (0.25, 0.25, 3.0), (0.5, 0.25, 3.0), (0.5, 0.5, 0.0)]
+    {
+        assert_close(at(switched, instant, time).iter().sum(), rate, 1e-12);
+    }
+    let moving = at("Moving(path: [(0, 0), (1, 0.8)], rate: 2)", 0.375, 0.25);
+    assert_pours(&mesh, &moving, 2.0, [0.3, 0.0], 1e-12);
+    let varying = at(r#"Formula("t^2")"#, 0.4, 0.25);
+    assert_close(varying.iter().sum(), 0.16 * mesh.total_measure(), 1e-12);
+}

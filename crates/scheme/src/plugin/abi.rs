@@ -4,14 +4,19 @@
 //! is only ever lent, for the length of a call: the host lends its arguments, and the
 //! plugin lends its results to a [`Sink`], which copies them. No call unwinds. Calls on
 //! one instance never overlap, but may come from any thread.
+//!
+//! Version 1 lacks [`Setup::height`], [`Report::poured`], the last two locations and a quadratic
+//! flux, and its `step` is a [`StepVersion1`]. The host serves both versions.
 
 use std::ffi::c_void;
 
-use crate::{Boundary, Location};
+use crate::Boundary;
 
 /// The version of all that this file describes, and of the way that a mesh numbers its
 /// facets. Any change to either raises it.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
+/// The oldest version that the host loads.
+pub const OLDEST: u32 = 1;
 
 /// The name of the exported function.
 pub const ENTRY: &str = "sandflux_plugin";
@@ -24,8 +29,10 @@ pub const INVALID: Status = 1;
 pub const NOT_CONVERGED: Status = 2;
 pub const BROKEN: Status = 3;
 
-/// Each of these crosses as its index.
-pub const LOCATIONS: [Location; 3] = [Location::Cell, Location::Vertex, Location::Facet];
+/// The tag of a flux that is quadratic: the index of that location.
+pub const QUADRATIC: u64 = 4;
+
+/// A boundary crosses as its index here, and a location as its index in `Location::ALL`.
 pub const BOUNDARIES: [Boundary; 3] = [Boundary::Open, Boundary::Outflow, Boundary::Wall];
 
 pub fn code<T: PartialEq>(table: &[T], value: T) -> u8 {
@@ -40,17 +47,22 @@ pub struct Table {
     pub(super) describe: unsafe extern "C" fn(Log, Sink) -> Status,
     /// Writes a handle to a new instance, which the other functions take.
     pub(super) create: unsafe extern "C" fn(*const Setup, *mut *mut c_void, Sink) -> Status,
-    /// Takes the time, τ and the source's moments, and fills in the report.
-    pub(super) step:
-        unsafe extern "C" fn(*mut c_void, f64, f64, Array<f64>, *mut Report, Sink) -> Status,
+    /// Takes a step, and fills in the report.
+    pub(super) step: StepFunction,
     /// Puts the support, the thickness, the flux, and then any extra fields. An item's
-    /// text is its name and its tag its location.
+    /// text is its name and its tag its location. The flux has x and y at each corner of each
+    /// cell, and the tag zero; with the tag [`QUADRATIC`], the next item has them at the midpoints.
     pub(super) solution: unsafe extern "C" fn(*mut c_void, Sink) -> Status,
     /// Puts one item, whose values are the state.
     pub(super) save: unsafe extern "C" fn(*mut c_void, Sink) -> Status,
     pub(super) restore: unsafe extern "C" fn(*mut c_void, Array<f64>, Sink) -> Status,
     pub(super) destroy: unsafe extern "C" fn(*mut c_void),
 }
+
+pub type StepFunction = unsafe extern "C" fn(*mut c_void, *const Step, *mut Report, Sink) -> Status;
+/// It takes the time, τ and the source's moments one by one.
+pub type StepVersion1 =
+    unsafe extern "C" fn(*mut c_void, f64, f64, Array<f64>, *mut Report, Sink) -> Status;
 
 /// Takes the `id` of an instance or zero, a level from 1 (error) to 5 (trace), and a
 /// message. It may be called from any thread at any time.
@@ -113,13 +125,41 @@ pub struct Setup {
     /// Empty for the default.
     pub solver: Array<u8>,
     pub options: Array<u8>,
+    /// Null if the support is known only at the vertices.
+    pub height: *const Height,
+}
+
+/// The support at any point. Its functions may be called from any thread. To use it after
+/// `create` has returned, a plugin copies it and calls `retain`, and at last `release`.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct Height {
+    pub context: *const c_void,
+    /// Takes x and y.
+    pub at: unsafe extern "C" fn(*const c_void, f64, f64) -> f64,
+    pub retain: unsafe extern "C" fn(*const c_void),
+    pub release: unsafe extern "C" fn(*const c_void),
+}
+
+/// [`crate::Step`].
+#[repr(C)]
+pub struct Step {
+    pub time: f64,
+    pub tau: f64,
+    pub source: Array<f64>,
+    pub context: *const c_void,
+    /// Takes the context and a time within the step, and writes as many moments as `source` has.
+    /// It may be called from any thread until the step returns. If it gives another status than
+    /// [`DONE`], the step should fail.
+    pub source_at: unsafe extern "C" fn(*const c_void, f64, *mut f64) -> Status,
 }
 
 /// [`crate::StepReport`].
 #[repr(C)]
-#[derive(Default)]
 pub struct Report {
     pub iterations: u64,
     /// Spilled, entered, residual, slope excess and ε.
     pub values: [f64; 5],
+    /// The host sets it to NaN, which stands for τ times the sum of the step's source.
+    pub poured: f64,
 }

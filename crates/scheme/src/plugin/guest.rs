@@ -8,9 +8,9 @@ use std::sync::Arc;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::abi::{self, Array, Sink, Status, Table};
-use super::log;
+use super::{callbacks, log};
 use crate::instance::{Instance, Linked, catch};
-use crate::{Error, Mesh, Scheme, Setup, Step, StepReport};
+use crate::{Error, Location, Mesh, Scheme, Setup, Step, StepReport};
 
 impl Table {
     /// The table of a scheme.
@@ -108,25 +108,30 @@ unsafe fn copy_setup(lent: &abi::Setup) -> Result<Setup, Error> {
         r: lent.r,
         solver: Some(text(solver)).filter(|solver| !solver.is_empty()),
         options: text(options),
+        // SAFETY: the caller vouches for this too.
+        height: unsafe { lent.height.as_ref().map(|height| callbacks::keep_height(*height)) },
     })
 }
 
 unsafe extern "C" fn step(
     handle: *mut c_void,
-    time: f64,
-    tau: f64,
-    source: Array<f64>,
+    lent: *const abi::Step,
     report: *mut abi::Report,
     sink: Sink,
 ) -> Status {
     answer("step", sink, |_| {
         // SAFETY: the handle came from `create`, and the rest is lent for this call.
-        let (guest, source, report) =
-            unsafe { (&mut *handle.cast::<Guest>(), source.get(), &mut *report) };
-        let StepReport { iterations, spilled, entered, residual, slope_excess, epsilon } =
-            guest.call(|instance| instance.step(&Step::new(time, tau, source)))?;
+        let (guest, lent, report) = unsafe { (&mut *handle.cast::<Guest>(), &*lent, &mut *report) };
+        // SAFETY: neither is used after this call.
+        let (source, source_at) = unsafe { (lent.source.get(), callbacks::borrow_source(lent)) };
+        let step = Step::new(lent.time, lent.tau, source).with_source_at(&source_at);
+        let StepReport { iterations, spilled, entered, residual, slope_excess, epsilon, poured } =
+            guest.call(|instance| instance.step(&step))?;
+        if poured.is_some_and(f64::is_nan) {
+            return Err(broken("its step reports `poured` as NaN"));
+        }
         let values = [spilled, entered, residual, slope_excess, epsilon];
-        *report = abi::Report { iterations, values };
+        *report = abi::Report { iterations, values, poured: poured.unwrap_or(f64::NAN) };
         Ok(())
     })
 }
@@ -136,10 +141,15 @@ unsafe extern "C" fn solution(handle: *mut c_void, sink: Sink) -> Status {
         // SAFETY: the handle came from `create`.
         let guest = unsafe { &mut *handle.cast::<Guest>() };
         let solution = guest.call(|instance| instance.solution())?;
-        let tag = |location| u64::from(abi::code(&abi::LOCATIONS, location));
+        let tag = |location| u64::from(abi::code(Location::ALL, location));
         put("support", tag(solution.location), &solution.support);
         put("thickness", tag(solution.location), &solution.thickness);
-        put("flux", 0, solution.flux.as_flattened());
+        if solution.flux_midpoints.is_empty() {
+            put("flux", 0, solution.flux.as_flattened());
+        } else {
+            put("flux", abi::QUADRATIC, solution.flux.as_flattened());
+            put("flux_midpoints", 0, solution.flux_midpoints.as_flattened());
+        }
         for field in &solution.fields {
             put(&field.name, tag(field.location), &field.values);
         }

@@ -2,14 +2,14 @@
 
 use std::error::Error as _;
 use std::ffi::c_void;
-use std::mem::{ManuallyDrop, offset_of};
+use std::mem::{ManuallyDrop, offset_of, transmute};
 use std::sync::Arc;
 
 use super::abi::{self, Array, Sink, Status, Table};
-use super::log;
+use super::{callbacks, log};
 use crate::factory::Library;
 use crate::instance::Instance;
-use crate::{Error, Factory, Field, Setup, Solution, Step, StepReport};
+use crate::{Error, Factory, Field, Location, Setup, Solution, Step, StepReport};
 
 pub fn load(library: Library) -> Result<Factory, String> {
     // SAFETY: loading runs the library's initializers. The user chose to run its code.
@@ -29,11 +29,12 @@ pub fn load(library: Library) -> Result<Factory, String> {
     })?();
     // SAFETY: in every version, the table begins with the version.
     match unsafe { table.cast::<u32>().as_ref() } {
-        Some(&abi::VERSION) => {}
+        Some(abi::OLDEST..=abi::VERSION) => {}
         Some(version) => {
             return Err(format!(
-                "it was built for version {version} of the plugin ABI, but this program has \
-                 version {}; rebuild it with the sources of Sandflux {}",
+                "it was built for version {version} of the plugin ABI, but this program loads \
+                 versions {} to {}; rebuild it with the sources of Sandflux {}",
+                abi::OLDEST,
                 abi::VERSION,
                 env!("CARGO_PKG_VERSION")
             ));
@@ -106,6 +107,8 @@ impl Loaded {
         let boundary: Vec<u8> =
             setup.boundary.iter().map(|&kind| abi::code(&abi::BOUNDARIES, kind)).collect();
         let listener = log::Listener::new();
+        let height = setup.height.clone().map(Arc::new);
+        let height = height.as_ref().map(callbacks::lend_height);
         let lent = abi::Setup {
             id: listener.id,
             log_level: log::finest_level(),
@@ -122,6 +125,7 @@ impl Loaded {
             r: setup.r,
             solver: Array::of(setup.solver.as_deref().unwrap_or_default().as_bytes()),
             options: Array::of(setup.options.as_bytes()),
+            height: height.as_ref().map_or(std::ptr::null(), std::ptr::from_ref),
         };
         let mut handle = std::ptr::null_mut();
         // SAFETY: all that `lent` points to outlives the call.
@@ -133,20 +137,36 @@ impl Loaded {
 impl Instance for Loaded {
     fn step(&mut self, step: &Step<'_>) -> Result<StepReport, Error> {
         self.listener.follow();
-        let (source, mut report) = (Array::of(step.source), abi::Report::default());
-        // SAFETY: the handle is live, and the source and the report outlive the call.
-        call(|sink| unsafe {
-            (self.table.step)(self.handle, step.time, step.tau, source, &mut report, sink)
-        })?;
-        let abi::Report { iterations, values } = report;
+        let mut report = abi::Report { iterations: 0, values: [0.0; 5], poured: f64::NAN };
+        if self.table.version == 1 {
+            // SAFETY: in version 1 the function has this type, and fills the report's first fields.
+            // The handle is live, and the source and the report outlive the call.
+            call(|sink| unsafe {
+                let function = transmute::<abi::StepFunction, abi::StepVersion1>(self.table.step);
+                function(
+                    self.handle,
+                    step.time,
+                    step.tau,
+                    Array::of(step.source),
+                    &mut report,
+                    sink,
+                )
+            })?;
+        } else {
+            let lent = callbacks::lend_step(step);
+            // SAFETY: the handle is live, and the step and the report outlive the call.
+            call(|sink| unsafe { (self.table.step)(self.handle, &lent, &mut report, sink) })?;
+        }
+        let abi::Report { iterations, values, poured } = report;
         let [spilled, entered, residual, slope_excess, epsilon] = values;
-        Ok(StepReport { iterations, spilled, entered, residual, slope_excess, epsilon })
+        let poured = Some(poured).filter(|poured| !poured.is_nan());
+        Ok(StepReport { iterations, spilled, entered, residual, slope_excess, epsilon, poured })
     }
 
     fn solution(&mut self) -> Result<Solution, Error> {
         let malformed = || Error::Broken("its solution does not follow the plugin ABI".into());
         let field = |Item { text, tag, values }| {
-            let location = *abi::LOCATIONS.get(tag as usize).ok_or_else(malformed)?;
+            let location = *Location::ALL.get(tag as usize).ok_or_else(malformed)?;
             Ok(Field { name: text, location, values })
         };
         // SAFETY: the handle is live.
@@ -154,12 +174,16 @@ impl Instance for Loaded {
         let mut fields = items.into_iter().map(field);
         let mut next = || fields.next().ok_or_else(malformed)?;
         let (support, thickness, flux) = (next()?, next()?, next()?);
-        let (flux, []) = flux.values.as_chunks() else { return Err(malformed()) };
+        let midpoints = if flux.location == Location::Quadratic { next()?.values } else { vec![] };
+        let ((flux, []), (midpoints, [])) = (flux.values.as_chunks(), midpoints.as_chunks()) else {
+            return Err(malformed());
+        };
         Ok(Solution {
             location: thickness.location,
             support: support.values,
             thickness: thickness.values,
             flux: flux.to_vec(),
+            flux_midpoints: midpoints.to_vec(),
             fields: fields.collect::<Result<_, _>>()?,
         })
     }

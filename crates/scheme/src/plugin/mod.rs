@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 pub mod abi;
+mod callbacks;
 pub mod file;
 mod guest;
 pub mod host;

@@ -19,10 +19,13 @@ fn everything_crosses_the_boundary_unchanged() {
     (full.support, full.initial) = (vec![0.1, 0.2, 0.4, 0.8], vec![1.0, 0.0, 2.0, 0.3]);
     (full.epsilon, full.r, full.solver) = (Some(0.01), 1.25, Some("second".into()));
     full.boundary[2] = Boundary::Wall;
+    full.set_support_function(|[x, y]| x * x - y);
+    let ramp = |time: f64| Ok(vec![time; 6]);
     for setup in [setup(), full] {
         let [linked, loaded] = probes().map(|factory| {
             let mut scheme = factory.create(&setup).unwrap();
-            let report = scheme.step(&step()).unwrap();
+            let report = scheme.step(&step().with_source_at(&ramp)).unwrap();
+            assert_eq!(report.poured, Some(2.25));
             let (saved, first) = (scheme.save(), scheme.solution());
             scheme.step(&step()).unwrap();
             assert_ne!(scheme.solution(), first);
@@ -46,6 +49,8 @@ fn faults_become_errors_that_name_them() {
             ("panic in restore", "panicked in `restore`"),
             ("short thickness", "`thickness` has the wrong length: 1 values"),
             ("short flux", "one for each corner of each cell makes 6"),
+            ("short midpoints", "one for each edge of each cell makes 6"),
+            ("nan poured", "`poured` as NaN"),
             ("long field", "`walls` has the wrong length: 6 values"),
             ("field named flux", "needs a name of its own"),
             ("nan in thickness", "`thickness` is NaN at (2.0000, 1.0000)"),
@@ -64,6 +69,7 @@ fn faults_become_errors_that_name_them() {
             assert!(text.contains(words), "{text}");
         }
         drop(faulty(&factory, "panic in drop").unwrap());
+        assert_invalid(faulty(&factory, "late source").unwrap().step(&step()), "outside the step");
         let mut stalled = faulty(&factory, "stall").unwrap();
         let stall = Error::NotConverged { iterations: 7, reason: "stalled".into() };
         assert_eq!(stalled.step(&step()), Err(stall));

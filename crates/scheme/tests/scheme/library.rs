@@ -21,18 +21,33 @@ fn compile(folder: &Path, name: &str, define: &str) -> PathBuf {
 }
 
 #[test]
-fn a_plugin_written_in_c_runs() {
+fn a_plugin_written_in_c_for_version_1_runs() {
     let folder = tempdir().unwrap();
     let mut registry = Registry::default();
-    let factory = registry.load(&compile(folder.path(), "déjà vu", "SOUND")).unwrap();
+    let factory = registry.load(&compile(folder.path(), "déjà vu", "VERSION=1")).unwrap();
     let mut scheme = factory.create(&setup()).unwrap();
     let report = scheme.step(&step()).unwrap();
     assert_eq!((report.iterations, report.spilled, report.entered), (6, 1.0, 2.0));
+    assert_eq!(report.poured, None);
     assert_eq!((report.residual, report.slope_excess, report.epsilon), (3.0, 4.0, 2.0));
     assert_eq!((scheme.solution().thickness, scheme.save()), (vec![0.375; 2], vec![0.375]));
     assert_invalid(scheme.restore(&[]), "the state is one number");
     scheme.restore(&[2.0]).unwrap();
     assert_eq!(scheme.solution().thickness, [2.0; 2]);
+}
+
+#[test]
+fn a_plugin_written_in_c_for_version_2_asks_for_the_support_and_the_source() {
+    let folder = tempdir().unwrap();
+    let mut registry = Registry::default();
+    let factory = registry.load(&compile(folder.path(), "second", "VERSION=2")).unwrap();
+    let mut setup = setup();
+    setup.set_support_function(|[x, y]| x * y);
+    let mut scheme = factory.create(&setup).unwrap();
+    let report = scheme.step(&step().with_source_at(&|time| Ok(vec![time; 6]))).unwrap();
+    assert_eq!(report.poured, Some(0.25 * 2.25));
+    assert_eq!(scheme.solution().support, [2.0; 2]);
+    assert_invalid(scheme.step(&step().with_source_at(&|_| Ok(Vec::new()))), "no source");
 }
 
 #[test]
@@ -51,7 +66,7 @@ fn faulty_libraries_are_refused_with_the_file_and_the_cause() {
         (write("text.so", "Not a library. ".repeat(9).as_bytes()), "not a library"),
         (write("noise.so", &[b"\x7fELF", &[7; 99][..]].concat()), "not a library that this system"),
         (compile(folder, "other", "ENTRY=other"), "no entry point `sandflux_plugin`"),
-        (compile(folder, "newer", "VERSION=2"), "version 2 of the plugin ABI"),
+        (compile(folder, "newer", "VERSION=3"), "version 3 of the plugin ABI"),
         (compile(folder, "null", "TABLE=0"), "returned nothing"),
         (compile(folder, "gap", "SAVE=0"), "no function `save`"),
         (compile(folder, "twin", "NAME=\"probe\""), "already a scheme named \"probe\" (built in)"),

@@ -1,5 +1,6 @@
 //! Tests of the guard and of plugins.
 
+mod fields;
 mod guard;
 mod library;
 

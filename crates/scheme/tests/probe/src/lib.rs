@@ -55,10 +55,13 @@ impl Scheme for Probe {
             self.thickness[cell] += step.tau * moments.iter().sum::<f64>() / mesh.measure(cell);
         }
         self.stepped = true;
+        let asked = if self.fault == "late source" { 2.0 } else { 1.0 };
+        let source = step.source_at(step.time + asked * step.tau)?;
         let mut report = StepReport::new(rayon::current_num_threads() as u64, 0.0, 0.0);
         (report.residual, report.epsilon) = (step.time, self.setup.epsilon.unwrap_or(0.5));
         report.slope_excess = if self.fault == "nan in report" { f64::NAN } else { step.tau };
         report.spilled = if self.fault == "negative spill" { -0.5 } else { 0.0 };
+        report.poured = Some(if self.fault == "nan poured" { f64::NAN } else { source[0] });
         Ok(report)
     }
 
@@ -82,10 +85,20 @@ impl Scheme for Probe {
             Location::Cell,
             vec![setup.repose + setup.r; mesh.cell_count()],
         );
+        let midpoints = || {
+            let edges = Location::midpoints(mesh);
+            (0..mesh.cell_count()).flat_map(move |cell| edges.iter().map(move |&at| (cell, at)))
+        };
+        let heights = midpoints().map(|(cell, at)| setup.support_at(cell, at));
+        let slopes = midpoints().map(|(cell, at)| setup.support_gradient(cell, at));
+        solution = (solution.with_flux_midpoints(slopes.collect()))
+            .with_field("heights", Location::Corner, heights.collect())
+            .with_field("ones", Location::Quadratic, vec![1.0; Location::Quadratic.count(mesh)]);
         match self.fault.as_str() {
             _ if !self.stepped => {}
             "short thickness" => solution.thickness.truncate(1),
             "short flux" => solution.flux.truncate(1),
+            "short midpoints" => solution.flux_midpoints.truncate(1),
             "long field" => solution.fields[0].values.push(0.0),
             "field named flux" => solution.fields[0].name = "flux".into(),
             "nan in thickness" => solution.thickness[0] = f64::NAN,
