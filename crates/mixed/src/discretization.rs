@@ -1,0 +1,148 @@
+//! A setup in the spaces of a pair: all that no step changes.
+
+use ndarray::{Array1, Array2};
+use sandflux_nonlinearity::vector::norm;
+use sandflux_nonlinearity::{Bound, PowerLaw, SlopeBound};
+use sandflux_scheme::{Boundary, Error, Location, Mesh, Point, Setup};
+use sandflux_spaces::{Basis, Scalar, Space, Vector};
+
+use crate::pair::Pair;
+use crate::support::{self, not_finite};
+
+/// The spaces, the support and the material of a mixed scheme.
+#[non_exhaustive]
+pub struct Discretization {
+    /// Vʰ, at the nodes of the pair's rule.
+    pub flux: Basis<Vector>,
+    /// Sʰ, at the same nodes.
+    pub surface: Basis<Scalar>,
+    /// Pʰw0, in Sʰ.
+    pub support: Array1<f64>,
+    /// The discrete gradient G of the support, at each node.
+    pub support_gradient: Array2<Point>,
+    /// The slope of repose, k0.
+    pub repose: f64,
+    /// The setup's ε; without one, the ε that makes the cell Péclet number at most 2.
+    pub epsilon: f64,
+    /// M_ε.
+    pub bound: &'static dyn Bound,
+    /// The law |q|^(r−2)·q.
+    pub power: PowerLaw,
+    /// The unknowns of the flux through walls, which are zero.
+    pub walls: Vec<usize>,
+    /// Those of the flux through `Outflow` facets, which are not negative.
+    pub outlets: Vec<usize>,
+}
+
+impl Discretization {
+    /// Puts a setup into the spaces of a pair.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the support is not finite, or is steep while ε is zero, and
+    /// [`Error::Broken`] if the pair's spaces do not fit each other.
+    pub fn new<P: Pair>(setup: &Setup) -> Result<Self, Error> {
+        let mesh = &setup.mesh;
+        let flux = Basis::new(Space::new(mesh.clone(), P::FLUX), P::RULE);
+        let surface = Basis::new(Space::new(mesh.clone(), P::SURFACE), P::RULE);
+        check_pair(flux.space(), surface.space())?;
+        let height = |cell, at| match P::CURVED_SUPPORT {
+            true => setup.support_at(cell, at),
+            false => Location::Vertex.evaluate(mesh, &setup.support, cell, at),
+        };
+        let support_gradient = support::gradient(flux.space(), P::RULE, &height)?;
+        Ok(Self {
+            support: support::project(surface.space(), &height)?,
+            epsilon: epsilon(setup, &support_gradient)?,
+            walls: unknowns_on(setup, flux.space(), Boundary::Wall),
+            outlets: unknowns_on(setup, flux.space(), Boundary::Outflow),
+            flux,
+            surface,
+            support_gradient,
+            repose: setup.repose,
+            bound: P::BOUND,
+            power: PowerLaw::new(setup.r),
+        })
+    }
+
+    /// The mesh.
+    pub fn mesh(&self) -> &Mesh {
+        self.flux.space().mesh()
+    }
+
+    /// Pʰf in Sʰ, for a source with the moments ∫_σ f λᵢ that a step gives.
+    ///
+    /// # Errors
+    /// [`Error::Broken`] if the basis is not finite.
+    pub fn project_source(&self, moments: &[f64]) -> Result<Array1<f64>, Error> {
+        let (space, mesh) = (self.surface.space(), self.mesh());
+        let mut load = space.zeros();
+        // A linear η is Σᵢ η(xᵢ)·λᵢ.
+        for (cell, moments) in moments.chunks_exact(mesh.corners()).enumerate() {
+            for (index, &unknown) in space.cell_unknowns(cell).iter().enumerate() {
+                let at_corner = |at| space.element().shape(mesh, cell, index, at).value;
+                load[unknown as usize] =
+                    moments.iter().zip(CORNERS).map(|(moment, at)| moment * at_corner(at)).sum();
+            }
+        }
+        self.surface.project(load).map_err(not_finite)
+    }
+
+    /// div Q in Sʰ.
+    ///
+    /// # Errors
+    /// [`Error::Broken`] if the basis is not finite.
+    pub fn divergence(&self, flux: &Array1<f64>) -> Result<Array1<f64>, Error> {
+        let q = self.flux.interpolate(flux);
+        let load = self.surface.linear(|eta, node| q[node].divergence * eta.value);
+        self.surface.project(load).map_err(not_finite)
+    }
+}
+
+/// The barycentric coordinates of a cell's corners.
+pub(crate) const CORNERS: [[f64; 3]; 3] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+
+/// The h of a mesh whose cells have this measure.
+pub(crate) fn width(mesh: &Mesh, measure: f64) -> f64 {
+    if mesh.dim() == 1 { measure } else { (3.4 * measure).sqrt() }
+}
+
+fn epsilon(setup: &Setup, gradient: &Array2<Point>) -> Result<f64, Error> {
+    let (mesh, repose) = (&*setup.mesh, setup.repose);
+    // The cell Péclet number is (k1 − k0)·h/ε.
+    let layers = gradient.indexed_iter().map(|((cell, _), &gradient)| {
+        SlopeBound::new(repose, norm(gradient)).steepness() * width(mesh, mesh.measure(cell))
+    });
+    let layer = layers.fold(0.0, f64::max);
+    let rise = repose * width(mesh, mesh.total_measure() / mesh.cell_count() as f64);
+    match setup.epsilon {
+        Some(epsilon) if epsilon > 0.0 => Ok(epsilon),
+        Some(_) if layer > 1e-9 * rise => Err(Error::Invalid(
+            "on a support steeper than the sand this scheme needs `epsilon` above 0".into(),
+        )),
+        _ => Ok(0.5 * layer.max(rise)),
+    }
+}
+
+fn unknowns_on(setup: &Setup, space: &Space<Vector>, condition: Boundary) -> Vec<usize> {
+    let facets = setup.mesh.boundary_facets().filter(|&facet| setup.boundary[facet] == condition);
+    facets.flat_map(|facet| space.facet_unknowns(facet)).collect()
+}
+
+/// The equations take W = g − τ·div Q pointwise, so Sʰ must be exactly div Vʰ.
+fn check_pair(flux: &Space<Vector>, surface: &Space<Scalar>) -> Result<(), Error> {
+    let mesh = &**flux.mesh();
+    let varies = (0..flux.cell_size()).any(|index| {
+        let divergence = |at| flux.element().shape(mesh, 0, index, at).divergence;
+        let first = divergence(CORNERS[0]);
+        let differs = |&at: &[f64; 3]| (divergence(at) - first).abs() * mesh.measure(0) > 1e-9;
+        CORNERS[..mesh.corners()].iter().any(differs)
+    });
+    let (size, name) = if varies { (mesh.corners(), "DiscontinuousP1") } else { (1, "P0") };
+    if flux.element().degree() > 2 {
+        Err(Error::Broken("its flux has a degree above two".into()))
+    } else if [surface.cell_size(), surface.size()] != [size, size * mesh.cell_count()] {
+        Err(Error::Broken(format!("its surface must be {name}, the divergences of its flux")))
+    } else {
+        Ok(())
+    }
+}

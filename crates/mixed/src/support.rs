@@ -1,0 +1,58 @@
+//! The support as the equations see it: a height in Sʰ, and a gradient at the rule's nodes.
+
+use ndarray::{Array1, Array2};
+use sandflux_scheme::{Error, Point};
+use sandflux_spaces::quadrature::{self, Rule};
+use sandflux_spaces::{Basis, Scalar, Space, Vector};
+
+/// A function of a cell, and of barycentric coordinates in it.
+pub(crate) type Function<'a> = &'a dyn Fn(usize, [f64; 3]) -> f64;
+
+/// Pʰη, the L² projection on to Sʰ.
+pub(crate) fn project(space: &Space<Scalar>, function: Function<'_>) -> Result<Array1<f64>, Error> {
+    let basis = Basis::new(space.clone(), quadrature::rule);
+    let values = basis.sample(function);
+    basis.project(basis.linear(|v, node| values[node] * v.value)).map_err(not_finite)
+}
+
+/// The discrete gradient G of the support: on each cell, the field of Vʰ with
+///
+/// ```text
+/// (G, v)ʰ = (∇w0, v) = −(w0, div v) + ∮ w0 v·ν     for all v.
+/// ```
+///
+/// It is ∇w0 where that is linear. Elsewhere, and across a crease above all, it is the slope that
+/// the scheme feels, so with k1 = max(k0, |G|) bare ground is exactly at rest.
+pub(crate) fn gradient(
+    space: &Space<Vector>,
+    rule: Rule,
+    height: Function<'_>,
+) -> Result<Array2<Point>, Error> {
+    let (mesh, element, broken) = (&**space.mesh(), space.element(), space.broken());
+    let mut load = broken.zeros();
+    for cell in 0..mesh.cell_count() {
+        let datum = height(cell, [1.0, 0.0, 0.0]);
+        let rise = |at| height(cell, at) - datum;
+        if !datum.is_finite() || quadrature::rule(mesh).iter().any(|n| !rise(n.0).is_finite()) {
+            let [x, y] = mesh.centre(cell);
+            return Err(Error::Invalid(format!("the support is not finite near ({x}, {y})")));
+        }
+        for (index, &unknown) in broken.cell_unknowns(cell).iter().enumerate() {
+            let v = |at| element.shape(mesh, cell, index, at);
+            let inside =
+                quadrature::rule(mesh).iter().map(|&(at, w)| w * rise(at) * v(at).divergence);
+            let weighted = |at| v(at).value.map(|component| rise(at) * component);
+            let around = (0..mesh.corners()).map(|i| quadrature::outflow(mesh, cell, i, weighted));
+            load[unknown as usize] = around.sum::<f64>() - mesh.measure(cell) * inside.sum::<f64>();
+        }
+    }
+    if !load.iter().all(|value| value.is_finite()) {
+        return Err(Error::Invalid("the support is not finite along an edge of the mesh".into()));
+    }
+    let basis = Basis::new(broken, rule);
+    Ok(basis.interpolate(&basis.project(load).map_err(not_finite)?).map(|field| field.value))
+}
+
+pub(crate) fn not_finite(_: impl std::error::Error) -> Error {
+    Error::Broken("the basis functions of its elements are not finite".into())
+}
