@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use sandflux_scheme::Boundary;
 
 use crate::number::short;
-use crate::{Case, Error, MeshedDomain, input};
+use crate::{Case, Domain, Error, MeshedDomain, input};
 
 /// The name that stands for all parts of the boundary that are not named.
 const REST: &str = "*";
@@ -68,14 +68,7 @@ impl Case {
         let rest = conditions.remove(REST).unwrap_or(default);
         let mut parts = Vec::new();
         for (name, condition) in conditions {
-            let facets = domain.parts.get(&name).ok_or_else(|| {
-                (self
-                    .place("boundary")
-                    .at(&name)
-                    .error(format!("the boundary has no part `{name}`")))
-                .with_choices(&name, domain.parts.keys())
-            })?;
-            parts.push((facets, condition));
+            parts.push((self.part(domain, &name)?, condition));
         }
         parts.sort_by_key(|(facets, _)| std::cmp::Reverse(facets.len()));
         let mut boundary = vec![Boundary::Open; domain.mesh.facet_count()];
@@ -87,6 +80,33 @@ impl Case {
             boundary[facet] = Boundary::Wall;
         }
         Ok(boundary)
+    }
+
+    /// The facets of a part of the boundary that `boundary` names.
+    fn part<'a>(&self, domain: &'a MeshedDomain, name: &str) -> Result<&'a [usize], Error> {
+        let place = self.place("boundary").at(name);
+        match (domain.parts.get(name), &self.domain) {
+            (Some(facets), Domain::Mesh(file)) if facets.is_empty() => Err(place
+                .error(format!(
+                    "{} names the part `{name}`, but puts no line in it: in version 2.2, Gmsh's \
+                     `Mesh.SaveAll` (or `-save_all`) erases the physical groups",
+                    file.display()
+                ))
+                .with_help(
+                    "save it with `-format msh41`, or with a `Physical Surface` and no SaveAll",
+                )),
+            (Some(facets), _) => Ok(facets),
+            (None, _) => {
+                let error = place.error(format!("the boundary has no part `{name}`"));
+                let error = error.with_choices(name, domain.parts.keys());
+                Err(match self.domain {
+                    Domain::Mesh(_) if domain.parts.values().all(Vec::is_empty) => error.with_help(
+                        "each part is a `Physical Curve`; in version 2.2, Gmsh's SaveAll erases them",
+                    ),
+                    _ => error,
+                })
+            }
+        }
     }
 
     /// Blames the source that an error is about.

@@ -5,10 +5,23 @@ use std::path::Path;
 
 use sandflux_mesh::{Mesh, MeshError, Parts};
 
-use super::Model;
 use super::elements::Kind;
 use super::seams;
 use crate::{Error, Result};
+
+/// The triangles of a Gmsh file. Cells and nodes keep the file's order, less the unused nodes.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Model {
+    /// The mesh, seen from above.
+    pub mesh: Mesh,
+    /// The boundary facets of each physical curve, by its name or else its number. A part is
+    /// empty only if the file names it and no element belongs to any group, which is what
+    /// `Mesh.SaveAll` does to version 2.2.
+    pub parts: Parts,
+    /// The z of each vertex.
+    pub elevation: Vec<f64>,
+}
 
 #[derive(Default)]
 pub(super) struct Contents {
@@ -16,6 +29,8 @@ pub(super) struct Contents {
     pub names: HashMap<i64, String>,
     /// The physical groups of each curve.
     pub groups: HashMap<i64, Vec<i64>>,
+    /// Whether the version is 2.2 and no element has a physical group.
+    pub groups_erased: bool,
     pub nodes: Vec<(u64, [f64; 3])>,
     /// The ends of the lines on each curve.
     lines: BTreeMap<i64, Vec<[u64; 2]>>,
@@ -37,10 +52,12 @@ impl Contents {
 
     fn build(mut self) -> std::result::Result<Model, String> {
         if self.triangles.is_empty() {
-            return Err("the file has no triangles. Once any physical group exists, Gmsh saves only \
-                the elements in such groups: add a `Physical Surface` or pass `-save_all`, and mesh \
-                in two dimensions (`gmsh -2`)"
-                .into());
+            return Err(
+                "the file has no triangles. Once any physical group exists, Gmsh saves only \
+                the elements in such groups: add a `Physical Surface`, or pass `-save_all` with \
+                version 4.1, and mesh in two dimensions (`gmsh -2`)"
+                    .into(),
+            );
         }
         // Version 2.2 repeats a triangle for each physical group that holds it.
         let mut seen = HashSet::with_capacity(self.triangles.len());
@@ -106,6 +123,12 @@ impl Contents {
             facets.dedup();
             !facets.is_empty()
         });
+        parts.extend(
+            self.names
+                .values()
+                .filter(|_| self.groups_erased)
+                .map(|name| (name.clone(), Vec::new())),
+        );
         parts
     }
 }

@@ -40,6 +40,16 @@ fn a_triangle_in_two_groups_counts_once() {
 }
 
 #[test]
+fn version_1_is_named_as_the_cause() {
+    let old = "$NOD\n3\n1 0 0 0\n2 1 0 0\n3 0 1 0\n$ENDNOD\n$ELM\n1\n1 2 1 1 3 1 2 3\n$ENDELM\n";
+    let message = parse(old).unwrap_err().to_string();
+    assert!(
+        message.contains("line 1: version 1 is not supported") && message.contains("msh41"),
+        "{message}"
+    );
+}
+
+#[test]
 fn faults_are_named_and_placed() {
     let last = "5 2 0 10 2 30";
     for (old, new, expected) in [
