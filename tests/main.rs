@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod common;
+mod folders;
 mod manual;
 mod physics;
 mod plugins;
@@ -10,6 +11,9 @@ mod program;
 mod reference;
 mod reports;
 mod resume;
+mod slurm;
 mod snapshots;
 mod solvers;
+mod studies;
 mod terrain;
+mod upgrades;

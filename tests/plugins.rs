@@ -133,5 +133,7 @@ fn init_writes_a_case_and_a_study_that_run_and_never_overwrites() {
 
     desk.sandflux("init new/pile", 0);
     assert!(desk.sandflux("run new/pile/case.ron", 0).stdout.contains("0.1 poured"));
-    assert!(desk.sandflux("study new/pile/study.ron", 0).stdout.contains("the exact solution"));
+    let printed =
+        desk.sandflux("study new/pile/study.ron --snapshot new/pile/example.snap", 0).stdout;
+    assert!(printed.contains("the exact solution") && printed.contains("example.snap matches"));
 }

@@ -1,73 +1,105 @@
-//! A small version of each sweep of the convergence study, held to its recorded errors.
+//! `study --snapshot`, and the small studies in `snapshots` that it holds to their errors.
 //!
-//! `cargo xtask snapshots` rewrites those that no longer match.
+//! `cargo xtask snapshots` records those that no longer match.
 
 use insta::Snapshot;
-use sandflux_runner::Measure;
-use sandflux_snapshot::settings;
 
-use crate::common::{CONE, FLAT, SCHEMES, study};
+use crate::common::{Desk, FLAT};
 
-/// The flux of `p1` is not unique, so only its weak error is recorded.
-fn check(name: &str, case: &str, sweep: &str) {
-    let outcome = study(&format!(
-        r#"case: ({FLAT}, {case}), schemes: {SCHEMES:?}, sweeps: [({sweep})],
-        references: {{"r": (r: 1), "tau": (tau: 0.00625)}}"#
-    ));
-    let mut text = String::new();
-    for (_, series, row) in outcome.rows() {
-        let flux = if series.scheme == "p1" { Measure::FluxWeak } else { Measure::FluxL1 };
-        text += &format!("{:<10} {name}={:<5}", series.label, row.value.unwrap());
-        for measure in [Measure::SurfaceL1, Measure::SurfaceL1Integrated, flux] {
-            text += &format!("  {} {:.3e}", measure.name(), row.errors[&measure]);
+macro_rules! held {
+    ($($test:ident $name:literal,)*) => {$(
+        #[test]
+        fn $test() {
+            let desk = Desk::with("s.ron", include_str!(concat!("snapshots/", $name, ".ron")));
+            desk.write("s.snap", include_str!(concat!("snapshots/", $name, ".snap")));
+            desk.sandflux("study s.ron --snapshot s.snap", 0);
         }
-        text.push('\n');
-    }
-    settings().bind(|| insta::assert_snapshot!(name, text));
+    )*};
+}
+
+held! { in_h "h", in_r "r", in_tau "tau", in_epsilon "epsilon", }
+
+const COMPARE: &str = "study s.ron --snapshot s.snap";
+const ACCEPT: &str = "study s.ron --snapshot s.snap --accept";
+
+/// The finer run has no errors, since it is the reference.
+fn small(keys: &str) -> String {
+    let sweep = "vary: H([0.4, 0.3]), against: Finest, times: [0.05]";
+    format!("(case: ({FLAT}, tau: 0.05), sweeps: [({sweep})], {keys})")
 }
 
 #[test]
-fn in_h() {
-    check("h", "tau: 0.02", "vary: H([0.2, 0.1]), against: Exact");
+fn a_changed_solver_is_shown_by_run_and_measure_with_both_values() {
+    let desk = Desk::with("s.ron", &small(""));
+    assert!(desk.sandflux(COMPARE, 1).stderr.contains("record it with --accept"));
+    assert!(!desk.path("s.snap").exists());
+    desk.sandflux(ACCEPT, 0);
+    let recorded = desk.read("s.snap");
+    let body = Snapshot::from_file(&desk.path("s.snap")).unwrap().as_text().unwrap().to_string();
+    assert!(
+        body.starts_with("sweep \"h\", rt0, h = 0.4:  surface_l1 ") && body.lines().count() == 3,
+        "{body}"
+    );
+
+    desk.write("s.ron", &small("").replace("tau: 0.05", "tau: 0.05, r: 1.05"));
+    let log = desk.sandflux(COMPARE, 1).stderr;
+    assert_eq!(desk.read("s.snap"), recorded);
+    desk.sandflux(ACCEPT, 0);
+    let peak = |text: &str| text.split("peak_thickness ").nth(1).unwrap()[..8].to_owned();
+    let (old, new) = (peak(&recorded), peak(&desk.read("s.snap")));
+    assert!(
+        log.contains(&format!("sweep \"h\", rt0, h = 0.3: peak_thickness was {old}, and is {new}")),
+        "{log}"
+    );
 }
 
 #[test]
-fn in_r() {
-    check("r", "h: 0.125, tau: 0.025", r#"vary: R([1.2, 1.1]), against: Reference("r")"#);
-}
+fn any_one_value_may_move_by_the_tolerance_and_no_further() {
+    use sandflux_runner::study::{Shard, Snapshot, Study};
 
-#[test]
-fn in_tau() {
-    check("tau", "h: 0.125", r#"vary: Tau([0.1, 0.05]), against: Reference("tau")"#);
-}
-
-#[test]
-fn in_epsilon() {
-    let case = format!("{CONE}, h: 0.1, tau: 0.025");
-    check("epsilon", &case, "vary: Epsilon([0.1, 0.05]), against: Exact");
-}
-
-#[test]
-fn a_change_of_five_per_cent_in_any_one_error_fails_the_comparison() {
-    let text = include_str!("snapshots/h.snap");
-    let folder = tempfile::tempdir().unwrap();
-    let load = |text: &str| {
-        std::fs::write(folder.path().join("h.snap"), text).unwrap();
-        Snapshot::from_file(&folder.path().join("h.snap")).unwrap()
-    };
-    let recorded = load(text);
-    let errors: Vec<&str> = text.split_whitespace().filter(|w| w.parse::<f64>().is_ok()).collect();
-    assert!(errors.len() >= 18);
-    for error in errors {
-        for (factor, matches) in [(1.05, false), (0.95, false), (1.001, true)] {
-            let changed = (error.parse::<f64>().unwrap() * factor).to_string();
-            let changed = load(&text.replacen(error, &changed, 1));
-            assert_eq!(
-                settings().comparator().matches(&recorded, &changed),
-                matches,
-                "{error} × {factor}"
-            );
+    let (desk, runner) = (Desk::with("empty", ""), crate::common::runner());
+    let store = sandflux_runner::Store::new(&desk.path("out"));
+    for (keys, tolerance) in [("", 0.01), ("snapshot: (tolerance: 1e-7)", 1e-7)] {
+        let study = Study::parse("s", &small(keys), &desk.path(""), runner.limits()).unwrap();
+        let plan = study.plan(&runner).unwrap();
+        plan.execute(&store, Shard::WHOLE, &|_| ()).unwrap();
+        let found = Snapshot::of(&study, &plan.collect(&store));
+        let differences = |text: &str| {
+            desk.write("s.snap", text);
+            found.differences(&Snapshot::read(&desk.path("s.snap"), runner.limits()).unwrap())
+        };
+        let text = found.to_string();
+        let values: Vec<&str> = text
+            .split_whitespace()
+            .filter(|w| w.contains('e') && w.parse::<f64>().is_ok())
+            .collect();
+        assert_eq!(values.len(), 7, "{text}");
+        for (value, moved) in
+            values.iter().flat_map(|v| [-1.2, -0.8, 0.8, 1.2_f64].map(|moved| (v, moved)))
+        {
+            let changed = value.parse::<f64>().unwrap() * (1.0 + moved * tolerance);
+            let count = differences(&text.replacen(value, &changed.to_string(), 1)).len();
+            assert_eq!(count, usize::from(moved.abs() > 1.0), "{value}, moved by {moved}");
         }
+        assert_eq!(differences(&format!("\u{feff}{}", text.replace('\n', "\r\n"))), [""; 0]);
+        assert_eq!(differences(&text.replacen("flux_l1", "flux_l2", 1)).len(), 2);
+        assert_eq!(differences(&text.replacen("rt0", "p1", 1)).len(), 2);
     }
-    assert!(!settings().comparator().matches(&recorded, &load(&text.replace("rt0", "p1"))));
+}
+
+#[test]
+fn neither_a_failed_run_nor_a_slip_of_the_hand_is_recorded() {
+    let desk = Desk::with("s.ron", &small(""));
+    assert!(
+        desk.sandflux("study s.ron --snapshot s.ron --accept", 2)
+            .stderr
+            .contains("not the snapshot")
+    );
+    assert_eq!(desk.read("s.ron"), small(""));
+    let damaged = include_str!("snapshots/h.snap").replace("7.185e-2", "7,185e-2");
+    desk.write("s.snap", &damaged);
+    assert!(desk.sandflux(COMPARE, 2).stderr.contains("s.snap:4:"));
+    desk.write("s.ron", &small("").replace("tau: 0.05", "tau: 0.05, options: (max_iterations: 1)"));
+    assert!(desk.sandflux(ACCEPT, 1).stderr.contains("is not recorded"));
+    assert_eq!(desk.read("s.snap"), damaged);
 }

@@ -32,7 +32,11 @@ const CHORES: &[(&str, &str, Chore)] = &[
     ("dist", "Pack sandflux, the plugins and the manual into target/dist", dist::run),
     ("pours FILE…", "Check 20 seeded random pours on each terrain file", terrain::pours),
     ("bench [NAME…]", "Measure the speed targets, in about ten minutes", bench::run),
-    ("snapshots", "Rewrite the snapshots that no longer match", study::update_snapshots),
+    (
+        "snapshots [NAME…]",
+        "Record the studies' snapshots that no longer match",
+        study::update_snapshots,
+    ),
 ];
 
 fn main() -> ExitCode {

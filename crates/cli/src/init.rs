@@ -1,4 +1,4 @@
-//! `sandflux init`: a case and a study to start from.
+//! `sandflux init`: a case, a study and its snapshot to start from.
 
 use std::fs::{self, File};
 use std::io::Write;
@@ -9,9 +9,10 @@ use sandflux_runner::Error;
 
 use crate::output;
 
-const FILES: [(&str, &str); 2] = [
+const FILES: [(&str, &str); 3] = [
     ("case.ron", include_str!("../templates/case.ron")),
     ("study.ron", include_str!("../templates/study.ron")),
+    ("example.snap", include_str!("../templates/study.snap")),
 ];
 
 const EXAMPLES: &str = "\
@@ -19,9 +20,9 @@ Examples:
   sandflux init          here
   sandflux init my-pile  in a folder, which is made if need be";
 
-/// Write a commented case.ron and study.ron to start from
+/// Write a commented case.ron and study.ron to start from, and the study's snapshot
 ///
-/// If either file is there already, nothing is written.
+/// If one of the files is there already, nothing is written.
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
@@ -50,8 +51,9 @@ pub fn main(arguments: &Arguments) -> Result<(), Error> {
             return Err(Error::writing(path, &cause));
         }
     }
-    let [case, study] = paths.map(|path| path.display().to_string());
+    let [case, study, snapshot] = paths.map(|path| path.display().to_string());
     output::print(format_args!(
-        "Wrote {case} and {study}. Next:\n  sandflux run {case}\n  sandflux study {study}\n"
+        "Wrote {case}, {study} and {snapshot}. Next:\n  sandflux run {case}\n  sandflux study {study}\n  \
+         sandflux study {study} --snapshot {snapshot}\n"
     ))
 }

@@ -1,6 +1,7 @@
 //! The `sandflux` program.
 
 mod check;
+mod folder;
 mod init;
 mod output;
 mod plugins;
@@ -13,6 +14,7 @@ mod run;
 mod schemes;
 mod session;
 mod slurm;
+mod snapshot;
 mod study;
 
 use std::process::ExitCode;
@@ -61,7 +63,7 @@ fn main() -> ExitCode {
         Command::Run(arguments) => run::main(&session, &arguments),
         Command::Study(arguments) => study::main(&session, &arguments),
         Command::Pour(arguments) => pour::main(&session, &arguments),
-        Command::Schemes => schemes::main(&session),
+        Command::Schemes => schemes::main(&session.runner(&[])?),
         Command::CheckScheme(arguments) => check::main(&session, &arguments),
         Command::Init(arguments) => init::main(&arguments),
     });

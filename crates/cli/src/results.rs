@@ -1,9 +1,10 @@
 //! Results as CSV and JSON, at full precision.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use sandflux_report::csv_text;
-use sandflux_runner::study::{Outcome, Row, Series, SweepResult};
+use sandflux_runner::study::{Outcome, Row, Series, SweepResult, When};
 use sandflux_runner::{Error, Measure, Run, StepRecord};
 use serde_json::json;
 
@@ -20,12 +21,13 @@ pub fn write_run(out: &Path, run: &Run) -> Result<(), Error> {
 
 /// Writes `results.csv`, and `results.json` with the resolved input of each run.
 pub fn write_study(out: &Path, outcome: &Outcome) -> Result<(), Error> {
-    write_csv(&out.join("results.csv"), outcome.rows().map(row_line))?;
+    write_csv(&out.join("results.csv"), study_lines(outcome).into_iter())?;
     let runs = outcome.rows().map(|(sweep, series, row)| {
         json!({
             "sweep": sweep.name,
             "series": series.label,
             "value": row.value,
+            "setting": row.setting,
             "failure": row.failure,
             "summary": row.summary,
         })
@@ -64,7 +66,50 @@ fn step_line(step: &StepRecord) -> Line {
     values.map(|(name, value)| (name.into(), number(Some(value)))).into()
 }
 
-fn row_line((sweep, series, row): (&SweepResult, &Series, &Row)) -> Line {
+/// A line for each run at each time that it has errors for. The last has its norms in time.
+fn study_lines(outcome: &Outcome) -> Vec<Line> {
+    let timed = outcome.sweeps.iter().filter(|sweep| !sweep.over_time.is_empty());
+    let measures: BTreeSet<Measure> =
+        timed.clone().flat_map(|sweep| sweep.measures.clone()).collect();
+    let norms = timed.take(1).flat_map(|sweep| &sweep.over_time).map(|view| view.when);
+    let norms: Vec<_> = norms
+        .filter_map(|when| if let When::Over(norm) = when { Some(norm) } else { None })
+        .collect();
+    let mut lines = Vec::new();
+    for sweep in &outcome.sweeps {
+        let indices = sweep.series.iter().enumerate();
+        for (s, r) in indices.flat_map(|(s, series)| (0..series.rows.len()).map(move |r| (s, r))) {
+            let mut history = sweep.history(s, r).peekable();
+            while let Some((time, series, row)) = history.next() {
+                let (mut line, is_last) =
+                    (row_line(sweep, series, row, time), history.peek().is_none());
+                for (measure, norm) in
+                    measures.iter().flat_map(|m| norms.iter().map(move |n| (m, *n)))
+                {
+                    let view = sweep
+                        .over_time
+                        .iter()
+                        .find(|view| is_last && view.when == When::Over(norm));
+                    let found = view.map(|view| &view.series[s]);
+                    let maps = found.map(|series| {
+                        [&series.rows[r].errors, &series.rows[r].orders, &series.fitted]
+                    });
+                    for (index, suffix) in ["", "_order", "_fitted_order"].into_iter().enumerate() {
+                        let value = maps.and_then(|maps| maps[index].get(measure).copied());
+                        line.push((
+                            format!("{}_{}{suffix}", measure.name(), norm.name()),
+                            number(value),
+                        ));
+                    }
+                }
+                lines.push(line);
+            }
+        }
+    }
+    lines
+}
+
+fn row_line(sweep: &SweepResult, series: &Series, row: &Row, time: f64) -> Line {
     let summary = row.summary.as_ref();
     let words = [
         ("sweep", &*sweep.name),
@@ -72,24 +117,33 @@ fn row_line((sweep, series, row): (&SweepResult, &Series, &Row)) -> Line {
         ("series", &series.label),
         ("scheme", &series.scheme),
         ("solver", summary.and_then(|summary| summary.solver.as_deref()).unwrap_or_default()),
-        ("parameter", sweep.parameter.map_or("", |parameter| parameter.name())),
+        ("options", &row.options),
+        ("mesh", row.mesh.as_deref().unwrap_or_default()),
+        ("parameter", &sweep.varied),
         ("status", row.status()),
     ];
     let numbers = [
+        ("value", row.value),
         ("h", row.h),
         ("tau", row.tau),
         ("r", Some(row.r)),
         ("epsilon", row.epsilon),
+        ("repose", Some(row.repose)),
+        ("t_end", Some(row.t_end)),
+        ("time", Some(time)),
         ("cells", summary.map(|summary| summary.cells as f64)),
         ("steps", summary.map(|summary| summary.steps as f64)),
         ("retries", summary.map(|summary| summary.retries as f64)),
         ("iterations", summary.map(|summary| summary.iterations as f64)),
         ("solve_seconds", summary.map(|summary| summary.solve_seconds)),
         ("imbalance", summary.map(|summary| summary.volume.imbalance())),
+        ("kept", summary.map(|summary| summary.volume.kept)),
+        ("peak_thickness", summary.map(|summary| summary.thickness.max)),
     ];
     let notes = [
         ("against", &*sweep.against),
         ("version", summary.map_or("", |summary| &summary.version)),
+        ("build", summary.map_or("", |summary| &summary.build)),
         ("message", row.failure.as_deref().and_then(|f| f.lines().next()).unwrap_or_default()),
     ];
     let cell = |(name, words): (&str, &str)| (name.to_owned(), csv_text(words).into_owned());

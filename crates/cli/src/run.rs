@@ -9,7 +9,7 @@ use sandflux_runner::{Case, Error, Run};
 use sandflux_terrain::Terrain;
 
 use crate::session::Session;
-use crate::{output, rasters, report, results};
+use crate::{folder, output, rasters, report, results};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -49,13 +49,24 @@ pub fn execute(
         rasters::check(out, terrain, &file)?;
     }
     let run = solve(session, case, out)?;
+    let earlier = folder::Earlier::survey(out);
     let report = frames::write(out, &run, || report::of_run(&run))?;
     results::write_run(out, &run)?;
     terrain.map_or(Ok(()), |terrain| rasters::write(out, terrain, &run))?;
     report::save(out, report)?;
+    earlier.replace(&files(out, &run, terrain), &Vec::from_iter(case.domain_file()))?;
     session.store(out).forget(&run);
     output::print(format_args!("{}Results are in {}\n", run.summary, out.display()))?;
     Ok(run)
+}
+
+/// The files of a run, but for those of its report.
+fn files(out: &Path, run: &Run, terrain: Option<&Terrain>) -> Vec<PathBuf> {
+    let frames = (0..run.frames.len() - 1).map(|index| out.join(frames::frame_name(index)));
+    let rasters =
+        ["thickness", "surface"].map(|name| terrain.map(|t| t.raster().files(&out.join(name))));
+    let own = folder::OF_RUN.map(|name| out.join(name));
+    own.into_iter().chain(frames).chain(rasters.into_iter().flatten().flatten()).collect()
 }
 
 /// Solves a case, with a progress bar and with checkpoints in `out`. These stay until

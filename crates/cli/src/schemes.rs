@@ -1,12 +1,11 @@
 //! The schemes that are linked into the program, and `sandflux schemes`.
 
-use sandflux_runner::Error;
+use sandflux_runner::{Error, Runner};
 use sandflux_scheme::{Factory, Registry};
 use sandflux_scheme_p1::P1;
 use sandflux_scheme_rt0::{Rt0, Rt0Upwind};
 
 use crate::output;
-use crate::session::Session;
 
 /// The scheme of a case on terrain that names none.
 pub const ON_TERRAIN: &str = "rt0-upwind";
@@ -21,8 +20,7 @@ pub fn built_in() -> Result<Registry, Error> {
     Ok(registry)
 }
 
-pub fn main(session: &Session) -> Result<(), Error> {
-    let runner = session.runner(&[])?;
+pub fn main(runner: &Runner) -> Result<(), Error> {
     let entries: Vec<String> = runner.registry().iter().map(describe).collect();
     output::print(entries.join("\n"))
 }

@@ -27,6 +27,9 @@ pub struct Flags {
     /// Write a checkpoint this often [default: 5, or less often if they are slow to write]
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     checkpoint_seconds: Option<Duration>,
+    /// Take up the runs and checkpoints that other builds left in the output folder
+    #[arg(long, global = true)]
+    pub reuse: bool,
     #[command(flatten)]
     limits: LimitFlags,
 }
@@ -123,6 +126,7 @@ impl Session {
 
     /// The store of an output folder.
     pub fn store(&self, out: &Path) -> Store {
-        self.flags.checkpoint_seconds.into_iter().fold(Store::new(out), Store::with_interval)
+        let store = Store::new(out).with_other_builds(self.flags.reuse);
+        self.flags.checkpoint_seconds.into_iter().fold(store, Store::with_interval)
     }
 }

@@ -1,14 +1,14 @@
 //! `sandflux study`: solves what a study lacks, and writes its tables.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use sandflux_runner::study::{Event, Plan, Shard, Study, Tally};
+use sandflux_runner::study::{Event, Outcome, Plan, Shard, Study, Tally};
 use sandflux_runner::{Error, Limits, Runner, Store};
 
 use crate::session::Session;
-use crate::{output, report, results, slurm};
+use crate::snapshot::Regression;
+use crate::{folder, output, report, results, slurm, snapshot};
 
 /// The name and text of each study in `experiments`.
 const SHIPPED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/studies.rs"));
@@ -17,11 +17,12 @@ const EXAMPLES: &str = "\
 Examples:
   sandflux study convergence                    a shipped study, into out/convergence
   sandflux study mine.ron --out results         computes only what is missing or changed
+  sandflux study mine.ron --snapshot mine.snap  fails if a number has moved; --accept records
   sandflux study mine.ron --slurm -- --time=90  as a Slurm job array
   sandflux study mine.ron --shard 2/8           one share, for another scheduler; and then
   sandflux study mine.ron --collect             the tables and the report";
 
-/// Sweep a case over h, τ, r or ε, and measure errors and orders
+/// Sweep a case over h, τ, r, ε, meshes, an option or the repose, and measure errors and orders
 ///
 /// Writes results.csv, results.json, report.html, and tables in Markdown and LaTeX.
 #[derive(Args)]
@@ -38,19 +39,23 @@ pub struct Arguments {
     /// Solve nothing; write the tables and the report from the stored runs
     #[arg(long, group = "mode")]
     collect: bool,
+    /// With --collect, leave out the runs that other builds stored
+    #[arg(long, requires = "collect", conflicts_with = "reuse")]
+    no_reuse: bool,
     /// Submit the missing runs as a Slurm job array, and a job that collects them
     #[arg(long, group = "mode")]
     slurm: bool,
     /// Check the study and count its missing runs, but solve and write nothing
     #[arg(long, group = "mode")]
     dry_run: bool,
-    /// Options for sbatch
-    #[arg(last = true, value_name = "SBATCH_OPTIONS")]
-    sbatch: Vec<String>,
+    #[command(flatten)]
+    snapshot: snapshot::Arguments,
+    #[command(flatten)]
+    jobs: slurm::Arguments,
 }
 
 pub fn main(session: &Session, arguments: &Arguments) -> Result<(), Error> {
-    if !arguments.sbatch.is_empty() && !arguments.slurm {
+    if !arguments.jobs.sbatch.is_empty() && !arguments.slurm {
         return Err(Error::Input("what follows `--` is for sbatch, and needs --slurm".into()));
     }
     let study = open(&arguments.study, &session.limits)?;
@@ -74,13 +79,22 @@ fn conduct(
     let out = output::folder(arguments.out.as_deref(), &arguments.study)?;
     let plan = study.plan(runner)?;
     report::check_study(study, plan.outline())?;
-    let store = session.store(&out);
+    let regression = Regression::open(&arguments.snapshot, &session.limits)?;
+    let mut store = session.store(&out);
+    if arguments.collect {
+        store = store.with_other_builds(!arguments.no_reuse);
+    } else if let (false, count @ 1..) = (session.flags.reuse, plan.stored_by_other_builds(&store))
+    {
+        output::note(format!(
+            "Another build stored {count} of these runs; --reuse would take them up"
+        ));
+    }
     if arguments.dry_run {
         let missing = plan.unfinished_shards(&store, plan.runs())?.len();
         return output::print(format_args!("{} runs, {missing} to compute\n", plan.runs()));
     }
     if arguments.slurm {
-        if slurm::submit(session, &plan, &out, &arguments.sbatch)? {
+        if slurm::submit(session, &plan, &out, &arguments.jobs, &arguments.snapshot)? {
             return Ok(());
         }
         output::note("Every run is in the store, so nothing is submitted");
@@ -91,21 +105,33 @@ fn conduct(
         }
     }
     let outcome = plan.collect(&store);
-    let summaries = || outcome.rows().filter_map(|(.., row)| row.summary.as_ref());
-    if arguments.collect && summaries().next().is_none() {
+    if arguments.collect && outcome.rows().all(|(.., row)| row.summary.is_none()) {
         // The tables of an earlier study are worth more than empty ones.
         let first = outcome.faults().into_iter().next().unwrap_or_default();
         let message = format!("{} has no finished run of this study: {first}", out.display());
         return Err(Error::Solve(message)
-            .with_help("the shards must use the same study, the same --out and the same build"));
+            .with_help("the shards must use the same study and the same --out"));
     }
-    let printed = output::print(&outcome);
-    results::write_study(&out, &outcome)?;
-    report::write_study(&out, study, &outcome)?;
-    let warnings: BTreeSet<&String> = summaries().flat_map(|s| &s.warnings).collect();
-    warnings.into_iter().for_each(|warning| tracing::warn!("{warning}"));
-    printed.and_then(|()| output::print(format_args!("\nResults are in {}\n", out.display())))?;
-    verdict(&outcome.faults())
+    publish(&out, study, &plan, &outcome)?;
+    let mut faults = outcome.faults();
+    if let Some(regression) = regression {
+        faults.extend(regression.judge(study, &outcome, session.flags.reuse)?);
+    }
+    verdict(&faults)
+}
+
+/// Prints the outcome, and writes its files.
+fn publish(out: &Path, study: &Study, plan: &Plan<'_>, outcome: &Outcome) -> Result<(), Error> {
+    let printed = output::print(outcome);
+    let earlier = folder::Earlier::survey(out);
+    results::write_study(out, outcome)?;
+    let reported = report::write_study(out, study, outcome);
+    earlier.replace(&folder::OF_STUDY.map(|name| out.join(name)), &plan.files())?;
+    reported?;
+    for warning in outcome.other_builds().into_iter().chain(outcome.warnings()) {
+        tracing::warn!("{warning}");
+    }
+    printed.and_then(|()| output::print(format_args!("\nResults are in {}\n", out.display())))
 }
 
 /// A file, or else a shipped study.

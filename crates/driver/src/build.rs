@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader};
 use std::sync::LazyLock;
 
+use sandflux_scheme::Factory;
 use twox_hash::XxHash3_128;
 
 /// The digest of the running program. One that cannot read itself reuses nothing.
@@ -13,6 +14,12 @@ pub(crate) static PROGRAM: LazyLock<String> = LazyLock::new(|| {
         File::open("/proc/self/exe").or_else(|_| std::env::current_exe().and_then(File::open));
     file.and_then(quick_digest).unwrap_or_else(|_| format!("{:?}", std::time::SystemTime::now()))
 });
+
+/// The start of the program's digest, and of that of the scheme's library if it has one.
+pub(crate) fn name(scheme: &Factory) -> String {
+    let library = scheme.fingerprint().map_or(String::new(), |digest| format!("+{digest:.12}"));
+    format!("{:.12}{library}", *PROGRAM)
+}
 
 /// Tells builds apart far sooner than SHA-256 would. Every command pays for this.
 fn quick_digest(file: File) -> io::Result<String> {

@@ -5,7 +5,7 @@ use sandflux_scheme::{Factory, Registry};
 use sandflux_timeloop::{Context, Problem, Resolved, Run, Slot, Store, Summary};
 use sha2::{Digest, Sha256};
 
-use crate::build::PROGRAM;
+use crate::build::{self, PROGRAM};
 use crate::{Cache, watches};
 
 /// The version of the layout of [`Summary`].
@@ -90,9 +90,9 @@ impl Runner {
     ) -> Result<Run, Error> {
         let cache = Cache::default();
         let resolved = self.resolve(case, &cache)?;
+        let store = store.opened_for([&resolved.summary].into_iter());
         let slot = store.wait_for(&resolved.summary.key)?;
-        let run = self.solve_in(&resolved, &cache, Some(&slot), progress);
-        run.inspect_err(|_| store.release(&resolved.summary.key))
+        self.solve_in(&resolved, &cache, Some(&slot), progress).inspect_err(|_| slot.release())
     }
 
     #[doc(hidden)]
@@ -138,6 +138,7 @@ impl Runner {
         let mut summary = Summary::default();
         summary.format = SUMMARY_FORMAT;
         summary.version = env!("CARGO_PKG_VERSION").into();
+        summary.build = build::name(&factory);
         summary.title.clone_from(&case.title);
         summary.scheme.clone_from(&info.name);
         summary.solver.clone_from(&case.solver);

@@ -43,6 +43,7 @@ pub mod study {
     //! The last two steps may happen in different processes.
 
     pub use sandflux_study::{
-        Check, Event, Outcome, Parameter, Plan, Row, Series, Shard, Study, SweepResult, Tally,
+        Check, Event, Formulas, Outcome, Parameter, Plan, Row, Series, Shard, Snapshot, Study,
+        SweepResult, Tally, TimeNorm, When,
     };
 }

@@ -78,9 +78,16 @@ impl Plan<'_> {
     /// # Errors
     /// [`Error::Input`] if one of those runs would be refused.
     pub fn unfinished_shards(&self, store: &Store, count: usize) -> Result<Vec<usize>, Error> {
-        let missing = self.missing(store, Shard::WHOLE)?;
+        let missing = self.missing(&self.open(store), Shard::WHOLE)?;
         let shards: BTreeSet<usize> = missing.iter().map(|job| job % count.max(1) + 1).collect();
         Ok(shards.into_iter().collect())
+    }
+
+    /// How many runs the store lacks, but has from other builds.
+    #[doc(hidden)]
+    pub fn stored_by_other_builds(&self, store: &Store) -> usize {
+        let store = self.open(&store.clone().with_other_builds(true));
+        self.jobs.iter().filter(|job| store.has_only_from_others(&job.run.summary.key)).count()
     }
 
     /// Solves the shard's runs that the store lacks, longest first, on as many threads
@@ -95,6 +102,7 @@ impl Plan<'_> {
         shard: Shard,
         observe: &(dyn Fn(Event<'_>) + Sync),
     ) -> Result<Tally, Error> {
+        let store = &self.open(store);
         let missing = self.missing(store, shard)?;
         observe(Event::Queued(missing.len()));
         let queue = Mutex::new(Queue {

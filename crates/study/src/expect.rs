@@ -1,11 +1,11 @@
 //! Holds results against what a study expects, and against what others have published.
 
 use sandflux_case::Error;
-use sandflux_case::input::Place;
+use sandflux_case::input::{Place, outline};
 use sandflux_case::number::percent;
 
-use crate::spec::{Expectation, Sweep};
-use crate::{Check, Measure, Row, Series, SweepResult};
+use crate::spec::{Expectation, Raw, Sweep};
+use crate::{Check, Measure, Parameter, Row, Series, SweepResult, When};
 
 /// Refuses an expectation that could never be tested, and enters the published values.
 pub(crate) fn prepare(sweep: &Sweep, place: &Place, result: &mut SweepResult) -> Result<(), Error> {
@@ -16,7 +16,14 @@ pub(crate) fn prepare(sweep: &Sweep, place: &Place, result: &mut SweepResult) ->
         if min.or(max).is_none() || !ordered || !min.iter().chain(&max).all(|v| v.is_finite()) {
             return Err(place.error("give a finite `min`, a finite `max`, or both in order"));
         }
-        let needed = if matches!(expectation, Expectation::Order { .. }) { 2 } else { 1 };
+        let is_order = matches!(expectation, Expectation::Order { .. });
+        let sizes = result.series.iter().flat_map(|series| &series.rows).map(|row| row.size);
+        let numeric = result.parameter != Some(Parameter::Repose) && sizes.flatten().count() > 0;
+        if is_order && result.parameter.is_some() && !numeric {
+            return Err(place.error(format!("there are no orders in `{}`", result.varied)));
+        }
+        check_time(expectation, &sweep.times, &place)?;
+        let needed = if is_order { 2 } else { 1 };
         selection.check(result, needed, &place)?;
         show(result, measure);
     }
@@ -26,7 +33,8 @@ pub(crate) fn prepare(sweep: &Sweep, place: &Place, result: &mut SweepResult) ->
         if published.at.is_none() && result.parameter.is_some() {
             return Err(place.error("say which run this belongs to with `at`"));
         }
-        let selection = Selection { scheme: published.scheme.as_deref(), at: published.at };
+        let selection =
+            Selection { scheme: published.scheme.as_deref(), at: published.at.as_ref().map(text) };
         selection.check(result, 1, &place)?;
         for series in result.series.iter_mut().filter(|series| selection.has_series(series)) {
             for row in series.rows.iter_mut().filter(|row| selection.has_row(row)) {
@@ -43,9 +51,10 @@ pub(crate) fn judge(sweep: &Sweep, result: &SweepResult) -> Vec<Check> {
     let mut checks = Vec::new();
     for expectation in &sweep.expect {
         let (measure, bounds, selection) = parts(expectation);
-        let name = measure.name();
+        let (name, when) = (measure.name(), when(expectation));
+        let result = result.over_time.iter().find(|view| view.when == when).unwrap_or(result);
         for series in result.series.iter().filter(|series| selection.has_series(series)) {
-            let label = &series.label;
+            let label = series.label.clone() + &when.suffix();
             if matches!(expectation, Expectation::Order { .. }) {
                 let complete = series.rows.iter().all(|row| row.failure.is_none());
                 let order = series.fitted.get(&measure).filter(|_| complete);
@@ -54,9 +63,7 @@ pub(crate) fn judge(sweep: &Sweep, result: &SweepResult) -> Vec<Check> {
                 continue;
             }
             for row in series.rows.iter().filter(|row| selection.has_row(row)) {
-                let at = result.parameter.zip(row.value);
-                let at =
-                    at.map(|(parameter, value)| format!(" at {} = {value}", parameter.symbol()));
+                let at = row.setting.as_ref().map(|at| format!(" at {} = {at}", result.symbol()));
                 let subject = format!("{name} for {label}{}", at.unwrap_or_default());
                 checks.push(verdict(&subject, row.errors.get(&measure), bounds, percent));
             }
@@ -91,20 +98,43 @@ fn show(result: &mut SweepResult, measure: Measure) {
 }
 
 fn parts(expectation: &Expectation) -> (Measure, [Option<f64>; 2], Selection<'_>) {
-    match expectation {
-        Expectation::Order { measure, min, max, scheme } => {
-            (*measure, [*min, *max], Selection { scheme: scheme.as_deref(), at: None })
+    let (Expectation::Order { measure, min, max, scheme, .. }
+    | Expectation::Error { measure, min, max, scheme, .. }) = expectation;
+    let at =
+        if let Expectation::Error { at, .. } = expectation { at.as_ref().map(text) } else { None };
+    (*measure, [*min, *max], Selection { scheme: scheme.as_deref(), at })
+}
+
+fn text(at: &Raw) -> String {
+    outline::compact(at.get_ron()).trim_matches('"').into()
+}
+
+fn when(expectation: &Expectation) -> When {
+    let (Expectation::Order { time, norm, .. } | Expectation::Error { time, norm, .. }) =
+        expectation;
+    time.map(When::At).or(norm.map(When::Over)).unwrap_or(When::End)
+}
+
+fn check_time(expectation: &Expectation, times: &[f64], place: &Place) -> Result<(), Error> {
+    let (Expectation::Order { time, norm, .. } | Expectation::Error { time, norm, .. }) =
+        expectation;
+    match (time, norm) {
+        (Some(_), Some(_)) => Err(place.at("norm").error("give `time` or `norm`, not both")),
+        (Some(time), _) if !times.contains(time) => {
+            Err(place.at("time").error("this is not one of the sweep's `times`"))
         }
-        Expectation::Error { measure, min, max, scheme, at } => {
-            (*measure, [*min, *max], Selection { scheme: scheme.as_deref(), at: *at })
+        (_, Some(_)) if times.is_empty() => {
+            Err(place.at("norm").error("a norm in time needs the sweep's `times`"))
         }
+        _ => Ok(()),
     }
 }
 
 /// The rows that a statement is about: those with errors, of one scheme or label, at one value.
 struct Selection<'a> {
     scheme: Option<&'a str>,
-    at: Option<f64>,
+    /// A number, or a value in words such as the name of a mesh.
+    at: Option<String>,
 }
 
 impl Selection<'_> {
@@ -116,8 +146,11 @@ impl Selection<'_> {
     }
 
     fn has_row(&self, row: &Row) -> bool {
-        (row.exact.is_some() || row.reference.is_some())
-            && (self.at.is_none() || self.at == row.value)
+        let is_at = |at: &String| {
+            row.setting.as_ref() == Some(at)
+                || at.parse().is_ok_and(|at: f64| row.value == Some(at))
+        };
+        row.truth.is_some() && self.at.as_ref().is_none_or(is_at)
     }
 
     /// Each chosen series must have `needed` rows.
@@ -130,7 +163,7 @@ impl Selection<'_> {
         if chosen.all(|s| s.rows.iter().filter(|row| self.has_row(row)).count() >= needed) {
             return Ok(());
         }
-        let cause = match self.at {
+        let cause = match &self.at {
             Some(at) => format!("no run of this sweep has an error at {at}"),
             None if needed > 1 => "an order needs two runs with errors".into(),
             None => "no run of this sweep has an error".into(),

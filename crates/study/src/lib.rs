@@ -6,19 +6,30 @@
 //!
 //! What `sandflux-runner` exports of this crate is supported. The rest may change.
 
+mod changes;
 mod collect;
 mod execute;
 mod expand;
 mod expect;
+mod formulas;
 mod measure;
 mod outcome;
+mod parameter;
 mod plan;
+mod row;
+mod setting;
+mod snapshot;
 mod spec;
 mod study;
 mod table;
+mod truth;
 
 pub use execute::{Event, Shard, Tally};
+pub use formulas::Formulas;
 pub use measure::{Extrapolation, Measure};
-pub use outcome::{Check, Outcome, Parameter, Row, Series, SweepResult};
+pub use outcome::{Check, Outcome, Series, SweepResult};
+pub use parameter::{Parameter, TimeNorm, When};
 pub use plan::Plan;
+pub use row::Row;
+pub use snapshot::Snapshot;
 pub use study::Study;

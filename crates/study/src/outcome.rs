@@ -1,49 +1,10 @@
 //! What a study found.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use sandflux_case::Error;
-use sandflux_model::Exact;
-use sandflux_timeloop::{Kind, Run, Store, Summary};
+use sandflux_timeloop::Summary;
 
-use crate::{Extrapolation, Measure};
-
-/// A parameter that a sweep can vary.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Parameter {
-    /// The size of the cells.
-    H,
-    /// The time step.
-    Tau,
-    /// The exponent of the flux law.
-    R,
-    /// The width of M_ε.
-    Epsilon,
-}
-
-impl Parameter {
-    pub(crate) const ALL: [Self; 4] = [Self::H, Self::Tau, Self::R, Self::Epsilon];
-
-    /// Its key in a case.
-    pub fn name(self) -> &'static str {
-        ["h", "tau", "r", "epsilon"][self as usize]
-    }
-
-    /// Its symbol in the paper.
-    pub fn symbol(self) -> &'static str {
-        ["h", "τ", "r", "ε"][self as usize]
-    }
-
-    /// The distance of a value from its limit, in which orders are taken: r − 1 for r.
-    pub fn abscissa(self, value: f64) -> f64 {
-        value - self.limit()
-    }
-
-    pub(crate) fn limit(self) -> f64 {
-        if self == Self::R { 1.0 } else { 0.0 }
-    }
-}
+use crate::{Extrapolation, Measure, Parameter, Row, When};
 
 /// The results of a study.
 #[derive(Debug, Clone)]
@@ -77,6 +38,44 @@ impl Outcome {
         });
         failed.chain(missed).collect()
     }
+
+    /// The warnings of its runs and of their references, each after the name of its run.
+    pub fn warnings(&self) -> Vec<String> {
+        let named = self.runs().flat_map(|(name, _, summary)| {
+            summary.warnings.iter().map(move |warning| format!("{name}: {warning}"))
+        });
+        named.collect()
+    }
+
+    /// A message for each other build of the program, or of a plugin, whose runs it holds.
+    pub fn other_builds(&self) -> Vec<String> {
+        let mut names: BTreeMap<String, Vec<String>> = BTreeMap::new();
+        for (name, _, summary) in self.runs().filter(|(_, key, summary)| **key != summary.key) {
+            names.entry(summary.maker()).or_default().push(name);
+        }
+        let all = self.runs().count();
+        let message = |(maker, names): (String, Vec<String>)| match names.len() {
+            count if count == all => {
+                format!("all {count} run(s) were stored by another build, {maker}")
+            }
+            count => format!(
+                "{count} of {all} runs were stored by another build, {maker}: {}",
+                names.join("; ")
+            ),
+        };
+        names.into_iter().map(message).collect()
+    }
+
+    /// The name, key and summary of each distinct run that has a result.
+    fn runs(&self) -> impl Iterator<Item = (String, &String, &Summary)> {
+        let mut seen = BTreeSet::new();
+        let runs = self.rows().flat_map(|(sweep, series, row)| {
+            row.runs().map(move |(words, key, summary)| {
+                (words.to_owned() + &sweep.label(series, row), key, summary)
+            })
+        });
+        runs.filter(move |(_, key, _)| seen.insert(*key))
+    }
 }
 
 /// The results of one sweep.
@@ -91,6 +90,8 @@ pub struct SweepResult {
     pub case: String,
     /// What varies along each series; `None` if each has one run.
     pub parameter: Option<Parameter>,
+    /// Its name, which for an option is the option's own; empty if nothing varies.
+    pub varied: String,
     /// What the errors are taken against, in words.
     pub against: String,
     /// The measures that its tables and plots show.
@@ -99,14 +100,44 @@ pub struct SweepResult {
     pub series: Vec<Series>,
     /// Its expectations.
     pub checks: Vec<Check>,
+    /// When its errors are taken: at the end, unless it is one of another's `over_time`.
+    pub when: When,
+    /// The same series and rows, with their errors and orders at each of the sweep's `times`
+    /// and then in each norm in time. Empty if it has no `times`.
+    pub over_time: Vec<SweepResult>,
 }
 
 impl SweepResult {
+    /// The symbol of what varies.
+    pub fn symbol(&self) -> &str {
+        match self.parameter {
+            None | Some(Parameter::Option) => &self.varied,
+            Some(parameter) => parameter.symbol(),
+        }
+    }
+
+    /// The row with these indices at each time that it has errors for, the end last.
+    pub fn history(&self, series: usize, row: usize) -> impl Iterator<Item = (f64, &Series, &Row)> {
+        let last = &self.series[series].rows[row];
+        let earlier = self.over_time.iter().filter_map(|view| match view.when {
+            When::At(time) if time < last.t_end => Some((time, view)),
+            _ => None,
+        });
+        let end = last.summary.as_ref().map_or(last.t_end, |summary| summary.time.min(last.t_end));
+        let views = earlier.chain([(end, self)]);
+        views.map(move |(time, view)| (time, &view.series[series], &view.series[series].rows[row]))
+    }
+
     /// Names a row in a message.
     pub(crate) fn label(&self, series: &Series, row: &Row) -> String {
-        let value = self.parameter.zip(row.value);
-        let value = value.map(|(parameter, value)| format!(", {} = {value}", parameter.name()));
-        format!("sweep \"{}\", {}{}", self.name, series.label, value.unwrap_or_default())
+        let value = row.setting.as_ref().map(|value| format!(", {} = {value}", self.varied));
+        format!(
+            "sweep \"{}\", {}{}{}",
+            self.name,
+            series.label,
+            value.unwrap_or_default(),
+            self.when.suffix()
+        )
     }
 }
 
@@ -118,97 +149,12 @@ pub struct Series {
     pub label: String,
     /// Its scheme.
     pub scheme: String,
-    /// Its runs, coarsest first.
+    /// Its runs, coarsest first; for an option or the repose, as they are listed.
     pub rows: Vec<Row>,
     /// The least-squares order of each measure.
     pub fitted: BTreeMap<Measure, f64>,
     /// Where there is no exact solution, the limits of the totals that converge monotonically.
     pub extrapolations: Vec<Extrapolation>,
-}
-
-/// One run of a series. Errors are fractions, not per cent.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Row {
-    /// The value of the varied parameter.
-    pub value: Option<f64>,
-    /// The size of the cells, if the case gives it.
-    pub h: Option<f64>,
-    /// The time step, if the case gives it.
-    pub tau: Option<f64>,
-    /// The width of M_ε, if the case gives it.
-    pub epsilon: Option<f64>,
-    /// The exponent of the flux law.
-    pub r: f64,
-    /// The times of its frames: zero, those in `keep`, and the end.
-    pub times: Vec<f64>,
-    /// Its totals, if it was solved.
-    pub summary: Option<Summary>,
-    /// Why it, or its reference, has no result.
-    pub failure: Option<String>,
-    /// Its errors.
-    pub errors: BTreeMap<Measure, f64>,
-    /// The orders from the row before to this one.
-    pub orders: BTreeMap<Measure, f64>,
-    /// The errors that others have published.
-    pub published: BTreeMap<Measure, f64>,
-    pub(crate) key: String,
-    pub(crate) reference: Option<String>,
-    pub(crate) exact: Option<Exact>,
-    pub(crate) store: Option<Store>,
-    /// Whether the failure is only that a run has yet to be computed.
-    pub(crate) missing: bool,
-}
-
-impl Row {
-    /// "ok", "failed", or "missing" if it or its reference has yet to be computed.
-    pub fn status(&self) -> &'static str {
-        match &self.failure {
-            None => "ok",
-            Some(_) if self.missing => "missing",
-            Some(_) => "failed",
-        }
-    }
-
-    /// Its mesh, history and frames.
-    ///
-    /// # Errors
-    /// If it has no sound result in the store.
-    pub fn load(&self) -> Result<Run, Error> {
-        self.fetch(&self.key).map_err(|lack| Error::Io(lack.to_string()))
-    }
-
-    /// The exact solution that its errors are taken against.
-    pub fn exact(&self) -> Option<&Exact> {
-        self.exact.as_ref()
-    }
-
-    /// A stored run, or why there is none.
-    pub(crate) fn fetch(&self, key: &str) -> Result<Run, Lack> {
-        let store = self.store.as_ref().ok_or(Lack::Absent)?;
-        match store.read(key, Kind::Result) {
-            Some(Ok(record)) => Ok(record.run),
-            Some(Err(cause)) => Err(Lack::Damaged(cause)),
-            None => Err(store.failure(key).map_or(Lack::Absent, Lack::Failed)),
-        }
-    }
-
-    /// Records why it has no errors.
-    pub(crate) fn fail(&mut self, prefix: &str, lack: &Lack) {
-        self.failure = Some(format!("{prefix}{lack}"));
-        self.missing = matches!(lack, Lack::Absent);
-    }
-}
-
-/// Why a store has no result for a run.
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum Lack {
-    #[error("not computed yet; run the study to compute what is missing")]
-    Absent,
-    #[error("its stored result is damaged ({0}); run the study again")]
-    Damaged(String),
-    #[error("{0}")]
-    Failed(String),
 }
 
 /// An expectation, held against one series.

@@ -1,17 +1,18 @@
 //! The runs that a study needs, and the tables that they will fill.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
 
 use sandflux_case::input::Place;
 use sandflux_case::{Case, Error, bound};
 use sandflux_driver::{Cache, Runner};
-use sandflux_model::Exact;
-use sandflux_scheme::Boundary;
-use sandflux_timeloop::Resolved;
+use sandflux_timeloop::{Resolved, Store};
 
-use crate::expand::Variants;
+use crate::expand::{Variants, expand, row_count};
+use crate::row::Truth;
 use crate::spec::{Against, Sweep};
-use crate::{Measure, Outcome, Row, Series, Study, SweepResult, expect};
+use crate::truth::{Truths, mean_cell_size};
+use crate::{Measure, Outcome, Parameter, Row, Series, Study, SweepResult, When, expect};
 
 /// A study, checked and expanded into its distinct runs.
 pub struct Plan<'a> {
@@ -38,7 +39,7 @@ impl Study {
         if self.spec.sweeps.is_empty() {
             return Err(listed.error("a study needs at least one sweep"));
         }
-        let rows = self.spec.sweeps.iter().map(|sweep| self.row_count(sweep)).sum();
+        let rows = self.spec.sweeps.iter().map(|sweep| row_count(self, sweep)).sum();
         bound(rows, runner.limits().runs, "runs", |message| listed.error(message))?;
         let document = &self.root.document;
         let outline = Outcome {
@@ -50,18 +51,28 @@ impl Study {
         let mut plan =
             Plan { study: self, runner, cache: Cache::default(), jobs: Vec::new(), outline };
         let cases = self.cases(runner.limits())?;
+        let cell_size = |case: &Case| {
+            // The digest comes first, since it points at the name of a file that is not there.
+            case.domain_file()
+                .map(|file| plan.cache.digest(case, &file, runner.limits()))
+                .transpose()?;
+            Ok(mean_cell_size(&plan.cache.site(case, runner.limits())?.domain.mesh))
+        };
         let mut expanded = Vec::new();
         for (index, sweep) in self.spec.sweeps.iter().enumerate() {
             let (name, case) = choose_case(sweep, &listed.at(index), &cases)?;
-            expanded.push((sweep, name, self.expand(sweep, &listed.at(index), case)?));
+            expanded.push((sweep, name, expand(self, sweep, &listed.at(index), case, &cell_size)?));
         }
-        // Every limit is checked before the first mesh is made. An exact solution is
-        // recognized on the mesh, so the sweeps that may have one get theirs now.
+        // Every limit is checked before the first mesh is generated. An exact solution is
+        // checked on the mesh, so the sweeps that may have one get theirs now.
         let mut to_mesh = Vec::new();
         for (sweep, _, series) in &expanded {
-            for (_, case) in series.iter().flat_map(|variants| &variants.cases) {
+            for case in series.iter().flat_map(|variants| &variants.cases).map(|v| &v.case) {
                 runner.resolve(case, &plan.cache)?;
-                if matches!(sweep.against, None | Some(Against::Exact | Against::ExactAtEpsilon)) {
+                if !matches!(
+                    sweep.against,
+                    Some(Against::Finest | Against::Reference(_) | Against::Nothing)
+                ) {
                     to_mesh.push(case);
                 }
             }
@@ -89,6 +100,17 @@ impl Plan<'_> {
         &self.outline
     }
 
+    /// The mesh and terrain files that its runs read.
+    #[doc(hidden)]
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.jobs.iter().filter_map(|job| job.run.case.domain_file()).collect()
+    }
+
+    /// The store, told of this plan's runs so that it can find those of other builds.
+    pub(crate) fn open(&self, store: &Store) -> Store {
+        store.opened_for(self.jobs.iter().map(|job| &job.run.summary))
+    }
+
     fn add_sweep(
         &mut self,
         sweep: &Sweep,
@@ -96,156 +118,105 @@ impl Plan<'_> {
         case_name: &str,
         all: Vec<Variants>,
     ) -> Result<SweepResult, Error> {
-        let parameter = sweep.vary.as_ref().map(|vary| vary.parts().0);
-        let name = sweep.name.as_deref().or(parameter.map(|p| p.name())).unwrap_or(case_name);
-        if self.outline.sweeps.iter().any(|other| other.name == name) {
-            let error = place.at("name").error(format!("there is already a sweep \"{name}\""));
-            return Err(error.with_help("give each sweep a `name` of its own"));
+        let mut result = heading(sweep, place, case_name);
+        if self.outline.sweeps.iter().any(|other| other.name == result.name) {
+            let message = format!("there is already a sweep \"{}\"", result.name);
+            return Err(place
+                .at("name")
+                .error(message)
+                .with_help("give each sweep a `name` of its own"));
         }
-        let mut result = SweepResult {
-            name: name.into(),
-            title: sweep.title.clone().unwrap_or_else(|| match parameter {
-                Some(parameter) if sweep.name.is_none() => {
-                    format!("Convergence in {}", parameter.symbol())
-                }
-                _ => name.into(),
-            }),
-            case: case_name.into(),
-            parameter,
-            against: String::new(),
-            measures: sweep.measures.clone(),
-            series: Vec::new(),
-            checks: Vec::new(),
-        };
-        let against = sweep.against.clone().unwrap_or_else(|| {
-            let mut cases = all.iter().flat_map(|variants| &variants.cases);
-            match cases.all(|(_, case)| matches!(self.exact(case, false), Ok(Ok(_)))) {
-                true => Against::Exact,
-                false if parameter.is_some() => Against::Finest,
-                false => Against::Nothing,
-            }
-        });
-        result.against = self.describe(&against, &place.at("against"))?;
+        let Self { study, runner, cache, jobs, .. } = self;
+        let truths = Truths { study, runner, cache, place: place.at("against") };
+        let cases = all.iter().flat_map(|variants| &variants.cases).map(|variant| &variant.case);
+        let against = truths.choose(sweep.against.as_ref(), result.parameter, cases)?;
+        result.against = truths.describe(&against)?;
         for variants in all {
-            let first = &variants.cases[0].1;
-            let scheme = self.runner.scheme_of(first)?.info().name.clone();
-            let solver = first.solver.as_ref().map(|solver| format!(" ({solver})"));
-            let label = variants.label.unwrap_or(scheme.clone() + &solver.unwrap_or_default());
-            let label = label + &variants.crossed;
-            if result.series.iter().any(|other| other.label == label) {
-                let error = place.at("schemes").error(format!("two series are named \"{label}\""));
+            let mut series = empty_series(runner, &variants)?;
+            if result.series.iter().any(|other| other.label == series.label) {
+                let error =
+                    place.at("schemes").error(format!("two series are named \"{}\"", series.label));
                 return Err(error.with_help("tell them apart, as in (scheme: \"…\", label: \"…\")"));
             }
-            let (fitted, extrapolations) = Default::default();
-            let mut series = Series { label, scheme, rows: Vec::new(), fitted, extrapolations };
-            for (value, case) in variants.cases {
-                let label = |row: &Row| result.label(&series, row);
-                let row = self.add_row(value, &case, &against, &place.at("against"), label)?;
+            for variant in &variants.cases {
+                let run = runner.resolve(&variant.case, cache)?;
+                let (mut row, reference) =
+                    (Row::new(variant, &run)?, truths.of(&against, &run, &variant.case)?);
+                let label = result.label(&series, &row);
+                row.truth = reference.0;
+                jobs.push(Job { label: label.clone(), run });
+                jobs.extend(
+                    reference.1.map(|run| Job { label: format!("reference of {label}"), run }),
+                );
                 series.rows.push(row);
             }
             if let (Against::Finest, [coarser @ .., finest]) = (&against, &mut series.rows[..]) {
-                coarser.iter_mut().for_each(|row| row.reference = Some(finest.key.clone()));
+                for (row, variant) in coarser.iter_mut().zip(&variants.cases) {
+                    truths.check_same_domain(
+                        &variant.case,
+                        &variants.cases[variants.cases.len() - 1].case,
+                    )?;
+                    row.truth = Some(Truth::Finest(finest.key.clone()));
+                }
             }
             result.series.push(series);
         }
+        let has_flux = !matches!(against, Against::Formula { flux: None, .. });
         if against == Against::Nothing {
+            if !sweep.times.is_empty() {
+                let error =
+                    place.at("times").error("this sweep has nothing to take errors against");
+                return Err(
+                    error.with_help("give `against`; or use `keep` to store fields for figures")
+                );
+            }
             result.measures.clear();
         } else if result.measures.is_empty() {
-            result.measures = vec![Measure::SurfaceL1, Measure::FluxL1];
+            result.measures.push(Measure::SurfaceL1);
+            result.measures.extend(has_flux.then_some(Measure::FluxL1));
         }
         expect::prepare(sweep, place, &mut result)?;
-        Ok(result)
-    }
-
-    fn add_row(
-        &mut self,
-        value: Option<f64>,
-        case: &Case,
-        against: &Against,
-        place: &Place,
-        label: impl Fn(&Row) -> String,
-    ) -> Result<Row, Error> {
-        let run = self.runner.resolve(case, &self.cache)?;
-        let mut times: Vec<f64> = case.keep.iter().copied().chain([0.0, case.t_end]).collect();
-        times.sort_by(f64::total_cmp);
-        times.dedup();
-        let mut row = Row {
-            value,
-            h: case.h,
-            tau: case.tau,
-            epsilon: case.epsilon,
-            r: case.exponent(),
-            times,
-            summary: None,
-            failure: None,
-            errors: BTreeMap::new(),
-            orders: BTreeMap::new(),
-            published: BTreeMap::new(),
-            key: run.summary.key.clone(),
-            reference: None,
-            exact: None,
-            store: None,
-            missing: false,
-        };
-        self.jobs.push(Job { label: label(&row), run });
-        match against {
-            Against::Exact | Against::ExactAtEpsilon => {
-                let exact = self.exact(case, *against == Against::ExactAtEpsilon)?;
-                row.exact = Some(exact.map_err(|reason| {
-                    place.error(reason).with_help("use `Finest`, or a `Reference`")
-                })?);
+        match result.measures.iter().find(|measure| measure.is_of_flux() && !has_flux) {
+            Some(measure) => {
+                Err(truths.place.error(format!("`{}` needs the exact `flux` here", measure.name())))
             }
-            Against::Reference(name) => {
-                let place = self.study.root.at("references").at(name);
-                let changed = self.study.spec.references[name].apply(case, &place);
-                if changed.t_end != case.t_end {
-                    return Err(place.at("t_end").error("a reference ends when its run does"));
-                }
-                let run = self.runner.resolve(&changed, &self.cache)?;
-                if run.summary.key != row.key {
-                    row.reference = Some(run.summary.key.clone());
-                    self.jobs.push(Job { label: format!("reference of {}", label(&row)), run });
-                }
-            }
-            Against::Finest | Against::Nothing => {}
+            None => Ok(result),
         }
-        Ok(row)
     }
+}
 
-    /// The exact solution of a case, or why none is known.
-    fn exact(&self, case: &Case, regularized: bool) -> Result<Result<Exact, String>, Error> {
-        let domain = &self.cache.site(case, self.runner.limits())?.domain;
-        let (support, slope) = (case.support_on(domain)?, case.slope()?);
-        let walled = case.boundary_on(domain)?.contains(&Boundary::Wall);
-        if case.initial.is_some() {
-            return Ok(Err("no exact solution is known for a case with an initial pile".into()));
-        }
-        if regularized && case.epsilon.is_none() {
-            return Ok(Err("the case gives no `epsilon`".into()));
-        }
-        let epsilon = case.epsilon.filter(|_| regularized).unwrap_or(0.0);
-        let exact = Exact::of(&domain.mesh, &support, &case.sources, slope, !walled)
-            .map(|exact| exact.regularized(epsilon))
-            .and_then(|exact| exact.at(case.t_end).map(|_| exact));
-        Ok(exact.map_err(|reason| reason.to_string()))
+/// A sweep's names and title, with no series yet.
+fn heading(sweep: &Sweep, place: &Place, case_name: &str) -> SweepResult {
+    let varied = sweep.varied(place).and_then(|(settings, _)| settings.into_iter().next());
+    let name = sweep.name.as_deref().or(varied.as_ref().map(|s| s.name())).unwrap_or(case_name);
+    let title = match varied.as_ref().filter(|_| sweep.name.is_none()) {
+        Some(s) if s.parameter() == Parameter::Mesh => "Convergence on a family of meshes".into(),
+        Some(s) if s.parameter().refines() => format!("Convergence in {}", s.symbol()),
+        Some(s) => format!("Dependence on {}", s.symbol()),
+        None => name.into(),
+    };
+    SweepResult {
+        name: name.into(),
+        title: sweep.title.clone().unwrap_or(title),
+        case: case_name.into(),
+        parameter: varied.as_ref().map(|setting| setting.parameter()),
+        varied: varied.as_ref().map_or("", |setting| setting.name()).into(),
+        against: String::new(),
+        measures: sweep.measures.clone(),
+        series: Vec::new(),
+        checks: Vec::new(),
+        when: When::End,
+        over_time: Vec::new(),
     }
+}
 
-    fn describe(&self, against: &Against, place: &Place) -> Result<String, Error> {
-        let references = &self.study.spec.references;
-        Ok(match against {
-            Against::Exact => "the exact solution".into(),
-            Against::ExactAtEpsilon => "the exact solution at the same ε".into(),
-            Against::Finest => "the finest run".into(),
-            Against::Nothing => "nothing".into(),
-            Against::Reference(name) => {
-                let changes = references.get(name).ok_or_else(|| {
-                    (place.error(format!("`references` has no \"{name}\"")))
-                        .with_choices(name, references.keys())
-                })?;
-                changes.label.clone().unwrap_or(format!("the same run with {}", changes.describe()))
-            }
-        })
-    }
+fn empty_series(runner: &Runner, variants: &Variants) -> Result<Series, Error> {
+    let first = &variants.cases[0].case;
+    let scheme = runner.scheme_of(first)?.info().name.clone();
+    let solver = first.solver.as_ref().map(|solver| format!(" ({solver})"));
+    let label = variants.label.clone().unwrap_or(scheme.clone() + &solver.unwrap_or_default());
+    let (rows, fitted, extrapolations) = Default::default();
+    Ok(Series { label: label + &variants.crossed, scheme, rows, fitted, extrapolations })
 }
 
 fn choose_case<'a>(

@@ -4,11 +4,15 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use ron::value::RawValue;
+use sandflux_case::input::Place;
+use sandflux_model::{Formula, Repose};
 use serde::Deserialize;
 
-use crate::{Measure, Parameter};
+use crate::changes::Changes;
+use crate::setting::Setting;
+use crate::{Measure, TimeNorm};
 
-/// A case or scheme is a string or a struct, so it is read raw and then by its opening.
+/// A value whose type depends on how it is written, so it is read raw at first.
 pub(crate) type Raw = Box<RawValue>;
 
 #[derive(Debug, Clone, Deserialize)]
@@ -30,6 +34,22 @@ pub(crate) struct StudySpec {
     pub sweeps: Vec<Sweep>,
     #[serde(default)]
     pub figures: Vec<Raw>,
+    #[serde(default)]
+    pub snapshot: Allowance,
+}
+
+/// How far a value may move from its snapshot: by `tolerance` times itself, or by `floor`.
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Allowance {
+    pub tolerance: f64,
+    pub floor: f64,
+}
+
+impl Default for Allowance {
+    fn default() -> Self {
+        Self { tolerance: 0.01, floor: 1e-12 }
+    }
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -42,9 +62,9 @@ pub(crate) struct Sweep {
     pub schemes: Vec<Raw>,
     pub vary: Option<Vary>,
     #[serde(default)]
-    pub tie: PerParameter<Tie>,
+    pub tie: Ties,
     #[serde(default)]
-    pub cross: PerParameter<Vec<f64>>,
+    pub cross: Cross,
     #[serde(default)]
     pub set: Changes,
     pub against: Option<Against>,
@@ -56,6 +76,19 @@ pub(crate) struct Sweep {
     pub published: Vec<Published>,
     #[serde(default)]
     pub keep: Vec<f64>,
+    #[serde(default)]
+    pub times: Vec<f64>,
+}
+
+/// The values of one parameter, and where they are listed.
+pub(crate) type List = (Vec<Setting>, Place);
+
+fn each<T: Clone>(values: &[T], setting: fn(T) -> Setting) -> Vec<Setting> {
+    values.iter().cloned().map(setting).collect()
+}
+
+fn options(name: &str, values: &[Raw]) -> Vec<Setting> {
+    values.iter().map(|value| Setting::option(name, value)).collect()
 }
 
 /// The parameter along which orders are taken.
@@ -65,38 +98,74 @@ pub(crate) enum Vary {
     Tau(Vec<f64>),
     R(Vec<f64>),
     Epsilon(Vec<f64>),
+    Mesh(Vec<PathBuf>),
+    Option(String, Vec<Raw>),
+    Repose(Vec<Repose>),
 }
 
-impl Vary {
-    pub fn parts(&self) -> (Parameter, &[f64]) {
-        match self {
-            Self::H(values) => (Parameter::H, values),
-            Self::Tau(values) => (Parameter::Tau, values),
-            Self::R(values) => (Parameter::R, values),
-            Self::Epsilon(values) => (Parameter::Epsilon, values),
-        }
+impl Sweep {
+    /// What the sweep at `place` varies.
+    pub fn varied(&self, place: &Place) -> Option<List> {
+        let place = place.at("vary");
+        let settings = match self.vary.as_ref()? {
+            Vary::H(values) => each(values, Setting::H),
+            Vary::Tau(values) => each(values, Setting::Tau),
+            Vary::R(values) => each(values, Setting::R),
+            Vary::Epsilon(values) => each(values, Setting::Epsilon),
+            Vary::Mesh(paths) => each(paths, Setting::Mesh),
+            Vary::Repose(values) => each(values, Setting::Repose),
+            Vary::Option(name, values) => return Some((options(name, values), place.at(1))),
+        };
+        Some((settings, place.at(0)))
+    }
+
+    /// What the sweep at `place` crosses.
+    pub fn crossed(&self, place: &Place) -> Vec<List> {
+        let (cross, place) = (&self.cross, place.at("cross"));
+        let lists = [
+            ("mesh", cross.mesh.as_deref().map(|paths| each(paths, Setting::Mesh))),
+            ("h", cross.h.as_deref().map(|values| each(values, Setting::H))),
+            ("tau", cross.tau.as_deref().map(|values| each(values, Setting::Tau))),
+            ("r", cross.r.as_deref().map(|values| each(values, Setting::R))),
+            ("epsilon", cross.epsilon.as_deref().map(|values| each(values, Setting::Epsilon))),
+            ("repose", cross.repose.as_deref().map(|values| each(values, Setting::Repose))),
+        ];
+        let lists = lists.into_iter().filter_map(|(key, list)| Some((list?, place.at(key))));
+        let named = cross.options.iter();
+        let named = named.map(|(name, list)| (options(name, list), place.at("options").at(name)));
+        lists.chain(named).collect()
     }
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Cross {
+    mesh: Option<Vec<PathBuf>>,
+    h: Option<Vec<f64>>,
+    tau: Option<Vec<f64>>,
+    r: Option<Vec<f64>>,
+    epsilon: Option<Vec<f64>>,
+    repose: Option<Vec<Repose>>,
+    options: BTreeMap<String, Vec<Raw>>,
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct PerParameter<T> {
-    h: Option<T>,
-    tau: Option<T>,
-    r: Option<T>,
-    epsilon: Option<T>,
+pub(crate) struct Ties {
+    h: Option<Tie>,
+    tau: Option<Tie>,
+    r: Option<Tie>,
+    epsilon: Option<Tie>,
 }
 
-impl<T> Default for PerParameter<T> {
-    fn default() -> Self {
-        Self { h: None, tau: None, r: None, epsilon: None }
-    }
-}
+/// Makes the setting of one parameter from a number.
+type Setter = fn(f64) -> Setting;
 
-impl<T> PerParameter<T> {
-    pub fn iter(&self) -> impl Iterator<Item = (Parameter, &T)> {
-        let given = Parameter::ALL.into_iter().zip([&self.h, &self.tau, &self.r, &self.epsilon]);
-        given.filter_map(|(parameter, value)| Some((parameter, value.as_ref()?)))
+impl Ties {
+    pub fn iter(&self) -> impl Iterator<Item = (Setter, &Tie)> {
+        let setters: [Setter; 4] = [Setting::H, Setting::Tau, Setting::R, Setting::Epsilon];
+        let given = setters.into_iter().zip([&self.h, &self.tau, &self.r, &self.epsilon]);
+        given.filter_map(|(setter, tie)| Some((setter, tie.as_ref()?)))
     }
 }
 
@@ -111,28 +180,19 @@ pub(crate) enum Tie {
     Values(Vec<f64>),
 }
 
-/// What to change in a case.
-#[derive(Debug, Clone, Default, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Changes {
-    pub label: Option<String>,
-    pub scheme: Option<String>,
-    pub solver: Option<String>,
-    pub options: Option<Raw>,
-    pub h: Option<f64>,
-    pub tau: Option<f64>,
-    pub r: Option<f64>,
-    pub epsilon: Option<f64>,
-    pub t_end: Option<f64>,
-}
-
 /// What errors are taken against.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(crate) enum Against {
     /// The exact solution with ε = 0 and r = 1.
     Exact,
-    /// The exact solution at each run's own ε.
+    /// The exact solution for the paper's M_ε, at each run's own ε.
     ExactAtEpsilon,
+    /// The sweep's own exact solution.
+    Formula {
+        surface: Formula,
+        flux: Option<(Formula, Formula)>,
+    },
     /// The last run of each series.
     Finest,
     /// Each run, changed as this entry of `references` says.
@@ -144,14 +204,23 @@ pub(crate) enum Against {
 #[serde(deny_unknown_fields)]
 pub(crate) enum Expectation {
     /// Bounds on the fitted order.
-    Order { measure: Measure, min: Option<f64>, max: Option<f64>, scheme: Option<String> },
+    Order {
+        measure: Measure,
+        min: Option<f64>,
+        max: Option<f64>,
+        scheme: Option<String>,
+        time: Option<f64>,
+        norm: Option<TimeNorm>,
+    },
     /// Bounds on the error at one value of the parameter, or at all of them.
     Error {
         measure: Measure,
         min: Option<f64>,
         max: Option<f64>,
         scheme: Option<String>,
-        at: Option<f64>,
+        at: Option<Raw>,
+        time: Option<f64>,
+        norm: Option<TimeNorm>,
     },
 }
 
@@ -162,5 +231,5 @@ pub(crate) struct Published {
     pub measure: Measure,
     pub value: f64,
     pub scheme: Option<String>,
-    pub at: Option<f64>,
+    pub at: Option<Raw>,
 }

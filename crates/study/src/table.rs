@@ -3,8 +3,12 @@
 use std::fmt::{self, Display, Formatter};
 
 use sandflux_case::number::{percent, short};
+use sandflux_timeloop::Summary;
 
-use crate::{Outcome, Series, SweepResult};
+use crate::{Outcome, Parameter, Row, Series, SweepResult, When};
+
+/// The cells of a line, each with its heading.
+type Line<'a> = Vec<(&'a str, String)>;
 
 impl Display for Outcome {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -23,13 +27,11 @@ impl Display for SweepResult {
         if !self.measures.is_empty() {
             writeln!(f, "Relative errors against {}", self.against)?;
         }
-        let mut header = vec!["scheme", "h", "tau", "epsilon", "r", "cells"];
-        for measure in &self.measures {
-            header.extend([measure.name(), "order", "published"]);
+        self.write_table(f, std::slice::from_ref(self))?;
+        if !self.over_time.is_empty() {
+            writeln!(f, "Over time")?;
+            self.write_table(f, &self.over_time)?;
         }
-        header.extend(["iterations", "retries", "seconds", "status"]);
-        let lines: Vec<Vec<String>> = self.series.iter().flat_map(|s| self.lines(s)).collect();
-        write_columns(f, &header, &lines)?;
         for series in &self.series {
             for found in &series.extrapolations {
                 let (limit, finest) = (short(found.limit), short(found.finest));
@@ -55,42 +57,66 @@ impl Display for SweepResult {
 }
 
 impl SweepResult {
-    /// A line for each row, and one for the fitted orders.
-    fn lines(&self, series: &Series) -> Vec<Vec<String>> {
-        let order = |order: Option<&f64>| order.map_or(String::new(), |p| format!("{p:.2}"));
-        let error = |error: Option<&f64>| error.map_or(String::new(), |&e| percent(e));
-        let mut lines = Vec::new();
-        for row in &series.rows {
-            let mut line = vec![series.label.clone()];
-            line.extend([row.h, row.tau, row.epsilon].map(|v| v.map_or(String::new(), short)));
-            let totals = row.summary.as_ref().map(|summary| {
-                let retries = Some(summary.retries).filter(|&retries| retries > 0);
-                [
-                    summary.cells.to_string(),
-                    summary.iterations.to_string(),
-                    retries.map_or(String::new(), |retries| retries.to_string()),
-                    format!("{:.2}", summary.solve_seconds),
-                ]
-            });
-            let [cells, work @ ..] = totals.unwrap_or_default();
-            line.extend([row.r.to_string(), cells]);
-            for m in &self.measures {
-                let (found, published) = (row.errors.get(m), row.published.get(m));
-                line.extend([error(found), order(row.orders.get(m)), error(published)]);
+    /// One table of this sweep, or of its errors over time.
+    fn write_table(&self, f: &mut Formatter<'_>, views: &[Self]) -> fmt::Result {
+        let mut lines: Vec<Line<'_>> = Vec::new();
+        for view in views {
+            for series in &view.series {
+                lines.extend(series.rows.iter().map(|row| view.line(series, Some(row))));
+                lines.extend((!series.fitted.is_empty()).then(|| view.line(series, None)));
             }
-            line.extend(work);
-            line.push(row.failure.as_ref().map_or(String::new(), |_| row.status().to_uppercase()));
-            lines.push(line);
         }
-        if !series.fitted.is_empty() {
-            let mut line = vec![String::new(); lines[0].len()];
-            line[0] = "  fitted".into();
-            for (index, measure) in self.measures.iter().enumerate() {
-                line[7 + 3 * index] = order(series.fitted.get(measure));
-            }
-            lines.push(line);
+        let header: Vec<&str> = lines.first().into_iter().flatten().map(|cell| cell.0).collect();
+        let cells = |line: Line<'_>| line.into_iter().map(|cell| cell.1).collect();
+        write_columns(f, &header, &lines.into_iter().map(cells).collect::<Vec<_>>())
+    }
+
+    /// The line of a row, or else of the series' fitted orders.
+    fn line(&self, series: &Series, row: Option<&Row>) -> Line<'_> {
+        let cell = |value: &dyn Fn(&Row) -> Option<String>| row.and_then(value).unwrap_or_default();
+        let at_end = self.when == When::End;
+        let summary = row.and_then(|row| row.summary.as_ref()).filter(|_| at_end);
+        let total = |value: &dyn Fn(&Summary) -> Option<String>| {
+            summary.and_then(value).unwrap_or_default()
+        };
+        let named =
+            matches!(self.parameter, Some(Parameter::Mesh | Parameter::Option | Parameter::Repose));
+        let mut line = vec![
+            ("scheme", row.map_or("  fitted", |_| &series.label).to_owned()),
+            ("when", cell(&|_| (!at_end).then(|| self.when.to_string()))),
+            (&self.varied, cell(&|row| row.setting.clone().filter(|_| named || !at_end))),
+        ];
+        if at_end {
+            line.extend([
+                ("h", cell(&|row| row.h.map(short))),
+                ("tau", cell(&|row| row.tau.map(short))),
+                ("epsilon", cell(&|row| row.epsilon.map(short))),
+                ("r", cell(&|row| Some(row.r.to_string()))),
+                ("cells", total(&|summary| Some(summary.cells.to_string()))),
+            ]);
         }
-        lines
+        for m in &self.measures {
+            let order = row.map_or(&series.fitted, |row| &row.orders).get(m);
+            line.extend([
+                (m.name(), cell(&|row| row.errors.get(m).copied().map(percent))),
+                ("order", order.map_or(String::new(), |order| format!("{order:.2}"))),
+                ("published", cell(&|row| row.published.get(m).copied().map(percent))),
+            ]);
+        }
+        if self.measures.is_empty() {
+            line.push(("peak", total(&|summary| Some(short(summary.thickness.max)))));
+            line.push(("kept", total(&|summary| Some(short(summary.volume.kept)))));
+        }
+        line.extend([
+            ("iterations", total(&|summary| Some(summary.iterations.to_string()))),
+            (
+                "retries",
+                total(&|summary| (summary.retries > 0).then(|| summary.retries.to_string())),
+            ),
+            ("seconds", total(&|summary| Some(format!("{:.2}", summary.solve_seconds)))),
+            ("status", cell(&|row| row.failure.as_ref().map(|_| row.status().to_uppercase()))),
+        ]);
+        line
     }
 }
 

@@ -3,21 +3,30 @@
 //! A process locks a key while it works on it, so several can share a store. The
 //! system drops the lock when the process ends, however that happens.
 
-use std::fs::{self, File, TryLockError};
+mod lock;
+mod others;
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 use sandflux_case::Error;
 
-use crate::Run;
+use self::others::Namesakes;
 use crate::archive::{self, Record};
+use crate::{Run, Summary};
 
 /// The folder `sandflux-store` within an output folder.
 #[derive(Debug, Clone)]
 pub struct Store {
     folder: PathBuf,
     interval: Option<Duration>,
+    takes_other_builds: bool,
+    /// What other builds have stored, by the key of the same run in this one.
+    others: Arc<BTreeMap<String, Namesakes>>,
 }
 
 /// The files that a key may have.
@@ -35,10 +44,21 @@ pub enum Kind {
     Lock,
 }
 
+impl Kind {
+    fn extension(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+}
+
 impl Store {
     /// The store of an output folder. Nothing is made until there is something to keep.
     pub fn new(out: &Path) -> Self {
-        Self { folder: out.join("sandflux-store"), interval: None }
+        Self {
+            folder: out.join("sandflux-store"),
+            interval: None,
+            takes_other_builds: false,
+            others: Arc::default(),
+        }
     }
 
     /// Sets the time between checkpoints. Unless set, it is five seconds, or fifty
@@ -49,23 +69,34 @@ impl Store {
         self
     }
 
-    /// Removes a run's checkpoint, once its results are safe elsewhere.
-    pub fn forget(&self, run: &Run) {
-        self.remove(&run.summary.key, Kind::Checkpoint);
-        self.release(&run.summary.key);
+    /// Sets whether a result or a checkpoint that another build stored for the same input stands
+    /// in for one that this build lacks. Unless set, it does not. Such files are never changed.
+    #[must_use]
+    pub fn with_other_builds(mut self, taken: bool) -> Self {
+        self.takes_other_builds = taken;
+        self
     }
 
-    /// Removes a key's working files, and the store's folder if that leaves it empty.
+    /// The store, ready to be asked for these runs.
     #[doc(hidden)]
-    pub fn release(&self, key: &str) {
-        for kind in [Kind::Part, Kind::Lock] {
-            self.remove(key, kind);
+    #[must_use]
+    pub fn opened_for<'a>(&self, runs: impl Iterator<Item = &'a Summary>) -> Self {
+        let others =
+            self.takes_other_builds.then(|| others::find(&self.folder, &Vec::from_iter(runs)));
+        Self { others: Arc::new(others.unwrap_or_default()), ..self.clone() }
+    }
+
+    /// Removes a run's checkpoint, once its results are safe elsewhere. If another process is
+    /// solving the same run, the files are left to that one.
+    pub fn forget(&self, run: &Run) {
+        if let Ok(Some(slot)) = self.take(&run.summary.key) {
+            slot.remove(Kind::Checkpoint);
+            slot.release();
         }
-        let _ = fs::remove_dir(&self.folder);
     }
 
     fn path(&self, key: &str, kind: Kind) -> PathBuf {
-        self.folder.join(format!("{key}.{kind:?}").to_lowercase())
+        self.folder.join(format!("{key}.{}", kind.extension()))
     }
 
     /// A file that stays behind is overwritten or ignored later, so failure does no harm.
@@ -80,10 +111,30 @@ impl Store {
         }
     }
 
-    /// The record of this kind, or why it cannot be used; `None` if there is no file.
+    /// The record of this kind, or why it cannot be used; `None` if there is no file. Another
+    /// build's record never hides that this build failed.
     #[doc(hidden)]
     pub fn read(&self, key: &str, kind: Kind) -> Option<Result<Record, String>> {
-        Some(self.bytes(key, kind)?.and_then(|bytes| archive::read(&bytes, key)))
+        let read =
+            |key: &str| Some(self.bytes(key, kind)?.and_then(|bytes| archive::read(&bytes, key)));
+        read(key).or_else(|| {
+            let others = self.others.get(key).filter(|_| self.failure(key).is_none())?;
+            let keys = others.files.iter().filter(|(_, extension)| *extension == kind.extension());
+            let mut records = keys.filter_map(|(key, _)| read(key));
+            let newest = records.next()?;
+            let record = newest.or_else(|cause| records.find_map(Result::ok).ok_or(cause));
+            Some(
+                record.map(
+                    |record| if kind == Kind::Checkpoint { others.adopt(record) } else { record },
+                ),
+            )
+        })
+    }
+
+    /// Whether the key has no result, and another build has a result or a checkpoint for it.
+    #[doc(hidden)]
+    pub fn has_only_from_others(&self, key: &str) -> bool {
+        self.others.contains_key(key) && !self.path(key, Kind::Result).exists()
     }
 
     /// Whether the key has a sound result.
@@ -100,28 +151,26 @@ impl Store {
     /// Takes a key, unless another process has it.
     #[doc(hidden)]
     pub fn take<'a>(&'a self, key: &'a str) -> Result<Option<Slot<'a>>, Error> {
-        let lock = self.open_lock(key)?;
-        // Where a file system has no locks, a run may be solved twice; checksums keep it safe.
-        let busy = matches!(lock.try_lock(), Err(TryLockError::WouldBlock));
-        Ok((!busy).then_some(Slot { store: self, key, _lock: lock }))
+        self.lock(key, false)
     }
 
     /// Takes a key, once no other process has it.
     #[doc(hidden)]
     pub fn wait_for<'a>(&'a self, key: &'a str) -> Result<Slot<'a>, Error> {
-        if let Some(slot) = self.take(key)? {
-            return Ok(slot);
+        let mut slot = self.take(key)?;
+        loop {
+            if let Some(slot) = slot {
+                return Ok(slot);
+            }
+            tracing::warn!("waiting for another process that is solving the same run");
+            slot = self.lock(key, true)?;
         }
-        tracing::warn!("waiting for another process that is solving the same run");
-        let lock = self.open_lock(key)?;
-        lock.lock().map_err(|cause| Error::writing(&self.path(key, Kind::Lock), &cause))?;
-        Ok(Slot { store: self, key, _lock: lock })
     }
 
-    fn open_lock(&self, key: &str) -> Result<File, Error> {
-        fs::create_dir_all(&self.folder).map_err(|cause| Error::writing(&self.folder, &cause))?;
+    fn lock<'a>(&'a self, key: &'a str, wait: bool) -> Result<Option<Slot<'a>>, Error> {
         let path = self.path(key, Kind::Lock);
-        File::create(&path).map_err(|cause| Error::writing(&path, &cause))
+        let lock = lock::acquire(&path, wait).map_err(|cause| Error::writing(&path, &cause))?;
+        Ok(lock.map(|lock| Slot { store: self, key, _lock: lock }))
     }
 }
 
@@ -151,8 +200,23 @@ impl Slot<'_> {
     /// Reports a damaged file, and removes it.
     pub fn discard(&self, kind: Kind, cause: &str) {
         let path = self.store.path(self.key, kind);
-        tracing::warn!("{} is damaged ({cause}); its run is recomputed", path.display());
+        if path.exists() {
+            tracing::warn!("{} is damaged ({cause}); its run is recomputed", path.display());
+        } else {
+            let kind = kind.extension();
+            tracing::warn!(
+                "another build's {kind} cannot be used ({cause}); its run is recomputed"
+            );
+        }
         self.store.remove(self.key, kind);
+    }
+
+    /// Gives up the key, and removes its working files, and the store's folder if that leaves it
+    /// empty. Whoever waits for the key makes both anew.
+    pub fn release(self) {
+        self.remove(Kind::Part);
+        self.remove(Kind::Lock);
+        let _ = fs::remove_dir(&self.store.folder);
     }
 
     /// Stores a checkpoint, or a result, which makes checkpoints and failures needless.

@@ -110,23 +110,23 @@ fn parse_span<T: DeserializeOwned>(
                 None => at("expected a comma".into()),
             },
             Ron::Message(message) => {
-                formula_error(document, span.start + end).unwrap_or(at(message))
+                formula_error(document, span.start + end, &message).unwrap_or(at(message))
             }
             other => at(other.to_string().replacen("Expected", "expected", 1)),
         }
     })
 }
 
-/// If a faulty `Formula("…")` ends at this byte, blames the spot within it.
-fn formula_error(document: &Document, end: usize) -> Option<Error> {
+/// If the message is that of a formula that ends at this byte, blames the spot within it.
+fn formula_error(document: &Document, end: usize, message: &str) -> Option<Error> {
     let text = &document.text;
     let string = outline::before(text, end)?;
-    let name = outline::before(text, outline::before(text, string.start)?.start)?;
     let literal = text[string.clone()].strip_prefix('"')?.strip_suffix('"')?;
-    if &text[name] != "Formula" || literal.contains('\\') {
+    let fault = sandflux_model::Formula::parse(literal).err()?;
+    // The deserializer keeps only the text of an error, so it is the formula's if it reads the same.
+    if literal.contains('\\') || fault.to_string() != message {
         return None;
     }
-    let fault = sandflux_model::Formula::parse(literal).err()?;
     let spot = string.start + 1 + fault.span.start..string.start + 1 + fault.span.end;
     let error = document.error(spot, format!("in the formula, {}", fault.message));
     Some(fault.help.into_iter().fold(error, Error::with_help))

@@ -1,9 +1,10 @@
 //! Finds the results that a study's declared figures show, and draws them.
 
+use sandflux_mesh::Locator;
 use sandflux_model::ExactState;
 use sandflux_report::{Choice, Declaration, Exact, Figure, State, rounded};
-use sandflux_runner::study::{Outcome, Row};
-use sandflux_runner::{Error, Run};
+use sandflux_runner::study::{Formulas, Outcome, Parameter, Row};
+use sandflux_runner::{Error, Frame, Run};
 use sandflux_scheme::Point;
 
 /// Makes an error that points at the figure in the study's file.
@@ -36,7 +37,14 @@ pub(super) fn draw(figure: &Declaration, outcome: &Outcome, blame: Blame) -> Res
         let exact =
             row.exact().and_then(|exact| Some(Known(exact.centre(), exact.at(frame.time).ok()?)));
         let state = State::new(&run.mesh, &frame.solution, frame.time);
-        let drawn = panel.draw(state, exact.as_ref().map(|known| known as &dyn Exact));
+        let own = row.formulas().map(|formulas| Own {
+            formulas,
+            run: &run,
+            frame,
+            locator: Locator::new(&run.mesh),
+        });
+        let exact = exact.as_ref().map(|known| known as &dyn Exact);
+        let drawn = panel.draw(state, exact.or(own.as_ref().map(|own| own as &dyn Exact)));
         panels.push(drawn.map_err(|cause| blame(&cause))?);
         loaded = Some((row, run));
     }
@@ -52,7 +60,11 @@ fn find<'a>(
 ) -> Result<(&'a Row, Option<f64>), Error> {
     let sweep = named("sweep", choice.sweep, &outcome.sweeps, |sweep| &sweep.name, blame)?;
     let series = named("scheme", choice.scheme, &sweep.series, |series| &series.label, blame)?;
-    let wanted = |row: &&Row| choice.at.is_none_or(|at| row.value.is_some_and(|v| same(v, at)));
+    // A mesh goes by its mean cell size, to the three digits that its table shows.
+    let digits = if sweep.parameter == Some(Parameter::Mesh) { 3 } else { 9 };
+    let is_at =
+        |row: &Row, at| row.value.is_some_and(|v| rounded(v, digits) == rounded(at, digits));
+    let wanted = |row: &&Row| choice.at.is_none_or(|at| is_at(row, at));
     let row = series.rows.iter().rfind(wanted).ok_or_else(|| {
         let error = blame(&format!("sweep \"{}\" has no run `at` that value", sweep.name));
         match sweep.parameter {
@@ -113,5 +125,37 @@ impl Exact for Known {
 
     fn flux(&self, at: Point) -> Point {
         self.1.flux(at)
+    }
+}
+
+/// A sweep's own exact solution, over the support that a run has.
+struct Own<'a> {
+    formulas: &'a Formulas,
+    run: &'a Run,
+    frame: &'a Frame,
+    locator: Locator<'a>,
+}
+
+impl Exact for Own<'_> {
+    fn centre(&self) -> Point {
+        let [low, high] = self.run.mesh.bounds();
+        [0, 1].map(|k| low[k].midpoint(high[k]))
+    }
+
+    fn surface(&self, at: Point) -> f64 {
+        self.formulas.surface.eval(at, self.frame.time)
+    }
+
+    fn support(&self, at: Point) -> f64 {
+        let ((cell, at), solution) = (self.locator.nearest(at), &self.frame.solution);
+        solution.location.evaluate(&self.run.mesh, &solution.support, cell, at)
+    }
+
+    /// What is not a number is not drawn.
+    fn flux(&self, at: Point) -> Point {
+        let flux = self.formulas.flux.as_ref();
+        flux.map_or([f64::NAN; 2], |flux| {
+            flux.each_ref().map(|part| part.eval(at, self.frame.time))
+        })
     }
 }

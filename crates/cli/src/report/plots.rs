@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use sandflux_report::{Chart, Curve, Figure, Style};
+use sandflux_report::{Chart, Curve, Figure, Style, rounded};
 use sandflux_runner::Measure;
 use sandflux_runner::study::{Parameter, Row, Series, SweepResult};
 use sandflux_scheme::Point;
@@ -12,11 +12,18 @@ const ERROR: &str = "relative error (%)";
 /// Errors against the varied parameter, with published ones and reference slopes.
 pub(super) fn convergence(sweep: &SweepResult) -> Option<Figure> {
     let parameter = sweep.parameter?;
-    let label = if parameter == Parameter::R { "r − 1" } else { parameter.symbol() };
-    let size = |row: &Row| Some(parameter.abscissa(row.value?));
+    let label = match parameter {
+        Parameter::R => "r − 1",
+        Parameter::Mesh => "mean cell size h",
+        Parameter::Repose => "slope of repose",
+        _ => sweep.symbol(),
+    };
+    let size = |row: &Row| row.size;
     panels(sweep, 1, size, |measure| {
         let sizes = sweep.series.iter().flat_map(|series| &series.rows).filter_map(size);
-        let mut chart = curves(sweep, measure, label, size).ticks(sizes.collect());
+        // A size that is worked out has too many digits to mark an axis.
+        let ticks = sizes.filter(|size| rounded(*size, 6) == rounded(*size, 9));
+        let mut chart = curves(sweep, measure, label, size).ticks(ticks.collect());
         let mut shown = Vec::new();
         for (family, series) in sweep.series.iter().enumerate() {
             let published = points(series, measure, size, |row| &row.published);
@@ -43,6 +50,35 @@ pub(super) fn convergence(sweep: &SweepResult) -> Option<Figure> {
 pub(super) fn cost(sweep: &SweepResult) -> Option<Figure> {
     let seconds = |row: &Row| Some(row.summary.as_ref()?.solve_seconds);
     panels(sweep, 2, seconds, |measure| curves(sweep, measure, "seconds solving", seconds))
+}
+
+/// The errors of each run against time, if the sweep has `times`.
+pub(super) fn over_time(sweep: &SweepResult) -> Option<Figure> {
+    sweep.over_time.first()?;
+    panels(
+        sweep,
+        1,
+        |row| Some(row.t_end),
+        |measure| {
+            let mut chart = Chart::new(measure.label(), "time t", ERROR).log_log();
+            for (s, series) in sweep.series.iter().enumerate() {
+                for (r, row) in series.rows.iter().enumerate() {
+                    let point = |(time, _, row): (f64, _, &Row)| {
+                        Some([time, 100.0 * row.errors.get(&measure)?])
+                    };
+                    let points: Vec<Point> = sweep.history(s, r).filter_map(point).collect();
+                    let setting =
+                        row.setting.as_ref().map(|value| format!(", {} = {value}", sweep.symbol()));
+                    let label = series.label.clone() + &setting.unwrap_or_default();
+                    if points.iter().any(placed) {
+                        let times = points.iter().map(|point| point[0]).collect();
+                        chart = chart.ticks(times).curve(Curve::new(&label, Style::Marked, points));
+                    }
+                }
+            }
+            chart
+        },
+    )
 }
 
 /// The charts of the measures that have at least this many points.

@@ -1,6 +1,5 @@
 //! The report of a study.
 
-use std::collections::BTreeSet;
 use std::path::Path;
 
 use sandflux_report::{Declaration, Report};
@@ -40,9 +39,8 @@ pub fn write_study(out: &Path, study: &Study, outcome: &Outcome) -> Result<(), E
     report.facts(&totals(outcome));
     report.alert("Failed runs and missed expectations", &outcome.faults());
     report.alert("Figures not drawn", &undrawn);
-    let summaries = outcome.rows().filter_map(|(.., row)| row.summary.as_ref());
-    let warnings: BTreeSet<String> = summaries.flat_map(|s| s.warnings.iter().cloned()).collect();
-    report.alert("Warnings", &Vec::from_iter(warnings));
+    report.alert("Runs of other builds", &outcome.other_builds());
+    report.alert("Warnings", &outcome.warnings());
     let published = tables::published(outcome);
     if !published.is_empty() {
         report.heading("Against the published errors");
@@ -82,6 +80,10 @@ fn add_sweep(report: &mut Report, sweep: &SweepResult) {
     if let Some(figure) = plots::convergence(sweep) {
         report.figure(&name("errors"), &format!("Errors against {}.", sweep.against), figure);
     }
+    if let Some(figure) = plots::over_time(sweep) {
+        report.figure(&name("errors-in-time"), "The errors against time.", figure);
+    }
+    report.table(&name("in-time"), tables::over_time(sweep));
     if let Some(figure) = plots::cost(sweep) {
         let caption = "The same errors against the time spent solving. Runs that share a machine \
                        slow one another.";

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use sandflux_report::{Cell, Table, rounded};
-use sandflux_runner::study::{Outcome, Row, Series, SweepResult};
+use sandflux_runner::study::{Outcome, Parameter, Row, Series, SweepResult};
 use sandflux_runner::{Extrapolation, Measure, Summary};
 
 /// The symbol of a parameter, and its value in a run.
@@ -45,8 +45,14 @@ pub(super) fn runs(sweep: &SweepResult) -> Table {
         Cell::Text(format!("{}{}", series.label, if row.is_some() { "" } else { " (fitted)" }))
     };
     table.column("scheme", lines.iter().map(label));
+    if matches!(sweep.parameter, Some(Parameter::Mesh | Parameter::Option | Parameter::Repose)) {
+        table.column(sweep.symbol(), of_rows(&|row| setting(sweep, row)));
+    }
+    // The sizes of a family of meshes are measured, and so are the values tied to them.
+    let measured = |value| Cell::Significant(value, 3);
+    let number = if sweep.parameter == Some(Parameter::Mesh) { measured } else { Cell::Given };
     for (symbol, value) in varied {
-        table.column(symbol, of_rows(&|row| value(row).map(Cell::Given)));
+        table.column(symbol, of_rows(&|row| value(row).map(number)));
     }
     table.column("cells", of_summaries(|summary| Some(Cell::Given(summary.cells as f64))));
     for measure in &sweep.measures {
@@ -59,6 +65,13 @@ pub(super) fn runs(sweep: &SweepResult) -> Table {
         table.detail("order", lines.iter().map(order));
         table.detail("published (%)", of_rows(&|row| published_error(row, *measure)));
     }
+    if sweep.measures.is_empty() {
+        table.column(
+            "peak thickness",
+            of_summaries(|s| Some(Cell::Significant(s.thickness.max, 4))),
+        );
+        table.column("volume kept", of_summaries(|s| Some(Cell::Significant(s.volume.kept, 4))));
+    }
     table
         .column("iterations", of_summaries(|summary| Some(Cell::Given(summary.iterations as f64))));
     let retries =
@@ -66,6 +79,27 @@ pub(super) fn runs(sweep: &SweepResult) -> Table {
     table.column("steps retried", of_summaries(retries));
     table.column("seconds", of_summaries(|summary| Some(Cell::Decimals(summary.solve_seconds, 2))));
     table.column("status", of_rows(&status));
+    table
+}
+
+/// A line for each run at each of the sweep's `times`, and in each norm in time.
+pub(super) fn over_time(sweep: &SweepResult) -> Table {
+    let series = sweep.over_time.iter().flat_map(|view| view.series.iter().map(move |s| (view, s)));
+    let lines =
+        series.flat_map(|(view, series)| series.rows.iter().map(move |row| (view, series, row)));
+    let lines: Vec<_> = lines.filter(|(.., row)| !row.errors.is_empty()).collect();
+    let of_rows = |cell: &dyn Fn(&Row) -> Option<Cell>| -> Vec<Cell> {
+        lines.iter().map(|line| cell(line.2).unwrap_or(Cell::Empty)).collect()
+    };
+    let caption = format!("{}. Relative errors over time, against {}.", sweep.title, sweep.against);
+    let mut table = Table::new(&caption);
+    table.column("when", lines.iter().map(|line| Cell::Text(line.0.when.to_string())));
+    table.column("scheme", lines.iter().map(|line| Cell::Text(line.1.label.clone())));
+    table.column(sweep.symbol(), of_rows(&|row| setting(sweep, row)));
+    for measure in &sweep.measures {
+        table.column(&format!("{} (%)", measure.label()), of_rows(&|row| error(row, *measure)));
+        table.detail("order", of_rows(&|row| Some(Cell::Decimals(*row.orders.get(measure)?, 2))));
+    }
     table
 }
 
@@ -115,6 +149,13 @@ pub(super) fn published(outcome: &Outcome) -> Table {
     }
     table.column("status", of_rows(&status));
     table
+}
+
+/// The value of what varies: a number if the study wrote no more than that.
+fn setting(sweep: &SweepResult, row: &Row) -> Option<Cell> {
+    let text = row.setting.as_ref()?;
+    let number = text.parse().ok().filter(|_| sweep.parameter != Some(Parameter::Mesh));
+    Some(number.map_or_else(|| Cell::Text(text.clone()), Cell::Given))
 }
 
 fn error(row: &Row, measure: Measure) -> Option<Cell> {

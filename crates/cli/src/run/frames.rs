@@ -35,7 +35,7 @@ pub fn write<T>(out: &Path, run: &Run, meanwhile: impl FnOnce() -> T) -> Result<
     Ok(made)
 }
 
-fn frame_name(index: usize) -> String {
+pub fn frame_name(index: usize) -> String {
     format!("series/frame-{index:04}.vtu")
 }
 

@@ -94,6 +94,29 @@ fn mistakes_in_a_study_are_shown_where_the_study_makes_them() {
         ("measures: [surface_L1]", "surface_L1", "did you mean `surface_l1`"),
         ("vary: H([1, 0.5]), expect: [Order(measure: flux_l1, min: 1)]", "Order", "two runs"),
         ("vary: H([1, 0.5]), expect: [Error(measure: flux_l1, max: 1, at: 2)]", "2", "no run"),
+        ("vary: Mesh([\"none.msh\"])", "\"none.msh\"", "cannot read"),
+        ("vary: Mesh([\"a.msh\"]), set: (h: 1)", "1", "cannot go with the `mesh`"),
+        ("vary: Option(\"laek\", [0, 1])", "0", "did you mean `leak`"),
+        ("vary: Option(\"leak\", [0]), set: (options: (leak: 1))", "1", "`vary` too"),
+        ("vary: Option(\"panic\", [false]), tie: (h: Times(1))", "Times(1)", "no number"),
+        ("vary: Repose([Degrees(95)])", "Degrees(95)", "between 0 and 90"),
+        ("vary: Repose([Slope(1), Slope(2)]), against: Finest", "Finest", "another problem"),
+        (
+            "against: Formula(surface: \"t\"), measures: [flux_l2]",
+            "Formula(surface: \"t\")",
+            "needs the exact `flux`",
+        ),
+        ("against: Formula(surface: \"ln(-t)\")", "Formula(surface: \"ln(-t)\")", "is NaN at"),
+        ("against: Formula(surface: \"t\", flux: (\"1\", \"2 * z\"))", "z", "in the formula"),
+        ("against: Formula(surface: \"t\", flx: (\"1\", \"0\"))", "flx", "did you mean `flux`"),
+        ("times: [0.5]", "[0.5]", "nothing to take errors against"),
+        ("vary: H([1, 0.5]), times: [0.5, 0.25]", "0.25", "later than"),
+        ("vary: H([1, 0.5]), times: [2]", "2", "`t_end`"),
+        (
+            "vary: H([1, 0.5]), expect: [Error(measure: flux_l1, max: 1, time: 0.7)]",
+            "0.7",
+            "`times`",
+        ),
         ("expect: [Error(measure: flux_l1)]", "Error(measure: flux_l1)", "`max`"),
     ] {
         assert_blames(study(&sweeps(&format!("sweeps: [({sweep})]"))), spot, words);
@@ -133,7 +156,7 @@ fn damaged_cases_and_studies_never_panic() {
     let study = sweeps(
         r#"references: {"a": (tau: 0.1)}, schemes: ["heap", (label: "b", r: 1.5)], sweeps: [(
         vary: H([0.5, 0.25]), tie: (epsilon: Power(factor: 1, exponent: 2)), keep: [0.5],
-        cross: (tau: [0.5, 0.2]), against: Reference("a"),
+        cross: (tau: [0.5, 0.2], options: {"leak": [0]}), against: Reference("a"), times: [0.25, 1],
         expect: [Order(measure: flux_l1, min: 1)], published: [(measure: flux_l1, value: 1, at: 0.5)])]"#,
     );
     let mut limits = Limits::default();

@@ -5,3 +5,4 @@ mod input;
 mod stepping;
 mod store;
 mod study;
+mod sweeps;

@@ -5,6 +5,8 @@ mod norms;
 mod order;
 
 pub use names::Measure;
-pub(crate) use norms::{Distance, Errors, against_exact, against_run, quantities};
+pub(crate) use norms::{
+    Distance, Errors, against_exact, against_function, against_run, quantities,
+};
 pub use order::Extrapolation;
 pub(crate) use order::{extrapolate, fitted_order};

@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 macro_rules! measures {
     ($($variant:ident $name:literal $label:literal,)*) => {
-        /// A relative error at the final time.
+        /// A relative error at one time.
         ///
         /// A *sampled* error is taken where the scheme has its surface values, and at
         /// cell centres for the flux. An *integrated* one is taken by quadrature.
@@ -30,6 +30,13 @@ macro_rules! measures {
             }
         }
     };
+}
+
+impl Measure {
+    /// Whether it needs the truth's flux.
+    pub(crate) fn is_of_flux(self) -> bool {
+        self.label().contains("flux")
+    }
 }
 
 measures! {

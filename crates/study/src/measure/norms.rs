@@ -38,6 +38,13 @@ pub(crate) fn against_exact(run: &Run, truth: &ExactState) -> Errors {
     errors(&run.mesh, &run.last().solution, |(_, _, p)| (truth.surface(p), truth.flux(p)))
 }
 
+/// `truth` gives the surface and the flux at a point, and is told whether that is on a facet,
+/// where only the surface is compared.
+pub(crate) fn against_function(run: &Run, truth: impl Fn(Point, bool) -> (f64, Point)) -> Errors {
+    let on_facet = |at: [f64; 3]| at[..run.mesh.corners()].contains(&0.0);
+    errors(&run.mesh, &run.last().solution, |(_, at, point)| truth(point, on_facet(at)))
+}
+
 /// On another mesh, a reference that is constant on cells is given a slope on each, or
 /// its own steps would hide the error. Points outside it take its nearest point's values.
 pub(crate) fn against_run(run: &Run, reference: &Run) -> Errors {

@@ -1,0 +1,168 @@
+//! Chooses what the errors of each row are taken against.
+
+use std::collections::BTreeMap;
+
+use sandflux_case::input::Place;
+use sandflux_case::{Case, Domain, Error};
+use sandflux_driver::{Cache, Runner};
+use sandflux_mesh::Mesh;
+use sandflux_model::Exact;
+use sandflux_scheme::Boundary;
+use sandflux_timeloop::Resolved;
+
+use crate::changes::Changes;
+use crate::row::Truth;
+use crate::spec::Against;
+use crate::{Formulas, Parameter, Study};
+
+/// A generated mesh of size h has this many triangles in an area of h².
+const DENSITY: f64 = 3.4;
+
+/// The `h` at which a shape of the mesh's area gets as many triangles: √(3.4 · area / cells).
+pub(crate) fn mean_cell_size(mesh: &Mesh) -> f64 {
+    (DENSITY * mesh.total_measure() / mesh.cell_count() as f64).sqrt()
+}
+
+/// Finds the truths of one sweep.
+pub(crate) struct Truths<'a> {
+    pub study: &'a Study,
+    pub runner: &'a Runner,
+    pub cache: &'a Cache,
+    /// Where the sweep's `against` stands.
+    pub place: Place,
+}
+
+impl Truths<'_> {
+    /// What a sweep's errors are against: what it says, or else the best that there is.
+    pub fn choose<'c>(
+        &self,
+        given: Option<&Against>,
+        parameter: Option<Parameter>,
+        mut cases: impl Iterator<Item = &'c Case>,
+    ) -> Result<Against, Error> {
+        let same_problem = parameter != Some(Parameter::Repose);
+        Ok(match given {
+            Some(Against::Finest) if !same_problem => {
+                let error = self.place.error("runs with another repose solve another problem");
+                return Err(error.with_help("use `Exact`, a `Reference`, or `Nothing`"));
+            }
+            Some(given) => given.clone(),
+            None if cases.all(|case| matches!(self.exact(case, false), Ok(Ok(_)))) => {
+                Against::Exact
+            }
+            None if parameter.is_some() && same_problem => Against::Finest,
+            None => Against::Nothing,
+        })
+    }
+
+    /// The words that follow "errors against".
+    pub fn describe(&self, against: &Against) -> Result<String, Error> {
+        Ok(match against {
+            Against::Exact => "the exact solution".into(),
+            Against::ExactAtEpsilon => {
+                "the exact solution for the built-in M_ε, at the same ε".into()
+            }
+            Against::Formula { surface, .. } => format!("the surface {}", surface.text()),
+            Against::Finest => "the finest run".into(),
+            Against::Nothing => "nothing".into(),
+            Against::Reference(name) => {
+                let changes = self.changes(name)?;
+                changes.label.clone().unwrap_or_else(|| changes.describe())
+            }
+        })
+    }
+
+    /// The truth of a row, unless that is another row; and the run that it needs, if any.
+    pub fn of(
+        &self,
+        against: &Against,
+        run: &Resolved,
+        case: &Case,
+    ) -> Result<(Option<Truth>, Option<Resolved>), Error> {
+        Ok(match against {
+            Against::Exact | Against::ExactAtEpsilon => {
+                let exact = self.exact(case, *against == Against::ExactAtEpsilon)?;
+                let help = "use `Formula(surface: \"…\")`, `Finest`, or a `Reference`";
+                (
+                    Some(Truth::Exact(exact.map_err(|why| self.place.error(why).with_help(help))?)),
+                    None,
+                )
+            }
+            Against::Formula { surface, flux } => {
+                let formulas =
+                    Formulas { surface: surface.clone(), flux: flux.clone().map(Into::into) };
+                let site = self.cache.site(case, self.runner.limits())?;
+                formulas
+                    .check(&site.domain.mesh, case.t_end)
+                    .map_err(|why| self.place.error(why))?;
+                (Some(Truth::Formulas(formulas)), None)
+            }
+            Against::Reference(name) => match self.reference(name, case)? {
+                same if same.summary.key == run.summary.key => (None, None),
+                other => (Some(Truth::Reference(other.summary.key.clone())), Some(other)),
+            },
+            Against::Finest | Against::Nothing => (None, None),
+        })
+    }
+
+    fn changes(&self, name: &str) -> Result<&Changes, Error> {
+        let references: &BTreeMap<_, _> = &self.study.spec.references;
+        references.get(name).ok_or_else(|| {
+            let error = self.place.error(format!("`references` has no \"{name}\""));
+            error.with_choices(name, references.keys())
+        })
+    }
+
+    fn reference(&self, name: &str, case: &Case) -> Result<Resolved, Error> {
+        let place = self.study.root.at("references").at(name);
+        let changed = self.changes(name)?.apply(case, &place)?;
+        if changed.t_end != case.t_end {
+            return Err(place.at("t_end").error("a reference ends when its run does"));
+        }
+        if changed.repose != case.repose {
+            return Err(place.at("repose").error("a reference has the repose of its run"));
+        }
+        let run = self.runner.resolve(&changed, self.cache)?;
+        self.check_same_domain(case, &changed).map(|()| run)
+    }
+
+    /// Refuses a mesh file that covers other ground than the run that is compared with it.
+    /// Meshes of one curved domain differ by less than a cell at its boundary.
+    pub fn check_same_domain(&self, case: &Case, reference: &Case) -> Result<(), Error> {
+        let Domain::Mesh(file) = &reference.domain else { return Ok(()) };
+        let site = |case| self.cache.site(case, self.runner.limits());
+        let (ours, theirs) = (&site(case)?.domain.mesh, &site(reference)?.domain.mesh);
+        let cell = mean_cell_size(ours).max(mean_cell_size(theirs));
+        let [a, b] = [ours, theirs].map(|mesh| mesh.bounds());
+        let mut gaps = a.as_flattened().iter().zip(b.as_flattened()).map(|(a, b)| (a - b).abs());
+        if ours.dim() == theirs.dim() && gaps.all(|gap| gap <= cell / 2.0) {
+            return Ok(());
+        }
+        Err(reference.place("domain").error(format!(
+            "{} spans {:?} to {:?}, but a run that is compared with it spans {:?} to {:?}",
+            file.display(),
+            b[0],
+            b[1],
+            a[0],
+            a[1],
+        )))
+    }
+
+    /// The exact solution of a case, or why none is known.
+    fn exact(&self, case: &Case, regularized: bool) -> Result<Result<Exact, String>, Error> {
+        let domain = &self.cache.site(case, self.runner.limits())?.domain;
+        let (support, slope) = (case.support_on(domain)?, case.slope()?);
+        let walled = case.boundary_on(domain)?.contains(&Boundary::Wall);
+        if case.initial.is_some() {
+            return Ok(Err("no exact solution is known for a case with an initial pile".into()));
+        }
+        if regularized && case.epsilon.is_none() {
+            return Ok(Err("the case gives no `epsilon`".into()));
+        }
+        let epsilon = case.epsilon.filter(|_| regularized).unwrap_or(0.0);
+        let exact = Exact::of(&domain.mesh, &support, &case.sources, slope, !walled)
+            .map(|exact| exact.regularized(epsilon))
+            .and_then(|exact| exact.at(case.t_end).map(|_| exact));
+        Ok(exact.map_err(|reason| reason.to_string()))
+    }
+}

@@ -1,0 +1,92 @@
+//! A study of one's own, through the program: formulas, times, the repose and a Gmsh file.
+
+use crate::common::{CONE, Desk, FLAT, study};
+
+/// Rain on a square table, whose surface is min(t, k0 · distance to the edge).
+const RAIN: &str = r#"(
+    case: (
+        domain: Rectangle(min: (-1, -1), max: (1, 1)), sources: [Formula("1")],
+        repose: Slope(0.5), scheme: "rt0", options: (tolerance: 1e-6), tau: 0.05, t_end: 0.3,
+    ),
+    sweeps: [(
+        vary: H([0.4, 0.1]), times: [0.1, 0.3],
+        against: Formula(surface: "min(t, 0.5 * (1 - max(abs(x), abs(y))))"),
+        expect: [Order(measure: surface_l1, norm: L2, min: 1.2), Error(measure: surface_l1, time: 0.1, at: 0.1, max: 0.02)],
+    )],
+    figures: [(name: "cut", panels: [(view: Section, field: Surface)])],
+)"#;
+
+#[test]
+fn errors_at_several_times_are_rows_of_the_results_and_a_plot() {
+    let desk = Desk::with("s.ron", RAIN);
+    assert!(desk.sandflux("study s.ron", 0).stderr.contains("2 computed"));
+    let table = desk.table("out/s/results.csv");
+    let column = |heading: &str| table.iter().map(|line| &*line[heading]).collect::<Vec<_>>();
+    assert_eq!(column("time"), ["0.1", "0.3", "0.1", "0.3"]);
+    assert_eq!(
+        (column("t_end"), column("options")),
+        (vec!["0.3"; 4], vec!["(tolerance: 1e-6)"; 4])
+    );
+    assert_eq!(column("flux_l1"), [""; 4]);
+    assert_eq!(
+        column("surface_l1_time_l2").iter().map(|cell| cell.is_empty()).collect::<Vec<_>>(),
+        [true, false, true, false]
+    );
+    assert!(desk.read("out/s/figures/h-errors-in-time.svg").contains("rt0, h = 0.1"));
+    assert!(desk.read("out/s/figures/cut.svg").contains(">exact<"));
+    assert_eq!(desk.table("out/s/tables/h-in-time.csv").len(), 2 * (2 + 3));
+
+    // A run that ends at the earlier time has the same errors.
+    desk.write(
+        "s.ron",
+        &RAIN
+            .replace("t_end: 0.3", "t_end: 0.1")
+            .replace("0.1, 0.3", "0.1")
+            .replace("min: 1.2", "min: 0"),
+    );
+    desk.sandflux("study s.ron", 0);
+    let [early, alone] = [&table[2], &desk.table("out/s/results.csv")[1]]
+        .map(|line| line["surface_l1"].parse::<f64>().unwrap());
+    assert!((early - alone).abs() < 1e-9 * alone, "{early} and {alone}");
+}
+
+#[test]
+fn each_repose_has_its_own_exact_cone() {
+    let outcome = study(&format!(
+        "case: ({FLAT}, h: 0.1, tau: 0.05), sweeps: [(
+            vary: Repose([Slope(0.4), Degrees(35)]), expect: [Error(measure: surface_l1, max: 0.03)],
+        )]"
+    ));
+    let series = &outcome.sweeps[0].series[0];
+    let [gentle, steep] = [0, 1].map(|k| series.rows[k].summary.as_ref().unwrap().thickness.max);
+    // The height of a cone of one volume goes with its slope to the power 2/3.
+    let expected = (35_f64.to_radians().tan() / 0.4).powf(2.0 / 3.0);
+    assert!((steep / gentle / expected - 1.0).abs() < 0.05, "{gentle} and {steep}");
+    assert!(series.fitted.is_empty());
+}
+
+#[test]
+fn exact_at_epsilon_says_which_slope_bound_it_assumes() {
+    let outcome = study(&format!(
+        "case: ({FLAT}, {CONE}, h: 0.3, tau: 0.1, epsilon: 0.1), sweeps: [(against: ExactAtEpsilon)]"
+    ));
+    assert!(outcome.to_string().contains("for the built-in M_ε"));
+}
+
+#[test]
+fn a_mesh_that_lost_its_boundary_names_to_save_all_is_refused_only_if_they_are_used() {
+    let desk = Desk::with(
+        "yard.msh",
+        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n1\n1 5 \"back\"\n$EndPhysicalNames\n\
+         $Nodes\n3\n1 0 0 0\n2 1 0 0\n3 0 1 0\n$EndNodes\n\
+         $Elements\n2\n1 1 2 0 1 1 2\n2 2 2 0 1 1 2 3\n$EndElements\n",
+    );
+    let case =
+        r#"(domain: Mesh("yard.msh"), sources: [Formula("1")], repose: Slope(1), t_end: 0.1)"#;
+    desk.write("case.ron", case);
+    desk.sandflux("run case.ron", 0);
+    desk.write("case.ron", &case.replace("t_end", r#"boundary: {"back": Wall}, t_end"#));
+    assert!(desk.sandflux("run case.ron", 2).stderr.contains("`Mesh.SaveAll`"));
+    desk.write("yard.msh", &desk.read("yard.msh").replace("1 1 2 0 1", "1 1 2 5 1"));
+    desk.sandflux("run case.ron", 0);
+}
