@@ -7,6 +7,7 @@ use std::process::{Command, Output};
 use sandflux_runner::study::{Outcome, Shard, Study};
 use sandflux_runner::{Case, Limits, Run, Runner, Store};
 use sandflux_scheme::{Factory, Registry};
+use sandflux_scheme_march::March;
 use sandflux_scheme_p1::P1;
 use sandflux_scheme_rt0::{Rt0, Rt0Upwind};
 
@@ -27,7 +28,9 @@ pub fn runner() -> Runner {
     for factory in [Factory::of::<P1>(), Factory::of::<Rt0>(), Factory::of::<Rt0Upwind>()] {
         registry.add(factory).unwrap();
     }
-    Runner::new(registry).with_default_schemes("rt0-upwind", "rt0")
+    registry.add(Factory::of::<March>()).unwrap();
+    let runner = Runner::new(registry).with_default_schemes("march", "rt0");
+    runner.with_elements_on_terrain("rt0-upwind")
 }
 
 /// Solves the case that has these keys.

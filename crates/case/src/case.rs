@@ -70,6 +70,9 @@ pub struct Case {
     /// Whether that thickness ends only the present turn, up to the next switch of a source.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub height_for_each: bool,
+    /// An elevation to which the places of the sources are filled, in place of pouring on them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub level: Option<f64>,
     /// The bulk density, in tonnes to the cubic metre.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub density: Option<f64>,

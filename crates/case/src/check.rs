@@ -31,6 +31,13 @@ impl Case {
                 rule,
             )?;
         }
+        if let Some(level) = self.level {
+            let place = self.place("level");
+            place.require("level", level, level.abs() < 1e30, "a finite elevation")?;
+            if self.until_height.is_some() || self.sources.is_empty() {
+                return Err(place.error("this needs `sources` to fill, and no `until_height`"));
+            }
+        }
         if self.height_for_each && self.until_height.is_none() {
             return Err(self.place("height_for_each").error("this needs `until_height`"));
         }

@@ -7,7 +7,6 @@ mod output;
 mod plugins;
 mod pour;
 mod progress;
-mod rasters;
 mod report;
 mod results;
 mod run;

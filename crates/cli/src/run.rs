@@ -1,6 +1,7 @@
 //! `sandflux run`: one simulation, and its files.
 
 mod frames;
+mod rasters;
 
 use std::path::{Path, PathBuf};
 
@@ -9,7 +10,7 @@ use sandflux_runner::{Case, Error, Run};
 use sandflux_terrain::Terrain;
 
 use crate::session::Session;
-use crate::{folder, output, rasters, report, results};
+use crate::{folder, output, report, results};
 
 const EXAMPLES: &str = "\
 Examples:

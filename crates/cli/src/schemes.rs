@@ -2,19 +2,23 @@
 
 use sandflux_runner::{Error, Runner};
 use sandflux_scheme::{Factory, Registry};
+use sandflux_scheme_march::March;
 use sandflux_scheme_p1::P1;
 use sandflux_scheme_rt0::{Rt0, Rt0Upwind};
 
 use crate::output;
 
 /// The scheme of a case on terrain that names none.
-pub const ON_TERRAIN: &str = "rt0-upwind";
+pub const ON_TERRAIN: &str = "march";
+/// The same, if the case sets a key that only the finite elements have.
+pub const ELEMENTS_ON_TERRAIN: &str = "rt0-upwind";
 /// The scheme of any other case that names none.
 pub const ELSEWHERE: &str = "rt0";
 
 pub fn built_in() -> Result<Registry, Error> {
     let mut registry = Registry::default();
-    for factory in [Factory::of::<P1>(), Factory::of::<Rt0>(), Factory::of::<Rt0Upwind>()] {
+    let elements = [Factory::of::<P1>(), Factory::of::<Rt0>(), Factory::of::<Rt0Upwind>()];
+    for factory in elements.into_iter().chain([Factory::of::<March>()]) {
         registry.add(factory).map_err(|error| Error::Input(error.to_string()))?;
     }
     Ok(registry)

@@ -120,6 +120,7 @@ impl Session {
         let runner = Runner::new(registry)
             .with_limits(self.limits)
             .with_default_schemes(schemes::ON_TERRAIN, schemes::ELSEWHERE)
+            .with_elements_on_terrain(schemes::ELEMENTS_ON_TERRAIN)
             .with_unloaded_plugins([&faults[..], &skipped].concat());
         Ok((runner, faults))
     }

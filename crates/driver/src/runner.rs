@@ -18,6 +18,8 @@ pub struct Runner {
     limits: Limits,
     /// The scheme of a case that names none: on terrain, and elsewhere.
     defaults: Option<[String; 2]>,
+    /// The scheme of a case on terrain that names none, but has keys for finite elements.
+    elements: Option<String>,
     /// Why each plugin that is not in the registry did not load.
     unloaded: Vec<String>,
 }
@@ -25,7 +27,13 @@ pub struct Runner {
 impl Runner {
     /// A runner with the default limits, whose cases must name their scheme.
     pub fn new(registry: Registry) -> Self {
-        Self { registry, limits: Limits::default(), defaults: None, unloaded: Vec::new() }
+        Self {
+            registry,
+            limits: Limits::default(),
+            defaults: None,
+            elements: None,
+            unloaded: Vec::new(),
+        }
     }
 
     /// Sets the limits.
@@ -38,6 +46,27 @@ impl Runner {
     #[must_use]
     pub fn with_default_schemes(self, on_terrain: &str, elsewhere: &str) -> Self {
         Self { defaults: Some([on_terrain.into(), elsewhere.into()]), ..self }
+    }
+
+    /// Sets the scheme of a case on terrain that names none, but sets `epsilon`, `r`, `solver` or an
+    /// option that the default there does not have.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn with_elements_on_terrain(self, scheme: &str) -> Self {
+        Self { elements: Some(scheme.into()), ..self }
+    }
+
+    /// The scheme of a case that names none.
+    fn default_for(&self, case: &Case) -> Option<&String> {
+        let [on_terrain, elsewhere] = self.defaults.as_ref()?;
+        let refuses = |factory: &Factory| case.check_settings(factory.info()).is_err();
+        let for_elements =
+            case.epsilon.or(case.r).is_some() || self.registry.get(on_terrain).is_some_and(refuses);
+        match (case.level, case.domain.is_terrain()) {
+            (None, true) if for_elements => self.elements.as_ref().or(Some(on_terrain)),
+            (None, false) => Some(elsewhere),
+            _ => Some(on_terrain),
+        }
     }
 
     /// Says why some plugins did not load. An unknown scheme may then be one of theirs, so
@@ -97,8 +126,7 @@ impl Runner {
 
     #[doc(hidden)]
     pub fn scheme_of(&self, case: &Case) -> Result<Factory, Error> {
-        let default = self.defaults.as_ref().map(|d| &d[usize::from(!case.domain.is_terrain())]);
-        let name = case.scheme.as_ref().or(default);
+        let name = case.scheme.as_ref().or(self.default_for(case));
         let find = |name: &String| {
             let reason = || format!("no scheme `{name}` is loaded: {}", self.unloaded.join("; "));
             let stand_in = || (!self.unloaded.is_empty()).then(|| Factory::absent(name, &reason()));

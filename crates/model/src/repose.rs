@@ -12,6 +12,13 @@ pub enum Repose {
     Slope(f64),
     /// The angle α in degrees.
     Degrees(f64),
+    /// A rise and its run: 1V:1.5H is a slope of 2/3.
+    Ratio {
+        /// The rise.
+        vertical: f64,
+        /// The run.
+        horizontal: f64,
+    },
 }
 
 impl Repose {
@@ -25,6 +32,12 @@ impl Repose {
             Self::Degrees(angle) if angle > 0.0 && angle < 90.0 && angle.is_normal() => {
                 Ok(angle.to_radians().tan())
             }
+            Self::Ratio { vertical, horizontal } if horizontal > 0.0 => {
+                Self::Slope(vertical / horizontal).slope()
+            }
+            Self::Ratio { horizontal, .. } => Err(Error::new(format!(
+                "the horizontal part of the repose must be positive, not {horizontal}"
+            ))),
             Self::Slope(slope) => Err(Error::new(format!(
                 "the slope of repose must be positive and finite, not {slope}"
             ))),

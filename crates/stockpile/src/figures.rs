@@ -1,7 +1,7 @@
 //! Measures a finished stockpile: its footprint, peak and tonnage.
 
 use sandflux_case::Case;
-use sandflux_scheme::{Mesh, Solution};
+use sandflux_scheme::{Location, Mesh, Solution};
 use sandflux_timeloop::{Pile, Run};
 
 use crate::Site;
@@ -21,8 +21,10 @@ pub(crate) fn add(run: &mut Run, case: &Case, site: &Site) {
     }
     let in_feet = terrain.is_some_and(|terrain| terrain.raster().is_in_feet());
     let pile = measure(&run.mesh, &run.last().solution, case.density, in_feet);
-    let thickness = run.last().solution.thickness.iter();
-    let cells = thickness.filter(|&&depth| depth > FILM * pile.peak_thickness).count();
+    let (mesh, solution) = (&run.mesh, &run.last().solution);
+    let depths =
+        (0..mesh.cell_count()).map(|c| solution.location.mean(mesh, &solution.thickness, c));
+    let cells = depths.filter(|&depth| depth > FILM * pile.peak_thickness).take(FEW_CELLS).count();
     let volume = run.summary.volume;
     if terrain.is_some() && cells < FEW_CELLS && volume.kept > volume.spilled {
         run.summary.warnings.push(format!(
@@ -35,19 +37,37 @@ pub(crate) fn add(run: &mut Run, case: &Case, site: &Site) {
 
 /// `density` is in tonnes to the cubic metre.
 fn measure(mesh: &Mesh, solution: &Solution, density: Option<f64>, in_feet: bool) -> Pile {
-    let mean = |values, cell| solution.location.mean(mesh, values, cell);
-    let thickness = |cell| mean(&solution.thickness, cell);
-    let cells = 0..mesh.cell_count();
-    let peak = cells.clone().max_by(|&a, &b| thickness(a).total_cmp(&thickness(b))).unwrap_or(0);
-    let covered = cells.filter(|&cell| thickness(cell) > FILM * thickness(peak).abs());
-    let surface = |cell| mean(&solution.support, cell) + thickness(cell);
+    let Solution { location, support, thickness, .. } = solution;
+    let nodes = 0..thickness.len();
+    let peak = nodes.clone().max_by(|&a, &b| thickness[a].total_cmp(&thickness[b])).unwrap_or(0);
+    let is_covered = |depth: f64| depth > FILM * thickness[peak].abs();
+    let surface = |node: usize| support[node] + thickness[node];
+    let covered = |cell: usize| {
+        let share = match (location, mesh.cell(cell)) {
+            (Location::Vertex, &[a, b, c]) => share_above(
+                [a, b, c].map(|vertex| thickness[vertex as usize]),
+                FILM * thickness[peak].abs(),
+            ),
+            _ => f64::from(is_covered(location.mean(mesh, thickness, cell))),
+        };
+        share * mesh.measure(cell)
+    };
     let (unit, metres) = if in_feet { ("ft", FOOT) } else { ("m", 1.0) };
     let mut pile = Pile::default();
     pile.unit = unit.into();
-    pile.footprint = covered.clone().fold(0.0, |area, cell| area + mesh.measure(cell));
-    pile.peak_thickness = thickness(peak);
-    pile.peak_at = mesh.centre(peak);
-    pile.peak_elevation = covered.map(surface).fold(surface(peak), f64::max);
+    pile.footprint = (0..mesh.cell_count()).map(covered).fold(0.0, |sum, area| sum + area);
+    pile.peak_thickness = thickness[peak];
+    pile.peak_at = location.position(mesh, peak);
+    pile.peak_elevation = nodes
+        .filter(|&node| is_covered(thickness[node]))
+        .map(surface)
+        .fold(surface(peak), f64::max);
     pile.tonnage = density.map(|density| density * solution.volume(mesh) * metres.powi(3));
     pile
+}
+
+/// The share of a triangle's corners whose values are over a bound. The toe lies anywhere between
+/// a covered vertex and a bare one, so on average each vertex stands for its third.
+fn share_above(values: [f64; 3], bound: f64) -> f64 {
+    values.into_iter().filter(|&value| value > bound).count() as f64 / 3.0
 }

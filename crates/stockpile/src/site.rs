@@ -5,7 +5,9 @@ use std::sync::Arc;
 use sandflux_case::{Case, Error, Limits, MeshedDomain, Opened, bound};
 use sandflux_model::Source;
 use sandflux_scheme::{Mesh, Point, Solution};
-use sandflux_terrain::{Heap, Terrain, Window};
+use sandflux_terrain::{Heap, Layout, Terrain, Window};
+
+use crate::level::is_marched;
 
 /// Below this share of the greatest thickness or flux, a value is the solver's rounding.
 const TRACE: f64 = 1e-6;
@@ -15,11 +17,13 @@ pub struct Site {
     /// Its mesh. On terrain, the walls are the cut: where the window ends and the ground goes on.
     pub domain: MeshedDomain,
     window: Option<(Arc<Terrain>, Window)>,
+    /// The cells near the cut.
+    margin: Vec<usize>,
 }
 
 impl From<MeshedDomain> for Site {
     fn from(domain: MeshedDomain) -> Self {
-        Self { domain, window: None }
+        Self { domain, window: None, margin: Vec::new() }
     }
 }
 
@@ -39,7 +43,8 @@ impl Site {
 
     /// All that decides the site of a case, as text.
     pub fn key(case: &Case) -> String {
-        let window = case.domain.is_terrain().then(|| (heaps(case), foci(case), &case.repose));
+        let window = || (heaps(case), foci(case), layout(case), &case.repose);
+        let window = case.domain.is_terrain().then(window);
         format!("{:?}", (&case.domain, case.domain_file(), case.h, window))
     }
 
@@ -59,31 +64,38 @@ impl Site {
         let limit = usize::try_from(limits.data.cells).unwrap_or(usize::MAX);
         let refuse = |message| place.error(message).with_help("a larger `h` makes fewer cells");
         bound(terrain.cell_estimate(&window), limit, "cells", refuse)?;
-        let patch = terrain.mesh(&window, &foci(case)).map_err(|cause| place.error(cause))?;
+        let patch =
+            terrain.mesh(&window, layout(case), &foci(case)).map_err(|cause| place.error(cause))?;
+        let cells = 0..if patch.cut.is_empty() { 0 } else { patch.mesh.cell_count() };
+        let margin = terrain.near_edge(&window, cells, |cell| patch.mesh.centre(cell));
         let domain = MeshedDomain {
             mesh: Arc::new(patch.mesh),
             parts: patch.parts,
             support: Some(patch.support),
             walls: patch.cut,
         };
-        Ok(Self { domain, window: Some((terrain, window)) })
+        Ok(Self { domain, window: Some((terrain, window)), margin })
     }
 
     /// A wider window, if sand lies or moves near the cut.
     pub(crate) fn outgrown(&self, solution: &Solution) -> Option<Window> {
         let (terrain, window) = self.window.as_ref().filter(|_| !self.domain.walls.is_empty())?;
         let mesh: &Mesh = &self.domain.mesh;
-        let sizes = |cell| {
-            let [x, y] = solution.centre_flux(mesh, cell);
-            [solution.location.mean(mesh, &solution.thickness, cell).abs(), x.abs() + y.abs()]
+        let thickest =
+            solution.thickness.iter().fold(0.0, |most: f64, depth| most.max(depth.abs()));
+        let size = |[x, y]: Point| x.abs() + y.abs();
+        let fastest = solution.flux.iter().fold(0.0, |most: f64, &flux| most.max(size(flux)));
+        let sandy = |&cell: &usize| {
+            solution.location.mean(mesh, &solution.thickness, cell).abs() > TRACE * thickest
+                || size(solution.centre_flux(mesh, cell)) > TRACE * fastest
         };
-        let cells = 0..mesh.cell_count();
-        let most =
-            cells.clone().map(sizes).fold([0.0f64; 2], |a, b| [a[0].max(b[0]), a[1].max(b[1])]);
-        let sandy =
-            |&cell: &usize| sizes(cell).iter().zip(most).any(|(&size, most)| size > TRACE * most);
-        terrain.widen(window, cells.filter(sandy).map(|cell| mesh.centre(cell)))
+        terrain
+            .widen(window, self.margin.iter().copied().filter(sandy).map(|cell| mesh.centre(cell)))
     }
+}
+
+fn layout(case: &Case) -> Layout {
+    if is_marched(case) { Layout::Nodal } else { Layout::Graded }
 }
 
 /// What the sources pour, and where; `None` if sand may be anywhere.
@@ -106,7 +118,8 @@ fn heaps(case: &Case) -> Option<Vec<Heap>> {
         };
         // Other numbers are refused once there is a mesh.
         let sound = path.as_flattened().iter().chain([&radius, &volume]).all(|x| x.is_finite());
-        sound.then_some(Heap { path, radius, volume, height })
+        let (volume, level) = case.level.map_or((volume, f64::INFINITY), |z| (f64::INFINITY, z));
+        sound.then_some(Heap { path, radius, volume, height, level })
     };
     let bounded = case.initial.is_none() && !case.sources.is_empty();
     case.sources.iter().map(heap).collect::<Option<_>>().filter(|_| bounded)

@@ -7,7 +7,7 @@ use sandflux_terrain::Window;
 use sandflux_timeloop::{Context, Ending, Kind, Next, Problem, Resolved, Run, Solved, Watch};
 
 use crate::heights::{Heights, cone_volume};
-use crate::{Site, figures};
+use crate::{Site, figures, level};
 
 /// Abandons a run once its sand comes near the cut.
 struct Cut<'a> {
@@ -20,6 +20,14 @@ impl Watch for Cut<'_> {
     fn accepted(&mut self, step: &Solved<'_>, _: &mut Run) -> Next {
         self.wider = self.site.outgrown(step.solution);
         if self.wider.is_some() { Next::Abandon } else { Next::Continue }
+    }
+}
+
+impl Cut<'_> {
+    /// Likewise for a run that was made without the time loop.
+    fn judge(&mut self, run: Run) -> Ending {
+        self.wider = self.site.outgrown(&run.last().solution);
+        if self.wider.is_some() { Ending::Abandoned(run) } else { Ending::Complete(run) }
     }
 }
 
@@ -50,7 +58,12 @@ pub fn solve(
         let mut heights = Heights::of(&resolved.case);
         let mut watches: Vec<&mut dyn Watch> = vec![&mut cut];
         heights.iter_mut().for_each(|heights| watches.push(heights));
-        let abandoned = match prepare(&resolved, &site, limits)?.solve(context, &mut watches)? {
+        let problem = prepare(&resolved, &site, limits)?;
+        let ending = match resolved.case.level {
+            None => problem.solve(context, &mut watches)?,
+            Some(level) => cut.judge(level::fill(&problem, level)?),
+        };
+        let abandoned = match ending {
             Ending::Complete(mut run) => {
                 figures::add(&mut run, &resolved.case, &site);
                 return Ok(run);

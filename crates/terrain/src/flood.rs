@@ -1,13 +1,14 @@
 //! A quick guess at the cells that a heap will cover. It only chooses the first window.
 
 use std::cmp::Ordering;
-use std::collections::{BinaryHeap, HashSet};
+use std::collections::BinaryHeap;
 
 use sandflux_mesh::Point;
 
 use crate::Terrain;
+use crate::blocks::{around, block};
+use crate::sparse::Sparse;
 use crate::terrain::Cell;
-use crate::window::{around, block};
 
 /// Sand that is to be poured.
 #[derive(Debug, Clone, PartialEq)]
@@ -20,6 +21,8 @@ pub struct Heap {
     pub volume: f64,
     /// The thickness at which pouring stops; may be infinite.
     pub height: f64,
+    /// The elevation at which it stops; may be infinite.
+    pub level: f64,
 }
 
 /// A cell beside the covered ones, with the height z + k0·distance that a cone at `source` must
@@ -62,15 +65,19 @@ impl Terrain {
     /// Sand at slope k0 on the ground z lies as water does on z + k0·distance. So this fills the
     /// hollows of that surface, each of which overflows into the next, until the sand is used up
     /// or leaves the terrain.
-    pub(crate) fn flood(&self, heap: &Heap, slope: f64) -> HashSet<Cell> {
+    pub(crate) fn flood(&self, heap: &Heap, slope: f64) -> Vec<Cell> {
         let grid = self.grid();
         let shore = |cell: Cell, source: Point| {
             let [x, y] = grid.point(cell.map(|k| k as f64 + 0.5));
-            let distance = ((x - source[0]).hypot(y - source[1]) - heap.radius).max(0.0);
+            let distance = ((x - source[0]).powi(2) + (y - source[1]).powi(2)).sqrt();
+            let distance = (distance - heap.radius).max(0.0);
             Some(Shore { apex: self.value(cell)? + slope * distance, cell, source })
         };
         let landing = self.landing(heap);
-        let mut seen: HashSet<Cell> = landing.iter().map(|&(cell, _)| cell).collect();
+        let mut seen: Vec<Cell> = landing.iter().map(|&(cell, _)| cell).collect();
+        let mut marks = Sparse::default();
+        seen.iter().for_each(|&cell| *marks.at(cell) = true);
+        let most = self.most_cells();
         let mut pending: BinaryHeap<Shore> =
             landing.into_iter().filter_map(|(cell, source)| shore(cell, source)).collect();
         let mut pools: Vec<Pool> = Vec::new();
@@ -85,18 +92,17 @@ impl Terrain {
             let outside = |next| self.value(next).is_none();
             let spills = heap.path.len() == 1 && heap.radius == 0.0 && around(cell, 1).any(outside);
             if left < 0.0
-                || seen.len() > self.most_cells()
+                || seen.len() > most
+                || apex > heap.level
                 || apex - pool.floor > 1.1 * heap.height
                 || spills
             {
                 break;
             }
             pools.push(pool);
-            pending.extend(
-                around(cell, 1)
-                    .filter(|&next| seen.insert(next))
-                    .filter_map(|next| shore(next, source)),
-            );
+            let known = seen.len();
+            seen.extend(around(cell, 1).filter(|&next| marks.insert(next)));
+            pending.extend(seen[known..].iter().filter_map(|&next| shore(next, source)));
         }
         seen
     }
@@ -119,7 +125,7 @@ impl Terrain {
             })
         });
         let under = |stop| block(cell(stop, -1.0), cell(stop, 1.0)).map(move |cell| (cell, stop));
-        let mut seen = HashSet::new();
+        let mut seen = Sparse::default();
         let fresh = |&(cell, _): &(Cell, Point)| self.value(cell).is_some() && seen.insert(cell);
         stops.flat_map(under).filter(fresh).take(self.most_cells()).collect()
     }

@@ -7,31 +7,21 @@
 //! only a [`Window`] is meshed. The caller walls the window in, solves, and starts again on a
 //! [wider](Terrain::widen) one if sand came near the wall.
 
+mod blocks;
+mod error;
 mod flood;
+mod focus;
 mod patch;
 mod refine;
 mod resample;
+mod sparse;
 mod survey;
 mod terrain;
 mod triangles;
 mod window;
 
+pub use error::Error;
 pub use flood::Heap;
-pub use patch::Patch;
+pub use patch::{Layout, Patch};
 pub use terrain::Terrain;
 pub use window::Window;
-
-/// Why heights make no domain.
-#[derive(Debug, Clone, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// The surveyed points cannot be put on a grid.
-    #[error("{0}")]
-    Survey(String),
-    /// The window holds no valid cell.
-    #[error("no source lies on the terrain")]
-    Empty,
-    /// The mesh size does not suit the terrain.
-    #[error(transparent)]
-    Mesh(#[from] sandflux_mesh::MeshError),
-}

@@ -4,7 +4,17 @@ use sandflux_mesh::{Mesh, Parts, Point, Region};
 
 use crate::refine::refine;
 use crate::terrain::Cell;
-use crate::{Error, Terrain, Window, triangles};
+use crate::triangles::{self, Triangles};
+use crate::{Error, Terrain, Window};
+
+/// The kind of mesh that suits a scheme.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Layout {
+    /// For finite elements: no favoured direction, and triangles that shrink towards each focus.
+    Graded,
+    /// For marching: each vertex of a raster has its cell's area, and each focus is a vertex.
+    Nodal,
+}
 
 /// A meshed window. It covers the window's valid cells exactly.
 #[derive(Debug, Clone, PartialEq)]
@@ -24,26 +34,31 @@ pub struct Patch {
 const EDGES: [[&str; 2]; 2] = [["west", "east"], ["south", "north"]];
 
 impl Terrain {
-    /// Meshes a window, with triangles that shrink towards each of the `foci`.
+    /// Meshes a window. The `foci` are the points that sand is poured on.
     ///
     /// # Errors
     /// Fails if the window has no valid cell, or `h` does not suit the terrain.
-    pub fn mesh(&self, window: &Window, foci: &[Point]) -> Result<Patch, Error> {
+    pub fn mesh(&self, window: &Window, layout: Layout, foci: &[Point]) -> Result<Patch, Error> {
         self.cells(window).next().ok_or(Error::Empty)?;
-        let ground = match self.h {
-            None => triangles::mesh(self, window)?,
+        let mut made = match self.h {
+            None => triangles::mesh(self, window, layout == Layout::Graded),
             Some(h) => {
                 let (mesh, _) = self.region(window).mesh(h)?;
-                let support =
-                    mesh.points().iter().map(|&p| self.height(p).unwrap_or(f64::NAN)).collect();
-                (mesh, support)
+                let height = |&point: &Point| self.height(point).unwrap_or(f64::NAN);
+                let heights = mesh.points().iter().map(height).collect();
+                Triangles { points: mesh.points().into(), heights, cells: mesh.cells().into() }
             }
         };
+        foci.iter().filter(|_| layout == Layout::Nodal).for_each(|&focus| made.insert(focus));
+        let ground = (Mesh::new(2, made.points, made.cells)?, made.heights);
         // A given `h` promises a number of cells, which only a whole terrain can show.
         let count = ground.0.cell_count();
         let most =
             if self.sized && self.is_whole(window) { count + count / 25 } else { usize::MAX };
-        let (mesh, support) = refine(ground, foci, most)?;
+        let (mesh, support) = match layout {
+            Layout::Graded => refine(ground, foci, most)?,
+            Layout::Nodal => ground,
+        };
         let names = EDGES.as_flattened().iter().chain(&["nodata"]);
         let mut parts: Parts = names.map(|&name| (name.into(), Vec::new())).collect();
         let mut cut = Vec::new();

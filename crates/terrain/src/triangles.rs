@@ -5,75 +5,97 @@
 
 use std::collections::HashMap;
 
-use sandflux_mesh::{Mesh, MeshError, Point};
+use sandflux_mesh::Point;
 
+use crate::blocks::block;
+use crate::sparse::Sparse;
 use crate::terrain::Cell;
-use crate::window::block;
 use crate::{Terrain, Window};
 
 /// The cells round a corner, anticlockwise, from the one that has it as its north-east corner.
 const ROUND: [Cell; 4] = [[-1, -1], [0, -1], [0, 0], [-1, 0]];
 
-struct Builder<'a> {
-    terrain: &'a Terrain,
-    /// Each vertex by its place in half cells, and which of two that share a corner it is.
-    numbers: HashMap<([i64; 2], usize), u32>,
-    points: Vec<Point>,
-    heights: Vec<f64>,
-    cells: Vec<u32>,
+/// A mesh in the making, with the height of each vertex.
+#[derive(Default)]
+pub(crate) struct Triangles {
+    pub points: Vec<Point>,
+    pub heights: Vec<f64>,
+    pub cells: Vec<u32>,
 }
 
-/// The mesh and the height of each vertex.
-pub(crate) fn mesh(terrain: &Terrain, window: &Window) -> Result<(Mesh, Vec<f64>), MeshError> {
-    let inside = |cell| terrain.value(cell).is_some() && window.holds(cell);
-    let corners = terrain.cells(window).flat_map(|cell| block(cell, cell.map(|k| k + 1)));
-    let mut corners: Vec<(u64, Cell)> = corners.map(|corner| (z_order(corner), corner)).collect();
+struct Builder<'a> {
+    terrain: &'a Terrain,
+    /// One more than the number of the vertex at each cell's centre, once it has one.
+    centres: Sparse<u32>,
+    /// Each vertex of the outline by its place in half cells, and which of two there it is.
+    outline: HashMap<([i64; 2], usize), u32>,
+    made: Triangles,
+}
+
+/// With `alternate`, the diagonals favour no direction. Without, they all rise, which gives every
+/// inner vertex the area of its cell.
+pub(crate) fn mesh(terrain: &Terrain, window: &Window, alternate: bool) -> Triangles {
+    let (mut inside, mut listed, mut corners) = (Sparse::default(), Sparse::default(), Vec::new());
+    for cell in terrain.cells(window) {
+        inside.insert(cell);
+        let new = block(cell, cell.map(|k| k + 1)).filter(|&corner| listed.insert(corner));
+        corners.extend(new.map(|corner| (z_order(corner), corner.map(|k| k as u32))));
+    }
     corners.sort_unstable_by_key(|&(key, _)| key);
-    corners.dedup();
-    let mut builder = Builder {
-        terrain,
-        numbers: HashMap::new(),
-        points: vec![],
-        heights: vec![],
-        cells: vec![],
-    };
-    for (_, corner) in corners {
+    let (centres, outline, made) = Default::default();
+    let mut builder = Builder { terrain, centres, outline, made };
+    for corner in corners.into_iter().map(|(_, corner)| corner.map(i64::from)) {
         let round = ROUND.map(|step| [corner[0] + step[0], corner[1] + step[1]]);
-        match round.map(inside) {
-            [true, true, true, true] => builder.square(corner, round),
+        match round.map(|cell| inside.get(cell)) {
+            [true, true, true, true] => {
+                builder.square(round, !alternate || (corner[0] + corner[1]) % 2 == 0);
+            }
             valid => builder.fan(corner, round, valid),
         }
     }
-    Ok((Mesh::new(2, builder.points, builder.cells)?, builder.heights))
+    builder.made
 }
 
 /// Interleaves the bits of the column and the row, which keeps neighbours close in memory.
 fn z_order([column, row]: Cell) -> u64 {
-    let spread = |k: i64| (0..32).fold(0, |bits, bit| bits | (k as u64 >> bit & 1) << (2 * bit));
+    let spread = |k: i64| {
+        let gap = |bits: u64, width: u32| (bits | bits << width) & (u64::MAX / ((1 << width) + 1));
+        [16, 8, 4, 2, 1].into_iter().fold(u64::from(k as u32), gap)
+    };
     spread(column) | spread(row) << 1
+}
+
+impl Triangles {
+    fn add(&mut self, point: Point, height: f64) -> u32 {
+        self.points.push(point);
+        self.heights.push(height);
+        self.points.len() as u32 - 1
+    }
 }
 
 impl Builder<'_> {
     /// The vertex at a place in half cells, with the mean of the heights that `owners` give it.
     fn vertex(&mut self, place: [i64; 2], copy: usize, owners: &[Cell]) -> u32 {
-        *self.numbers.entry((place, copy)).or_insert_with(|| {
+        *self.outline.entry((place, copy)).or_insert_with(|| {
             let steps = place.map(|halves| halves as f64 / 2.0);
             let heights = owners.iter().filter_map(|&cell| self.terrain.height_from(cell, steps));
-            self.heights.push(heights.sum::<f64>() / owners.len() as f64);
-            self.points.push(self.terrain.grid().point(steps));
-            self.points.len() as u32 - 1
+            let height = heights.sum::<f64>() / owners.len() as f64;
+            self.made.add(self.terrain.grid().point(steps), height)
         })
     }
 
     fn centre(&mut self, cell: Cell) -> u32 {
-        self.vertex(cell.map(|k| 2 * k + 1), 0, &[cell])
+        let number = self.centres.at(cell);
+        if *number == 0 {
+            let point = self.terrain.grid().point(cell.map(|k| k as f64 + 0.5));
+            *number = 1 + self.made.add(point, self.terrain.value(cell).unwrap_or(f64::NAN));
+        }
+        *number - 1
     }
 
-    /// Diagonals alternate, so that the mesh favours no direction.
-    fn square(&mut self, corner: Cell, round: [Cell; 4]) {
+    fn square(&mut self, round: [Cell; 4], rising: bool) {
         let [a, b, c, d] = round.map(|cell| self.centre(cell));
-        let rising = (corner[0] + corner[1]) % 2 == 0;
-        self.cells.extend(if rising { [a, b, c, a, c, d] } else { [a, b, d, b, c, d] });
+        self.made.cells.extend(if rising { [a, b, c, a, c, d] } else { [a, b, d, b, c, d] });
     }
 
     /// Cells that touch only at the corner get a vertex each there, so no sand passes between.
@@ -92,9 +114,9 @@ impl Builder<'_> {
                 false => self.vertex([0, 1].map(|k| cell[k] + round[other][k] + 1), 0, &[cell]),
             };
             let (behind, ahead) = (towards(before), towards(after));
-            self.cells.extend([hub, centre, ahead]);
+            self.made.cells.extend([hub, centre, ahead]);
             if !valid[before] {
-                self.cells.extend([hub, behind, centre]);
+                self.made.cells.extend([hub, behind, centre]);
             }
         }
     }

@@ -4,6 +4,8 @@ use std::collections::BTreeSet;
 
 use sandflux_mesh::{Mesh, Point};
 
+use crate::blocks::{around, block};
+use crate::sparse::Sparse;
 use crate::terrain::Cell;
 use crate::{Heap, Terrain};
 
@@ -25,18 +27,15 @@ impl Window {
         cell.map(|k| k.div_euclid(self.side))
     }
 
+    /// The tiles that hold some cells.
+    fn tiles_of(&self, cells: impl Iterator<Item = Cell>) -> BTreeSet<Cell> {
+        let mut seen = Sparse::default();
+        cells.map(|cell| self.tile(cell)).filter(|&tile| seen.insert(tile)).collect()
+    }
+
     pub(crate) fn holds(&self, cell: Cell) -> bool {
         self.tiles.contains(&self.tile(cell))
     }
-}
-
-/// The cells from `low` to `high`, both included.
-pub(crate) fn block(low: Cell, high: Cell) -> impl Iterator<Item = Cell> {
-    (low[1]..=high[1]).flat_map(move |row| (low[0]..=high[0]).map(move |column| [column, row]))
-}
-
-pub(crate) fn around(cell: Cell, reach: i64) -> impl Iterator<Item = Cell> {
-    block(cell.map(|k| k - reach), cell.map(|k| k + reach))
 }
 
 impl Terrain {
@@ -58,15 +57,14 @@ impl Terrain {
     pub fn window_of(&self, mesh: &Mesh) -> Window {
         let mut window = Window { side: self.tile_side(), tiles: BTreeSet::new() };
         let centres = (0..mesh.cell_count()).map(|cell| mesh.centre(cell));
-        window.tiles = centres.map(|centre| window.tile(self.cell_at(centre))).collect();
+        window.tiles = window.tiles_of(centres.map(|centre| self.cell_at(centre)));
         window
     }
 
     /// The window, grown if any of the places where sand lay or moved is within a tile of ground
     /// that was left out. `None` means that a larger window would give the same answer.
     pub fn widen(&self, window: &Window, sand: impl IntoIterator<Item = Point>) -> Option<Window> {
-        let mut reached: BTreeSet<Cell> =
-            sand.into_iter().map(|point| window.tile(self.cell_at(point))).collect();
+        let mut reached = window.tiles_of(sand.into_iter().map(|point| self.cell_at(point)));
         let left_out =
             |tile| !window.tiles.contains(&tile) && self.cells_of(window, tile).next().is_some();
         reached.retain(|&tile| around(tile, 1).any(left_out));
@@ -78,6 +76,21 @@ impl Terrain {
         let width = self.count(window).isqrt() as i64 / window.side;
         self.add(&mut wider, &reached, (width / 2).max(3));
         Some(wider)
+    }
+
+    /// Those of some places that are within a tile of the window's edge. Sand elsewhere cannot
+    /// [widen](Self::widen) it.
+    pub fn near_edge(
+        &self,
+        window: &Window,
+        places: impl Iterator<Item = usize>,
+        point: impl Fn(usize) -> Point,
+    ) -> Vec<usize> {
+        let mut inner = Sparse::default();
+        for &tile in &window.tiles {
+            *inner.at(tile) = around(tile, 1).all(|other| window.tiles.contains(&other));
+        }
+        places.filter(|&place| !inner.get(window.tile(self.cell_at(point(place))))).collect()
     }
 
     /// About how many triangles the window's mesh has.
@@ -128,7 +141,7 @@ impl Terrain {
     fn window_round(&self, heaps: &[Heap], slope: f64) -> Window {
         let mut window = Window { side: self.tile_side(), tiles: BTreeSet::new() };
         let covered = heaps.iter().flat_map(|heap| self.flood(heap, slope));
-        let tiles = covered.map(|cell| window.tile(cell)).collect();
+        let tiles = window.tiles_of(covered);
         self.add(&mut window, &tiles, 2);
         window
     }

@@ -1,5 +1,7 @@
 //! A case on its mesh, ready for its scheme.
 
+mod stages;
+
 use sandflux_case::number::short;
 use sandflux_case::{Case, Error, Limits, MeshedDomain};
 use sandflux_model::{Height, SourceTerm, check_no_influx, smooth};

@@ -1,10 +1,12 @@
 //! `sandflux pour`: a stockpile on terrain. It writes a case from its flags, and runs that.
 
 mod places;
+mod repose;
 
 use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, Args};
+use sandflux_model::Repose;
 use sandflux_runner::{Case, Error};
 
 use self::places::Places;
@@ -18,6 +20,7 @@ const EXAMPLES: &str = "\
 Examples:
   sandflux pour site.tif --at 664900,4895500 --volume 5000 --angle 34 --density 1.6
   sandflux pour site.asc --line 60,80:120,80 --height 12 --angle 37
+  sandflux pour site.asc --polygon 60,70:110,70:110,90:60,90 --level 112.5 --angle 1V:1.5H
   sandflux pour survey.csv --at 40,50 --volume 900 --at 60,50 --volume 400 --angle 30
 
 Several places are poured on in turn, in the order given. Sand that reaches an edge of the
@@ -40,9 +43,12 @@ pub struct Arguments {
     /// Pour at each place until its pile is this thick
     #[arg(long, group = "amount", value_name = "H", value_parser = positive, allow_negative_numbers = true)]
     height: Option<f64>,
-    /// The angle of repose
-    #[arg(long, value_name = "DEGREES", value_parser = angle, allow_negative_numbers = true)]
-    angle: f64,
+    /// Fill each place to this elevation, with a level crest or top, and give the volume
+    #[arg(long, group = "amount", value_name = "Z", value_parser = elevation, allow_negative_numbers = true)]
+    level: Option<f64>,
+    /// The angle of repose, in degrees or as a ratio such as 1V:1.5H
+    #[arg(long, visible_alias = "repose", value_name = "DEGREES", value_parser = repose::parse, allow_hyphen_values = true)]
+    angle: Repose,
     /// The bulk density in tonnes to the cubic metre, for the tonnage
     #[arg(long, value_name = "T/M3", value_parser = positive, allow_negative_numbers = true)]
     density: Option<f64>,
@@ -53,6 +59,9 @@ pub struct Arguments {
     /// The mesh size [default: a vertex at the centre of each cell]
     #[arg(long = "h", value_name = "H", value_parser = positive, allow_negative_numbers = true)]
     size: Option<f64>,
+    /// Another scheme, from `sandflux schemes` [default: march]
+    #[arg(long, value_name = "NAME")]
+    scheme: Option<String>,
     /// The folder to write to [default: out/TERRAIN]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -63,9 +72,9 @@ fn positive(text: &str) -> Result<f64, String> {
     number.ok_or_else(|| "expected a positive number, such as 1250.5".into())
 }
 
-fn angle(text: &str) -> Result<f64, String> {
-    let degrees = positive(text).ok().filter(|&degrees| degrees < 90.0);
-    degrees.ok_or_else(|| "expected an angle in degrees, above 0 and below 90".into())
+fn elevation(text: &str) -> Result<f64, String> {
+    let number = text.parse().ok().filter(|number: &f64| number.abs() < 1e30);
+    number.ok_or_else(|| "expected an elevation, such as 112.5".into())
 }
 
 pub fn main(session: &Session, arguments: &Arguments) -> Result<(), Error> {
@@ -92,11 +101,13 @@ pub fn main(session: &Session, arguments: &Arguments) -> Result<(), Error> {
 impl Arguments {
     /// The volume for each place; with a height, the volume at which to give up.
     fn volumes(&self) -> Result<Vec<f64>, Error> {
-        let (places, slope) = (&self.places.0, self.angle.to_radians().tan());
+        let slope = self.angle.slope().map_err(|cause| Error::Input(cause.to_string()))?;
+        let places = &self.places.0;
         match (self.height, &self.volume[..]) {
             (Some(height), _) => {
                 Ok(places.iter().map(|place| PATIENCE * place.capacity(height, slope)).collect())
             }
+            (None, []) => Ok(vec![1.0; places.len()]),
             (None, &[volume]) => Ok(vec![volume; places.len()]),
             (None, volumes) if volumes.len() == places.len() => Ok(volumes.into()),
             (None, volumes) => Err(Error::Input(format!(
@@ -122,7 +133,7 @@ impl Arguments {
             "// The rates are 1, so time measures volume.".into(),
             "sources: [".into(),
         ];
-        let (several, mut end) = (self.places.0.len() > 1, 0.0);
+        let (several, mut end) = (self.places.0.len() > 1 && self.level.is_none(), 0.0);
         for (place, volume) in self.places.0.iter().zip(self.volumes()?) {
             let (start, source) = (end, place.source());
             end += volume;
@@ -133,13 +144,19 @@ impl Arguments {
         }
         lines.extend([
             "],".into(),
-            format!("repose: Degrees({:?}),", self.angle),
+            format!("repose: {},", repose::to_ron(self.angle)),
             format!("t_end: {end:?},"),
         ]);
-        let optional = [("until_height", self.height), ("density", self.density), ("h", self.size)];
+        let optional = [
+            ("until_height", self.height),
+            ("level", self.level),
+            ("density", self.density),
+            ("h", self.size),
+        ];
         lines.extend(
             optional.iter().filter_map(|(key, value)| Some(format!("{key}: {:?},", (*value)?))),
         );
+        lines.extend(self.scheme.iter().map(|name| format!("scheme: {name:?},")));
         if several && self.height.is_some() {
             lines.push("height_for_each: true,".into());
         }

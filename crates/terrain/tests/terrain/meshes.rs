@@ -1,6 +1,7 @@
 //! Meshes of whole rasters.
 
 use sandflux_mesh::Locator;
+use sandflux_terrain::Layout;
 
 use crate::{local, mapped, noise, plane, terrain};
 
@@ -10,7 +11,7 @@ fn ragged_ground_is_covered_exactly() {
         // A third of the cells are missing, which leaves holes, islands and touching corners.
         let ragged =
             terrain([17, 13], [2.0, 3.0], h, |p| if noise(p) < 0.35 { f64::NAN } else { noise(p) });
-        let patch = ragged.mesh(&ragged.whole(), &[mapped([9.0, 20.0])]).unwrap();
+        let patch = ragged.mesh(&ragged.whole(), Layout::Graded, &[mapped([9.0, 20.0])]).unwrap();
         let values = ragged.raster().values();
         let valid = values.iter().filter(|value| !value.is_nan()).count();
         assert!((patch.mesh.total_measure() / (6.0 * valid as f64) - 1.0).abs() < 1e-9);
@@ -33,7 +34,7 @@ fn ragged_ground_is_covered_exactly() {
 #[test]
 fn cells_that_touch_at_a_corner_share_no_vertex() {
     let pair = terrain([2, 2], [1.0; 2], None, |[x, y]| if x == y { 10.0 * x } else { f64::NAN });
-    let patch = pair.mesh(&pair.whole(), &[]).unwrap();
+    let patch = pair.mesh(&pair.whole(), Layout::Graded, &[]).unwrap();
     assert_eq!(patch.mesh.vertex_count(), 18);
     assert_eq!(patch.support.iter().filter(|&&z| z == 5.0).count(), 9);
 }
@@ -43,7 +44,7 @@ fn a_plane_stays_a_plane_and_its_edges_are_named() {
     for h in [None, Some(0.9), Some(3.0)] {
         let hole = |[x, y]: [f64; 2]| (20.0..30.0).contains(&x) && (10.0..16.0).contains(&y);
         let site = terrain([30, 20], [2.0; 2], h, |p| if hole(p) { f64::NAN } else { plane(p) });
-        let patch = site.mesh(&site.whole(), &[]).unwrap();
+        let patch = site.mesh(&site.whole(), Layout::Graded, &[]).unwrap();
         for (&point, z) in patch.mesh.points().iter().zip(&patch.support) {
             assert!((z - plane(local(point))).abs() < 1e-9);
         }
@@ -64,7 +65,8 @@ fn a_plane_stays_a_plane_and_its_edges_are_named() {
 #[test]
 fn triangles_shrink_towards_a_focus_and_the_ground_keeps_its_shape() {
     let (site, focus) = (terrain([30, 20], [2.0; 2], None, noise), mapped([3.3, 21.0]));
-    let [plain, graded] = [&[][..], &[focus]].map(|foci| site.mesh(&site.whole(), foci).unwrap());
+    let [plain, graded] =
+        [&[][..], &[focus]].map(|foci| site.mesh(&site.whole(), Layout::Graded, foci).unwrap());
     let (cell, _) = Locator::new(&graded.mesh).locate(focus).unwrap();
     assert!(graded.mesh.measure(cell) < 2.0 / 60.0 && graded.cut.is_empty());
     let locator = Locator::new(&plain.mesh);
@@ -78,7 +80,7 @@ fn triangles_shrink_towards_a_focus_and_the_ground_keeps_its_shape() {
 #[test]
 fn resampling_keeps_the_integral_and_the_place() {
     let site = terrain([30, 20], [2.0; 2], Some(0.5), plane);
-    let mesh = site.mesh(&site.whole(), &[]).unwrap().mesh;
+    let mesh = site.mesh(&site.whole(), Layout::Graded, &[]).unwrap().mesh;
     let field = |cell| plane(local(mesh.centre(cell)));
     let means = site.resample(&mesh, field);
     let integral: f64 = (0..mesh.cell_count()).map(|cell| field(cell) * mesh.measure(cell)).sum();

@@ -18,7 +18,7 @@ fn scattered_points_on_a_plane_give_that_plane_over_their_hull() {
     let inner = (0..50).map(|k| [1.0, 2.0].map(|axis| 32.0 + 36.0 * noise([f64::from(k), axis])));
     for h in [None, Some(1.0), Some(3.0)] {
         let site = survey(inner.clone().chain(kite), h).unwrap();
-        let patch = site.mesh(&site.whole(), &[]).unwrap();
+        let patch = site.mesh(&site.whole(), sandflux_terrain::Layout::Graded, &[]).unwrap();
         assert!((patch.mesh.total_measure() / 5000.0 - 1.0).abs() < 0.04);
         assert!(
             h.is_none_or(|h| (patch.mesh.cell_count() as f64 * h * h / 17_000.0 - 1.0).abs() < 0.1)

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::f64::consts::PI;
 
 use sandflux_mesh::Point;
-use sandflux_terrain::{Heap, Terrain, Window};
+use sandflux_terrain::{Heap, Layout, Terrain, Window};
 
 use crate::{local, mapped, plane, terrain};
 
@@ -15,6 +15,7 @@ fn heap(at: Point) -> Heap {
         radius: 0.0,
         volume: PI * 0.5 * 8000.0 / 3.0,
         height: f64::INFINITY,
+        level: f64::INFINITY,
     }
 }
 
@@ -30,7 +31,7 @@ fn a_window_holds_its_heaps_and_little_else() {
     let window = flat.window(&[heap([100.0; 2]), heap([800.0; 2])], 0.5);
     assert!(flat.cell_estimate(&window) < 60_000.0);
     assert_eq!(flat.widen(&window, ring([100.0; 2], 20.0).chain(ring([800.0; 2], 20.0))), None);
-    let patch = flat.mesh(&window, &[]).unwrap();
+    let patch = flat.mesh(&window, Layout::Graded, &[]).unwrap();
     assert_eq!(patch.cut.len(), patch.mesh.boundary_facets().count());
 }
 
@@ -47,13 +48,13 @@ fn widening_keeps_the_triangles_that_sand_has_reached() {
     for h in [None, Some(1.3)] {
         let site = terrain([500, 500], [1.0; 2], h, |_| 0.0);
         let near = |site: &Terrain, window: &Window| -> BTreeSet<_> {
-            let mesh = site.mesh(window, &[]).unwrap().mesh;
+            let mesh = site.mesh(window, Layout::Graded, &[]).unwrap().mesh;
             let centres = (0..mesh.cell_count()).map(|cell| local(mesh.centre(cell)));
             let close = centres.filter(|p| (p[0] - 250.0).hypot(p[1] - 40.0) < 20.1);
             close.map(|p| p.map(|x| (x * 1e4).round() as i64)).collect()
         };
         let window = site.window(&[heap([250.0, 40.0])], 0.5);
-        let patch = site.mesh(&window, &[]).unwrap();
+        let patch = site.mesh(&window, Layout::Graded, &[]).unwrap();
         let at_cut = patch.mesh.centre(patch.mesh.facet_cells(patch.cut[0]).0);
         let wider = site.widen(&window, [at_cut]).unwrap();
         assert_eq!(site.widen(&wider, [at_cut]), None);
@@ -67,7 +68,7 @@ fn widening_keeps_the_triangles_that_sand_has_reached() {
 fn a_fine_mesh_of_a_coarse_raster_needs_only_part_of_its_cells() {
     let coarse = terrain([50, 50], [90.0; 2], Some(1.0), plane);
     let window = coarse.window(&[heap([2000.0, 30.0])], 0.5);
-    let patch = coarse.mesh(&window, &[]).unwrap();
+    let patch = coarse.mesh(&window, Layout::Graded, &[]).unwrap();
     assert!(patch.mesh.cell_count() < 60_000);
     assert!(!patch.parts["south"].is_empty() && patch.parts["nodata"].is_empty());
     assert_eq!(coarse.widen(&window, ring([2000.0, 30.0], 20.0)), None);

@@ -1,0 +1,56 @@
+//! A run's `thickness` and `surface` on its terrain's own grid.
+
+use std::path::Path;
+
+use sandflux_runner::{Error, Run};
+use sandflux_scheme::Location;
+use sandflux_terrain::Terrain;
+
+use super::frames::at_vertices;
+
+const NAMES: [&str; 2] = ["thickness", "surface"];
+
+/// Refuses to write over the terrain itself, as when pouring on an earlier `surface`.
+pub fn check(out: &Path, terrain: &Terrain, input: &Path) -> Result<(), Error> {
+    let files = NAMES.iter().flat_map(|name| terrain.raster().files(&out.join(name)));
+    let input = input.canonicalize().ok();
+    match files
+        .filter_map(|file| file.canonicalize().ok())
+        .find(|file| Some(file) == input.as_ref())
+    {
+        Some(file) => {
+            Err(Error::Input(format!("the results would replace the terrain, {}", file.display()))
+                .with_help("choose another output folder with --out"))
+        }
+        None => Ok(()),
+    }
+}
+
+/// The thickness on each cell of the terrain. Its sum times a cell's area is the volume kept.
+///
+/// It is sampled at the centres, which shows a cone as smooth. A surface that is constant on
+/// triangles no larger than the cells, or a pile that falls between the centres, is averaged.
+fn thickness(terrain: &Terrain, run: &Run) -> Vec<f64> {
+    let (mesh, solution) = (&*run.mesh, &run.last().solution);
+    let (location, [width, height]) = (solution.location, terrain.raster().grid().cell);
+    let coarse = mesh.total_measure() > 0.6 * width * height * mesh.cell_count() as f64;
+    let sample = || {
+        let [thickness, support] =
+            [&solution.thickness, &solution.support].map(|v| at_vertices(mesh, location, v));
+        terrain.thickness_at_centres(mesh, &thickness, &support, run.summary.volume.kept)
+    };
+    let sampled = (coarse || location != Location::Cell).then(sample).flatten();
+    sampled
+        .unwrap_or_else(|| terrain.resample(mesh, |c| location.mean(mesh, &solution.thickness, c)))
+}
+
+/// The surface is the terrain plus the thickness.
+pub fn write(out: &Path, terrain: &Terrain, run: &Run) -> Result<(), Error> {
+    let (raster, thickness) = (terrain.raster(), thickness(terrain, run));
+    let (first, second) = rayon::join(
+        || raster.write_like(&out.join(NAMES[0]), |cell| thickness[cell]),
+        || raster.write_like(&out.join(NAMES[1]), |cell| raster.values()[cell] + thickness[cell]),
+    );
+    first.and(second)?;
+    Ok(())
+}

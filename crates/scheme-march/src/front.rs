@@ -1,0 +1,247 @@
+//! The distance of a vertex from the apex, given those of the covered vertices round it.
+//!
+//! Each covered vertex has a virtual source: a point S and an offset σ with d = σ + |x − S| near
+//! it. Where the apex is in sight that is the apex, and distances are exact. Behind an obstacle it
+//! is the obstacle's corner, or is found from the distances at the ends of an edge.
+
+use sandflux_scheme::Point;
+
+use crate::pile::Pile;
+use crate::plane::{between, cross, distance, dot, minus};
+
+/// Marks the absence of a vertex, an entry or a source.
+pub const NONE: u32 = u32::MAX;
+/// The index of the source that stands for the [`Origin`].
+pub const IN_SIGHT: u32 = 0;
+/// How far under the surface a ray may pass, in units of k0·h. The edge of a pile on a steep plane
+/// lies along a ray, which the cells that it cuts would otherwise block.
+const CLEARANCE: f64 = 1.0;
+
+/// What distances are measured from.
+#[derive(Clone, Copy)]
+pub enum Origin<'a> {
+    Apex(Point),
+    /// A line or a polygon, as the function that gives its nearest point to any other.
+    Place(&'a dyn Fn(Point) -> Point),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Source {
+    pub at: Point,
+    pub offset: f64,
+}
+
+impl Source {
+    #[inline]
+    pub fn reach(&self, point: Point) -> f64 {
+        self.offset + distance(self.at, point)
+    }
+}
+
+/// How the front came to a vertex.
+#[derive(Debug, Clone, Copy)]
+pub struct Arrival {
+    pub distance: f64,
+    /// The index of its virtual source.
+    pub source: u32,
+    /// The entries at the ends of the edge that its ray crossed. A seed has `NONE` and its station.
+    pub parents: [u32; 2],
+    /// The second parent's share.
+    pub share: f32,
+    /// The least level of the cone at which its ray is clear of the surface.
+    pub clear: f64,
+}
+
+/// A vertex that the cone covers, or did at a higher level.
+#[derive(Debug, Clone, Copy)]
+pub struct Entry {
+    pub vertex: u32,
+    /// The neighbour's entry by which sand first gets here.
+    pub before: u32,
+    pub arrival: Arrival,
+    /// w + k0·d: the level at which the cone meets the surface here.
+    pub touch: f64,
+    /// The greatest `touch` on the way here.
+    pub sill: f64,
+    /// The level from which sand lies here: `sill` in a hollow, and otherwise `touch`.
+    pub access: f64,
+}
+
+impl Entry {
+    pub fn is_in_hollow(&self) -> bool {
+        self.access > self.touch
+    }
+}
+
+/// The covered vertices, as one that is about to join them sees them.
+pub struct Front<'a> {
+    pub pile: &'a Pile,
+    pub origin: Origin<'a>,
+    pub entries: &'a [Entry],
+    /// The entry of each covered vertex.
+    pub covered: &'a [u32],
+    pub sources: &'a [Source],
+    pub level: f64,
+}
+
+impl Front<'_> {
+    /// A virtual source as seen from a point.
+    #[inline]
+    pub fn source(&self, index: u32, from: Point) -> Source {
+        match self.origin {
+            Origin::Place(nearest) if index == IN_SIGHT => {
+                Source { at: nearest(from), offset: 0.0 }
+            }
+            _ => self.sources[index as usize],
+        }
+    }
+
+    #[inline]
+    fn entry(&self, vertex: u32) -> Option<&Entry> {
+        self.entries.get(self.covered[vertex as usize] as usize)
+    }
+
+    /// The arrival by a straight ray from a source that both ends of the edge on its way share.
+    #[inline]
+    pub fn straight(&self, vertex: u32, index: u32) -> Option<Arrival> {
+        let point = self.pile.stars.point(vertex);
+        let source = self.source(index, point);
+        let mut wedges = self.pile.stars.wedges(vertex).iter();
+        let (ends, share) =
+            wedges.find_map(|&ends| Some((ends, self.crossing(point, ends, source.at)?)))?;
+        let (first, second) = (self.entry(ends[0])?, self.entry(ends[1])?);
+        (first.arrival.source == index && second.arrival.source == index)
+            .then(|| self.through(ends, share, source.reach(point), index))
+    }
+
+    /// The earliest arrival over any wedge. Its source is new if its index is `NONE`.
+    pub fn earliest(&self, vertex: u32) -> Option<(Arrival, Source)> {
+        let point = self.pile.stars.point(vertex);
+        let (mut ray, mut bent) = (None, None);
+        let keep = |best: &mut Option<(Arrival, Source)>, found: Option<(Arrival, Source)>| {
+            if found.is_some_and(|new| best.is_none_or(|old| new.0.distance < old.0.distance)) {
+                *best = found;
+            }
+        };
+        for &ends @ [p, q] in self.pile.stars.wedges(vertex) {
+            let (first, second) = (self.entry(p), self.entry(q));
+            if let Some(first) = first {
+                let source =
+                    Source { at: self.pile.stars.point(p), offset: first.arrival.distance };
+                keep(
+                    &mut bent,
+                    Some((self.through([p, p], 0.0, source.reach(point), NONE), source)),
+                );
+            }
+            let found = match (first, second) {
+                (None, None) => None,
+                (Some(first), Some(second)) if first.arrival.source == second.arrival.source => {
+                    self.ray(
+                        point,
+                        ends,
+                        self.source(first.arrival.source, point),
+                        first.arrival.source,
+                    )
+                }
+                (Some(first), Some(second)) => self
+                    .triangulate(ends, first, second)
+                    .and_then(|s| self.ray(point, ends, s, NONE)),
+                (Some(only), None) | (None, Some(only)) => self.skirt(point, ends, only),
+            };
+            keep(&mut ray, found);
+        }
+        // A ray along an edge keeps its source, whatever rounding says.
+        let straight = |(ray, _): &(Arrival, Source)| {
+            bent.is_none_or(|(bent, _)| ray.distance <= bent.distance * (1.0 + 1e-12))
+        };
+        ray.filter(straight).or(bent)
+    }
+
+    /// Where the ray from `point` to `source` crosses an edge, as the second end's share.
+    #[inline]
+    fn crossing(&self, point: Point, [p, q]: [u32; 2], source: Point) -> Option<f64> {
+        let ray = minus(source, point);
+        let first = minus(self.pile.stars.point(p), point);
+        if p == q {
+            return (self.pile.stars.dim == 1 && dot(first, ray) > 0.0).then_some(0.0);
+        }
+        let before = cross(first, ray);
+        if before < 0.0 {
+            return None;
+        }
+        let after = cross(ray, minus(self.pile.stars.point(q), point));
+        (after >= 0.0 && before + after > 0.0).then(|| before / (before + after))
+    }
+
+    fn ray(
+        &self,
+        point: Point,
+        ends: [u32; 2],
+        source: Source,
+        index: u32,
+    ) -> Option<(Arrival, Source)> {
+        let share = self.crossing(point, ends, source.at)?;
+        Some((self.through(ends, share, source.reach(point), index), source))
+    }
+
+    /// An arrival across an edge whose ends are both covered.
+    #[inline]
+    fn through(&self, ends: [u32; 2], share: f64, distance: f64, source: u32) -> Arrival {
+        let parents = ends.map(|end| self.covered[end as usize]);
+        let [first, second] = parents.map(|parent| self.entries[parent as usize].arrival.clear);
+        let clear = first + share * (second - first);
+        Arrival { distance, source, parents, share: share as f32, clear }
+    }
+
+    /// The point at the right distances from both ends of an edge, beyond it.
+    fn triangulate(&self, ends: [u32; 2], first: &Entry, second: &Entry) -> Option<Source> {
+        let offset = |entry: &Entry| self.sources[entry.arrival.source as usize].offset;
+        let offset = offset(first).min(offset(second));
+        let [near, far] = [first, second].map(|entry| entry.arrival.distance - offset);
+        let [p, q] = ends.map(|end| self.pile.stars.point(end));
+        let edge = minus(q, p);
+        let square = dot(edge, edge);
+        let along = ((near - far) * (near + far) + square) / (2.0 * square);
+        let aside = (near * near / square - along * along).sqrt();
+        let foot = between(p, q, along);
+        let at = [foot[0] + aside * edge[1], foot[1] - aside * edge[0]];
+        aside.is_finite().then_some(Source { at, offset })
+    }
+
+    /// Continues the ray of an edge's only covered end. The other end must be bare or not yet due,
+    /// and so not in a shadow, and the ray must be clear of the surface.
+    fn skirt(&self, point: Point, ends: [u32; 2], only: &Entry) -> Option<(Arrival, Source)> {
+        let (pile, index) = (self.pile, only.arrival.source);
+        let source = self.source(index, point);
+        let share = self.crossing(point, ends, source.at)?;
+        let (other, share) =
+            if ends[0] == only.vertex { (ends[1], share) } else { (ends[0], 1.0 - share) };
+        let at = pile.stars.point(other);
+        let (own, theirs) = (source.reach(point), self.source(index, at).reach(at));
+        let touch = pile.surface(other) + pile.repose * theirs;
+        let shadowed = share > 1e-9 && theirs < own * (1.0 - 1e-6) && touch < self.level;
+        let depth = CLEARANCE * pile.repose * distance(at, pile.stars.point(only.vertex));
+        let clear = only.arrival.clear.max(only.touch + share * (touch - only.touch) - depth);
+        let parents = [self.covered[only.vertex as usize]; 2];
+        let arrival = Arrival { distance: own, source: index, parents, share: 0.0, clear };
+        (!shadowed && clear <= self.level).then_some((arrival, source))
+    }
+
+    /// The entry for a vertex, with the lowest sill that its covered neighbours offer.
+    #[inline]
+    pub fn entry_for(&self, vertex: u32, mut arrival: Arrival, seed: bool) -> Entry {
+        /// A hollow shallower than this, in units of k0·h, is the mesh's own roughness.
+        const SHALLOW: f64 = 0.02;
+        let touch = self.pile.surface(vertex) + self.pile.repose * arrival.distance;
+        let (mut sill, mut before) = (if seed { touch } else { f64::INFINITY }, NONE);
+        for other in self.pile.stars.neighbours(vertex) {
+            if let Some(entry) = self.entry(other).filter(|entry| entry.sill < sill) {
+                (sill, before) = (entry.sill, self.covered[other as usize]);
+            }
+        }
+        let (sill, fall) = (sill.max(touch), self.pile.fall(vertex));
+        arrival.clear = arrival.clear.max(touch - CLEARANCE * fall);
+        let access = if sill - touch > SHALLOW * fall { sill } else { touch };
+        Entry { vertex, before, arrival, touch, sill, access }
+    }
+}

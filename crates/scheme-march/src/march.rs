@@ -1,0 +1,363 @@
+//! One pass of fast marching: the cone w = H − k0·d that holds a volume, or that first overflows.
+//!
+//! Vertices join in the order of their distance d. The level H starts at a ceiling, and is always
+//! the one at which those that have joined hold the volume, so it only falls. A vertex leaves again
+//! when H falls below its access: the least level at which sand can get to it. The volume jumps
+//! where H passes the sill of a hollow, and if the jump is too large, H stops at that sill.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use sandflux_scheme::Point;
+
+use crate::front::{Arrival, Entry, Front, IN_SIGHT, NONE, Origin, Source};
+use crate::pile::Pile;
+use crate::plane::{between, minus, ordinal};
+
+/// A vertex that sand reaches directly from a station of its stream.
+#[derive(Debug, Clone, Copy)]
+pub struct Seed {
+    pub vertex: u32,
+    pub station: u32,
+    /// The last bend of the stream before it; `None` if there is none.
+    pub bend: Option<Source>,
+}
+
+/// What a pass is asked for.
+#[derive(Clone, Copy)]
+pub struct Task<'a> {
+    pub origin: Origin<'a>,
+    pub seeds: &'a [Seed],
+    pub volume: f64,
+    /// The highest level to try.
+    pub ceiling: f64,
+    /// Whether the cone stops rising when it meets an outlet.
+    pub spills: bool,
+}
+
+/// Why the cone rose no further.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Stop {
+    /// It holds the volume.
+    Full,
+    Ceiling,
+    /// It met the outlet of this entry.
+    Outlet(u32),
+    /// It met the sill of the first entry, and the second is the hollow beyond.
+    Sill(u32, u32),
+}
+
+/// The result of a pass.
+#[derive(Debug, Clone, Copy)]
+pub struct Cone {
+    pub level: f64,
+    pub stop: Stop,
+    /// The volume between the cone and the surface.
+    pub volume: f64,
+    /// The area that it covers, which is the derivative of the volume by the level.
+    pub area: f64,
+}
+
+/// The best offer to a vertex that has not joined.
+#[derive(Clone, Copy)]
+struct Offer {
+    distance: f32,
+    /// The source that it continues, if it has not been verified.
+    source: u32,
+    seed: u32,
+}
+
+const NO_OFFER: Offer = Offer { distance: f32::INFINITY, source: NONE, seed: NONE };
+
+/// The storage of passes, and the record of the last.
+pub struct Marcher {
+    pub entries: Vec<Entry>,
+    pub passes: u64,
+    covered: Vec<u32>,
+    sources: Vec<Source>,
+    offers: Vec<Offer>,
+    /// Offers, nearest first, as the bits of the distance and then the vertex.
+    queue: BinaryHeap<Reverse<u64>>,
+    /// The covered entries, by their access.
+    shore: BinaryHeap<(u64, u32)>,
+    /// Vertices that left although they are under the cone. They may have another way in.
+    cut_off: Vec<u32>,
+    level: f64,
+    /// The least access that was given up, and its entry.
+    cap: (f64, u32),
+    /// Σ a_v and Σ a_v·(touch_v − datum) over the covered vertices.
+    sums: [f64; 2],
+    datum: f64,
+}
+
+impl Marcher {
+    pub fn new(vertices: usize) -> Self {
+        Self {
+            entries: Vec::new(),
+            passes: 0,
+            covered: vec![NONE; vertices],
+            sources: Vec::new(),
+            offers: vec![NO_OFFER; vertices],
+            queue: BinaryHeap::new(),
+            shore: BinaryHeap::new(),
+            cut_off: Vec::new(),
+            level: 0.0,
+            cap: (0.0, NONE),
+            sums: [0.0; 2],
+            datum: 0.0,
+        }
+    }
+
+    pub fn march(&mut self, pile: &Pile, task: &Task<'_>) -> Cone {
+        self.start(pile, task);
+        loop {
+            while let Some(Reverse(item)) = self.queue.pop() {
+                let (distance, vertex) = (f32::from_bits((item >> 32) as u32), item as u32);
+                if self.offers[vertex as usize].distance == distance {
+                    self.visit(pile, task, vertex);
+                }
+            }
+            if self.cut_off.is_empty() {
+                break;
+            }
+            while let Some(vertex) = self.cut_off.pop() {
+                if self.covered[vertex as usize] == NONE
+                    && let Some((arrival, _)) = self.front(pile, task).earliest(vertex)
+                {
+                    self.offer(vertex, arrival.distance, NONE);
+                }
+            }
+        }
+        task.seeds.iter().for_each(|seed| self.offers[seed.vertex as usize] = NO_OFFER);
+        self.conclude(pile, task)
+    }
+
+    fn start(&mut self, pile: &Pile, task: &Task<'_>) {
+        self.passes += 1;
+        self.entries.drain(..).for_each(|entry| self.covered[entry.vertex as usize] = NONE);
+        self.shore.clear();
+        self.sources.clear();
+        let at = if let Origin::Apex(apex) = task.origin { apex } else { [0.0; 2] };
+        self.sources.push(Source { at, offset: 0.0 });
+        (self.level, self.cap, self.sums) = (task.ceiling, (task.ceiling, NONE), [0.0; 2]);
+        self.datum = task.seeds.first().map_or(0.0, |seed| pile.surface(seed.vertex));
+        for (index, seed) in (0..).zip(task.seeds) {
+            if self.offers[seed.vertex as usize].seed == NONE {
+                self.offers[seed.vertex as usize].seed = index;
+                self.offer(seed.vertex, self.sown(pile, task, seed).0.distance, NONE);
+            }
+        }
+    }
+
+    #[inline]
+    fn front<'a>(&'a self, pile: &'a Pile, task: &Task<'a>) -> Front<'a> {
+        let Self { entries, covered, sources, level, .. } = self;
+        Front { pile, origin: task.origin, entries, covered, sources, level: *level }
+    }
+
+    fn sown(&self, pile: &Pile, task: &Task<'_>, seed: &Seed) -> (Arrival, Source) {
+        let point = pile.stars.point(seed.vertex);
+        let source = seed.bend.unwrap_or_else(|| self.front(pile, task).source(IN_SIGHT, point));
+        let arrival = Arrival {
+            distance: source.reach(point),
+            source: if seed.bend.is_some() { NONE } else { IN_SIGHT },
+            parents: [NONE, seed.station],
+            share: 0.0,
+            clear: f64::MIN,
+        };
+        (arrival, source)
+    }
+
+    #[inline]
+    fn offer(&mut self, vertex: u32, distance: f64, source: u32) {
+        let (offer, distance) = (&mut self.offers[vertex as usize], distance as f32);
+        if distance < offer.distance {
+            (offer.distance, offer.source) = (distance, source);
+            self.queue.push(Reverse(u64::from(distance.to_bits()) << 32 | u64::from(vertex)));
+        }
+    }
+
+    /// Takes up the nearest offer. It was a guess from one neighbour, so it is checked against all.
+    #[inline]
+    fn visit(&mut self, pile: &Pile, task: &Task<'_>, vertex: u32) {
+        let offer = self.offers[vertex as usize];
+        self.offers[vertex as usize] = Offer { seed: offer.seed, ..NO_OFFER };
+        let (front, seed) = (self.front(pile, task), task.seeds.get(offer.seed as usize));
+        let straight = (offer.source != NONE).then(|| front.straight(vertex, offer.source));
+        let entry = match straight.flatten() {
+            Some(arrival) => front.entry_for(vertex, arrival, seed.is_some()),
+            None => {
+                let (found, sown) =
+                    (front.earliest(vertex), seed.map(|s| self.sown(pile, task, s)));
+                let sooner = |(sown, _): &(Arrival, Source)| {
+                    found.is_none_or(|(found, _)| sown.distance < found.distance * (1.0 - 1e-12))
+                };
+                let Some((arrival, source)) = sown.filter(sooner).or(found) else { return };
+                if arrival.distance as f32 > offer.distance * (1.0 + 1e-6) {
+                    return self.offer(vertex, arrival.distance, NONE);
+                }
+                let mut entry = front.entry_for(vertex, arrival, seed.is_some());
+                if arrival.source == NONE {
+                    entry.arrival.source = self.sources.len() as u32;
+                    self.sources.push(source);
+                }
+                entry
+            }
+        };
+        if entry.access < self.level {
+            self.admit(pile, task, entry);
+        }
+    }
+
+    #[inline]
+    fn admit(&mut self, pile: &Pile, task: &Task<'_>, entry: Entry) {
+        let (index, vertex) = (self.entries.len() as u32, entry.vertex as usize);
+        self.entries.push(entry);
+        if task.spills && pile.stars.outlets[vertex] {
+            self.cap = (entry.access, index);
+        } else {
+            self.covered[vertex] = index;
+            self.count(pile, &entry, 1.0);
+            self.shore.push((ordinal(entry.access), index));
+        }
+        self.lower(pile, task.volume);
+        if self.covered[vertex] == NONE {
+            return;
+        }
+        let source = entry.arrival.source;
+        for other in pile.stars.neighbours(entry.vertex) {
+            if self.covered[other as usize] == NONE && self.offers[other as usize].source != source
+            {
+                let point = pile.stars.point(other);
+                let distance = self.front(pile, task).source(source, point).reach(point);
+                if pile.surface(other) + pile.repose * distance < self.level {
+                    self.offer(other, distance, source);
+                }
+            }
+        }
+    }
+
+    #[inline]
+    fn count(&mut self, pile: &Pile, entry: &Entry, sign: f64) {
+        let area = sign * pile.stars.areas[entry.vertex as usize];
+        self.sums = [self.sums[0] + area, self.sums[1] + area * (entry.touch - self.datum)];
+    }
+
+    /// Lowers the level to the one that holds the volume, and drops the vertices above it.
+    #[inline]
+    fn lower(&mut self, pile: &Pile, volume: f64) {
+        loop {
+            let Some(&(_, index)) = self.shore.peek() else {
+                self.sums = [0.0; 2];
+                self.level = self.cap.0;
+                return;
+            };
+            self.level = self.cap.0.min(self.datum + (volume + self.sums[1]) / self.sums[0]);
+            let entry = self.entries[index as usize];
+            // The last vertex stays if rounding hides the volume.
+            if entry.access < self.level || (self.shore.len() == 1 && entry.access < self.cap.0) {
+                return;
+            }
+            self.shore.pop();
+            self.covered[entry.vertex as usize] = NONE;
+            self.count(pile, &entry, -1.0);
+            if entry.is_in_hollow() {
+                self.cut_off.push(entry.vertex);
+            }
+            let tied = entry.access == self.cap.0 && entry.is_in_hollow();
+            if entry.access < self.cap.0 || tied {
+                self.cap = (entry.access, index);
+            }
+        }
+    }
+
+    fn conclude(&self, pile: &Pile, task: &Task<'_>) -> Cone {
+        let (mut volume, mut area) = (0.0, 0.0);
+        for (_, entry) in self.covered() {
+            let share = pile.stars.areas[entry.vertex as usize];
+            volume += share * (self.level - entry.touch).max(0.0);
+            area += share;
+        }
+        let held = area > 0.0 && (self.level < self.cap.0 || volume >= task.volume * (1.0 - 1e-9));
+        let stop = match self.cap.1 {
+            _ if held => Stop::Full,
+            NONE => Stop::Ceiling,
+            index => self.stop_at(pile, index, area),
+        };
+        Cone { level: self.level, stop, volume, area }
+    }
+
+    /// What kept the level from passing the access of an entry.
+    fn stop_at(&self, pile: &Pile, index: u32, area: f64) -> Stop {
+        let entry = |index: u32| &self.entries[index as usize];
+        let mut hollow = index;
+        if entry(index).is_in_hollow() {
+            while entry(entry(hollow).before).is_in_hollow() {
+                hollow = entry(hollow).before;
+            }
+            Stop::Sill(entry(hollow).before, hollow)
+        } else if pile.stars.outlets[entry(index).vertex as usize] {
+            Stop::Outlet(index)
+        } else if area > 0.0 && self.level < self.cap.0 {
+            Stop::Full
+        } else {
+            // The hollow was found to be farther than it seemed. The rest goes on from here.
+            Stop::Sill(index, index)
+        }
+    }
+
+    /// The entries under the cone, with their indices.
+    pub fn covered(&self) -> impl DoubleEndedIterator<Item = (usize, &Entry)> {
+        let entries = self.entries.iter().enumerate();
+        entries.filter(|(index, entry)| self.covered[entry.vertex as usize] == *index as u32)
+    }
+
+    /// Whether the distances hold at the cone's level. They were found at higher levels, at which a
+    /// ray may have passed over ground that now stands in its way.
+    pub fn is_clear(&self, pile: &Pile, cone: &Cone, volume: f64) -> bool {
+        let hidden =
+            |entry: &&Entry| entry.arrival.clear > cone.level && entry.access <= cone.level;
+        let depth = |entry: &Entry| match pile.stars.outlets[entry.vertex as usize] {
+            true => volume,
+            false => pile.stars.areas[entry.vertex as usize] * (cone.level - entry.touch),
+        };
+        self.entries.iter().filter(hidden).map(depth).sum::<f64>() < 1e-3 * volume
+    }
+
+    /// Lays `volume` under the cone, which is its own but for rounding, and carries that and any
+    /// `spill` to an entry back along the rays. `draw` hears what each station of the stream gives.
+    pub fn deposit(
+        &self,
+        pile: &mut Pile,
+        cone: &Cone,
+        volume: f64,
+        spill: Option<(u32, f64)>,
+        mut draw: impl FnMut(u32, f64) -> Point,
+    ) {
+        let mut demand = vec![0.0; self.entries.len()];
+        for (index, entry) in self.covered() {
+            let depth = match cone.volume > 0.0 {
+                true => (cone.level - entry.touch).max(0.0) * (volume / cone.volume),
+                false => volume / cone.area,
+            };
+            pile.thickness[entry.vertex as usize] += depth;
+            demand[index] = depth * pile.stars.areas[entry.vertex as usize];
+        }
+        spill.into_iter().for_each(|(index, volume)| demand[index as usize] += volume);
+        for (index, &Entry { vertex, arrival, .. }) in self.entries.iter().enumerate().rev() {
+            let (flow, point) = (demand[index], pile.stars.point(vertex));
+            if let [NONE, station] = arrival.parents {
+                pile.carry(vertex, flow, minus(point, draw(station, flow)));
+            } else if flow > 0.0 {
+                let ends = arrival.parents.map(|parent| self.entries[parent as usize].vertex);
+                let share = f64::from(arrival.share);
+                let from = between(pile.stars.point(ends[0]), pile.stars.point(ends[1]), share);
+                pile.carry(vertex, flow / 2.0, minus(point, from));
+                for (end, share) in [(0, 1.0 - share), (1, share)] {
+                    demand[arrival.parents[end] as usize] += flow * share;
+                    pile.carry(ends[end], flow * share / 2.0, minus(point, from));
+                }
+            }
+        }
+    }
+}
