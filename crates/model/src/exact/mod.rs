@@ -1,5 +1,6 @@
 //! Exact solutions, and how to tell that a problem has one.
 
+mod chute;
 mod radial;
 mod tilted;
 
@@ -9,6 +10,7 @@ use sandflux_spaces::p1::gradient;
 use crate::error::{number, place};
 use crate::plane::{between, dot, minus, norm, scaled};
 use crate::{Error, Source};
+use chute::{Chute, ChuteState};
 use radial::{Hill, Radial, RadialState};
 use tilted::TiltedState;
 
@@ -19,9 +21,12 @@ use tilted::TiltedState;
 /// | flat | a `Disk` or a `Point` |
 /// | a cone steeper than repose, on a flat floor | a `Disk` or a `Point` centred on it, no wider |
 /// | a plane gentler than repose | a `Point` |
+/// | the *chute*: a plane steeper than repose that meets a flat floor | a `Point` on the plane |
+/// | the *bench*: a chute with a flat top | a `Point` on the top |
 ///
 /// Each holds in one and two dimensions until the pile meets the boundary. The first two
-/// hold for ever on an open disc or interval that is centred on the source.
+/// hold for ever on an open disc or interval that is centred on the source. The last two may
+/// face any way, and hold until the pile at the foot has climbed to the source or the crest.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Exact {
     centre: Point,
@@ -30,6 +35,7 @@ pub struct Exact {
     /// The gradient of the floor.
     tilt: Point,
     radial: Radial,
+    chute: Option<Chute>,
     /// Points of the boundary that the pile must not reach.
     fence: Vec<Point>,
 }
@@ -64,7 +70,7 @@ impl Exact {
         let rim = rim.unwrap_or(f64::INFINITY);
         let radial = Radial { dim: mesh.dim(), repose, radius, rate, rim, hill: None };
         let level = support.iter().copied().fold(f64::MAX, f64::min);
-        let flat = Self { centre, level, tilt: [0.0; 2], radial, fence };
+        let flat = Self { centre, level, tilt: [0.0; 2], radial, chute: None, fence };
 
         let [low, high] = mesh.bounds();
         let tolerance = 1e-7 * repose * norm(minus(high, low));
@@ -88,6 +94,18 @@ impl Exact {
                 false => Err(unknown("a plane needs a Point source, and a slope under repose")),
             };
         }
+        if let Some(chute) = Chute::fit(mesh, support, centre, tolerance) {
+            let exact = Self { chute: Some(chute), fence: plane.fence, ..flat };
+            if fits(&exact) {
+                return match radius == 0.0 && chute.slope > repose && chute.is_clear(mesh, centre) {
+                    true => Ok(exact),
+                    false => Err(unknown(
+                        "a chute needs a slope over repose, and a Point source above its foot \
+                         whose fall line stays in the domain",
+                    )),
+                };
+            }
+        }
         let hill = fit_hill(mesh, support, centre, level + tolerance, level);
         let cone = Self { radial: Radial { hill, ..radial }, ..flat };
         match hill {
@@ -100,11 +118,13 @@ impl Exact {
                     )),
                 }
             }
-            _ => Err(unknown("the support is not flat, a plane, or a cone centred on the source")),
+            _ => Err(unknown(
+                "the support is not flat, a plane, a chute, a bench, or a cone centred on the source",
+            )),
         }
     }
 
-    /// The solution with M_ε in place of M. It differs only on a steep cone.
+    /// The solution with M_ε in place of M. It is known only on a steep cone; any other is kept.
     #[must_use]
     pub fn regularized(mut self, epsilon: f64) -> Self {
         if let Some(hill) = &mut self.radial.hill {
@@ -115,6 +135,9 @@ impl Exact {
 
     /// Which solution this is, in a few words.
     pub fn name(&self) -> &'static str {
+        if let Some(chute) = self.chute {
+            return if chute.is_bench() { "bench" } else { "chute" };
+        }
         match self.radial.hill {
             Some(hill) if hill.epsilon > 0.0 => "regularized steep cone",
             Some(_) => "steep cone",
@@ -140,6 +163,8 @@ impl Exact {
             return Err(fault("time starts at zero"));
         } else if time * self.radial.rate == 0.0 {
             Pile::Bare
+        } else if let Some(chute) = self.chute {
+            Pile::Chute(chute.at(&self.radial, time).map_err(fault)?)
         } else if self.tilt == [0.0; 2] {
             Pile::Radial(self.radial.at(time).map_err(fault)?)
         } else {
@@ -158,7 +183,8 @@ impl Exact {
     fn support(&self, point: Point) -> f64 {
         let offset = minus(point, self.centre);
         let hill = self.radial.hill.map_or(0.0, |hill| hill.at(norm(offset)));
-        self.level + dot(self.tilt, offset) + hill
+        let chute = self.chute.map_or(0.0, |chute| chute.height(offset));
+        self.level + dot(self.tilt, offset) + hill + chute
     }
 }
 
@@ -174,6 +200,7 @@ enum Pile {
     Bare,
     Radial(RadialState),
     Tilted(TiltedState),
+    Chute(ChuteState),
 }
 
 impl ExactState {
@@ -189,6 +216,7 @@ impl ExactState {
             Pile::Bare => 0.0,
             Pile::Radial(pile) => pile.thickness(norm(offset)),
             Pile::Tilted(pile) => pile.thickness(offset),
+            Pile::Chute(pile) => pile.thickness(offset),
         }
     }
 
@@ -197,13 +225,15 @@ impl ExactState {
         self.support(point) + self.thickness(point)
     }
 
-    /// The flux q, which points away from the centre. At the centre it is given as zero.
+    /// The flux q, which points away from the pile's apex. At the apex it is given as zero, and
+    /// so it is on a stream in two dimensions, which has no width.
     pub fn flux(&self, point: Point) -> Point {
         let offset = minus(point, self.problem.centre);
         let distance = norm(offset);
         let size = match &self.pile {
             Pile::Radial(pile) if distance > 0.0 => pile.flux(distance),
             Pile::Tilted(pile) if distance > 0.0 => pile.flux(offset),
+            Pile::Chute(pile) => return pile.flux(offset),
             _ => return [0.0; 2],
         };
         scaled(offset, size / distance)

@@ -11,7 +11,7 @@ use crate::meshes::{disc, heights, interval, square};
 const K0: f64 = 0.4;
 const CONE: &str = "max(0.4 - hypot(x, y), 0)";
 
-fn recognize(mesh: &Mesh, support: &str, radius: f64) -> Result<Exact, Error> {
+pub fn recognize(mesh: &Mesh, support: &str, radius: f64) -> Result<Exact, Error> {
     let source = match radius {
         0.0 => Source::Point { at: [0.0; 2], rate: 1.0 },
         _ => Source::Disk { centre: [0.0; 2], radius, rate: 1.0 },
@@ -96,7 +96,7 @@ fn check_equations(mesh: &Mesh, support: &str, radius: f64, epsilon: f64, time: 
     }
 }
 
-fn check_law(state: &ExactState, [x, y]: Point, epsilon: f64, label: &str) {
+pub fn check_law(state: &ExactState, [x, y]: Point, epsilon: f64, label: &str) {
     let gradient = |height: &dyn Fn(Point) -> f64| {
         let across = |dx, dy| (height([x + dx, y + dy]) - height([x - dx, y - dy])) / 2e-7;
         [across(1e-7, 0.0), across(0.0, 1e-7)]
@@ -130,7 +130,7 @@ fn every_solution_obeys_the_equations_in_every_phase() {
 fn other_problems_are_not_mistaken_for_these() {
     let (round, boxed) = (disc(), square(20, [0.0; 2]));
     for (support, radius, words) in [
-        ("max(0.5 - hypot(x - 0.3, y), 0)", 0.2, "not flat, a plane, or a cone"),
+        ("max(0.5 - hypot(x - 0.3, y), 0)", 0.2, "a bench, or a cone centred"),
         ("0.001 * x * y", 0.2, "not flat"),
         (CONE, 0.5, "no narrower than the source"),
         ("max(0.1 - 0.2 * hypot(x, y), 0)", 0.2, "steeper than repose"),

@@ -1,5 +1,6 @@
 //! Tests of formulas, sources, supports and exact solutions.
 
+mod chute;
 mod exact;
 mod formula;
 mod meshes;
