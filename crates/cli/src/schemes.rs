@@ -1,7 +1,7 @@
 //! The schemes that are linked into the program, and `sandflux schemes`.
 
 use sandflux_runner::{Error, Runner};
-use sandflux_scheme::{Factory, Registry};
+use sandflux_scheme::{Factory, Info, Registry, Streams};
 use sandflux_scheme_march::March;
 use sandflux_scheme_p1::P1;
 use sandflux_scheme_rt0::{Rt0, Rt0Upwind};
@@ -31,16 +31,35 @@ pub fn main(runner: &Runner) -> Result<(), Error> {
 
 fn describe(factory: &Factory) -> String {
     let info = factory.info();
-    let dimensions: Vec<String> = info.dimensions.iter().map(usize::to_string).collect();
-    let boundaries: Vec<String> = info.boundaries.iter().map(|b| format!("{b:?}")).collect();
-    let mut solvers = info.solvers.clone();
-    solvers.iter_mut().take(1).for_each(|first| first.push_str(" (default)"));
+    let solver = |(index, name): (usize, &String)| {
+        let able = info.for_solver(Some(name));
+        let notes = [
+            (index == 0).then(|| "default".into()),
+            (able.dimensions != info.dimensions)
+                .then(|| format!("dimensions {}", dimensions(&able))),
+            (able.boundaries != info.boundaries).then(|| format!("only {}", boundaries(&able))),
+        ];
+        match notes.into_iter().flatten().collect::<Vec<String>>().join("; ") {
+            notes if notes.is_empty() => name.clone(),
+            notes => format!("{name} ({notes})"),
+        }
+    };
+    let solvers: Vec<String> = info.solvers.iter().enumerate().map(solver).collect();
+    let streams = match info.streams {
+        Streams::Carried => "carries a stream over bare steep ground",
+        Streams::NotCarried => "cannot carry a stream over bare steep ground, and warns of one",
+        _ => "not declared; a stream over bare steep ground draws a warning",
+    };
+    let sources =
+        if info.sampled_sources { "a spread source is poured as many points" } else { "" };
     let flux = if info.pointwise_flux { "converges pointwise" } else { "converges only weakly" };
     let mut rows = vec![
         ("library", factory.path().map(|path| path.display().to_string()).unwrap_or_default()),
-        ("dimensions", dimensions.join(", ")),
-        ("boundaries", boundaries.join(", ")),
+        ("dimensions", dimensions(info)),
+        ("boundaries", boundaries(info)),
         ("flux", flux.into()),
+        ("streams", streams.into()),
+        ("sources", sources.into()),
         ("solvers", solvers.join(", ")),
     ];
     let options = info.options.iter().map(|o| format!("{}: {} [{}]", o.name, o.help, o.default));
@@ -48,4 +67,12 @@ fn describe(factory: &Factory) -> String {
     rows.retain(|(_, text)| !text.is_empty());
     let lines = rows.iter().map(|(label, text)| format!("  {label:<12}{text}\n"));
     format!("{}: {}\n{}", info.name, info.summary, lines.collect::<String>())
+}
+
+fn dimensions(info: &Info) -> String {
+    info.dimensions.iter().map(usize::to_string).collect::<Vec<_>>().join(", ")
+}
+
+fn boundaries(info: &Info) -> String {
+    info.boundaries.iter().map(|boundary| format!("{boundary:?}")).collect::<Vec<_>>().join(", ")
 }

@@ -3,91 +3,55 @@
 use sandflux_model::Source;
 use sandflux_scheme::{Boundary, Location};
 
-use crate::accuracy::check_slope;
-use crate::problem::{Outcome, Problem, REPOSE, difference, greatest};
-use crate::report::Check;
-use crate::{Report, Trial};
+use crate::checks::{INFLOW, LEAK, LOSS, REST, RISE, SLOPE, START};
+use crate::measures::{account, check_slope, difference, greatest};
+use crate::problem::{Problem, REPOSE, Trial};
+use crate::report::Report;
+use crate::task::Task;
 
-const LOSS: Check = Check {
-    name: "volume balance",
-    limit: 1e-6,
-    fault: "it loses sand: what is kept and spilled is less than what was poured",
-};
-const GAIN: Check =
-    Check { fault: "it makes sand: what is kept and spilled is more than what was poured", ..LOSS };
-pub const LEAK: Check = Check {
-    name: "nothing spills",
-    limit: 1e-4,
-    fault: "it reports sand crossing a wall, or a boundary that the pile has not reached",
-};
-pub const INFLOW: Check =
-    Check { name: "nothing enters", limit: 1e-4, fault: "it draws sand in over the boundary" };
-const REST: Check = Check {
-    name: "rest",
-    limit: 1e-4,
-    fault: "the surface moves with no source, where no sand is too steep",
-};
-const START: Check = Check {
-    name: "initial pile",
-    limit: 0.01,
-    fault: "its first state does not hold the volume of the setup's initial pile",
-};
-const RISE: Check = Check {
-    name: "even rise",
-    limit: 0.01,
-    fault: "the surface in a closed silo does not end up rising at rate / area",
-};
-
-pub fn check(trial: &Trial<'_>, report: &mut Report) {
-    rest(trial, report);
-    collapse(trial, report);
-    if trial.boundaries.contains(&Boundary::Wall) {
-        silo(trial, report);
-    }
-    if trial.boundaries.contains(&Boundary::Outflow) {
-        ramp(trial, report);
-    }
-}
-
-/// Measures kept + spilled − entered against what was there or poured.
-pub fn account(problem: &Problem<'_>, outcome: &Outcome, report: &mut Report) {
-    let supplied = outcome.first.volume(problem.mesh()) + outcome.poured;
-    let excess = outcome.last.volume(problem.mesh()) + outcome.spilled - outcome.entered - supplied;
-    report.measure(
-        if excess < 0.0 { LOSS } else { GAIN },
-        &problem.name,
-        (excess / supplied).abs(),
-    );
-}
-
-fn rest(trial: &Trial<'_>, report: &mut Report) {
+pub fn tasks<'a>(trial: &'a Trial<'a>) -> Vec<Task<'a>> {
+    let flat = |name| Problem::flat(trial).named(name);
     let bare = Problem::steep_cone(trial).named("bare steep cone").left_alone_at(0.0);
-    let gentle = Problem::flat(trial).named("gentle pile").left_alone_at(REPOSE / 2.0);
-    let mut stopped = Problem::flat(trial).named("source stopped");
+    let gentle = flat("gentle pile").left_alone_at(REPOSE / 2.0);
+    let mut stopped = flat("source stopped");
     stopped.source = Source::During { from: 0.0, until: Some(0.05), source: stopped.source.into() };
-    for problem in [bare.stepping(1, 0.05), gentle.stepping(1, 0.05), stopped.stepping(2, 0.05)] {
-        if let Some(outcome) = report.solved(&problem.name, problem.solve()) {
-            let moved = difference(&outcome.before_last.surface(), &outcome.last.surface());
-            report.measure(REST, &problem.name, moved);
-        }
+    let steep = flat("collapse").left_alone_at(2.0 * REPOSE);
+    let mut tasks = vec![
+        Task::new(bare.stepping(1, 0.05), &[REST], rest),
+        Task::new(gentle.stepping(1, 0.05), &[REST], rest),
+        Task::new(stopped.stepping(2, 0.05), &[REST], rest),
+        Task::new(steep.stepping(1, 0.05), &[START, LOSS, SLOPE], collapse),
+    ];
+    if trial.info.boundaries.contains(&Boundary::Wall) {
+        let problem = flat("silo, Wall").within(Boundary::Wall).stepping(4, 0.5);
+        tasks.push(Task::new(problem, &[LOSS, LEAK, RISE], silo));
     }
+    if trial.info.boundaries.contains(&Boundary::Outflow) {
+        let problem = flat("ramp, Outflow").within(Boundary::Outflow).stepping(4, 0.05);
+        tasks.push(Task::new(problem.on(|[x, _]| 3.0 + 1.5 * REPOSE * x), &[LOSS, INFLOW], ramp));
+    }
+    tasks
+}
+
+fn rest(problem: &Problem<'_>, report: &mut Report) {
+    let Some(outcome) = problem.attempt(report) else { return };
+    let moved = difference(&outcome.before_last.surface(), &outcome.last.surface());
+    report.measure(REST, &problem.name, moved);
 }
 
 /// A pile that starts twice as steep as repose.
-fn collapse(trial: &Trial<'_>, report: &mut Report) {
-    let problem = Problem::flat(trial).named("collapse").left_alone_at(2.0 * REPOSE);
-    let (problem, mesh) = (problem.clone().stepping(1, 0.05), problem.mesh());
-    let Some(outcome) = report.solved(&problem.name, problem.solve()) else { return };
+fn collapse(problem: &Problem<'_>, report: &mut Report) {
+    let mesh = problem.mesh();
+    let Some(outcome) = problem.attempt(report) else { return };
     let given = Location::Vertex.integral(mesh, &problem.setup.initial);
     report.measure(START, &problem.name, (outcome.first.volume(mesh) / given - 1.0).abs());
-    account(&problem, &outcome, report);
-    check_slope(&problem, &outcome.last, report);
+    account(problem, &outcome, report);
+    check_slope(problem, &outcome.last, report);
 }
 
-fn silo(trial: &Trial<'_>, report: &mut Report) {
-    let problem = Problem::flat(trial).named("silo, Wall").within(Boundary::Wall).stepping(4, 0.5);
-    let Some(outcome) = report.solved(&problem.name, problem.solve()) else { return };
-    account(&problem, &outcome, report);
+fn silo(problem: &Problem<'_>, report: &mut Report) {
+    let Some(outcome) = problem.attempt(report) else { return };
+    account(problem, &outcome, report);
     let crossed = outcome.spilled.abs() + outcome.entered.abs();
     report.measure(LEAK, &problem.name, crossed / outcome.poured);
     let rise = problem.tau / problem.mesh().total_measure();
@@ -96,10 +60,8 @@ fn silo(trial: &Trial<'_>, report: &mut Report) {
 }
 
 /// A plane steeper than repose, which falls inward along half of its boundary.
-fn ramp(trial: &Trial<'_>, report: &mut Report) {
-    let problem = Problem::flat(trial).named("ramp, Outflow").within(Boundary::Outflow);
-    let problem = problem.on(|[x, _]| 3.0 + 1.5 * REPOSE * x).stepping(4, 0.05);
-    let Some(outcome) = report.solved(&problem.name, problem.solve()) else { return };
-    account(&problem, &outcome, report);
+fn ramp(problem: &Problem<'_>, report: &mut Report) {
+    let Some(outcome) = problem.attempt(report) else { return };
+    account(problem, &outcome, report);
     report.measure(INFLOW, &problem.name, outcome.entered.abs() / outcome.poured);
 }

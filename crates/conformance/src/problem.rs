@@ -5,18 +5,39 @@ use std::sync::Arc;
 
 use sandflux_mesh::Shape;
 use sandflux_model::{Source, SourceTerm};
-use sandflux_scheme::{Boundary, Error, Factory, Mesh, Point, Scheme, Setup, Solution, Step};
+use sandflux_scheme::{Boundary, Error, Factory, Info, Mesh, Point, Scheme, Setup, Solution, Step};
 
-use crate::Trial;
+use crate::report::Report;
 
 pub const REPOSE: f64 = 0.4;
 /// The mesh size, by the dimension less one.
 pub const SIZE: [f64; 2] = [0.02, 0.08];
 
-/// A problem on the unit disc, or on the interval (−1, 1).
+/// How often a step that does not converge may be halved, as in a run.
+const HALVINGS: u32 = 6;
+
+/// A scheme with one solver and its options, in one dimension.
+pub struct Trial<'a> {
+    pub factory: &'a Factory,
+    /// What the solver can do. Its first boundary serves where any would do.
+    pub info: Info,
+    pub solver: Option<String>,
+    pub options: String,
+    pub dim: usize,
+    /// The unit disc, or the interval (−1, 1).
+    pub mesh: Arc<Mesh>,
+}
+
+/// A mesh of the suite's size.
+pub fn mesh_of(shape: &Shape) -> Arc<Mesh> {
+    let size = SIZE[usize::from(!matches!(shape, Shape::Interval { .. }))];
+    Arc::new(shape.mesh(size).expect("these shapes can be meshed").0)
+}
+
+/// A problem for the scheme on trial.
 #[derive(Clone)]
 pub struct Problem<'a> {
-    factory: &'a Factory,
+    pub trial: &'a Trial<'a>,
     pub name: String,
     pub setup: Setup,
     pub source: Source,
@@ -32,29 +53,33 @@ pub struct Outcome {
     pub poured: f64,
     pub spilled: f64,
     pub entered: f64,
+    /// The middle of the last step that was taken, which its flux stands for.
+    pub midway: f64,
+    /// The number of steps that failed, and were halved.
+    pub halved: usize,
 }
 
 impl<'a> Problem<'a> {
+    /// One step of unit length on a flat floor, with the scheme's own ε.
+    pub fn new(trial: &'a Trial<'a>, mesh: Arc<Mesh>, source: Source) -> Self {
+        let mut setup = Setup::new(mesh, REPOSE);
+        setup.solver.clone_from(&trial.solver);
+        setup.options.clone_from(&trial.options);
+        setup.boundary.fill(trial.info.boundaries[0]);
+        Self { trial, name: String::new(), setup, source, tau: 1.0, steps: 1 }
+    }
+
     /// The paper's first case: a unit rate on |x| ≤ 0.2, over a flat floor, until t = 0.1.
-    pub fn flat(trial: &Trial<'a>) -> Self {
-        let shape = match trial.dim {
-            1 => Shape::Interval { min: -1.0, max: 1.0 },
-            _ => Shape::Disk { centre: [0.0; 2], radius: 1.0 },
-        };
-        let (mesh, _) = shape.mesh(SIZE[trial.dim - 1]).expect("these shapes can be meshed");
-        let mut setup = Setup::new(Arc::new(mesh), REPOSE);
-        // This makes the cell Péclet number 1.2 on the steep cone.
-        setup.epsilon = Some(SIZE[trial.dim - 1] / 2.0);
-        setup.solver.clone_from(&trial.suite.solver);
-        setup.options.clone_from(&trial.suite.options);
-        setup.boundary.fill(trial.boundaries[0]);
+    pub fn flat(trial: &'a Trial<'a>) -> Self {
         let source = Source::Disk { centre: [0.0; 2], radius: 0.2, rate: 1.0 };
-        let factory = trial.suite.factory;
-        Self { factory, name: String::new(), setup, source, tau: 0.0125, steps: 8 }.named("flat")
+        let mut problem = Self::new(trial, trial.mesh.clone(), source);
+        // This makes the cell Péclet number 1.2 on the steep cone.
+        problem.setup.epsilon = Some(SIZE[trial.dim - 1] / 2.0);
+        problem.stepping(8, 0.0125).named("flat")
     }
 
     /// The same source over the cone max(0.4 − |x|, 0).
-    pub fn steep_cone(trial: &Trial<'a>) -> Self {
+    pub fn steep_cone(trial: &'a Trial<'a>) -> Self {
         Self::flat(trial).named("steep cone").on(|point| (0.4 - distance(point)).max(0.0))
     }
 
@@ -91,11 +116,21 @@ impl<'a> Problem<'a> {
     }
 
     pub fn start(&self) -> Result<Box<dyn Scheme>, Error> {
-        self.factory.create(&self.setup)
+        self.trial.factory.create(&self.setup)
     }
 
     pub fn solve(&self) -> Result<Outcome, String> {
         self.advance(&mut *self.start().map_err(|error| error.to_string())?, 0..self.steps)
+    }
+
+    /// Solves it, and enters in the report a failure, or the steps that had to be halved.
+    pub fn attempt(&self, report: &mut Report) -> Option<Outcome> {
+        let outcome = report.solved(&self.name, self.solve())?;
+        if outcome.halved > 0 {
+            let (name, count) = (&self.name, outcome.halved);
+            report.note(format!("{name}: {count} step(s) did not converge, and were halved."));
+        }
+        Some(outcome)
     }
 
     pub fn advance(&self, scheme: &mut dyn Scheme, steps: Range<usize>) -> Result<Outcome, String> {
@@ -104,16 +139,38 @@ impl<'a> Problem<'a> {
             .map_err(|error| error.to_string())?;
         let first = scheme.solution();
         let (before_last, last) = (first.clone(), first.clone());
-        let mut outcome =
-            Outcome { first, before_last, last, poured: 0.0, spilled: 0.0, entered: 0.0 };
+        let mut outcome = Outcome {
+            first,
+            before_last,
+            last,
+            poured: 0.0,
+            spilled: 0.0,
+            entered: 0.0,
+            midway: 0.0,
+            halved: 0,
+        };
         for time in steps.map(|step| step as f64 * self.tau) {
-            let moments = term.moments(time, self.tau).map_err(|error| error.to_string())?;
-            let report = scheme
-                .step(&Step::new(time, self.tau, moments))
-                .map_err(|error| format!("the step from t = {time:.4} failed: {error}"))?;
-            outcome.poured += self.tau * moments.iter().sum::<f64>();
-            outcome.spilled += report.spilled;
-            outcome.entered += report.entered;
+            // The start, the length and the halvings of each step still to take, nearest last.
+            let mut pending = vec![(time, self.tau, 0)];
+            while let Some((time, tau, halvings)) = pending.pop() {
+                let moments = term.moments(time, tau).map_err(|error| error.to_string())?;
+                match scheme.step(&Step::new(time, tau, moments)) {
+                    Ok(report) => {
+                        outcome.poured += tau * moments.iter().sum::<f64>();
+                        outcome.spilled += report.spilled;
+                        outcome.entered += report.entered;
+                        outcome.midway = time + tau / 2.0;
+                    }
+                    Err(Error::NotConverged { .. }) if halvings < HALVINGS => {
+                        outcome.halved += 1;
+                        pending
+                            .extend([time + tau / 2.0, time].map(|t| (t, tau / 2.0, halvings + 1)));
+                    }
+                    Err(error) => {
+                        return Err(format!("the step from t = {time:.4} failed: {error}"));
+                    }
+                }
+            }
             outcome.before_last = std::mem::replace(&mut outcome.last, scheme.solution());
         }
         Ok(outcome)
@@ -122,30 +179,4 @@ impl<'a> Problem<'a> {
 
 pub fn distance([x, y]: Point) -> f64 {
     x.hypot(y)
-}
-
-/// The greatest magnitude; NaN counts as the greatest of all.
-pub fn greatest(values: impl IntoIterator<Item = f64>) -> f64 {
-    values.into_iter().map(f64::abs).max_by(f64::total_cmp).unwrap_or(0.0)
-}
-
-/// The greatest difference of two lists, relative to the greatest entry of the first.
-pub fn difference(reference: &[f64], other: &[f64]) -> f64 {
-    let gap = greatest(reference.iter().zip(other).map(|(a, b)| a - b));
-    if gap == 0.0 { 0.0 } else { gap / greatest(reference.iter().copied()) }
-}
-
-/// Σ |σ|·|a − b| / Σ |σ|·|a|, for two vector fields given on each cell.
-pub fn flux_difference(
-    mesh: &Mesh,
-    reference: impl Fn(usize) -> Point,
-    other: impl Fn(usize) -> Point,
-) -> f64 {
-    let (mut gap, mut size) = (0.0, 0.0);
-    for cell in 0..mesh.cell_count() {
-        let (a, b) = (reference(cell), other(cell));
-        gap += mesh.measure(cell) * distance([a[0] - b[0], a[1] - b[1]]);
-        size += mesh.measure(cell) * distance(a);
-    }
-    if gap == 0.0 { 0.0 } else { gap / size }
 }

@@ -2,17 +2,7 @@
 
 use std::fmt;
 
-use crate::accuracy::{FLUX, SURFACE};
-
-/// One thing that is checked.
-#[derive(Clone, Copy)]
-pub(crate) struct Check {
-    pub name: &'static str,
-    /// The most that its measure may be.
-    pub limit: f64,
-    /// What it means if the measure is more.
-    pub fault: &'static str,
-}
+use crate::checks::{Check, FLUX, SURFACE};
 
 /// The outcome of one check on one problem.
 #[derive(Debug, Clone, PartialEq)]
@@ -33,15 +23,32 @@ pub struct Finding {
 pub struct Report {
     scheme: String,
     findings: Vec<Finding>,
+    /// The checks to make: each entry is some words that a check and its problem must have
+    /// between them. With no entry, all are made.
+    only: Vec<String>,
+    /// What was left out, and why.
+    notes: Vec<String>,
 }
 
 impl Report {
-    pub(crate) fn new(scheme: &str) -> Self {
-        Self { scheme: scheme.into(), findings: Vec::new() }
+    pub(crate) fn new(scheme: &str, only: &[String]) -> Self {
+        Self { scheme: scheme.into(), findings: Vec::new(), only: only.into(), notes: Vec::new() }
     }
 
-    /// Records a measure. NaN fails.
+    /// Whether a check on a problem is among those to make.
+    pub(crate) fn wants(&self, check: Check, problem: &str) -> bool {
+        self.only.is_empty() || self.only.iter().any(|words| selects(words, check, problem))
+    }
+
+    pub(crate) fn note(&mut self, note: String) {
+        self.notes.push(note);
+    }
+
+    /// Records a measure, if it is wanted. NaN fails.
     pub(crate) fn measure(&mut self, check: Check, problem: &str, value: f64) {
+        if !self.wants(check, problem) {
+            return;
+        }
         self.findings.push(Finding {
             check: check.name,
             problem: problem.into(),
@@ -87,6 +94,16 @@ impl Report {
     }
 }
 
+/// Whether each of some words is in the name of the check or of its problem, in either case.
+pub(crate) fn selects(words: &str, check: Check, problem: &str) -> bool {
+    fn split(text: &str) -> impl Iterator<Item = &str> {
+        text.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty())
+    }
+    let known =
+        |word| split(check.name).chain(split(problem)).any(|w| w.eq_ignore_ascii_case(word));
+    split(words).next().is_some() && split(words).all(known)
+}
+
 impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(out, "      {:<32}{:<24}{:>9}{:>8}", "problem", "check", "measured", "limit")?;
@@ -102,15 +119,22 @@ impl fmt::Display for Report {
                 None => writeln!(out, "{verdict:<6}{problem:<32}{check}")?,
             }
         }
+        self.notes.iter().try_for_each(|note| writeln!(out, "\n{note}"))?;
         let failed: Vec<_> = self.findings.iter().filter(|found| found.fault.is_some()).collect();
         let (scheme, total) = (&self.scheme, self.findings.len());
         if failed.is_empty() {
-            return write!(out, "\n\"{scheme}\" passes all {total} checks.");
+            return match self.only.is_empty() {
+                true => write!(out, "\n\"{scheme}\" passes all {total} checks."),
+                false => write!(out, "\n\"{scheme}\" passes the {total} chosen check(s)."),
+            };
         }
         write!(out, "\n\"{scheme}\" fails {} of {total} checks:", failed.len())?;
         for (index, Finding { check, fault, .. }) in failed.iter().enumerate() {
             if failed[..index].iter().all(|earlier| earlier.fault != *fault) {
-                write!(out, "\n  {check}: {}", fault.as_deref().unwrap_or_default())?;
+                let alike = failed.iter().filter(|other| other.fault == *fault);
+                let problems: Vec<&str> = alike.map(|found| found.problem.as_str()).collect();
+                let fault = fault.as_deref().unwrap_or_default();
+                write!(out, "\n  {check}: {fault}\n    on {}", problems.join("; "))?;
             }
         }
         Ok(())

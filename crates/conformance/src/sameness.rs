@@ -6,62 +6,61 @@ use std::sync::Arc;
 use sandflux_model::Source;
 use sandflux_scheme::{Mesh, Point, Solution};
 
-use crate::problem::{Problem, difference, flux_difference};
-use crate::report::Check;
-use crate::{Report, Trial};
-
-const REPEATED: Check = Check {
-    name: "repeatability",
-    limit: 1e-9,
-    fault: "two runs of one problem give different results",
-};
-const RESTORED: Check = Check {
-    name: "save and restore",
-    limit: 1e-4,
-    fault: "a run resumed from `save` differs; some of the state is not saved",
-};
-const RENUMBERED: Check = Check {
-    name: "renumbering",
-    limit: 1e-3,
-    fault: "the result depends on the numbering or orientation of vertices and cells",
-};
-const ROTATED: Check = Check {
-    name: "rotation",
-    limit: 1e-3,
-    fault: "the result depends on the direction of the axes",
-};
+use crate::checks::{Check, RENUMBERED, REPEATED, RESTORED, ROTATED};
+use crate::measures::{difference, flux_difference};
+use crate::problem::{Problem, Trial};
+use crate::report::Report;
+use crate::task::Task;
 
 /// How much more than the surface a flux may differ, since solvers resolve it less well.
 const FLUX_ALLOWANCE: f64 = 20.0;
-const CENTRE: f64 = -0.1;
 
-pub fn check(trial: &Trial<'_>, report: &mut Report) {
-    let mut problem = Problem::steep_cone(trial).named("off-centre source").stepping(3, 0.025);
-    problem.source = Source::Disk { centre: [CENTRE, 0.0], radius: 0.25, rate: 1.0 };
-    let name = &problem.name;
-    let Some(original) = report.solved(name, problem.solve()) else { return };
-    let pointwise = trial.suite.factory.info().pointwise_flux;
-    let mut compare = |check: Check, map: &Map, other: Result<Solution, String>| {
-        let other = other.map_err(|cause| format!("in the check of {}, {cause}", check.name));
+pub fn tasks<'a>(trial: &'a Trial<'a>) -> Vec<Task<'a>> {
+    let mut problem = Problem::steep_cone(trial).stepping(3, 0.025);
+    if trial.info.sampled_sources {
+        // The point lies on no vertex or edge, where cells would share it.
+        problem = problem.named("off-centre point");
+        let at = [-0.107, if trial.dim == 1 { 0.0 } else { 0.013 }];
+        problem.source = Source::Point { at, rate: 1.0 };
+    } else {
+        problem = problem.named("off-centre source");
+        problem.source = Source::Disk { centre: [-0.1, 0.0], radius: 0.25, rate: 1.0 };
+    }
+    vec![Task::new(problem, &[REPEATED, RESTORED, RENUMBERED, ROTATED], check)]
+}
+
+fn check(problem: &Problem<'_>, report: &mut Report) {
+    let (name, pointwise) = (&problem.name, problem.trial.info.pointwise_flux);
+    let Some(original) = problem.attempt(report) else { return };
+    let mut compare = |check: Check, map: &Map, solve: fn(&Problem<'_>) -> Solved| {
+        if !report.wants(check, name) {
+            return;
+        }
+        let mapped = map.apply(problem);
+        let other =
+            solve(&mapped).map_err(|cause| format!("in the check of {}, {cause}", check.name));
         if let Some(other) = report.solved(name, other) {
-            report.measure(check, name, map.gap(&problem, &original.last, &other, pointwise));
+            report.measure(check, name, map.gap(problem, &original.last, &other, pointwise));
         }
     };
 
     let same = Map { turn: [1.0, 0.0], shuffled: false };
-    compare(REPEATED, &same, problem.solve().map(|outcome| outcome.last));
-    compare(RESTORED, &same, resumed(&problem));
+    compare(REPEATED, &same, straight);
+    compare(RESTORED, &same, resumed);
     // In one dimension the only rotation is a half turn.
-    let turn = if trial.dim == 1 { [-1.0, 0.0] } else { [0.6, 0.8] };
-    for (check, map) in
-        [(RENUMBERED, Map { shuffled: true, ..same }), (ROTATED, Map { turn, ..same })]
-    {
-        compare(check, &map, map.apply(&problem).solve().map(|outcome| outcome.last));
-    }
+    let turn = if problem.trial.dim == 1 { [-1.0, 0.0] } else { [0.6, 0.8] };
+    compare(RENUMBERED, &Map { shuffled: true, ..same }, straight);
+    compare(ROTATED, &Map { turn, ..same }, straight);
+}
+
+type Solved = Result<Solution, String>;
+
+fn straight(problem: &Problem<'_>) -> Solved {
+    problem.solve().map(|outcome| outcome.last)
 }
 
 /// Solves a problem with a new instance for each step.
-fn resumed(problem: &Problem<'_>) -> Result<Solution, String> {
+fn resumed(problem: &Problem<'_>) -> Solved {
     let start = || problem.start().map_err(|error| error.to_string());
     let mut scheme = start()?;
     for step in 0..problem.steps {
@@ -101,6 +100,9 @@ impl Map {
     }
 
     fn apply<'a>(&self, problem: &Problem<'a>) -> Problem<'a> {
+        if !self.shuffled && self.turn == [1.0, 0.0] {
+            return problem.clone();
+        }
         let mesh = problem.mesh();
         let points: Vec<Point> = mesh.points().iter().map(|&point| self.rotate(point)).collect();
         let corners = |cell: usize| {
@@ -118,7 +120,7 @@ impl Map {
         let mut result = problem.clone();
         result.setup.mesh = Arc::new(mapped.expect("a mesh stays sound when turned or renumbered"));
         result.setup.support = self.reorder(&problem.setup.support);
-        if let Source::Disk { centre, .. } = &mut result.source {
+        if let Source::Disk { centre, .. } | Source::Point { at: centre, .. } = &mut result.source {
             *centre = self.rotate(*centre);
         }
         result
