@@ -51,7 +51,8 @@ pub fn execute(
     }
     let run = solve(session, case, out)?;
     let earlier = folder::Earlier::survey(out);
-    let report = frames::write(out, &run, || report::of_run(&run))?;
+    let around = report::Surroundings { sources: &case.sources, terrain };
+    let report = frames::write(out, &run, || report::of_run(&run, around))?;
     results::write_run(out, &run)?;
     terrain.map_or(Ok(()), |terrain| rasters::write(out, terrain, &run))?;
     report::save(out, report)?;

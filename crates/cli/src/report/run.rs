@@ -4,37 +4,56 @@ use sandflux_report::{Chart, Curve, Figure, Report, State, Style, rounded};
 use sandflux_runner::{Run, StepRecord, Summary, Volume};
 
 use super::Files;
+use super::stockpile::{self, Surroundings};
 
 /// `report.html` and its figures.
-pub fn of_run(run: &Run) -> Files {
+pub fn of_run(run: &Run, around: Surroundings) -> Files {
     let summary = &run.summary;
     let mut report = Report::new(summary.title.as_deref().unwrap_or("Sandflux run"));
     report.alert("Warnings", &summary.warnings);
-    report.facts(&results(summary));
-
-    report.heading("Surface and flux");
     let states = run.frames.iter().map(|frame| State::new(&run.mesh, &frame.solution, frame.time));
     let states: Vec<State> = states.collect();
+    if let Some(pile) = &summary.pile {
+        stockpile::add(&mut report, run, &states, pile, around);
+        report.folded("Solver diagnostics", |report| {
+            report.facts(&results(summary));
+            account(report, run);
+            solver(report, run);
+        });
+        report.folded("Input", |report| input(report, summary));
+        return report.into_files();
+    }
+
+    report.facts(&results(summary));
+    report.heading("Surface and flux");
     let support = &run.last().solution.support;
     // Ground that comes from a file is a site; a formula is best seen whole.
-    if let Some(pile) = &summary.pile {
-        report.site(&states, &pile.unit);
-    } else if !summary.files.is_empty() && support.iter().any(|&height| height != support[0]) {
+    if !summary.files.is_empty() && support.iter().any(|&height| height != support[0]) {
         report.site(&states, "");
     } else {
         report.states(&states);
     }
-
     report.heading("Volume");
+    account(&mut report, run);
+    report.heading("Diagnostics");
+    solver(&mut report, run);
+    report.heading("Input");
+    input(&mut report, summary);
+    report.into_files()
+}
+
+fn account(report: &mut Report, run: &Run) {
     let caption = "Where the sand went, and the imbalance of the account: \
                    kept + spilled − initial − poured − entered.";
     report.figure("volume", caption, budget(run));
+}
 
-    report.heading("Diagnostics");
-    report.facts(&work(summary));
-    diagnostics(&mut report, &run.history);
+fn solver(report: &mut Report, run: &Run) {
+    report.facts(&work(&run.summary));
+    diagnostics(report, &run.history);
+}
 
-    report.heading("Input");
+fn input(report: &mut Report, summary: &Summary) {
     report.paragraph(&format!(
         "The case as Sandflux {} solved it, defaults included.",
         summary.version
@@ -43,35 +62,20 @@ pub fn of_run(run: &Run) -> Files {
     for (name, digest) in &summary.files {
         report.paragraph(&format!("{name} has the SHA-256 digest {digest}."));
     }
-    report.into_files()
 }
 
 fn results(summary: &Summary) -> Vec<(&'static str, String)> {
-    let pile = summary.pile.as_ref();
-    let amount = |value, digits, power: &str| match pile {
-        Some(pile) => format!("{} {}{power}", rounded(value, digits), pile.unit),
-        None => rounded(value, digits),
-    };
     let Volume { initial, poured, kept, spilled, entered, .. } = summary.volume;
     let mut facts = Vec::new();
-    facts.extend((initial != 0.0).then(|| ("Initial volume", amount(initial, 5, "³"))));
+    facts.extend((initial != 0.0).then(|| ("Initial volume", rounded(initial, 5))));
     facts.extend([
-        ("Poured", amount(poured, 5, "³")),
-        ("Kept", amount(kept, 5, "³")),
-        ("Spilled", amount(spilled, 5, "³")),
-        ("Entered", amount(entered, 3, "³")),
-        ("Greatest thickness", amount(summary.thickness.max, 4, "")),
+        ("Poured", rounded(poured, 5)),
+        ("Kept", rounded(kept, 5)),
+        ("Spilled", rounded(spilled, 5)),
+        ("Entered", rounded(entered, 3)),
+        ("Greatest thickness", rounded(summary.thickness.max, 4)),
+        ("Least thickness", rounded(summary.thickness.min, 2)),
     ]);
-    if let Some(pile) = pile {
-        let [x, y] = pile.peak_at.map(|coordinate| rounded((10.0 * coordinate).round() / 10.0, 9));
-        facts.extend([
-            ("Thickest at", format!("{x}, {y}")),
-            ("Peak elevation", amount((100.0 * pile.peak_elevation).round() / 100.0, 9, "")),
-            ("Footprint", amount(pile.footprint, 4, "²")),
-        ]);
-        facts.extend(pile.tonnage.map(|tonnes| ("Tonnage", format!("{} t", rounded(tonnes, 5)))));
-    }
-    facts.push(("Least thickness", amount(summary.thickness.min, 2, "")));
     facts
 }
 

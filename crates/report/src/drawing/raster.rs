@@ -14,7 +14,14 @@ const ZOOM: f64 = 300.0 / 96.0;
 /// The most pixels in a file; a larger figure gets fewer to the inch.
 const MOST_PIXELS: f64 = 4e7;
 
-pub(super) fn png(figure: &Figure) -> Vec<u8> {
+impl Figure {
+    /// The figure as a PNG file, at 300 dots to the inch.
+    pub fn png(&self) -> Vec<u8> {
+        png(self)
+    }
+}
+
+fn png(figure: &Figure) -> Vec<u8> {
     let [low, high] = figure.bounds();
     let zoom = ZOOM.min((MOST_PIXELS / ((high[0] - low[0]) * (high[1] - low[1]))).sqrt());
     let size = [0, 1].map(|k| ((high[k] - low[k]) * zoom).ceil() as usize);

@@ -6,8 +6,20 @@ use super::{Figure, Mark, Pen, Text, font};
 use crate::colour::Colour;
 use crate::escape;
 
+impl Figure {
+    /// The figure as an SVG document. Text and lines are vectors; fields are embedded images.
+    pub fn svg(&self) -> String {
+        document(self, false)
+    }
+
+    /// An `svg` element with all the frames of the time slider.
+    pub(crate) fn svg_with_frames(&self) -> String {
+        document(self, true)
+    }
+}
+
 /// The `svg` element. It has no identifiers, so a page can hold any number of them.
-pub(super) fn document(figure: &Figure, frames: bool) -> String {
+fn document(figure: &Figure, frames: bool) -> String {
     let [[left, top], [right, bottom]] = figure.bounds();
     let (width, height) = (right - left, bottom - top);
     let mut out = format!(

@@ -35,8 +35,13 @@ impl Camera {
         };
         let tall = (scale * (heights[1] - heights[0])).clamp(0.45 * SIDE, 0.65 * SIDE);
         let axes = [level(0, "x"), level(1, "y"), Axis::linear("height", heights, tall, false)];
-        let (side, front) = panel.azimuth.unwrap_or(-35.0).to_radians().sin_cos();
-        let (rise, run) = panel.elevation.unwrap_or(30.0).to_radians().sin_cos();
+        Self::looking(axes, panel.azimuth.unwrap_or(-35.0), panel.elevation.unwrap_or(30.0))
+    }
+
+    /// The angles are in degrees: anticlockwise from the south, and above the horizon.
+    pub fn looking(axes: [Axis; 3], azimuth: f64, elevation: f64) -> Self {
+        let (side, front) = azimuth.to_radians().sin_cos();
+        let (rise, run) = elevation.to_radians().sin_cos();
         let mut camera = Self {
             axes,
             right: [front, side, 0.0],
@@ -48,10 +53,12 @@ impl Camera {
         camera
     }
 
+    #[inline]
     pub fn project(&self, position: Position) -> Point {
         [dot(position, self.right) - self.origin[0], -dot(position, self.up) - self.origin[1]]
     }
 
+    #[inline]
     pub fn position(&self, [x, y]: Point, height: f64) -> Position {
         [self.axes[0].place(x), self.axes[1].place(y), self.axes[2].place(height)]
     }
@@ -120,6 +127,7 @@ impl Camera {
     }
 }
 
+#[inline]
 pub(super) fn dot(a: Position, b: Position) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }

@@ -2,7 +2,7 @@
 
 use sandflux_mesh::Point;
 
-use super::pixels::Pixels;
+use super::pixels::Grid;
 use crate::number::extent;
 use crate::plot::Axes;
 
@@ -18,7 +18,7 @@ pub(super) struct Contours {
 }
 
 /// At most `count` levels of the values at some pixels, which are NaN outside the mesh.
-pub(super) fn contours(axes: &Axes, pixels: &Pixels, values: &[f64], count: f64) -> Contours {
+pub(super) fn contours(axes: &Axes, pixels: Grid, values: &[f64], count: f64) -> Contours {
     let [low, high] = extent(values.iter().copied());
     let none = Contours { segments: Vec::new(), interval: 0.0 };
     if high - low <= 1e-9 * low.abs().max(high.abs()) || !(high - low).is_normal() {
@@ -37,7 +37,7 @@ pub(super) fn contours(axes: &Axes, pixels: &Pixels, values: &[f64], count: f64)
 
 fn march(
     axes: &Axes,
-    pixels: &Pixels,
+    pixels: Grid,
     values: &[f64],
     interval: f64,
     range: Point,

@@ -5,10 +5,8 @@ use std::f64::consts::TAU;
 use sandflux_mesh::Point;
 use serde::Deserialize;
 
-use super::{Exact, Quantity, State, map, profile, relief};
-use crate::drawing::Figure;
+use super::Quantity;
 use crate::escape::file_stem;
-use crate::number::rounded;
 
 const MOST_PANELS: usize = 12;
 
@@ -55,10 +53,10 @@ pub struct Choice<'a> {
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Panel {
-    view: View,
+    pub(super) view: View,
     #[serde(default)]
     pub(super) field: Quantity,
-    title: Option<String>,
+    pub(super) title: Option<String>,
     sweep: Option<String>,
     scheme: Option<String>,
     at: Option<f64>,
@@ -79,7 +77,7 @@ pub struct Panel {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
-enum View {
+pub(super) enum View {
     Radial,
     Section,
     Map,
@@ -124,24 +122,6 @@ impl Declaration {
 }
 
 impl Panel {
-    /// Draws a state, with the exact solution where there is one and the view can show it.
-    ///
-    /// # Errors
-    /// Refuses a panel that is wrong in itself, or that asks for what the state lacks.
-    pub fn draw(&self, state: State, exact: Option<&dyn Exact>) -> Result<Figure, String> {
-        self.check()?;
-        let title = self.title.clone().unwrap_or_else(|| format!("t = {}", rounded(state.time, 6)));
-        match self.view {
-            View::Radial => profile::radial(self, &title, state, exact),
-            View::Section => profile::section(self, &title, state, exact),
-            view if state.mesh.dim() == 1 => {
-                Err(format!("a {view:?} needs two dimensions; use a Section"))
-            }
-            View::Map => map::map(self, &title, state, exact),
-            View::Relief => relief::relief(self, &title, state),
-        }
-    }
-
     /// The declared circles, as closed lines.
     pub(super) fn rings(&self) -> impl Iterator<Item = Vec<Point>> + '_ {
         self.circles.iter().map(|&Circle { centre, radius }| {
@@ -150,7 +130,7 @@ impl Panel {
         })
     }
 
-    fn check(&self) -> Result<(), String> {
+    pub(super) fn check(&self) -> Result<(), String> {
         use View::{Map, Radial, Relief, Section};
         let keys: [(&str, bool, &[View]); 10] = [
             ("centre", self.centre.is_some(), &[Radial]),

@@ -61,7 +61,7 @@ pub(super) fn map(
         let coarse = Pixels::new(mesh, window, axes.area()[1].map(|side| 0.8 * side));
         let heights = coarse.sample(f64::NAN, |cell, at| recovered.at(cell, at));
         let colour = if ink == INK { [0x3b, 0x6e, 0xa8] } else { ink };
-        let lines = contours(&axes, &coarse, &heights, 14.0).segments;
+        let lines = contours(&axes, coarse.grid(), &heights, 14.0).segments;
         figure.add(Mark::Lines(lines, Pen::new(colour, 0.5)));
     }
     if panel.arrows {
@@ -121,7 +121,7 @@ impl Arrows {
         };
         let place = |(column, row): (usize, usize)| {
             let cell = pixels.cell(row * pixels.size[0] + column)?;
-            Some((axes.place(pixels.position(column as f64, row as f64)), cell))
+            Some((axes.place(pixels.grid().position(column as f64, row as f64)), cell))
         };
         let grid = lines(0).flat_map(|column| lines(1).map(move |row| (column, row)));
         let zoom = [0, 1].map(|k| sides[k] / (high[k] - low[k]));

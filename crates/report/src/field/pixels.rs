@@ -6,7 +6,50 @@ use crate::drawing::Rectangle;
 
 const OUTSIDE: u32 = u32::MAX;
 
-/// A grid over a window of a mesh of triangles, by rows from the top.
+/// Pixels over a window, by rows from the top.
+#[derive(Clone, Copy)]
+pub(super) struct Grid {
+    pub window: Rectangle,
+    pub size: [usize; 2],
+}
+
+impl Grid {
+    /// A grid of about this width and height.
+    pub fn new(window: Rectangle, size: Point) -> Self {
+        Self { window, size: size.map(|side| (side.round() as usize).max(2)) }
+    }
+
+    /// The width and the height of a pixel.
+    #[inline]
+    pub fn pitch(&self) -> Point {
+        [0, 1].map(|k| (self.window[1][k] - self.window[0][k]) / self.size[k] as f64)
+    }
+
+    /// The middle of the pixel in a column and a row, in the window's coordinates.
+    #[inline]
+    pub fn position(&self, column: f64, row: f64) -> Point {
+        let [low, high] = self.window;
+        [
+            low[0] + (column + 0.5) / self.size[0] as f64 * (high[0] - low[0]),
+            high[1] - (row + 0.5) / self.size[1] as f64 * (high[1] - low[1]),
+        ]
+    }
+
+    /// The middle of the pixel of this index.
+    #[inline]
+    pub fn middle(&self, pixel: usize) -> Point {
+        self.position((pixel % self.size[0]) as f64, (pixel / self.size[0]) as f64)
+    }
+
+    /// The column and the row of a point: the inverse of [`Self::position`].
+    #[inline]
+    pub fn steps(&self, [x, y]: Point) -> Point {
+        let ([low, high], pitch) = (self.window, self.pitch());
+        [(x - low[0]) / pitch[0] - 0.5, (high[1] - y) / pitch[1] - 0.5]
+    }
+}
+
+/// The cell of a mesh of triangles under each pixel of a grid.
 pub(super) struct Pixels<'a> {
     mesh: &'a Mesh,
     pub window: Rectangle,
@@ -17,7 +60,7 @@ pub(super) struct Pixels<'a> {
 impl<'a> Pixels<'a> {
     /// A grid of about this width and height.
     pub fn new(mesh: &'a Mesh, window: Rectangle, size: Point) -> Self {
-        let size = size.map(|side| (side.round() as usize).max(2));
+        let size = Grid::new(window, size).size;
         let [low, high] = window;
         let zoom = [0, 1].map(|k| size[k] as f64 / (high[k] - low[k]));
         let mut cells = vec![OUTSIDE; size[0] * size[1]];
@@ -50,24 +93,16 @@ impl<'a> Pixels<'a> {
         (0..self.cells.len()).map(|pixel| self.cell(pixel))
     }
 
-    /// The middle of the pixel in a column and a row, in the mesh's coordinates.
     #[inline]
-    pub fn position(&self, column: f64, row: f64) -> Point {
-        let [low, high] = self.window;
-        [
-            low[0] + (column + 0.5) / self.size[0] as f64 * (high[0] - low[0]),
-            high[1] - (row + 0.5) / self.size[1] as f64 * (high[1] - low[1]),
-        ]
+    pub fn grid(&self) -> Grid {
+        Grid { window: self.window, size: self.size }
     }
 
     /// A function of a cell and barycentric coordinates in it, at each pixel.
     pub fn sample<T: Copy>(&self, outside: T, inside: impl Fn(usize, [f64; 3]) -> T) -> Vec<T> {
         let value = |(pixel, cell): (usize, Option<usize>)| {
-            cell.map_or(outside, |cell| {
-                let at =
-                    self.position((pixel % self.size[0]) as f64, (pixel / self.size[0]) as f64);
-                inside(cell, self.mesh.barycentric(cell, at))
-            })
+            let at = |cell| self.mesh.barycentric(cell, self.grid().middle(pixel));
+            cell.map_or(outside, |cell| inside(cell, at(cell)))
         };
         self.cells().enumerate().map(value).collect()
     }

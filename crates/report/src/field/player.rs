@@ -49,8 +49,9 @@ struct Layer {
 }
 
 impl Player {
-    /// `states` must be in order of time, on one mesh, and not empty.
-    pub fn new(states: &[State], window: Rectangle) -> Self {
+    /// `states` must be in order of time, on one mesh, and not empty. The section of a `stockpile`
+    /// is smooth, and has a name that leaves `section` free.
+    pub fn new(states: &[State], window: Rectangle, stockpile: bool) -> Self {
         let last = states[states.len() - 1];
         let cut = Cut::through_pile(last, window);
         let mut player = Self::default();
@@ -65,7 +66,11 @@ impl Player {
                               Arrows grow as the square root of the flux, up to a limit."
                     .into();
         }
-        player.sections.push(("section", cut.pile(&title, &states).sized(490, 190).figure()));
+        let (name, section) = match stockpile {
+            true => ("section-growth", cut.smooth_pile(&title, &states)),
+            false => ("section", cut.pile(&title, &states)),
+        };
+        player.sections.push((name, section.sized(490, 190).figure()));
         player.sections.push(("section-flux", cut.flux(&title, &states).sized(490, 190).figure()));
         player.data.times = clock(&states);
         player

@@ -1,8 +1,10 @@
 //! Fields against one coordinate: along a line, or by distance from a centre.
 
 use sandflux_mesh::{Mesh, Point};
+use sandflux_scheme::Location;
 
-use super::{Exact, Panel, Quantity, State, length};
+use super::recover::Recovered;
+use super::{Exact, Panel, Quantity, Scalar, State, length};
 use crate::colour::{INK, MUTED, RED, ROCK, SAND};
 use crate::drawing::{Figure, Rectangle};
 use crate::number::extent;
@@ -87,7 +89,20 @@ fn exact_curve(
 ) -> Option<Vec<Point>> {
     // Midpoints, because the flux of a point source is infinite at the centre.
     let along = (0..400).map(|step| from + (to - from) * (f64::from(step) + 0.5) / 400.0);
-    along.map(|s| Some([s, quantity.exact(exact, position(s))?])).collect()
+    along.map(|s| Some([s, quantity.exact(exact, position(s)).filter(|v| !v.is_nan())?])).collect()
+}
+
+/// A section with a title and the labels of its axes. There is a surface for each frame.
+pub(super) fn sand_on_ground(
+    [title, along, up]: [&str; 3],
+    support: Vec<Point>,
+    surfaces: Vec<Vec<Point>>,
+) -> Chart {
+    Chart::new(title, along, up)
+        .curve(Curve::moving("sand", Style::Area, surfaces.clone()).coloured(SAND))
+        .curve(Curve::new("support", Style::Area, support.clone()).coloured(ROCK))
+        .curve(Curve::new("", Style::Line, support).coloured(MUTED))
+        .curve(Curve::moving("", Style::Line, surfaces).coloured([0x7a, 0x4a, 0x12]))
 }
 
 /// Where a line enters or leaves a cell.
@@ -207,19 +222,33 @@ impl Cut {
 
     /// The sand on its support, with a frame for each state.
     pub fn pile(&self, title: &str, states: &[State]) -> Chart {
-        let trace = |state: &State, sand: f64| {
-            let (support, thickness) = (state.support(), state.thickness());
-            self.trace(|c, at| {
-                support.at(state.mesh, c, at) + sand * thickness.at(state.mesh, c, at)
-            })
+        self.pile_by(title, states, |mesh, scalar| self.trace(|c, at| scalar.at(mesh, c, at)))
+    }
+
+    /// The same, but continuous even if the scheme's surface is not.
+    pub fn smooth_pile(&self, title: &str, states: &[State]) -> Chart {
+        if states[0].solution.location == Location::Vertex {
+            return self.pile(title, states);
+        }
+        self.pile_by(title, states, |mesh, scalar| {
+            let recovered = Recovered::new(mesh, &scalar);
+            self.trace(|cell, at| recovered.at(cell, at))
+        })
+    }
+
+    fn pile_by(
+        &self,
+        title: &str,
+        states: &[State],
+        trace: impl Fn(&Mesh, Scalar) -> Vec<Point>,
+    ) -> Chart {
+        let support = trace(states[0].mesh, states[0].support());
+        let surface = |state: &State| {
+            let depths = trace(state.mesh, state.thickness()).into_iter();
+            depths.zip(&support).map(|([along, depth], base)| [along, base[1] + depth]).collect()
         };
-        let surfaces: Vec<_> = states.iter().map(|state| trace(state, 1.0)).collect();
-        let support = trace(&states[0], 0.0);
-        Chart::new(title, self.label, "height")
-            .curve(Curve::moving("sand", Style::Area, surfaces.clone()).coloured(SAND))
-            .curve(Curve::new("support", Style::Area, support.clone()).coloured(ROCK))
-            .curve(Curve::new("", Style::Line, support).coloured(MUTED))
-            .curve(Curve::moving("", Style::Line, surfaces).coloured([0x7a, 0x4a, 0x12]))
+        let surfaces = states.iter().map(surface).collect();
+        sand_on_ground([title, self.label, "height"], support, surfaces)
     }
 
     /// |q|, with a frame for each state.

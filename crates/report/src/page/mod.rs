@@ -1,26 +1,22 @@
 //! A report: one page that works offline, and its figures and tables as files.
 
+mod part;
+
 use std::collections::HashSet;
 use std::path::PathBuf;
 
 use rayon::prelude::*;
 
 use crate::drawing::Figure;
-use crate::escape::{file_stem, xml};
-use crate::field::{self, Player, State};
+use crate::escape::file_stem;
+use crate::field::{self, Player, Site, State, Stockpile};
 use crate::table::Table;
+use part::{Block, File, Part, file, list, words};
 
 /// The most bytes in a page. Past it, the largest parts become links to their files.
 const LIMIT: usize = 9_500_000;
-/// The most items of a list, and characters of a text, that a page shows.
-const MOST_ITEMS: usize = 200;
-const MOST_CHARACTERS: usize = 2000;
-
 /// The mark of a page that Sandflux made.
 const GENERATOR: &str = r#"<meta name="generator" content="Sandflux">"#;
-
-/// A file's path within the output folder, and its content.
-type File = (PathBuf, Vec<u8>);
 
 /// A report, built from the top down. All text given to it is shown as it is, never as markup.
 #[derive(Default)]
@@ -29,23 +25,6 @@ pub struct Report {
     blocks: Vec<Block>,
     names: HashSet<String>,
     png: bool,
-}
-
-enum Block {
-    Html(String),
-    Figure { stem: String, caption: String, figure: Figure },
-    Table { stem: String, table: Table },
-    Player(Player),
-    Input(String),
-}
-
-/// A block as it stands in the page.
-#[derive(Default)]
-struct Part {
-    html: String,
-    files: Vec<File>,
-    /// What stands for it when there is no room, and a file that is then needed.
-    substitute: Option<(String, Option<File>)>,
 }
 
 impl Report {
@@ -117,7 +96,7 @@ impl Report {
     /// order of time. The figures of the last are saved, so a report takes one such series.
     pub fn states(&mut self, states: &[State]) {
         if let Some(last) = states.last() {
-            self.blocks.push(Block::Player(Player::new(states, last.bounds())));
+            self.blocks.push(Block::Player(Player::new(states, last.bounds(), false)));
         }
     }
 
@@ -126,16 +105,49 @@ impl Report {
     pub fn site(&mut self, states: &[State], unit: &str) {
         match states.last() {
             Some(&last) if last.is_planar() => {
-                let window = field::pile_window(last);
+                let site = Site { unit, ..Site::default() };
+                let window = field::pile_window(last, &site);
                 let ((figure, caption), player) = rayon::join(
-                    || field::terrain(last, window, unit),
-                    || Player::new(states, window),
+                    || field::terrain(last, &site, window),
+                    || Player::new(states, window, false),
                 );
                 self.figure("terrain", &caption, figure);
                 self.blocks.push(Block::Player(player));
             }
             _ => self.states(states),
         }
+    }
+
+    /// Adds the last state as an engineer looks at it: the site, a view in three dimensions,
+    /// sections and a plan. Then `between` adds its own, and the states follow as in
+    /// [`Report::states`], folded away. The mesh must be of triangles.
+    pub fn stockpile(&mut self, states: &[State], site: &Site, between: impl FnOnce(&mut Self)) {
+        let Some(&last) = states.last() else { return };
+        let window = field::pile_window(last, site);
+        let (Stockpile { site, view, sections, plan }, player) = rayon::join(
+            || Stockpile::new(last, site, window),
+            || Player::new(states, window, true),
+        );
+        for (heading, row) in [
+            ("The site and the pile", [("site", site), ("view", view)]),
+            ("Sections", [("terrain", plan), ("section", sections)]),
+        ] {
+            self.heading(heading);
+            self.html("<div class=\"row\">\n".into());
+            for (name, (figure, caption)) in row {
+                self.figure(name, &caption, figure);
+            }
+            self.html("</div>\n".into());
+        }
+        between(self);
+        self.folded("Growth and flux", |report| report.blocks.push(Block::Player(player)));
+    }
+
+    /// Adds a section that stays closed until the reader opens it.
+    pub fn folded(&mut self, heading: &str, fill: impl FnOnce(&mut Self)) {
+        self.html(format!("<details><summary>{}</summary>\n", words(heading)));
+        fill(self);
+        self.html("</details>\n".into());
     }
 
     /// Adds a file's text, letter for letter.
@@ -215,98 +227,5 @@ impl Report {
         let both = [("tables.md", joined(Table::markdown)), ("tables.tex", joined(Table::latex))];
         let filled = both.into_iter().filter(|(_, text)| !text.is_empty());
         filled.map(|(name, text)| file(name.into(), text)).collect()
-    }
-}
-
-impl Block {
-    fn part(&self, png: bool) -> Part {
-        match self {
-            Self::Html(html) => Part { html: html.clone(), ..Part::default() },
-            Self::Figure { stem, caption, figure } => {
-                let svg = figure.svg();
-                let mut files = vec![file(format!("{stem}.svg"), svg.clone())];
-                files.extend(png.then(|| (format!("{stem}.png").into(), figure.png())));
-                captioned(&svg, caption, files)
-            }
-            Self::Table { stem, table } => {
-                let texts =
-                    [("csv", table.csv()), ("md", table.markdown()), ("tex", table.latex())];
-                let files =
-                    texts.map(|(extension, text)| file(format!("{stem}.{extension}"), text));
-                let html = format!("<div class=\"scroll\">{}</div>", table.html());
-                captioned(&html, table.caption(), files.into())
-            }
-            Self::Player(player) => slider(player),
-            Self::Input(text) => Part {
-                // A browser drops a line break that follows the tag, so one is given to it.
-                html: format!("<pre>\n{}</pre>\n", xml(text)),
-                files: Vec::new(),
-                substitute: Some((
-                    "<p>Too long for this page: see <a href=\"input.txt\">input.txt</a>.</p>\n"
-                        .into(),
-                    Some(file("input.txt".into(), text.clone())),
-                )),
-            },
-        }
-    }
-}
-
-/// Content over a caption that links to its files.
-fn captioned(content: &str, caption: &str, files: Vec<File>) -> Part {
-    let link = |(path, _): &File| {
-        let kind = path.extension().unwrap_or_default().to_string_lossy().to_uppercase();
-        format!(" <a href=\"{}\">{kind}</a>", xml(&path.to_string_lossy()))
-    };
-    let caption = format!("{}{}", words(caption), files.iter().map(link).collect::<String>());
-    let substitute = format!("<p>Too large for this page: {caption}</p>\n");
-    let html = format!("<figure>{content}<figcaption>{caption}</figcaption></figure>\n");
-    Part { html, files, substitute: Some((substitute, None)) }
-}
-
-fn slider(player: &Player) -> Part {
-    let times = &player.data.times;
-    let (last, time) = (times.len() - 1, &times[times.len() - 1]);
-    let mut html = format!(
-        "<section id=\"player\">\n<div class=\"controls\"><button type=\"button\">Play</button>\
-         <input type=\"range\" aria-label=\"Time\" min=\"0\" max=\"{last}\" value=\"{last}\" \
-         autocomplete=\"off\"><output>t = {time}</output></div>\n"
-    );
-    for row in [&player.maps, &player.sections] {
-        html += "<div class=\"panels\">\n";
-        html.extend(row.iter().map(|(_, figure)| figure.svg_with_frames()));
-        html += "</div>\n";
-    }
-    let figures = || player.maps.iter().chain(&player.sections);
-    // Base64 and numbers only, so nothing in the data can end its element.
-    let data = serde_json::to_string(&player.data).expect("strings and numbers are valid JSON");
-    let link = |(name, _): &(&str, Figure)| format!(" <a href=\"figures/{name}.svg\">{name}</a>");
-    let links: String = figures().map(link).collect();
-    let caption = xml(&player.caption);
-    html += &format!("<p class=\"note\">{caption} At the final time, as SVG:{links}</p>\n");
-    html.extend(["<script type=\"application/json\">", &data, "</script>\n</section>\n"]);
-    html.extend(["<script type=\"module\">\n", include_str!("slider.js"), "</script>\n"]);
-    let save = |(name, figure): &(&str, Figure)| file(format!("figures/{name}.svg"), figure.svg());
-    let substitute = format!("<p>Too large for this page. At the final time:{links}</p>\n");
-    Part { html, files: figures().map(save).collect(), substitute: Some((substitute, None)) }
-}
-
-fn file(path: String, text: String) -> File {
-    (path.into(), text.into_bytes())
-}
-
-/// Text for the page, cut short if it is endless.
-fn words(text: &str) -> String {
-    match text.char_indices().nth(MOST_CHARACTERS) {
-        Some((end, _)) => xml(&text[..end]) + "…",
-        None => xml(text),
-    }
-}
-
-/// The first items of a list, and how many more there are.
-fn list(mut items: impl Iterator<Item = String>) -> String {
-    let shown: String = items.by_ref().take(MOST_ITEMS).collect();
-    match items.count() {
-        0 => shown,
-        more => format!("{shown}<li>and {more} more</li>\n"),
     }
 }

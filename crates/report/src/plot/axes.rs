@@ -2,12 +2,10 @@
 
 use sandflux_mesh::Point;
 
-use super::Axis;
+use super::{Axis, SMALL};
 use crate::colour::{GRID, INK, Scale};
 use crate::drawing::{Figure, Image, Mark, Pen, Rectangle, Text, outline};
 
-/// The size of the text of ticks and legends.
-pub(crate) const SMALL: f64 = 11.0;
 /// The size of labels and titles.
 pub(crate) const LABEL: f64 = 12.0;
 /// The pen of frames and ticks.

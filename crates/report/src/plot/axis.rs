@@ -1,8 +1,10 @@
 //! One axis: its range, and round numbers to mark on it.
 
-use super::SMALL;
 use crate::drawing::font;
 use crate::number::{fixed, power_of_ten, rounded};
+
+/// The size of the text of ticks and legends.
+pub(crate) const SMALL: f64 = 11.0;
 
 /// A range laid along a length.
 #[derive(Debug, Clone)]

@@ -17,6 +17,7 @@ pub struct Chart {
     curves: Vec<Curve>,
     slopes: Vec<f64>,
     ticks: Vec<f64>,
+    span: Option<f64>,
 }
 
 impl Chart {
@@ -30,6 +31,7 @@ impl Chart {
             curves: Vec::new(),
             slopes: Vec::new(),
             ticks: Vec::new(),
+            span: None,
         }
     }
 
@@ -68,6 +70,12 @@ impl Chart {
         Self { ticks: values, ..self }
     }
 
+    /// Sets the length of a linear y axis in its own units, which fixes its scale. The curves lie
+    /// in the middle of it. The legend is left out, having no room.
+    pub(crate) fn spanning(self, span: f64) -> Self {
+        Self { span: Some(span), ..self }
+    }
+
     /// Draws the chart.
     pub fn figure(mut self) -> Figure {
         let styles = [Style::Dashed, Style::Dotted].into_iter().cycle();
@@ -94,7 +102,9 @@ impl Chart {
             });
         }
         axes.frame(&mut figure, &self.title);
-        legend::draw(&mut figure, &axes, &self.curves);
+        if self.span.is_none() {
+            legend::draw(&mut figure, &axes, &self.curves);
+        }
         figure
     }
 
@@ -113,6 +123,9 @@ impl Chart {
             |[low, high]: [f64; 2]| [low - margin * (high - low), high + margin * (high - low)];
         if self.logarithmic[k] {
             Axis::logarithmic(&self.labels[k], padded(range), self.size[k], k == 0)
+        } else if let Some(span) = self.span.filter(|_| k == 1) {
+            let ends = [-0.5, 0.5].map(|share| range[0].midpoint(range[1]) + share * span);
+            Axis::linear(&self.labels[k], ends, self.size[k], false)
         } else {
             Axis::linear(&self.labels[k], padded(widened(range)), self.size[k], k == 0)
         }

@@ -6,7 +6,7 @@ mod chart;
 mod curve;
 mod legend;
 
-pub(crate) use axes::{Axes, EDGE, LABEL, SMALL, colour_bar, title, upright};
-pub(crate) use axis::{Axis, widened};
+pub(crate) use axes::{Axes, EDGE, LABEL, colour_bar, title, upright};
+pub(crate) use axis::{Axis, SMALL, widened};
 pub use chart::Chart;
 pub use curve::{Curve, Style};

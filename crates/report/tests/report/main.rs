@@ -5,4 +5,5 @@ mod fields;
 mod fixtures;
 mod pages;
 mod picture;
+mod stockpile;
 mod text;

@@ -1,0 +1,109 @@
+//! What an engineer reads first in the report of a stockpile.
+
+use std::f64::consts::TAU;
+
+use sandflux_model::Source;
+use sandflux_report::{
+    Chart, Curve, Elevation, Figure, Report, Site, State, Style, rounded, volume_below,
+};
+use sandflux_runner::{Pile, Run, Summary};
+use sandflux_scheme::Point;
+use sandflux_terrain::Terrain;
+
+/// What a run does not record of its case: where the sand fell, and the ground beyond its mesh.
+#[derive(Clone, Copy)]
+pub struct Surroundings<'a> {
+    pub sources: &'a [Source],
+    pub terrain: Option<&'a Terrain>,
+}
+
+/// Adds the pile's figures, the site, a view, sections and volumes. `states` are the run's frames.
+pub(super) fn add(
+    report: &mut Report,
+    run: &Run,
+    states: &[State],
+    pile: &Pile,
+    around: Surroundings,
+) {
+    report.facts(&facts(&run.summary, pile));
+    let height = |point| around.terrain?.height(point);
+    let terrain = around.terrain.map(|terrain| {
+        let grid = terrain.raster().grid();
+        Elevation {
+            bounds: grid.bounds(),
+            spacing: grid.cell[0].max(grid.cell[1]),
+            height: &height,
+        }
+    });
+    let places = around.sources.iter().filter_map(outline).collect();
+    report.stockpile(states, &Site { terrain, places, unit: &pile.unit }, |report| {
+        report.heading("Volume against height");
+        let (figure, caption) = volumes(run, &pile.unit);
+        report.figure("capacity", caption, figure);
+    });
+}
+
+fn facts(summary: &Summary, pile: &Pile) -> Vec<(&'static str, String)> {
+    let amount = |value, digits, power| format!("{} {}{power}", rounded(value, digits), pile.unit);
+    let [x, y] = pile.peak_at.map(|coordinate| rounded((10.0 * coordinate).round() / 10.0, 9));
+    let volume = summary.volume;
+    // What a solver leaves of zero is not a spill.
+    let spilled = if volume.spilled > 1e-9 * volume.poured { volume.spilled } else { 0.0 };
+    let mut facts = Vec::new();
+    facts.extend(
+        (volume.initial != 0.0).then(|| ("Initial volume", amount(volume.initial, 5, "³"))),
+    );
+    facts.extend([
+        ("Poured", amount(volume.poured, 5, "³")),
+        ("Kept", amount(volume.kept, 5, "³")),
+        ("Spilled", amount(spilled, 5, "³")),
+    ]);
+    facts.extend(pile.tonnage.map(|tonnes| ("Tonnage", format!("{} t", rounded(tonnes, 5)))));
+    facts.extend([
+        ("Greatest thickness", amount(summary.thickness.max, 4, "")),
+        ("Thickest at", format!("{x}, {y}")),
+        ("Peak elevation", amount((100.0 * pile.peak_elevation).round() / 100.0, 9, "")),
+        ("Footprint", amount(pile.footprint, 4, "²")),
+    ]);
+    facts
+}
+
+/// A source in plan, as a point, a line or a ring.
+fn outline(source: &Source) -> Option<Vec<Point>> {
+    match source {
+        Source::Point { at, .. } => Some(vec![*at]),
+        Source::Line { points, .. } => Some(points.clone()),
+        Source::Polygon { points, .. } => {
+            Some(points.iter().chain(points.first()).copied().collect())
+        }
+        Source::Moving { path, .. } => Some(path.iter().map(|stop| stop.1).collect()),
+        Source::Disk { centre: [x, y], radius, .. } => {
+            let turns = (0..=48).map(|k| (TAU * f64::from(k) / 48.0).sin_cos());
+            Some(turns.map(|(sin, cos)| [x + radius * cos, y + radius * sin]).collect())
+        }
+        Source::During { source, .. } => outline(source),
+        _ => None,
+    }
+}
+
+/// The volume as the pile grew, if it grew in several steps, and that of the final pile by level.
+fn volumes(run: &Run, unit: &str) -> (Figure, &'static str) {
+    let chart = |title, height: &str, curve: Curve| {
+        let (height, volume) = (format!("{height} ({unit})"), format!("volume ({unit}³)"));
+        Chart::new(title, &height, &volume).sized(470, 210).curve(curve.family(4)).figure()
+    };
+    let last = run.last();
+    let levels = volume_below(State::new(&run.mesh, &last.solution, last.time));
+    let by_level = chart("The finished pile", "elevation", Curve::new("", Style::Line, levels));
+    if run.history.len() < 2 {
+        return (by_level, "The volume of the finished pile that lies below each elevation.");
+    }
+    let first = run.frames[0].solution.thickness.iter().copied().fold(0.0, f64::max);
+    let steps = run.history.iter().map(|step| [step.greatest_thickness, step.volume.kept]);
+    let points = [[first, run.summary.volume.initial]].into_iter().chain(steps).collect();
+    let style = if run.history.len() <= 30 { Style::Marked } else { Style::Line };
+    let growth = chart("As it grows", "greatest thickness", Curve::new("", style, points));
+    let caption = "Left: the volume kept after each step, against the pile's greatest thickness then. \
+                   Right: the volume of the finished pile that lies below each elevation.";
+    (Figure::grid(vec![growth, by_level], 2), caption)
+}

@@ -1,0 +1,58 @@
+//! A stockpile as an engineer looks at it: on a map, in three dimensions, and in section.
+//!
+//! All are drawn from a [`Sheet`], a grid of a fixed size, so a finer mesh costs only the few
+//! passes that resample it.
+
+mod plan;
+mod sections;
+mod sheet;
+mod storage;
+mod view;
+mod window;
+
+pub use sheet::{Elevation, Site};
+pub use storage::volume_below;
+pub(crate) use window::pile_window;
+
+use super::State;
+use crate::drawing::{Figure, Rectangle};
+use sections::Sections;
+use sheet::{Sheet, Smooth};
+
+/// A figure and its caption.
+pub(crate) type Captioned = (Figure, String);
+
+/// The figures of a stockpile.
+pub(crate) struct Stockpile {
+    pub site: Captioned,
+    pub view: Captioned,
+    pub sections: Captioned,
+    pub plan: Captioned,
+}
+
+impl Stockpile {
+    /// `window` is the part of the site that is seen from close by.
+    pub fn new(state: State, site: &Site, window: Rectangle) -> Self {
+        const SIDE: f64 = 350.0;
+        let smooth = Smooth::new(state);
+        let whole = || {
+            let bounds = site.terrain.as_ref().map_or_else(|| state.bounds(), |t| t.bounds);
+            let sheet = Sheet::new(&smooth, site, bounds, 1.4 * SIDE);
+            plan::overview(&sheet, site, SIDE, window)
+        };
+        let close = || {
+            let sheet = Sheet::new(&smooth, site, window, 1.6 * SIDE);
+            let sections = Sections::new(&sheet);
+            let plan = plan::close_up(&sheet, site, SIDE, sections.lines());
+            (view::view(&sheet, site), sections.draw(site), plan)
+        };
+        let (site, (view, sections, plan)) = rayon::join(whole, close);
+        Self { site, view, sections, plan }
+    }
+}
+
+/// A map of the pile on shaded ground, within a window.
+pub(crate) fn terrain(state: State, site: &Site, window: Rectangle) -> Captioned {
+    const SIDE: f64 = 560.0;
+    plan::close_up(&Sheet::new(&Smooth::new(state), site, window, 1.4 * SIDE), site, SIDE, &[])
+}

@@ -1,0 +1,129 @@
+//! A block of the site in three dimensions, shaded.
+
+use sandflux_mesh::Point;
+
+use super::sheet::{BARE, Sheet, Site, exaggeration, scale_note};
+use crate::colour::{SAND, lit};
+use crate::drawing::{Figure, Image, Mark};
+use crate::field::camera::{Camera, Position, dot};
+use crate::field::length;
+use crate::field::pixels::cover;
+use crate::number::extent;
+use crate::plot::Axis;
+
+/// The diagonal of the block's floor, and its greatest height.
+const ROOM: Point = [520.0, 260.0];
+/// Pixels to a unit of the figure's length.
+const ZOOM: f64 = 1.8;
+/// The degrees above the horizon from which it is seen.
+const ELEVATION: f64 = 28.0;
+/// Where it may be seen from, in degrees anticlockwise from the south.
+const STANDPOINTS: [(f64, &str); 4] =
+    [(-35.0, "south-west"), (35.0, "south-east"), (145.0, "north-east"), (-145.0, "north-west")];
+
+pub(super) fn view(sheet: &Sheet, site: &Site) -> (Figure, String) {
+    let [low, high] = sheet.grid.window;
+    let diagonal = length([high[0] - low[0], high[1] - low[1]]);
+    let [bottom, top] = extent(sheet.nodes.iter().flat_map(|node| [node.ground, node.surface]));
+    let (top, rise) = if bottom <= top { (top, top - bottom) } else { (0.0, 0.0) };
+    let stretch = exaggeration(rise, diagonal);
+    let scale = (ROOM[0] / diagonal).min(ROOM[1] / (stretch * rise));
+    // The block goes a little under the lowest ground.
+    let tall = (scale * stretch * rise + 10.0).max(50.0);
+    let level = |k: usize, name| {
+        let side = scale * (high[k] - low[k]);
+        let mut axis = Axis::linear(&site.label(name), [low[k], high[k]], 0.6 * side, true);
+        axis.length = side.max(1.0);
+        axis
+    };
+    let heights = [top - tall / (scale * stretch), top];
+    let upright = Axis::linear(&site.label("elevation"), heights, tall, false);
+    let (azimuth, quarter) = standpoint(sheet);
+    let camera = Camera::looking([level(0, "x"), level(1, "y"), upright], azimuth, ELEVATION);
+
+    let mut figure = Figure::default();
+    camera.walls(&mut figure);
+    let image = paint(sheet, &camera, stretch);
+    figure.add(Mark::Image([[0.0; 2], image.size.map(|side| side as f64 / ZOOM)], image));
+    camera.edges(&mut figure);
+    let note = scale_note(stretch);
+    (figure, format!("The pile from the {quarter}, coloured by its thickness. {note}"))
+}
+
+/// The corner where the ground is lowest, so that no hill hides the pile; the first, unless
+/// another is clearly better.
+fn standpoint(sheet: &Sheet) -> (f64, &'static str) {
+    let [low, high] = sheet.grid.window;
+    let Some(peak) = sheet.peak() else { return STANDPOINTS[0] };
+    let reach = length([high[0] - low[0], high[1] - low[1]]) / 2.0;
+    let mean_rise = |azimuth: f64| {
+        let (sin, cos) = azimuth.to_radians().sin_cos();
+        let rise = |step| {
+            let along = reach * f64::from(step) / 20.0;
+            let point = [peak[0] + along * sin, peak[1] - along * cos];
+            let point = [0, 1].map(|k| point[k].clamp(low[k], high[k]));
+            sheet.at(point).ground - sheet.at(peak).ground
+        };
+        (1..=20).map(rise).filter(|rise| rise.is_finite()).sum::<f64>() / 20.0
+    };
+    let better = |best: (f64, _), other: (f64, _)| {
+        if mean_rise(other.0) < mean_rise(best.0) - 0.03 * reach { other } else { best }
+    };
+    STANDPOINTS.into_iter().fold(STANDPOINTS[0], better)
+}
+
+/// A corner of a triangle, and its colour.
+type Corner = (Position, [u8; 4]);
+
+/// Draws the surface, and the sides of the block, with a depth buffer.
+fn paint(sheet: &Sheet, camera: &Camera, stretch: f64) -> Image {
+    let size = camera.bounds()[1].map(|side| (ZOOM * side).ceil() as usize);
+    let mut pixels = vec![[0; 4]; size[0] * size[1]];
+    let mut depths = vec![f32::NEG_INFINITY; pixels.len()];
+    let mut quadrilateral = |corners: [Corner; 4]| {
+        if corners.iter().any(|(position, _)| position[2].is_nan()) {
+            return;
+        }
+        let places = corners.map(|(position, _)| camera.project(position).map(|v| ZOOM * v));
+        for triangle in [[0, 1, 2], [0, 2, 3]] {
+            cover(triangle.map(|k| places[k]), size, |index, at| {
+                let depth = dot(triangle.map(|k| dot(corners[k].0, camera.out)), at) as f32;
+                if depth > depths[index] {
+                    let channel = |c: usize| dot(triangle.map(|k| corners[k].1[c].into()), at);
+                    depths[index] = depth;
+                    pixels[index] = [0, 1, 2, 3].map(|c| (channel(c) + 0.5) as u8);
+                }
+            });
+        }
+    };
+
+    // The light stands over the viewer's left shoulder.
+    let [x, y, _] = camera.right;
+    let colours = sheet.shaded(stretch, [0.2 * y - 0.62 * x, -0.2 * x - 0.62 * y, 0.76]);
+    let position = |index: usize, height| camera.position(sheet.grid.middle(index), height);
+    let top: Vec<Position> =
+        sheet.nodes.iter().enumerate().map(|(index, node)| position(index, node.surface)).collect();
+    let [width, height] = sheet.grid.size;
+    for first in (0..height - 1).flat_map(|row| row * width..(row + 1) * width - 1) {
+        let square = [first, first + 1, first + width + 1, first + width];
+        quadrilateral(square.map(|index| (top[index], colours[index])));
+    }
+
+    let column = if camera.out[0] > 0.0 { width - 1 } else { 0 };
+    let row = if camera.out[1] > 0.0 { 0 } else { height - 1 };
+    for (start, stride, count, light) in
+        [(column, width, height, 0.72), (row * width, 1, width, 0.84)]
+    {
+        for pair in (1..count).map(|k| [k - 1, k].map(|k| start + k * stride)) {
+            let ground = pair.map(|index| position(index, sheet.nodes[index].ground));
+            let floor = ground.map(|[x, y, _]| [x, y, 0.0]);
+            for (upper, lower, colour) in
+                [(pair.map(|i| top[i]), ground, SAND), (ground, floor, BARE)]
+            {
+                let corners = [upper[0], upper[1], lower[1], lower[0]];
+                quadrilateral(corners.map(|corner| (corner, lit(colour, light))));
+            }
+        }
+    }
+    Image::direct(size, pixels)
+}
