@@ -5,6 +5,7 @@
 mod build;
 mod cache;
 mod runner;
+mod stream;
 mod watches;
 
 pub use cache::Cache;

@@ -5,7 +5,7 @@ mod stages;
 use sandflux_case::number::short;
 use sandflux_case::{Case, Error, Limits, MeshedDomain};
 use sandflux_model::{Height, SourceTerm, check_no_influx, smooth};
-use sandflux_scheme::{Boundary, Error as SchemeError, Factory, Scheme, Setup};
+use sandflux_scheme::{Boundary, Error as SchemeError, Factory, Info, Scheme, Setup};
 
 use crate::{Summary, schedule};
 
@@ -93,6 +93,11 @@ impl Problem {
         summary.cells = mesh.cell_count();
         summary.warnings = sources.warnings().to_vec();
         Ok(Self { case, factory, setup, sources, ends, kept, summary })
+    }
+
+    /// What the scheme declares.
+    pub fn scheme_info(&self) -> &Info {
+        self.factory.info()
     }
 
     /// The scheme in its initial state.
