@@ -53,4 +53,5 @@ measures! {
     FluxL2Integrated "flux_l2_integrated" "flux, L² integrated",
     FluxLinfIntegrated "flux_linf_integrated" "flux, L∞ integrated",
     FluxWeak "flux_weak" "flux, weak",
+    ThicknessL1 "thickness_l1" "thickness, L¹",
 }

@@ -83,6 +83,7 @@ fn reconstruct(mesh: &Mesh, values: &[f64], cell: usize, point: Point) -> f64 {
 }
 
 /// ‖W − w‖ / ‖w − min w0‖ and ‖Q − q‖ / ‖q‖, so that no error depends on the datum.
+/// The error of the thickness is ‖W − w‖ / ‖w − W0‖, so a hillside does not hide it.
 ///
 /// The weak error is maxₖ |∫ (Q − q)·ψₖ| / ∫ |q|, where ψₖ is a unit vector along an
 /// axis times sin(mπξ)·sin(nπη), m, n ≤ 3, and ξ, η run from 0 to 1 across the mesh.
@@ -100,6 +101,7 @@ fn errors(mesh: &Mesh, solution: &Solution, truth: impl Fn(Site) -> (f64, Point)
     let [mut sampled, mut integrated, mut flux_sampled, mut flux_integrated] =
         [Norms::default(); 4];
     let mut moments = [[[0.0; 2]; MODES]; MODES];
+    let mut pile = 0.0;
     for cell in 0..mesh.cell_count() {
         let compare = |&(at, share): &Node| {
             let point = quadrature::position(mesh, cell, at);
@@ -112,7 +114,11 @@ fn errors(mesh: &Mesh, solution: &Solution, truth: impl Fn(Site) -> (f64, Point)
                 flux: [[flux[0] - q[0], flux[1] - q[1]], q],
             }
         };
-        samples.iter().map(compare).for_each(|c| sampled.add(c.weight, c.surface));
+        for (&(at, _), c) in samples.iter().zip(samples.iter().map(compare)) {
+            sampled.add(c.weight, c.surface);
+            let ground = solution.location.evaluate(mesh, &solution.support, cell, at) - datum;
+            pile += c.weight * (c.surface[1] - ground).abs();
+        }
         centre.iter().map(compare).for_each(|c| flux_sampled.add(c.weight, c.flux_sizes()));
         for c in quadrature::rule(mesh).iter().map(compare) {
             integrated.add(c.weight, c.surface);
@@ -128,7 +134,12 @@ fn errors(mesh: &Mesh, solution: &Solution, truth: impl Fn(Site) -> (f64, Point)
     let largest = moments.as_flattened().as_flattened().iter().fold(0.0, |a, b| b.abs().max(a));
     let values = [sampled, integrated, flux_sampled, flux_integrated].map(Norms::distances);
     let weak = Distance { error: largest, truth: flux_integrated.sums[1] };
-    Measure::ALL.iter().copied().zip(values.into_iter().flatten().chain([weak])).collect()
+    let thickness = Distance { error: sampled.sums[0], truth: pile };
+    Measure::ALL
+        .iter()
+        .copied()
+        .zip(values.into_iter().flatten().chain([weak, thickness]))
+        .collect()
 }
 
 /// Where a space has its values within a cell, with equal weights.
@@ -225,6 +236,7 @@ mod tests {
             (Measure::SurfaceLinf, 2.0),
             (Measure::SurfaceL1Integrated, 2.0),
             (Measure::SurfaceL2Integrated, (13.0_f64 / 4.0).sqrt()),
+            (Measure::ThicknessL1, 2.0),
             (Measure::FluxL1, 0.5),
             (Measure::FluxL2Integrated, 0.5),
             (Measure::FluxLinfIntegrated, 0.5),
