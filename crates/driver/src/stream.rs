@@ -1,15 +1,25 @@
 //! Warns when sand runs over bare steep ground under a scheme that cannot be trusted with it.
+//!
+//! Two kinds of flow count. A *narrow* stream passes much of the supply through single cells, where
+//! it locks on to the mesh or cuts into the ground. A *long* one runs far against the size of the
+//! pile, so that a small error of direction misplaces it. A short, broad sheet, as on the paper's
+//! steep cone, is neither, and finite elements are accurate there.
 
 use sandflux_case::number::short;
 use sandflux_scheme::{Point, Streams};
-use sandflux_timeloop::{Next, Problem, Run, Solved, Watch};
+use sandflux_timeloop::{Next, Problem, Run, Solved, Summary, Watch};
 
 /// Ground counts as steep from this multiple of the slope of repose, so that the flank of an
 /// earlier pile does not.
 const STEEP: f64 = 1.05;
-/// Sand that has run this many cells over bare steep ground, on average, has made a stream. The
-/// toe of a pile on rough ground gives far less.
-const RUN: f64 = 0.25;
+/// A stream is narrow where one cell passes this share of a step's supply.
+const NARROW: f64 = 0.1;
+/// Such a stream counts once it is this many cells long, weighted by their shares.
+const NARROW_CELLS: f64 = 2.0;
+/// A stream is long if the mean run of all the sand is this multiple of ∛(volume/k0), which is the
+/// radius of its cone.
+const LONG: f64 = 0.5;
+const OPENING: &str = "sand ran as a stream over bare ground steeper than its repose";
 
 /// A cell that is steeper than the sand.
 struct Slope {
@@ -22,12 +32,11 @@ struct Slope {
     film: f64,
 }
 
-/// Sums τ·∫ max(Q·down, 0)/size over the bare steep cells, in [`Summary::stream_transport`].
-///
-/// [`Summary::stream_transport`]: sandflux_timeloop::Summary::stream_transport
+/// Sums τ·∫ max(Q·down, 0) over the bare steep cells, in [`Summary::stream_transport`].
 pub(crate) struct StreamWatch {
     slopes: Vec<Slope>,
     declared: Streams,
+    repose: f64,
 }
 
 impl StreamWatch {
@@ -53,7 +62,22 @@ impl StreamWatch {
             })
         };
         let slopes: Vec<Slope> = (0..mesh.cell_count()).filter_map(slope).collect();
-        (!slopes.is_empty()).then_some(Self { slopes, declared })
+        (!slopes.is_empty()).then_some(Self { slopes, declared, repose: setup.repose })
+    }
+
+    /// Gives the warning, unless the run has it already.
+    fn warn(&self, summary: &mut Summary, detail: &str) {
+        let verdict = match self.declared {
+            Streams::NotCarried => "cannot carry one",
+            _ => "does not declare that it can carry one",
+        };
+        if !summary.warnings.iter().any(|warning| warning.starts_with(OPENING)) {
+            summary.warnings.push(format!(
+                "{OPENING} ({detail}), and the scheme \"{}\" {verdict}: the pile may have the wrong \
+                 place or size. The scheme \"march\" follows the fall line",
+                summary.scheme,
+            ));
+        }
     }
 }
 
@@ -62,34 +86,33 @@ impl Watch for StreamWatch {
         let (mesh, solution) = (&*run.mesh, step.solution);
         // With M_ε, sand thinner than ε is a film that follows the ground.
         let epsilon = run.history.last().map_or(0.0, |record| record.epsilon);
-        let transport = |&Slope { cell, down, size, film }: &Slope| {
+        let supply: f64 = step.source.iter().sum();
+        let (mut transport, mut narrow, mut strongest) = (0.0, 0.0, (0.0, 0));
+        for &Slope { cell, down, size, film } in &self.slopes {
             if solution.location.mean(mesh, &solution.thickness, cell) > film.max(epsilon) {
-                return 0.0;
+                continue;
             }
             let flux = solution.centre_flux(mesh, cell);
-            (flux[0] * down[0] + flux[1] * down[1]).max(0.0) * mesh.measure(cell) / size
-        };
-        let rate: f64 = self.slopes.iter().map(transport).sum();
-        *run.summary.stream_transport.get_or_insert(0.0) += (step.end - step.start) * rate;
+            let downhill = (flux[0] * down[0] + flux[1] * down[1]).max(0.0);
+            transport += downhill * mesh.measure(cell);
+            if supply > 0.0 && downhill * size > NARROW * supply {
+                narrow += downhill * mesh.measure(cell) / (size * supply);
+                strongest = if downhill > strongest.0 { (downhill, cell) } else { strongest };
+            }
+        }
+        *run.summary.stream_transport.get_or_insert(0.0) += (step.end - step.start) * transport;
+        if narrow > NARROW_CELLS {
+            let [x, y] = mesh.centre(strongest.1);
+            self.warn(&mut run.summary, &format!("at {x:.2}, {y:.2}"));
+        }
         Next::Continue
     }
 
     fn conclude(&mut self, run: &mut Run) {
-        let summary = &mut run.summary;
-        let given = summary.volume.initial + summary.volume.poured;
-        let cells = summary.stream_transport.unwrap_or(0.0) / given;
-        if given > 0.0 && cells > RUN {
-            let verdict = match self.declared {
-                Streams::NotCarried => "cannot carry such a stream",
-                _ => "does not declare that it can carry such a stream",
-            };
-            summary.warnings.push(format!(
-                "sand ran over bare ground steeper than its repose, for {} cell(s) on average, and \
-                 the scheme \"{}\" {verdict}: the pile may lie in the wrong place or have the \
-                 wrong size. The scheme \"march\" follows the fall line",
-                short((10.0 * cells).round() / 10.0),
-                summary.scheme,
-            ));
+        let given = run.summary.volume.initial + run.summary.volume.poured;
+        let distance = run.summary.stream_transport.unwrap_or(0.0) / given;
+        if given > 0.0 && distance > LONG * (given / self.repose).cbrt() {
+            self.warn(&mut run.summary, &format!("for a mean distance of {}", short(distance)));
         }
     }
 }

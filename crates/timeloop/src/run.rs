@@ -85,7 +85,7 @@ pub struct Summary {
     pub thickness: Extent,
     /// The figures of the pile, on terrain or where the case gives a density.
     pub pile: Option<Pile>,
-    /// The volume that ran down bare ground steeper than repose, times the cells that it crossed.
+    /// The volume that ran down bare ground steeper than repose, times the distance that it ran.
     /// It is measured on steep ground, for a scheme that does not declare that it carries streams.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub stream_transport: Option<f64>,

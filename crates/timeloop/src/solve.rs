@@ -81,7 +81,7 @@ impl Problem {
         if -thickness.min > (0.05 * thickness.max).max(0.005 * cell) && given > 0.0 {
             warnings.push(format!(
                 "the scheme dug {} into the support, under a pile {} thick; a smaller `h` lessens \
-                 that, and the scheme \"march\" never digs",
+                 that, and the scheme \"rt0-upwind\" with its own `epsilon` avoids it",
                 short(-thickness.min),
                 short(thickness.max)
             ));
