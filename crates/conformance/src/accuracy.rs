@@ -29,8 +29,10 @@ fn against_exact(problem: &Problem<'_>, report: &mut Report) {
     let (name, mesh, setup) = (&problem.name, problem.mesh(), &problem.setup);
     let Some(outcome) = problem.attempt(report) else { return };
     let sources = std::slice::from_ref(&problem.source);
-    // A step's flux stands for the whole step, so it is compared at the middle.
-    let [exact, midway] = [problem.tau * problem.steps as f64, outcome.midway].map(|time| {
+    // A flux that stands for a whole step is compared at the step's middle.
+    let end = problem.tau * problem.steps as f64;
+    let flux_time = if problem.trial.info.flux_at_end { end } else { outcome.midway };
+    let [exact, then] = [end, flux_time].map(|time| {
         Exact::of(mesh, &setup.support, sources, REPOSE, true)
             .and_then(|exact| exact.regularized(setup.epsilon.unwrap_or(0.0)).at(time))
             .expect("these problems have exact solutions")
@@ -53,7 +55,7 @@ fn against_exact(problem: &Problem<'_>, report: &mut Report) {
     report.measure(SURFACE, name, surface_error(mesh, last, &exact));
 
     let flux = |cell| last.centre_flux(mesh, cell);
-    let exact_flux = |cell| midway.flux(mesh.centre(cell));
+    let exact_flux = |cell| then.flux(mesh.centre(cell));
     if problem.trial.info.pointwise_flux {
         report.measure(FLUX, name, flux_difference(mesh, exact_flux, flux));
     }

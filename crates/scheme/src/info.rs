@@ -28,6 +28,9 @@ pub struct Info {
     /// Whether it pours a spread source as a sample of points, which need not turn with the mesh.
     #[serde(default)]
     pub sampled_sources: bool,
+    /// Whether its flux is that at the end of a step, as in BDF2, and not the mean over the step.
+    #[serde(default)]
+    pub flux_at_end: bool,
     /// The solvers that can do less than the scheme; see [`for_solver`](Self::for_solver).
     #[serde(default)]
     solver_limits: Vec<SolverLimit>,
@@ -84,6 +87,7 @@ impl Info {
             options: Vec::new(),
             streams: Streams::Undeclared,
             sampled_sources: false,
+            flux_at_end: false,
             solver_limits: Vec::new(),
         }
     }
@@ -106,6 +110,13 @@ impl Info {
     #[must_use]
     pub fn with_pointwise_flux(mut self) -> Self {
         self.pointwise_flux = true;
+        self
+    }
+
+    /// Declares that its flux is that at the end of a step, and not the mean over the step.
+    #[must_use]
+    pub fn with_flux_at_end(mut self) -> Self {
+        self.flux_at_end = true;
         self
     }
 
