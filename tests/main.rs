@@ -11,6 +11,7 @@ mod program;
 mod reference;
 mod reports;
 mod resume;
+mod sites;
 mod slurm;
 mod snapshots;
 mod solvers;

@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use ron::value::RawValue;
+use sandflux_formats::terrain::{Export, Options};
 use sandflux_model::{Height, Repose, Source};
 use serde::{Deserialize, Serialize};
 
+use crate::held::Held;
 use crate::input::{self, Place, outline};
 use crate::{Domain, Error, Limits};
 
@@ -24,6 +26,16 @@ pub struct Case {
     pub title: Option<String>,
     #[doc(hidden)]
     pub domain: Domain,
+    /// How to read the terrain.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "Options::is_empty")]
+    pub read: Options,
+    /// The formats in which to write the pile's surface and toe line.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub export: Vec<Export>,
+    #[serde(skip)]
+    pub(crate) held: Held,
     #[serde(skip_serializing_if = "Option::is_none")]
     #[doc(hidden)]
     pub support: Option<Height>,

@@ -41,6 +41,12 @@ impl Case {
         if self.height_for_each && self.until_height.is_none() {
             return Err(self.place("height_for_each").error("this needs `until_height`"));
         }
+        self.read.check().map_err(|cause| self.place("read").error(cause))?;
+        for (key, absent) in [("read", self.read.is_empty()), ("export", self.export.is_empty())] {
+            if !absent && !self.domain.is_terrain() {
+                return Err(self.place(key).error(format!("`{key}` is for a `Terrain` domain")));
+            }
+        }
         if self.domain.is_terrain() && self.support.is_some() {
             return Err(self
                 .place("support")

@@ -28,7 +28,7 @@ pub enum Opened {
     /// A mesh of the whole domain.
     Mesh(MeshedDomain),
     /// A terrain, of which only a window need be meshed.
-    Terrain(Box<Terrain>),
+    Terrain(Arc<Terrain>),
 }
 
 impl Case {
@@ -77,26 +77,29 @@ impl Case {
                 (model.mesh, model.parts, Some(model.elevation))
             }
             Origin::Terrain(path) => {
-                return Ok(Opened::Terrain(Box::new(self.read_terrain(path, limits)?)));
+                return Ok(Opened::Terrain(self.read_terrain(path, limits)?));
             }
         };
         Ok(Opened::Mesh(MeshedDomain { mesh: Arc::new(mesh), parts, support, walls: Vec::new() }))
     }
 
-    /// Reads the case's terrain, if its domain is one.
+    /// Reads the case's terrain, if its domain is one. While the result is held, this case and
+    /// its clones use it, and do not read the file again.
     ///
     /// # Errors
     /// [`Error::Input`] if the file cannot be used.
     #[doc(hidden)]
-    pub fn terrain(&self, limits: &Limits) -> Result<Option<Terrain>, Error> {
+    pub fn terrain(&self, limits: &Limits) -> Result<Option<Arc<Terrain>>, Error> {
         let path = self.domain.file().filter(|_| self.domain.is_terrain());
         path.map(|path| self.read_terrain(path, limits)).transpose()
     }
 
-    fn read_terrain(&self, path: &Path, limits: &Limits) -> Result<Terrain, Error> {
+    fn read_terrain(&self, path: &Path, limits: &Limits) -> Result<Arc<Terrain>, Error> {
         let path = self.place("domain").resolve(path);
-        Terrain::new(terrain::read(&path, &limits.data)?, self.h, &limits.data)
-            .map_err(|cause| Error::Input(format!("{}: {cause}", path.display())))
+        self.held.get(format!("{:?}", (&path, &self.read, self.h, limits.data)), || {
+            Terrain::new(terrain::read_with(&path, &self.read, &limits.data)?, self.h, &limits.data)
+                .map_err(|cause| Error::Input(format!("{}: {cause}", path.display())))
+        })
     }
 
     fn bound_cells(&self, cells: f64, limits: &Limits, key: &str) -> Result<(), Error> {

@@ -1,9 +1,11 @@
 //! `sandflux run`: one simulation, and its files.
 
+mod export;
 mod frames;
 mod rasters;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::Args;
 use sandflux_runner::{Case, Error, Run};
@@ -36,7 +38,18 @@ pub struct Arguments {
 pub fn main(session: &Session, arguments: &Arguments) -> Result<(), Error> {
     let case = Case::read(&arguments.case, &session.limits)?;
     let out = output::folder(arguments.out.as_deref(), &arguments.case)?;
-    execute(session, &case, case.terrain(&session.limits)?.as_ref(), &out).map(drop)
+    execute(session, &case, read_terrain(session, &case)?.as_deref(), &out).map(drop)
+}
+
+/// Reads a case's terrain, if it has one, and says what was read and what is doubtful in it.
+pub fn read_terrain(session: &Session, case: &Case) -> Result<Option<Arc<Terrain>>, Error> {
+    let terrain = case.terrain(&session.limits)?;
+    if let Some((terrain, file)) = terrain.as_ref().zip(case.domain_file()) {
+        let reading = terrain.raster().reading();
+        output::note(format_args!("Read {}\n{}", file.display(), reading.to_string().trim_end()));
+        reading.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
+    }
+    Ok(terrain)
 }
 
 /// Solves a case, writes all its files, and prints its summary. `terrain` is the case's own.
@@ -48,15 +61,21 @@ pub fn execute(
 ) -> Result<Run, Error> {
     if let Some((terrain, file)) = terrain.zip(case.domain_file()) {
         rasters::check(out, terrain, &file)?;
+        export::check(out, case, &file)?;
     }
     let run = solve(session, case, out)?;
+    let told = terrain.map_or(&[][..], |terrain| &terrain.raster().reading().warnings);
+    let untold = run.summary.warnings.iter().filter(|warning| !told.contains(warning));
+    untold.for_each(|warning| tracing::warn!("{warning}"));
     let earlier = folder::Earlier::survey(out);
     let around = report::Surroundings { sources: &case.sources, terrain };
     let report = frames::write(out, &run, || report::of_run(&run, around))?;
     results::write_run(out, &run)?;
     terrain.map_or(Ok(()), |terrain| rasters::write(out, terrain, &run))?;
+    terrain.map_or(Ok(()), |terrain| export::write(out, case, terrain, &run))?;
     report::save(out, report)?;
-    earlier.replace(&files(out, &run, terrain), &Vec::from_iter(case.domain_file()))?;
+    let files = [files(out, &run, terrain), export::files(out, case)].concat();
+    earlier.replace(&files, &Vec::from_iter(case.domain_file()))?;
     session.store(out).forget(&run);
     output::print(format_args!("{}Results are in {}\n", run.summary, out.display()))?;
     Ok(run)
@@ -78,5 +97,5 @@ fn solve(session: &Session, case: &Case, out: &Path) -> Result<Run, Error> {
     let show = |done, steps| session.progress.show("steps", done, steps);
     let run = runner.resume(case, &session.store(out), &show);
     session.progress.clear();
-    run.inspect(|run| run.summary.warnings.iter().for_each(|warning| tracing::warn!("{warning}")))
+    run
 }

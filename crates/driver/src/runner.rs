@@ -174,11 +174,12 @@ impl Runner {
         if let Some((name, path)) = case.domain.file().zip(case.domain_file()) {
             let digest = cache.digest(&case, &path, &self.limits)?;
             summary.files.insert(name.display().to_string(), digest);
-            if let Some(sidecar) =
-                sandflux_formats::terrain::sidecar(&path).filter(|_| case.domain.is_terrain())
-            {
+            let beside =
+                case.domain.is_terrain().then(|| sandflux_formats::terrain::sidecars(&path));
+            for sidecar in beside.unwrap_or_default() {
                 let digest = cache.digest(&case, &sidecar, &self.limits)?;
-                summary.files.insert(name.with_extension("prj").display().to_string(), digest);
+                let name = name.with_file_name(sidecar.file_name().unwrap_or_default());
+                summary.files.insert(name.display().to_string(), digest);
             }
         }
         let decisive =

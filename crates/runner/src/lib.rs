@@ -30,7 +30,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-pub use sandflux_case::{Case, Error, Limits};
+pub use sandflux_case::{Case, Error, Limits, Reading};
 pub use sandflux_driver::Runner;
 pub use sandflux_study::{Extrapolation, Measure};
 pub use sandflux_timeloop::{Extent, Frame, Pile, Run, StepRecord, Store, Summary, Volume};

@@ -1,6 +1,6 @@
 //! Measures a finished stockpile: its footprint, peak and tonnage.
 
-use sandflux_case::Case;
+use sandflux_case::{Case, Reading};
 use sandflux_scheme::{Location, Mesh, Solution};
 use sandflux_timeloop::{Pile, Run};
 
@@ -8,8 +8,8 @@ use crate::Site;
 
 /// Sand thinner than this share of the greatest thickness is a film, and not part of the pile.
 const FILM: f64 = 0.01;
-/// A foot, in metres.
-const FOOT: f64 = 0.3048;
+/// A ton of 2000 pounds, in tonnes.
+const SHORT_TON: f64 = 0.907_184_74;
 /// A pile on terrain that covers fewer triangles than this gets a warning.
 const FEW_CELLS: usize = 100;
 
@@ -19,8 +19,12 @@ pub(crate) fn add(run: &mut Run, case: &Case, site: &Site) {
     if terrain.is_none() && (case.density.is_none() || run.mesh.dim() == 1) {
         return;
     }
-    let in_feet = terrain.is_some_and(|terrain| terrain.raster().is_in_feet());
-    let pile = measure(&run.mesh, &run.last().solution, case.density, in_feet);
+    let reading = terrain.map(|terrain| terrain.raster().reading());
+    if let Some(reading) = reading {
+        run.summary.warnings.splice(..0, reading.warnings.clone());
+        run.summary.terrain = Some(reading.clone());
+    }
+    let pile = measure(&run.mesh, &run.last().solution, case.density, reading);
     let (mesh, solution) = (&run.mesh, &run.last().solution);
     let depths =
         (0..mesh.cell_count()).map(|c| solution.location.mean(mesh, &solution.thickness, c));
@@ -36,7 +40,12 @@ pub(crate) fn add(run: &mut Run, case: &Case, site: &Site) {
 }
 
 /// `density` is in tonnes to the cubic metre.
-fn measure(mesh: &Mesh, solution: &Solution, density: Option<f64>, in_feet: bool) -> Pile {
+fn measure(
+    mesh: &Mesh,
+    solution: &Solution,
+    density: Option<f64>,
+    reading: Option<&Reading>,
+) -> Pile {
     let Solution { location, support, thickness, .. } = solution;
     let nodes = 0..thickness.len();
     let peak = nodes.clone().max_by(|&a, &b| thickness[a].total_cmp(&thickness[b])).unwrap_or(0);
@@ -52,7 +61,7 @@ fn measure(mesh: &Mesh, solution: &Solution, density: Option<f64>, in_feet: bool
         };
         share * mesh.measure(cell)
     };
-    let (unit, metres) = if in_feet { ("ft", FOOT) } else { ("m", 1.0) };
+    let (unit, metres) = reading.map_or(("m", 1.0), |reading| (&reading.unit, reading.metres));
     let mut pile = Pile::default();
     pile.unit = unit.into();
     pile.footprint = (0..mesh.cell_count()).map(covered).fold(0.0, |sum, area| sum + area);
@@ -63,6 +72,10 @@ fn measure(mesh: &Mesh, solution: &Solution, density: Option<f64>, in_feet: bool
         .map(surface)
         .fold(surface(peak), f64::max);
     pile.tonnage = density.map(|density| density * solution.volume(mesh) * metres.powi(3));
+    if unit == "ft" {
+        pile.cubic_yards = Some(solution.volume(mesh) / 27.0);
+        pile.short_tons = pile.tonnage.map(|tonnes| tonnes / SHORT_TON);
+    }
     pile
 }
 

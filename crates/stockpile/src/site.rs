@@ -30,9 +30,9 @@ impl From<MeshedDomain> for Site {
 impl Site {
     /// Meshes a case's domain, or the first window of its terrain.
     pub fn new(case: &Case, limits: &Limits) -> Result<Self, Error> {
-        let terrain: Arc<Terrain> = match case.open_domain(limits)? {
+        let terrain = match case.open_domain(limits)? {
             Opened::Mesh(domain) => return Ok(domain.into()),
-            Opened::Terrain(terrain) => terrain.into(),
+            Opened::Terrain(terrain) => terrain,
         };
         let window = match heaps(case) {
             Some(heaps) => terrain.window(&heaps, case.slope()?),
@@ -45,7 +45,7 @@ impl Site {
     pub fn key(case: &Case) -> String {
         let window = || (heaps(case), foci(case), layout(case), &case.repose);
         let window = case.domain.is_terrain().then(window);
-        format!("{:?}", (&case.domain, case.domain_file(), case.h, window))
+        format!("{:?}", (&case.domain, case.domain_file(), &case.read, case.h, window))
     }
 
     /// The terrain that it is a window of.

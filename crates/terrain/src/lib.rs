@@ -8,6 +8,7 @@
 //! [wider](Terrain::widen) one if sand came near the wall.
 
 mod blocks;
+mod doubts;
 mod error;
 mod flood;
 mod focus;
@@ -17,6 +18,7 @@ mod resample;
 mod sparse;
 mod survey;
 mod terrain;
+mod toe;
 mod triangles;
 mod window;
 
@@ -24,4 +26,5 @@ pub use error::Error;
 pub use flood::Heap;
 pub use patch::{Layout, Patch};
 pub use terrain::Terrain;
+pub use toe::mound;
 pub use window::Window;

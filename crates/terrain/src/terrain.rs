@@ -4,7 +4,7 @@ use sandflux_formats::Limits;
 use sandflux_formats::terrain::{Grid, Heights, Raster};
 use sandflux_mesh::{MeshError, Point};
 
-use crate::{Error, survey};
+use crate::{Error, doubts, survey};
 
 /// A column and a row, counted from the south-west. They may lie off the grid.
 pub(crate) type Cell = [i64; 2];
@@ -27,7 +27,8 @@ pub struct Terrain {
 
 impl Terrain {
     /// Without `h`, the mesh has a vertex at the centre of each cell. Surveyed points are first
-    /// put on a grid, by linear interpolation on their Delaunay triangles.
+    /// put on a grid, by linear interpolation on their own faces or their Delaunay triangles.
+    /// Heights that look wrong add to the warnings of the raster's reading.
     ///
     /// # Errors
     /// Refuses points that span no area, and an `h` that is not positive or needs too many cells.
@@ -36,15 +37,14 @@ impl Terrain {
             return Err(MeshError::Size(format!("h must be a positive number, not {h}")).into());
         }
         let sized = h.is_some();
-        let (raster, h) = match heights {
-            Heights::Raster(raster) => (raster, h),
-            Heights::Points(points, projection) => match survey::as_raster(&points) {
-                Some(raster) => (raster.with_projection(projection), h),
-                None => {
-                    (survey::interpolate(&points, h, limits)?.with_projection(projection), None)
-                }
-            },
+        let (mut raster, h) = match heights {
+            Heights::Raster(mut raster) => {
+                raster.warn(doubts::of_cells(&raster, &|_| None));
+                (raster, h)
+            }
+            Heights::Points(points) => survey::grid(points, h, limits)?,
         };
+        raster.warn(Vec::from_iter(doubts::of_unit(&raster)));
         let Grid { size, origin, cell } = *raster.grid();
         let split = h.map_or(1, |h| (cell[0].min(cell[1]) / (4.0 * h)).clamp(1.0, 256.0) as usize);
         let grid = Grid {

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Pile {
-    /// The unit of length: `ft` if the terrain says so, and otherwise `m`.
+    /// The unit of length: that of the terrain, such as `ft`, and otherwise `m`.
     pub unit: String,
     /// The area in plan where the thickness exceeds a hundredth of its greatest value.
     pub footprint: f64,
@@ -22,6 +22,10 @@ pub struct Pile {
     pub peak_elevation: f64,
     /// The tonnes that are kept, if the case gives a density.
     pub tonnage: Option<f64>,
+    /// The cubic yards that are kept, on a site in feet.
+    pub cubic_yards: Option<f64>,
+    /// The tonnage in tons of 2000 pounds, on a site in feet.
+    pub short_tons: Option<f64>,
 }
 
 impl fmt::Display for Pile {
@@ -34,8 +38,13 @@ impl fmt::Display for Pile {
             f,
             "  peak       {thickness} {unit} thick at ({x:.2}, {y:.2}); top at elevation {top} {unit}"
         )?;
+        if let Some(yards) = self.cubic_yards {
+            writeln!(f, "  yardage    {} yd³ kept", short(yards))?;
+        }
+        let tons = self.short_tons.map(|tons| format!(" ({} short tons)", short(tons)));
+        let tons = tons.unwrap_or_default();
         self.tonnage
             .iter()
-            .try_for_each(|&tonnes| writeln!(f, "  tonnage    {} t kept", short(tonnes)))
+            .try_for_each(|&tonnes| writeln!(f, "  tonnage    {} t kept{tons}", short(tonnes)))
     }
 }

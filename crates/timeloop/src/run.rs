@@ -89,6 +89,8 @@ pub struct Summary {
     /// It is measured on steep ground, for a scheme that does not declare that it carries streams.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub stream_transport: Option<f64>,
+    /// How the terrain's file was read.
+    pub terrain: Option<sandflux_case::Reading>,
     /// What the user should know before trusting the result.
     pub warnings: Vec<String>,
     /// The case with its defaults filled in, as RON.

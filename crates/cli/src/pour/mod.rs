@@ -1,5 +1,6 @@
 //! `sandflux pour`: a stockpile on terrain. It writes a case from its flags, and runs that.
 
+mod files;
 mod places;
 mod repose;
 
@@ -9,6 +10,7 @@ use clap::{ArgGroup, Args};
 use sandflux_model::Repose;
 use sandflux_runner::{Case, Error};
 
+use self::files::FileFlags;
 use self::places::Places;
 use crate::session::Session;
 use crate::{output, run};
@@ -33,7 +35,7 @@ terrain or a NODATA cell falls off, and counts as spilled.";
 #[derive(Args)]
 #[command(after_help = EXAMPLES, group(ArgGroup::new("amount").required(true)))]
 pub struct Arguments {
-    /// A GeoTIFF, an ESRI ASCII grid, or a text file of x, y, z points
+    /// A GeoTIFF, an ESRI ASCII grid, LandXML, DXF, LAS, LAZ, or a text file of points
     terrain: PathBuf,
     #[command(flatten)]
     places: Places,
@@ -65,6 +67,8 @@ pub struct Arguments {
     /// The folder to write to [default: out/TERRAIN]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    files: Box<FileFlags>,
 }
 
 fn positive(text: &str) -> Result<f64, String> {
@@ -81,12 +85,12 @@ pub fn main(session: &Session, arguments: &Arguments) -> Result<(), Error> {
     let out = output::folder(arguments.out.as_deref(), &arguments.terrain)?;
     let text = arguments.case()?;
     let case = Case::parse("the case of this pour", &text, Path::new("."), &session.limits)?;
-    let terrain = case.terrain(&session.limits)?;
+    let terrain = run::read_terrain(session, &case)?;
     if let Some(terrain) = &terrain {
         let file = arguments.terrain.display().to_string();
         arguments.places.0.iter().try_for_each(|place| place.check(terrain, &file))?;
     }
-    let run = run::execute(session, &case, terrain.as_ref(), &out)?;
+    let run = run::execute(session, &case, terrain.as_deref(), &out)?;
     output::write(&out.join("case.ron"), text)?;
     let reached = run.summary.turns_at_height.max(run.summary.reached_height.into());
     match arguments.height.filter(|_| reached < arguments.places.0.len()) {
@@ -160,6 +164,7 @@ impl Arguments {
         if several && self.height.is_some() {
             lines.push("height_for_each: true,".into());
         }
+        lines.extend(self.files.keys());
         let walls: std::collections::BTreeSet<String> =
             self.wall.iter().map(|edge| format!("{:?}: Wall", edge.replace("all", "*"))).collect();
         if !walls.is_empty() {

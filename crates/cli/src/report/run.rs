@@ -15,6 +15,10 @@ pub fn of_run(run: &Run, around: Surroundings) -> Files {
     let states: Vec<State> = states.collect();
     if let Some(pile) = &summary.pile {
         stockpile::add(&mut report, run, &states, pile, around);
+        if let Some(reading) = &summary.terrain {
+            report.heading("What was read");
+            report.facts(&reading.facts());
+        }
         report.folded("Solver diagnostics", |report| {
             report.facts(&results(summary));
             account(report, run);

@@ -58,7 +58,14 @@ fn facts(summary: &Summary, pile: &Pile) -> Vec<(&'static str, String)> {
         ("Kept", amount(volume.kept, 5, "³")),
         ("Spilled", amount(spilled, 5, "³")),
     ]);
-    facts.extend(pile.tonnage.map(|tonnes| ("Tonnage", format!("{} t", rounded(tonnes, 5)))));
+    let measures = [
+        ("Yardage", pile.cubic_yards, "yd³"),
+        ("Tonnage", pile.tonnage, "t"),
+        ("US tonnage", pile.short_tons, "short tons"),
+    ];
+    for (label, value, unit) in measures {
+        facts.extend(value.map(|value| (label, format!("{} {unit}", rounded(value, 5)))));
+    }
     facts.extend([
         ("Greatest thickness", amount(summary.thickness.max, 4, "")),
         ("Thickest at", format!("{x}, {y}")),

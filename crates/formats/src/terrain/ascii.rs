@@ -3,7 +3,11 @@
 use std::path::Path;
 
 use super::fields::{Numbers, bare, number};
-use super::raster::{self, Format, Grid, NODATA, Raster};
+use super::found::{Content, Found};
+use super::grid::{self, Grid};
+use super::markers::{NODATA, is_missing};
+use super::sidecars::Sidecars;
+use super::tiff;
 use crate::error::quote;
 use crate::{Error, Limits, Result, write_atomic};
 
@@ -53,10 +57,16 @@ struct Header {
     origin: [Option<(f64, f64)>; 2],
     cell: [Option<f64>; 2],
     nodata: Option<f64>,
+    /// A word for no data in place of a number, such as `null`.
+    word: Option<String>,
 }
 
 impl Header {
     fn set(&mut self, key: Key, text: &str) -> std::result::Result<(), String> {
+        if matches!(key, Key::NoData) && number(text).is_none() && is_word(text) {
+            self.word = Some(text.into());
+            return Ok(());
+        }
         let value = Numbers::default().read(text)?;
         let repeated = match key {
             Key::Size(_) if !(value >= 1.0 && value.fract() == 0.0) => {
@@ -70,6 +80,17 @@ impl Header {
             Key::NoData => differs(&mut self.nodata, value),
         };
         if repeated { Err("this contradicts an earlier line of the header".into()) } else { Ok(()) }
+    }
+
+    /// Whether a field is the word for no data. GDAL takes `null` so in any grid.
+    fn is_gap(&self, field: &str) -> bool {
+        ["null", self.word.as_deref().unwrap_or("null")]
+            .iter()
+            .any(|word| word.eq_ignore_ascii_case(field))
+    }
+
+    fn is_value(&self, field: &str) -> bool {
+        number(field).is_some() || self.is_gap(field)
     }
 
     fn grid(&self, path: &Path, limits: &Limits) -> Result<Grid> {
@@ -87,6 +108,10 @@ impl Header {
     }
 }
 
+fn is_word(text: &str) -> bool {
+    !text.is_empty() && !text.contains(|c: char| c.is_ascii_digit())
+}
+
 /// Stores a value, and tells whether it replaced another.
 fn differs<T: PartialEq + Copy>(slot: &mut Option<T>, value: T) -> bool {
     slot.replace(value).is_some_and(|earlier| earlier != value)
@@ -102,9 +127,9 @@ fn fields(line: &str, commas: bool) -> impl Iterator<Item = &str> {
 pub(super) fn parse(
     path: &Path,
     text: &str,
-    projection: Option<&str>,
+    sidecars: &Sidecars,
     limits: &Limits,
-) -> Result<Raster> {
+) -> Result<Found> {
     let fault = |line: usize, cause| Error::invalid(path, format!("line {line}: {cause}"));
     let filled =
         |line: &str| fields(line, true).next().is_some_and(|first| !first.starts_with('#'));
@@ -118,7 +143,7 @@ pub(super) fn parse(
         let first = fields(line, true).next().unwrap_or_default();
         match entry(line) {
             Some((key, value)) => header.set(key, value).map_err(|cause| fault(at, cause))?,
-            None if first.starts_with(char::is_alphabetic) && number(first).is_none() => {
+            None if first.starts_with(char::is_alphabetic) && !header.is_value(first) => {
                 return Err(fault(at, format!("{} is not a key of an ASCII grid", quote(first))));
             }
             None => break,
@@ -129,26 +154,20 @@ pub(super) fn parse(
     let [columns, rows] = grid.size;
     // Commas are decimal unless that leaves something on the first row which is no number.
     let commas = lines.peek().is_some_and(|(line, _)| {
-        fields(line, false).any(|field| number(field).is_none())
+        fields(line, false).any(|field| !header.is_value(field))
             || (fields(line, false).count() == 1 && fields(line, true).count() == columns)
     });
-    let marker = Some(header.nodata.unwrap_or(NODATA));
     let mut numbers = Numbers::default();
     let mut values = Vec::with_capacity((columns * rows).min(text.len() / 2));
     // Where the first line that is not one row lies, and how many lines there are.
     let (mut uneven, mut count) = (None, 0);
     for (line, at) in lines {
         let before = values.len();
-        for field in fields(line, commas) {
-            let value = numbers.read(bare(field)).map_err(|cause| fault(at, cause))?;
-            let missing = raster::is_missing(value, marker);
-            if !missing && raster::MARKERS.contains(&value) {
-                return Err(fault(
-                    at,
-                    format!("{value} is no height; if it means no data, give it as `NODATA_value`"),
-                ));
+        if !numbers.read_plain_row(line, &mut values) {
+            for field in fields(line, commas).map(bare) {
+                let value = if header.is_gap(field) { Ok(f64::NAN) } else { numbers.read(field) };
+                values.push(value.map_err(|cause| fault(at, cause))?);
             }
-            values.push(if missing { f64::NAN } else { value });
         }
         if values.len() > columns * rows {
             return Err(fault(at, format!("more values than the header's {columns} × {rows}")));
@@ -166,11 +185,29 @@ pub(super) fn parse(
             format!("{} values, but the header promises {columns} × {rows}; {hint}", values.len());
         return Err(Error::invalid(path, message));
     }
-    raster::flip(&mut values, columns);
-    Raster::checked(path, grid, values, Format::Ascii(projection.map(String::from)))
+    let beside = sidecars.auxiliary(path)?;
+    let marker = header.nodata.or(beside.nodata);
+    values
+        .iter_mut()
+        .filter(|value| is_missing(**value, marker.or(Some(NODATA))))
+        .for_each(|value| *value = f64::NAN);
+    if let Some(mask) = &sidecars.mask {
+        tiff::hide(&mut values, &tiff::outer_mask(path, mask, grid.size, limits)?);
+    }
+    grid::flip(&mut values, columns, [false, true]);
+    Ok(Found {
+        content: Content::Cells(grid, values),
+        format: "ESRI ASCII grid".into(),
+        system: sidecars.system().or(beside.system),
+        label: beside.label,
+        scaling: beside.scaling.map(|scaling| (scaling, "the .aux.xml file")),
+        has_nodata: header.nodata.is_some() || header.word.is_some(),
+        ..Found::default()
+    })
 }
 
-pub(super) fn write(path: &Path, grid: &Grid, value: impl Fn(usize) -> f64) -> Result<()> {
+/// `fill` gives the values of a row, counted from the south.
+pub(super) fn write(path: &Path, grid: &Grid, fill: &dyn Fn(usize, &mut [f64])) -> Result<()> {
     let Grid { size: [columns, rows], origin: [x, y], cell: [width, height] } = *grid;
     write_atomic(path, |out| {
         writeln!(out, "ncols {columns}\nnrows {rows}\nxllcorner {x}\nyllcorner {y}")?;
@@ -180,12 +217,22 @@ pub(super) fn write(path: &Path, grid: &Grid, value: impl Fn(usize) -> f64) -> R
             writeln!(out, "dx {width}\ndy {height}")?;
         }
         writeln!(out, "NODATA_value {NODATA}")?;
+        let (mut values, mut line, mut digits) =
+            (vec![0.0; columns], Vec::new(), zmij::Buffer::new());
         for row in (0..rows).rev() {
-            for column in 0..columns {
-                let end = if column + 1 == columns { '\n' } else { ' ' };
+            fill(row, &mut values);
+            line.clear();
+            for run in values.chunk_by(|a, b| a == b) {
                 // This form always has a point or an exponent, so no reader takes it for an integer.
-                write!(out, "{:?}{end}", value(row * columns + column))?;
+                let text = digits.format(run[0]).as_bytes();
+                for _ in run {
+                    line.extend_from_slice(text);
+                    line.push(b' ');
+                }
             }
+            line.pop();
+            line.push(b'\n');
+            out.write_all(&line)?;
         }
         Ok(())
     })

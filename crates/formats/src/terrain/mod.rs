@@ -1,64 +1,93 @@
-//! Ground heights: ESRI ASCII grids, GeoTIFFs and surveyed points.
+//! Ground heights: rasters, surveyed points, lidar and triangulations.
+//!
+//! Each format's parser gives stored values and what the file says of them. One further step,
+//! the same for all, takes out missing values, settles the units and notes what was read.
 
+mod advice;
 mod ascii;
+mod crs;
+mod dxf;
+mod export;
 mod fields;
-mod geokeys;
-mod geotiff;
+mod finish;
+mod foreign;
+mod found;
+mod geotags;
+mod grid;
+mod landxml;
+mod las;
+mod laz;
+mod markers;
+mod options;
 mod points;
-mod projection;
 mod raster;
+mod reading;
+mod settle;
+mod sidecars;
+mod tiff;
+mod xml;
 
 use std::path::Path;
 
-pub use self::raster::{Grid, Raster};
-use crate::{Limits, Result, decode, read_bytes, read_text};
+pub use self::export::{Export, Mound};
+pub use self::found::Shots;
+pub use self::grid::{Grid, bounds, range};
+pub use self::options::Options;
+pub use self::raster::{Heights, Raster, Survey};
+pub use self::reading::{Reading, brief, listed};
+pub use self::sidecars::{Sidecars, sidecars};
+use crate::{Error, Limits, Result, decode, read_bytes};
 
-/// The content of a terrain file.
-#[derive(Debug, Clone, PartialEq)]
-pub enum Heights {
-    /// Heights on a grid.
-    Raster(Raster),
-    /// The x, y and z of each surveyed point, and the text of any `.prj` file. A z that the
-    /// file marks as missing is NaN.
-    Points(Vec<[f64; 3]>, Option<String>),
-}
-
-/// Reads a terrain file, whose format is told from its content. A text file takes its
-/// coordinate system from a `.prj` file beside it.
+/// Reads a terrain file, whose format is told from its content, and the [`sidecars`] beside it.
 ///
 /// # Errors
-/// Refuses damaged and oversized files, and coordinates that are not lengths on the ground.
+/// Refuses damaged, oversized and ambiguous files, and coordinates that are not lengths on the
+/// ground.
 pub fn read(path: &Path, limits: &Limits) -> Result<Heights> {
-    let projection = sidecar(path).map(|sidecar| read_text(&sidecar, limits)).transpose()?;
-    parse(path, &read_bytes(path, limits)?, projection.as_deref(), limits)
+    read_with(path, &Options::default(), limits)
 }
 
-/// The `.prj` file beside a terrain file, if there is one.
-pub fn sidecar(path: &Path) -> Option<std::path::PathBuf> {
-    ["prj", "PRJ"]
-        .into_iter()
-        .map(|extension| path.with_extension(extension))
-        .find(|file| file.is_file())
+/// [`read`], with what the user says of the file.
+///
+/// # Errors
+/// As [`read`].
+pub fn read_with(path: &Path, options: &Options, limits: &Limits) -> Result<Heights> {
+    parse(path, &read_bytes(path, limits)?, &Sidecars::read(path, limits)?, options, limits)
 }
 
-/// [`read`] for bytes in memory, and the text of any `.prj` file. `path` is for messages.
+/// [`read_with`] for files in memory. `path` is for messages.
 ///
 /// # Errors
 /// As [`read`].
 pub fn parse(
     path: &Path,
     bytes: &[u8],
-    projection: Option<&str>,
+    sidecars: &Sidecars,
+    options: &Options,
     limits: &Limits,
 ) -> Result<Heights> {
-    if let [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] = bytes {
-        return geotiff::parse(path, bytes, limits).map(Heights::Raster);
-    }
-    let text = decode(path, bytes)?;
-    if ascii::is_grid(&text) {
-        ascii::parse(path, &text, projection, limits).map(Heights::Raster)
-    } else {
-        let points = points::parse(path, &text, projection, limits)?;
-        Ok(Heights::Points(points, projection.map(String::from)))
-    }
+    let refuse = |cause| Error::invalid(path, cause);
+    options.check().map_err(refuse)?;
+    let found = match bytes {
+        [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => {
+            tiff::parse(path, bytes, sidecars, limits)?
+        }
+        [b'L', b'A', b'S', b'F', ..] => las::parse(path, bytes, sidecars, limits)?,
+        _ => {
+            foreign::by_signature(path, bytes).map_or(Ok(()), |cause| Err(refuse(cause)))?;
+            let text = decode(path, bytes)
+                .map_err(|error| foreign::by_extension(path).map_or(error, refuse))?;
+            if ascii::is_grid(&text) {
+                ascii::parse(path, &text, sidecars, limits)?
+            } else if landxml::is_xml(&text) {
+                landxml::parse(path, &text, sidecars, options, limits)?
+            } else if dxf::is_dxf(&text) {
+                dxf::parse(path, &text, sidecars, options, limits)?
+            } else {
+                foreign::by_text(path, &text).map_or(Ok(()), |cause| Err(refuse(cause)))?;
+                points::parse(path, &text, sidecars, options, limits)?
+            }
+        }
+    };
+    finish::finish(path, found, options)
 }

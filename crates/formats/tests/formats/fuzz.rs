@@ -9,17 +9,17 @@ use std::panic::{RefUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use sandflux_formats::terrain::{self, Heights};
+use sandflux_formats::terrain::{self, Heights, Options, Sidecars};
 use sandflux_formats::{Limits, decode, gmsh};
 use sandflux_model::Formula;
 
-use crate::samples::{self, GRID, Mode, POINTS, Value, encodings};
+use crate::samples::{self, DXF, GRID, LANDXML, Mode, POINTS, SYSTEMS, Value, encodings};
 
 const QUICK: u64 = 10_000;
 /// Pieces that mean something to some parser, between bars.
 const WORDS: &str = "0|1|-1|2|15|4294967295|18446744073709551615|-9223372036854775808|1e308|1e-320|nan|inf|\
     -9999|,|;|.|\"|'|\n|\r|\t| |#|é|\u{feff}|\u{2212}|\u{a0}|İ|$Nodes\n|$EndNodes\n|$Elements\n|ncols |dx |x|z|\
-    (|)|^|-|*|<=|max(|sqrt(|e|pi";
+    (|)|^|-|*|<=|max(|sqrt(|e|pi|[|]|UNIT[|<|>|</|&#|<F>|\n0\n|null";
 
 struct Random(u64);
 
@@ -108,7 +108,7 @@ fn fuzz(
 
 fn limits() -> Limits {
     let mut limits = Limits::default();
-    limits.raster_cells = 1 << 20;
+    (limits.raster_cells, limits.cells) = (1 << 20, 1 << 16);
     limits
 }
 
@@ -119,7 +119,12 @@ fn named(error: sandflux_formats::Error) -> String {
 }
 
 fn ground(bytes: &[u8]) -> Result<(), String> {
-    match terrain::parse(Path::new("file"), bytes, None, &limits()).map_err(named)? {
+    beside(bytes, &Sidecars::default())
+}
+
+fn beside(bytes: &[u8], sidecars: &Sidecars) -> Result<(), String> {
+    let parsed = terrain::parse(Path::new("file"), bytes, sidecars, &Options::default(), &limits());
+    match parsed.map_err(named)? {
         Heights::Raster(raster) => {
             let grid = raster.grid();
             assert_eq!(raster.values().len(), grid.size[0] * grid.size[1]);
@@ -127,7 +132,9 @@ fn ground(bytes: &[u8]) -> Result<(), String> {
             assert!(grid.cell.iter().all(|&length| length > 0.0));
             assert!(raster.values().iter().all(|z| !z.is_infinite()));
         }
-        Heights::Points(points, _) => {
+        Heights::Points(survey) => {
+            let points = survey.shots.points;
+            assert!(survey.shots.faces.as_flattened().iter().all(|&k| (k as usize) < points.len()));
             assert!(
                 points.iter().all(|[x, y, z]| x.is_finite() && y.is_finite() && !z.is_infinite())
             );
@@ -176,13 +183,62 @@ fn geotiffs() {
         (317, Value::Shorts(vec![3])),
         (34264, Value::Doubles(vec![1.0; 16])),
         (34737, Value::Text("UTM|")),
-        (42112, Value::Text("role=\"scale\">2<")),
+        (42112, Value::Text("<I role=\"scale\">2</I>")),
     ];
     let plain = samples::tiff(Mode::Little, false, &[]);
     let compressed = samples::rewritten(&samples::raster(&plain));
     let others =
         [samples::tiff(Mode::Big, false, &extra), samples::tiff(Mode::Little, true, &extra)];
-    fuzz("geotiff", [plain, compressed].into_iter().chain(others).collect(), ground);
+    // The same bytes, taken for LZW, PackBits, ZSTD, twelve bits and an alpha band.
+    let tags = [(259, 5), (259, 32773), (259, 50000), (258, 12), (277, 2)].map(|(tag, value)| {
+        let rest = [(338, 2), (339, 1)].map(|(tag, value)| (tag, Value::Shorts(vec![value])));
+        samples::tiff(
+            Mode::Little,
+            true,
+            &[&rest[..], &[(tag, Value::Shorts(vec![value]))]].concat(),
+        )
+    });
+    fuzz("geotiff", [plain, compressed].into_iter().chain(others).chain(tags).collect(), ground);
+}
+
+#[test]
+fn triangulations() {
+    let mesh = "0\nMESH\n92\n3\n10\n0\n20\n0\n30\n0\n10\n9\n20\n0\n30\n0\n10\n0\n20\n9\n30\n0\n\
+                93\n4\n90\n3\n90\n0\n90\n1\n90\n2\n0\nPOLYLINE";
+    let drawings =
+        [DXF.into(), DXF.replace("0\nPOLYLINE", mesh), DXF.replace("70\n64", "70\n16\n72\n1")];
+    fuzz("dxf", drawings.map(String::into_bytes).into(), ground);
+    fuzz("landxml", vec![LANDXML.into()], ground);
+}
+
+#[test]
+fn lidar() {
+    let files = [0, 6]
+        .into_iter()
+        .flat_map(|format| [samples::las, samples::laz].map(|pack| pack(format, [1, 2, 5, 2])));
+    fuzz("las", files.collect(), ground);
+}
+
+#[test]
+fn sidecars() {
+    let image = samples::tiff(
+        Mode::Little,
+        false,
+        &[samples::keys(&[]), (33922, Value::Doubles(vec![0.0]))],
+    );
+    let auxiliary = "<PAMDataset><SRS>EPSG:2263+5703</SRS><GeoTransform>1e6,1,0,2e5,0,-1</GeoTransform>\
+                     <PAMRasterBand><Scale>2</Scale><UnitType>ft</UnitType></PAMRasterBand></PAMDataset>";
+    let others = [auxiliary, "2 0 0 -2 5e5 4e6", "+proj=utm +zone=18 +ellps=GRS80 +units=ft"];
+    fuzz("sidecar", SYSTEMS.into_iter().chain(others).map(Vec::from).collect(), |bytes| {
+        let (mut sidecars, text) =
+            (Sidecars::default(), Some(String::from_utf8_lossy(bytes).into()));
+        match bytes.first() {
+            Some(b'<') => sidecars.auxiliary = text,
+            Some(b'0'..=b'9') => sidecars.world = text,
+            _ => (sidecars.projection, sidecars.world) = (text, Some(others[1].into())),
+        }
+        beside(&image, &sidecars)
+    });
 }
 
 #[test]

@@ -17,6 +17,10 @@ fn dialects_read_alike() {
         ),
         GRID.replace("-9999", "nan"),
         GRID.replace("-9999", "0"),
+        GRID.replace("-9999", "null"),
+        GRID.replace("-9999", "*"),
+        GRID.replace("4 -9999", "4 -32768"),
+        GRID.replace("6.25", "+625.000000000000000000e-2"),
         GRID.replacen("-9999", "-3.4028235e+38", 1).replace("-9999", "-3.40282346638529E+38"),
         GRID.replace(body, "1.5 2\n3 4 -9999\n6.25"),
         GRID.replace('.', ","),
@@ -37,7 +41,6 @@ fn faults_are_named_and_placed() {
     for (old, new, expected) in [
         ("6.25", "", "5 values, but the header promises 3 × 2; line 8 has 2"),
         ("6.25", "6 7", "line 8: more values"),
-        ("6.25", "-32768", "line 8: -32768 is no height"),
         ("6.25", "six", "line 8: `six` is not a number"),
         ("6.25", "6,250", "line 8: `6,250` is unclear"),
         ("cellsize 2.5\n", "", "no `cellsize`"),
@@ -68,10 +71,21 @@ fn the_coordinate_system_goes_with_the_grid() {
     };
     let system = r#"PROJCS["Site",GEOGCS["NAD83"],UNIT["Foot_US",0.3048006]]"#;
     let Ok(Heights::Raster(raster)) = read(system) else { panic!() };
-    assert!(raster.is_in_feet());
+    assert_eq!(raster.reading().unit, "ft");
     raster.write_like(&folder.path().join("out"), |_| 0.0).unwrap();
     assert_eq!(std::fs::read_to_string(folder.path().join("out.prj")).unwrap(), system);
     assert!(read(r#"GEOGCS["WGS 84"]"#).unwrap_err().to_string().contains("gdalwarp"));
-    let mixed = format!(r#"{system},VERTCS["NAVD88",UNIT["Meter",1]]"#);
-    assert!(read(&mixed).unwrap_err().to_string().contains("different units"));
+    crate::samples::raster(GRID).write_like(&folder.path().join("out"), |_| 0.0).unwrap();
+    assert!(!folder.path().join("out.prj").exists());
+}
+
+#[test]
+fn numbers_are_read_and_written_exactly() {
+    let words =
+        ["0.1", "-301.745", "123456789.012345", "0.30000000000000004", "5.", "-.5", "1e-7", "7"];
+    let text =
+        format!("ncols 8\nnrows 1\nxllcorner 1e6\nyllcorner 0\ncellsize 1\n{}", words.join("\t"));
+    let expected = words.map(|word| word.parse::<f64>().unwrap());
+    assert_eq!(raster(&text).values(), expected);
+    assert_eq!(raster(rewritten(&raster(&text))).values(), expected);
 }

@@ -7,3 +7,5 @@ mod gmsh;
 mod grids;
 mod points;
 mod samples;
+mod systems;
+mod trade;

@@ -2,25 +2,49 @@
 
 use std::path::Path;
 
-use sandflux_formats::terrain::{self, Heights, Raster};
-use sandflux_formats::{Limits, Result};
+use sandflux_formats::Limits;
+use sandflux_formats::terrain::{self, Heights, Options, Raster, Reading, Sidecars, Survey};
 
 pub const GRID: &str = "ncols 3\nnrows 2\nxllcorner 500000.5\nyllcorner 4000000\ncellsize 2.5\nNODATA_value -9999\n1.5 2 3\n4 -9999 6.25\n";
 pub const POINTS: &str = "x,y,z\n10.5,20,1.25\n11,20.5,2\n12,23,-3\n";
 
-pub fn heights(bytes: impl AsRef<[u8]>) -> Result<Heights> {
-    terrain::parse(Path::new("site"), bytes.as_ref(), None, &Limits::default())
+pub fn parse(
+    bytes: impl AsRef<[u8]>,
+    sidecars: &Sidecars,
+    options: &Options,
+) -> Result<Heights, String> {
+    let parsed =
+        terrain::parse(Path::new("site"), bytes.as_ref(), sidecars, options, &Limits::default());
+    parsed.map_err(|error| error.to_string())
 }
 
+pub fn as_raster(heights: Heights) -> Raster {
+    let Heights::Raster(raster) = heights else { panic!("{heights:?}") };
+    raster
+}
+
+pub fn as_survey(heights: Heights) -> Survey {
+    let Heights::Points(survey) = heights else { panic!("{heights:?}") };
+    survey
+}
+
+#[track_caller]
 pub fn raster(bytes: impl AsRef<[u8]>) -> Raster {
-    match heights(bytes).unwrap() {
-        Heights::Raster(raster) => raster,
-        other => panic!("{other:?}"),
-    }
+    as_raster(parse(bytes, &Sidecars::default(), &Options::default()).unwrap())
 }
 
+#[track_caller]
+pub fn survey(bytes: impl AsRef<[u8]>) -> Survey {
+    as_survey(parse(bytes, &Sidecars::default(), &Options::default()).unwrap())
+}
+
+#[track_caller]
 pub fn refusal(bytes: impl AsRef<[u8]>) -> String {
-    heights(bytes).unwrap_err().to_string()
+    parse(bytes, &Sidecars::default(), &Options::default()).unwrap_err()
+}
+
+pub fn warnings(reading: &Reading) -> String {
+    reading.warnings.join("\n")
 }
 
 /// A raster's values with −1 for no data, so that they can be compared.
@@ -166,4 +190,82 @@ pub fn rewritten(raster: &Raster) -> Vec<u8> {
     let path =
         raster.write_like(&folder.path().join("copy"), |cell| raster.values()[cell]).unwrap();
     std::fs::read(path).unwrap()
+}
+
+/// A rectangle of two faces and one that is invisible, with its points north first.
+pub const LANDXML: &str = r#"<?xml version="1.0"?><LandXML xmlns:x="urn:x">
+<Units><Imperial linearUnit="USSurveyFoot"/></Units>
+<Surfaces><Surface name="Cut &amp; fill"><Definition surfType="TIN"><Pnts>
+<P id="7">200 100 1</P>
+<P id="2">200 130 <!-- toe -->2</P>
+<P id="3">220 130 3</P>
+<P id="4">220 100 5</P>
+</Pnts><Faces><F n="0 0 2">7 2 3</F>
+<F>7 3 4</F><F i="1">7 2 4</F>
+</Faces></Definition></Surface></Surfaces></LandXML>"#;
+
+/// The same rectangle, as a 3DFACE on layer A and a polyface mesh on B.
+pub const DXF: &str = "999\nremark\n0\nSECTION\n2\nHEADER\n9\n$INSUNITS\n70\n21\n0\nENDSEC\n0\nSECTION\n2\nENTITIES\n\
+    0\n3DFACE\n8\nA\n10\n100\n20\n200\n30\n1\n11\n130\n21\n200\n31\n2\n12\n130\n22\n220\n32\n3\n13\n130\n23\n220\n33\n3\n\
+    0\nPOLYLINE\n8\nB\n70\n64\n0\nVERTEX\n70\n192\n10\n100\n20\n200\n30\n1\n0\nVERTEX\n70\n192\n10\n130\n20\n220\n30\n3\n\
+    0\nVERTEX\n70\n192\n10\n100\n20\n220\n30\n5\n0\nVERTEX\n70\n128\n71\n1\n72\n-2\n73\n3\n0\nSEQEND\n0\nENDSEC\n0\nEOF\n";
+
+/// In WKT 1, metres with heights in US survey feet; in WKT 2, feet with heights in metres; and
+/// in Arc/Info's keys, the first again.
+pub const SYSTEMS: [&str; 3] = [
+    r#"COMPD_CS["Both",PROJCS["UTM",GEOGCS["NAD83",DATUM["D",SPHEROID["GRS 1980",6378137,298.257222101]],UNIT["degree",0.0174532925199433]],PROJECTION["Transverse_Mercator"],PARAMETER["central_meridian",-75],PARAMETER["false_easting",500000],UNIT["metre",1]],VERT_CS["Up",UNIT["US survey foot",0.304800609601219],AUTHORITY["EPSG","6360"]]]"#,
+    r#"COMPOUNDCRS["Both",PROJCRS["Site",BASEGEOGCRS["NAD83",DATUM["D",ELLIPSOID["GRS 1980",6378137,298.257222101,LENGTHUNIT["metre",1]]]],
+        CONVERSION["C",METHOD["Lambert Conic Conformal (1SP)"],PARAMETER["Latitude of natural origin",40,ANGLEUNIT["degree",0.0174532925199433]],
+        PARAMETER["False northing",1219200,LENGTHUNIT["metre",1]]],CS[Cartesian,2],AXIS["(E)",east,LENGTHUNIT["foot",0.3048]],AXIS["(N)",north,LENGTHUNIT["foot",0.3048]]],
+        VERTCRS["Up",CS[vertical,1],AXIS["(H)",up,LENGTHUNIT["metre",1]]]]"#,
+    "Projection UTM\nZone 18\nDatum NAD83\nUnits METERS\nZunits FEET\nParameters\n",
+];
+
+/// A LAS 1.4 file of the rectangle's corners in these classes, with a point format of 0 or 6.
+pub fn las(format: u8, classes: [u8; 4]) -> Vec<u8> {
+    let size: u16 = if format == 0 { 20 } else { 30 };
+    let scaling = [0.5f64, 0.25, 0.125, 100.0, 200.0, 0.0].map(f64::to_le_bytes);
+    let mut bytes = vec![0; 375];
+    for (at, field) in [
+        (0, &b"LASF"[..]),
+        (24, &[1, 4]),
+        (94, &375u16.to_le_bytes()),
+        (96, &375u32.to_le_bytes()),
+        (104, &[format]),
+        (105, &size.to_le_bytes()),
+        (131, scaling.as_flattened()),
+        (247, &[4]),
+    ] {
+        bytes[at..][..field.len()].copy_from_slice(field);
+    }
+    for (counts, class) in [[0, 0, 8], [60, 0, 16], [60, 80, 24], [0, 80, 40]].iter().zip(classes) {
+        let mut point = counts.map(i32::to_le_bytes).concat();
+        point.resize(size.into(), 0);
+        point[if format == 0 { 15 } else { 16 }] = class;
+        bytes.extend(point);
+    }
+    bytes
+}
+
+/// [`las`], as the `laz` crate compresses it.
+pub fn laz(format: u8, classes: [u8; 4]) -> Vec<u8> {
+    let mut bytes = las(format, classes);
+    let points = bytes.split_off(375);
+    let settings = laz::LazVlrBuilder::default()
+        .with_point_format(format, 0)
+        .unwrap()
+        .with_fixed_chunk_size(3)
+        .build();
+    let mut record = Vec::new();
+    settings.write_to(&mut record).unwrap();
+    let head =
+        [&b"\0\0laszip encoded\0\0"[..], &22204u16.to_le_bytes(), &[record.len() as u8], &[0; 33]];
+    bytes.extend(head.concat().into_iter().chain(record));
+    let start = (bytes.len() as u32).to_le_bytes();
+    bytes[96..100].copy_from_slice(&start);
+    (bytes[100], bytes[104]) = (1, format + 128);
+    let mut file = std::io::Cursor::new(bytes);
+    file.set_position(u32::from_le_bytes(start).into());
+    laz::compress_buffer(&mut file, &points, settings).unwrap();
+    file.into_inner()
 }

@@ -1,5 +1,6 @@
 //! Terrain meshes against the cells that they cover, and against planes.
 
+mod faults;
 mod meshes;
 mod surveys;
 mod windows;

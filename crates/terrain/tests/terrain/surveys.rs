@@ -1,7 +1,7 @@
 //! Surveyed points on their way to a grid.
 
 use sandflux_formats::Limits;
-use sandflux_formats::terrain::Heights;
+use sandflux_formats::terrain::{Heights, Survey};
 use sandflux_mesh::Point;
 use sandflux_terrain::{Error, Terrain};
 
@@ -9,7 +9,7 @@ use crate::{local, mapped, noise, plane, terrain};
 
 fn survey(places: impl IntoIterator<Item = Point>, h: Option<f64>) -> Result<Terrain, Error> {
     let points = places.into_iter().map(|p| [mapped(p)[0], mapped(p)[1], plane(p)]).collect();
-    Terrain::new(Heights::Points(points, None), h, &Limits::default())
+    Terrain::new(Heights::Points(Survey::new(points)), h, &Limits::default())
 }
 
 #[test]

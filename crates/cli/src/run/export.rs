@@ -1,0 +1,49 @@
+//! A pile's surface and toe line, for design programs.
+
+use std::path::{Path, PathBuf};
+
+use sandflux_formats::terrain::{Export, range};
+use sandflux_runner::{Case, Error, Run};
+use sandflux_terrain::{Terrain, mound};
+
+use super::frames::at_vertices;
+
+/// The toe is where the sand has this share of its greatest thickness, as for the footprint.
+const FILM: f64 = 0.01;
+
+fn file(out: &Path, format: Export) -> PathBuf {
+    out.join("pile").with_extension(format.extension())
+}
+
+/// The files that the case asks for.
+pub fn files(out: &Path, case: &Case) -> Vec<PathBuf> {
+    case.export.iter().map(|&format| file(out, format)).collect()
+}
+
+/// Refuses to write over the terrain itself.
+pub fn check(out: &Path, case: &Case, input: &Path) -> Result<(), Error> {
+    let mut files = files(out, case).into_iter().filter_map(|file| file.canonicalize().ok());
+    match files.find(|file| input.canonicalize().is_ok_and(|input| input == *file)) {
+        Some(file) => {
+            Err(Error::Input(format!("the results would replace the terrain, {}", file.display()))
+                .with_help("choose another output folder with --out"))
+        }
+        None => Ok(()),
+    }
+}
+
+/// Writes the formats that the case asks for.
+pub fn write(out: &Path, case: &Case, terrain: &Terrain, run: &Run) -> Result<(), Error> {
+    if case.export.is_empty() {
+        return Ok(());
+    }
+    let (mesh, solution) = (&run.mesh, &run.last().solution);
+    let [surface, thickness] = [&solution.surface(), &solution.thickness]
+        .map(|values| at_vertices(mesh, solution.location, values).into_owned());
+    let [_, thickest] = range(thickness.iter().copied());
+    let mound = mound(mesh, &surface, &thickness, FILM * thickest.max(0.0));
+    for &format in &case.export {
+        format.write(&file(out, format), &mound, terrain.raster().reading())?;
+    }
+    Ok(())
+}
