@@ -23,8 +23,8 @@ const CHORES: &[(&str, &str, Chore)] = &[
         study::run,
     ),
     (
-        "new-scheme NAME [--dir D]",
-        "Write a working scheme in plugins/NAME, or in D",
+        "new-scheme NAME [FLAGS]",
+        "Write a working scheme in plugins/NAME, or --dir D; --from mixed for scheme B",
         new_scheme::run,
     ),
     ("check-scheme NAME [FLAGS]", "Build, and run the conformance suite", build::check_scheme),

@@ -8,26 +8,41 @@ use crate::workspace::{self, Failure};
 /// The templates are written for a scheme of this name.
 const PLACEHOLDER: &str = "my-scheme";
 
-const MANIFEST: &str = include_str!("../templates/scheme/Cargo.toml.in");
 const STUDY: &str = include_str!("../templates/scheme/study.ron");
-const SOURCES: [(&str, &str); 3] = [
-    ("src/lib.rs", include_str!("../templates/scheme/lib.rs")),
-    ("tests/my_scheme.rs", include_str!("../templates/scheme/test.rs")),
-    ("tests/snapshots/errors.snap", include_str!("../templates/scheme/errors.snap")),
+const TEST: &str = include_str!("../templates/scheme/test.rs");
+
+/// A scheme to start from.
+struct Template {
+    name: &'static str,
+    manifest: &'static str,
+    library: &'static str,
+    snapshot: &'static str,
+}
+
+/// The first is the default.
+const TEMPLATES: [Template; 2] = [
+    Template {
+        name: "primal",
+        manifest: include_str!("../templates/scheme/Cargo.toml.in"),
+        library: include_str!("../templates/scheme/lib.rs"),
+        snapshot: include_str!("../templates/scheme/errors.snap"),
+    },
+    Template {
+        name: "mixed",
+        manifest: include_str!("../templates/mixed/Cargo.toml.in"),
+        library: include_str!("../templates/mixed/lib.rs"),
+        snapshot: include_str!("../templates/mixed/errors.snap"),
+    },
 ];
 
 /// The crates that a scheme's library is compiled beside, and so cannot be named after.
 const CRATES: [&str; 7] = ["std", "core", "alloc", "test", "insta", "tracing", "serde"];
 
-const USAGE: &str = "usage: cargo xtask new-scheme NAME [--dir FOLDER]";
+const USAGE: &str = "usage: cargo xtask new-scheme NAME [--from primal|mixed] [--dir FOLDER]";
 
-/// `new-scheme NAME [--dir FOLDER]`
+/// `new-scheme NAME [--from primal|mixed] [--dir FOLDER]`
 pub fn run(arguments: &[String]) -> Result<(), Failure> {
-    let (name, folder) = match arguments {
-        [name] => (name, None),
-        [name, flag, folder] | [flag, folder, name] if flag == "--dir" => (name, Some(folder)),
-        _ => return Err(Failure::Usage(USAGE.into())),
-    };
+    let (name, template, folder) = parse(arguments).ok_or(Failure::Usage(USAGE.into()))?;
     check_name(name)?;
     let root = workspace::root();
     let plugins = root.join("plugins");
@@ -37,7 +52,7 @@ pub fn run(arguments: &[String]) -> Result<(), Failure> {
         return Err(Failure::Usage(format!("{} is there already", folder.display())));
     }
     let member = folder.parent() == Some(&plugins);
-    write(name, &folder, member).map_err(Failure::at(&folder))?;
+    write(name, template, &folder, member).map_err(Failure::at(&folder))?;
 
     let library = name.replace('-', "_");
     println!("Wrote the scheme \"{name}\" in {}. Next:", folder.display());
@@ -50,6 +65,24 @@ pub fn run(arguments: &[String]) -> Result<(), Failure> {
         println!("  sandflux study study.ron\n  cargo test --release");
     }
     Ok(())
+}
+
+/// The name, the template and the folder.
+fn parse(arguments: &[String]) -> Option<(&String, &'static Template, Option<&String>)> {
+    let (mut name, mut from, mut folder) = (None, None, None);
+    let mut words = arguments.iter();
+    while let Some(word) = words.next() {
+        let earlier = match word.as_str() {
+            "--from" => from.replace(words.next()?),
+            "--dir" => folder.replace(words.next()?),
+            _ => name.replace(word),
+        };
+        if earlier.is_some() {
+            return None;
+        }
+    }
+    let template = TEMPLATES.iter().find(|template| from.is_none_or(|f| f == template.name))?;
+    Some((name?, template, folder))
 }
 
 fn check_name(name: &str) -> Result<(), Failure> {
@@ -67,6 +100,7 @@ fn check_name(name: &str) -> Result<(), Failure> {
     let taken = |name: &String| {
         let owners = [
             format!("crates/scheme-{name}"),
+            format!("examples/{name}"),
             format!("plugins/{name}"),
             format!("experiments/{name}.ron"),
         ];
@@ -79,7 +113,7 @@ fn check_name(name: &str) -> Result<(), Failure> {
     Ok(())
 }
 
-fn write(name: &str, folder: &Path, member: bool) -> io::Result<()> {
+fn write(name: &str, template: &Template, folder: &Path, member: bool) -> io::Result<()> {
     let library = PLACEHOLDER.replace('-', "_");
     let named = |text: &str| {
         let parts =
@@ -91,12 +125,14 @@ fn write(name: &str, folder: &Path, member: bool) -> io::Result<()> {
         fs::create_dir_all(path.parent().unwrap_or(folder))?;
         fs::write(path, text)
     };
-    SOURCES.iter().try_for_each(|(path, text)| put(path, &named(text)))?;
+    put("src/lib.rs", &named(template.library))?;
+    put("tests/my_scheme.rs", &named(TEST))?;
+    put("tests/snapshots/errors.snap", &named(template.snapshot))?;
     if member {
         // The program finds a member's library by itself, in whichever profile it is built.
         let lines = STUDY.split_inclusive('\n').filter(|line| !line.contains("plugins:"));
         put("study.ron", &named(&lines.collect::<String>()))?;
-        return put("Cargo.toml", &named(MANIFEST));
+        return put("Cargo.toml", &named(template.manifest));
     }
     let root = workspace::root();
     put("study.ron", &named(STUDY))?;
@@ -104,7 +140,7 @@ fn write(name: &str, folder: &Path, member: bool) -> io::Result<()> {
     // The same versions as the program's give the same numbers.
     put("Cargo.lock", &fs::read_to_string(root.join("Cargo.lock"))?)?;
     let shared = fs::read_to_string(root.join("Cargo.toml"))?;
-    put("Cargo.toml", &standalone(&named(MANIFEST), &shared, &root))
+    put("Cargo.toml", &standalone(&named(template.manifest), &shared, &root))
 }
 
 /// Makes a member's manifest stand alone, with what it would inherit written in.
@@ -120,5 +156,5 @@ fn standalone(manifest: &str, shared: &str, root: &Path) -> String {
     let own = manifest.split("[lints]").next().unwrap_or(manifest);
     let lines = own.lines().map(|line| inherit(line).unwrap_or(line.into()) + "\n");
     lines.collect::<String>()
-        + "[workspace]\n\n# The tests solve real cases.\n[profile.dev.package.\"*\"]\nopt-level = 2\n"
+        + "[workspace]\n\n# The tests solve real cases.\n[profile.dev]\nopt-level = 1\n\n[profile.dev.package.\"*\"]\nopt-level = 2\n"
 }

@@ -69,6 +69,19 @@ impl Discretization {
         self.flux.space().mesh()
     }
 
+    /// What a user can change when a step does not converge.
+    pub(crate) fn advice(&self) -> String {
+        let layer = layer(self.mesh(), self.repose, &self.support_gradient);
+        if layer <= 4.0 * self.epsilon {
+            return "lower `tau`, or raise the option `max_iterations`".into();
+        }
+        format!(
+            "the cell Péclet number (k1 - k0)·h/ε is {:.1}: raise `epsilon` towards {:.2e}, or lower `h`",
+            layer / self.epsilon,
+            layer / 4.0
+        )
+    }
+
     /// Pʰf in Sʰ, for a source with the moments ∫_σ f λᵢ that a step gives.
     ///
     /// # Errors
@@ -106,13 +119,17 @@ pub(crate) fn width(mesh: &Mesh, measure: f64) -> f64 {
     if mesh.dim() == 1 { measure } else { (3.4 * measure).sqrt() }
 }
 
-fn epsilon(setup: &Setup, gradient: &Array2<Point>) -> Result<f64, Error> {
-    let (mesh, repose) = (&*setup.mesh, setup.repose);
-    // The cell Péclet number is (k1 − k0)·h/ε.
+/// The greatest (k1 − k0)·h. Its ratio to ε is the cell Péclet number.
+fn layer(mesh: &Mesh, repose: f64, gradient: &Array2<Point>) -> f64 {
     let layers = gradient.indexed_iter().map(|((cell, _), &gradient)| {
         SlopeBound::new(repose, norm(gradient)).steepness() * width(mesh, mesh.measure(cell))
     });
-    let layer = layers.fold(0.0, f64::max);
+    layers.fold(0.0, f64::max)
+}
+
+fn epsilon(setup: &Setup, gradient: &Array2<Point>) -> Result<f64, Error> {
+    let (mesh, repose) = (&*setup.mesh, setup.repose);
+    let layer = layer(mesh, repose, gradient);
     let rise = repose * width(mesh, mesh.total_measure() / mesh.cell_count() as f64);
     match setup.epsilon {
         Some(epsilon) if epsilon > 0.0 => Ok(epsilon),

@@ -15,8 +15,8 @@
 //! | [`Equations`] | gives the residual and the Jacobian of a step |
 //! | [`Mixed`] | is the scheme: it solves each step by Newton's method on the whole mesh |
 //!
-//! `rt0` solves the same equations as `Mixed<LowestOrder>`, much faster and with no code in common
-//! above the sparse solver, so each checks the other.
+//! `rt0` solves the same equations as `Mixed<LowestOrder>`, much faster. Neither shares its
+//! assembly or its Newton loop with the other, so each checks the other.
 
 mod discretization;
 mod equations;

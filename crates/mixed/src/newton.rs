@@ -27,6 +27,8 @@ pub(crate) struct Scales {
     pub last_mu: f64,
     /// A change is relative to ∫ |Q|, or to this if it is more.
     pub least_transport: f64,
+    /// The div Q that would change the surface by k0·h, the rise across one cell.
+    pub divergence: f64,
 }
 
 /// A solved step.
@@ -59,14 +61,13 @@ pub(crate) fn solve(
         flux += &change;
         discretization.outlets.iter().for_each(|&outlet| flux[outlet] = flux[outlet].max(0.0));
 
-        let size = transport(discretization, &flux).max(scales.least_transport);
-        let relative_change = transport(discretization, &change) / size;
-        tracing::trace!(iterations, mu, relative_change, "newton");
+        let [flux_change, surface_change] = changes(discretization, scales, &flux, &change);
+        tracing::trace!(iterations, mu, flux_change, surface_change, "newton");
         if mu > scales.last_mu {
-            if relative_change < settings.stage_tolerance {
+            if flux_change < settings.stage_tolerance {
                 mu = (mu * settings.mu_factor).max(scales.last_mu);
             }
-        } else if relative_change < settings.tolerance {
+        } else if flux_change.max(surface_change) < settings.tolerance {
             let here = equations.at(&flux, mu);
             let residual = relative_residual(discretization, &flux, here.residual(&z));
             if residual < settings.tolerance {
@@ -77,9 +78,9 @@ pub(crate) fn solve(
         }
     }
     let reason = format!(
-        "Newton's method did not converge in {} iterations; lower `tau`, or on steep ground raise \
-         `epsilon`",
-        settings.max_iterations
+        "Newton's method did not converge in {} iterations; {}",
+        settings.max_iterations,
+        discretization.advice()
     );
     Err(Error::NotConverged { iterations: settings.max_iterations, reason })
 }
@@ -94,10 +95,17 @@ fn active_set(
     discretization.walls.iter().chain(shut).copied().collect()
 }
 
-/// ∫ |Q|.
-fn transport(discretization: &Discretization, flux: &Array1<f64>) -> f64 {
-    let q = discretization.flux.interpolate(flux);
-    discretization.flux.integral(|node| norm(q[node].value))
+/// The size of a change dQ: ∫ |dQ| / ∫ |Q| for the flux, and max τ·|div dQ| / (k0·h) for the surface.
+fn changes(
+    discretization: &Discretization,
+    scales: Scales,
+    flux: &Array1<f64>,
+    change: &Array1<f64>,
+) -> [f64; 2] {
+    let [q, dq] = [flux, change].map(|function| discretization.flux.interpolate(function));
+    let [size, gap] = [&q, &dq].map(|v| discretization.flux.integral(|node| norm(v[node].value)));
+    let divergence = dq.iter().map(|dq| dq.divergence.abs()).fold(0.0, f64::max);
+    [gap / size.max(scales.least_transport), divergence / scales.divergence]
 }
 
 /// Σ |R·v| / Σ (k0, |v|)ʰ over the basis functions v: the mean error of the slope, as a share of k0.

@@ -143,6 +143,7 @@ impl State {
             first_mu: first.max(self.settings.last_mu * moving) / (tau * breadth),
             last_mu: self.settings.last_mu * moving / (tau * breadth),
             least_transport: moving * h / tau,
+            divergence: repose * h / tau,
         }
     }
 }

@@ -7,7 +7,7 @@ use serde::Deserialize;
 #[derive(Debug, Clone, Copy, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Settings {
-    /// The relative change of the flux, and the relative residual, at which a step is solved.
+    /// The relative residual, and change of flux and surface, at which a step is solved.
     pub tolerance: f64,
     /// The most iterations in one step.
     pub max_iterations: u64,
@@ -25,10 +25,10 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             tolerance: 1e-4,
-            max_iterations: 200,
+            max_iterations: 100,
             warm_mu: 1e-2,
-            last_mu: 1e-8,
-            mu_factor: 0.1,
+            last_mu: 1e-9,
+            mu_factor: 0.02,
             stage_tolerance: 0.1,
         }
     }
@@ -58,7 +58,7 @@ impl Settings {
     /// The name, value and meaning of each option that lies between 0 and 1.
     fn fractions(&self) -> [(&'static str, f64, &'static str); 5] {
         [
-            ("tolerance", self.tolerance, "the relative change of the flux, and residual"),
+            ("tolerance", self.tolerance, "the relative residual, and change of flux and surface"),
             ("warm_mu", self.warm_mu, "a step's first smoothing μ of |q|, over the typical flux"),
             ("last_mu", self.last_mu, "its last μ, likewise"),
             ("mu_factor", self.mu_factor, "the factor by which μ falls"),

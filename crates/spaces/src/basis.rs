@@ -49,26 +49,30 @@ impl<S: Shape> Basis<S> {
 
     /// At each node, a function of the space.
     pub fn interpolate(&self, function: &Array1<f64>) -> Array2<S> {
-        Array2::from_shape_fn(self.extent(), |node| {
-            let terms = self.space.cell_unknowns(node.0).iter().zip(self.at(node).1);
-            terms.fold(S::default(), |sum, (&i, &v)| sum.add_scaled(function[i as usize], v))
-        })
+        let mut values = Array2::default(self.extent());
+        self.for_each_node(|node, _, shapes| {
+            let terms = self.space.cell_unknowns(node.0).iter().zip(shapes);
+            values[node] =
+                terms.fold(S::default(), |sum, (&i, &v)| sum.add_scaled(function[i as usize], v));
+        });
+        values
     }
 
     /// ∫ integrand, by the rule.
     pub fn integral(&self, integrand: impl Fn(NodeIndex) -> f64) -> f64 {
-        self.indices().map(|node| self.at(node).0 * integrand(node)).sum()
+        let mut sum = 0.0;
+        self.for_each_node(|node, weight, _| sum += weight * integrand(node));
+        sum
     }
 
     /// The vector of a linear form: ∫ form(vᵢ) for each basis function vᵢ.
     pub fn linear(&self, form: impl Fn(S, NodeIndex) -> f64) -> Array1<f64> {
         let mut vector = self.space.zeros();
-        for node in self.indices() {
-            let (weight, shapes) = self.at(node);
+        self.for_each_node(|node, weight, shapes| {
             for (&unknown, &v) in self.space.cell_unknowns(node.0).iter().zip(shapes) {
                 vector[unknown as usize] += weight * form(v, node);
             }
-        }
+        });
         vector
     }
 
@@ -77,15 +81,15 @@ impl<S: Shape> Basis<S> {
     pub fn bilinear(&self, form: impl Fn(S, S, NodeIndex) -> f64) -> Array3<f64> {
         let (cells, size) = (self.extent().0, self.space.cell_size());
         let mut entries = vec![0.0; cells * size * size];
-        for node in self.indices() {
-            let (weight, shapes) = self.at(node);
+        self.for_each_node(|node, weight, shapes| {
             let matrix = &mut entries[node.0 * size * size..][..size * size];
-            for (row, &v) in matrix.chunks_exact_mut(size).zip(shapes) {
-                for (entry, &u) in row.iter_mut().zip(shapes) {
-                    *entry += weight * form(u, v, node);
+            // In this order, what a form makes of u alone is worked out once.
+            for (j, &u) in shapes.iter().enumerate() {
+                for (i, &v) in shapes.iter().enumerate() {
+                    matrix[i * size + j] += weight * form(u, v, node);
                 }
             }
-        }
+        });
         Array3::from_shape_vec((cells, size, size), entries).expect("each cell has its square")
     }
 
@@ -102,15 +106,14 @@ impl<S: Shape> Basis<S> {
         (self.space.mesh().cell_count(), self.nodes.len())
     }
 
-    fn indices(&self) -> impl Iterator<Item = NodeIndex> {
-        let (cells, nodes) = self.extent();
-        (0..cells).flat_map(move |cell| (0..nodes).map(move |node| (cell, node)))
-    }
-
-    /// A node's weight, and the basis functions there.
-    fn at(&self, (cell, node): NodeIndex) -> (f64, &[S]) {
-        let size = self.space.cell_size();
-        let shapes = &self.shapes[(cell * self.nodes.len() + node) * size..][..size];
-        (self.space.mesh().measure(cell) * self.nodes[node].1, shapes)
+    /// Visits each node, with its weight and the basis functions there.
+    #[inline]
+    fn for_each_node(&self, mut visit: impl FnMut(NodeIndex, f64, &[S])) {
+        let (mesh, mut shapes) = (self.space.mesh(), self.shapes.chunks(self.space.cell_size()));
+        for cell in 0..mesh.cell_count() {
+            for (node, (&(_, share), shapes)) in self.nodes.iter().zip(&mut shapes).enumerate() {
+                visit((cell, node), mesh.measure(cell) * share, shapes);
+            }
+        }
     }
 }

@@ -31,6 +31,7 @@ pub struct Layout {
 
 impl Layout {
     /// The number of basis functions on a cell with this many corners.
+    #[inline]
     pub fn size(self, corners: usize) -> usize {
         corners * (self.vertex + self.facet) + self.cell
     }

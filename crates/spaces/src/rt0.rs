@@ -21,6 +21,7 @@ impl Element<Vector> for Rt0 {
         Layout { vertex: 0, facet: 1, cell: 0 }
     }
 
+    #[inline]
     fn shape(&self, mesh: &Mesh, cell: usize, index: usize, at: [f64; 3]) -> Vector {
         let facet = mesh.cell_facets(cell)[index] as usize;
         let divergence = sign(mesh, cell, facet) / mesh.measure(cell);

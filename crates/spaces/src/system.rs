@@ -1,6 +1,6 @@
 //! From element matrices to a solution.
 
-use ndarray::{Array1, Array2, Array3, s};
+use ndarray::{Array1, Array3, s};
 use sandflux_linalg::{ElementSolver, NotFinite};
 
 use crate::element::Shape;
@@ -10,8 +10,9 @@ use crate::space::Space;
 /// from one solve to the next.
 pub struct LinearSystem {
     solver: ElementSolver,
-    /// The unknowns of each cell.
-    unknowns: Array2<u32>,
+    /// The unknowns of each cell in turn.
+    unknowns: Vec<u32>,
+    cell_size: usize,
 }
 
 impl LinearSystem {
@@ -20,10 +21,10 @@ impl LinearSystem {
         let cells = 0..space.mesh().cell_count();
         let unknowns: Vec<_> = cells.clone().map(|cell| space.cell_unknowns(cell)).collect();
         let centres: Vec<_> = cells.map(|cell| space.mesh().centre(cell)).collect();
-        let extent = (unknowns.len(), space.cell_size());
         Self {
             solver: ElementSolver::new(space.size(), &unknowns, &centres),
-            unknowns: Array2::from_shape_fn(extent, |(cell, index)| unknowns[cell][index]),
+            unknowns: unknowns.concat(),
+            cell_size: space.cell_size(),
         }
     }
 
@@ -49,12 +50,13 @@ impl LinearSystem {
         for &unknown in held {
             (values[unknown], is_held[unknown]) = (0.0, true);
         }
-        for ((cell, index), &unknown) in self.unknowns.indexed_iter() {
-            if is_held[unknown as usize] {
-                matrices.slice_mut(s![cell, index, ..]).fill(0.0);
-                matrices.slice_mut(s![cell, .., index]).fill(0.0);
-                matrices[[cell, index, index]] = 1.0;
-            }
+        let slots =
+            self.unknowns.iter().enumerate().filter(|&(_, &unknown)| is_held[unknown as usize]);
+        for (slot, _) in slots {
+            let (cell, index) = (slot / self.cell_size, slot % self.cell_size);
+            matrices.slice_mut(s![cell, index, ..]).fill(0.0);
+            matrices.slice_mut(s![cell, .., index]).fill(0.0);
+            matrices[[cell, index, index]] = 1.0;
         }
         let matrices = matrices.as_standard_layout();
         self.solver.factor(matrices.as_slice().expect("the layout is standard"))?;

@@ -1,0 +1,7 @@
+//! Tests of the plain scheme B, of the examples built on it, and of the tutorial.
+
+mod common;
+mod equations;
+mod examples;
+mod reference;
+mod tutorial;
