@@ -1,6 +1,7 @@
 //! Several jobs in one output folder, one after another or at once.
 
 use std::process::Stdio;
+use std::time::{Duration, UNIX_EPOCH};
 
 use crate::common::{Desk, Ending, FLAT};
 use crate::program::small_study;
@@ -45,12 +46,19 @@ fn a_new_job_removes_the_rasters_and_tables_of_the_last_but_not_a_users_files() 
 fn the_input_of_a_job_stays_and_a_folder_without_a_list_is_tidied_too() {
     let desk = desk();
     desk.sandflux(POUR, 0);
+    // The release kept no list, and wrote its files in this order. The user changed one later.
     std::fs::remove_file(desk.path("o/.sandflux-files")).unwrap();
+    let order =
+        "steps.csv summary.json thickness.asc surface.asc surface.prj report.html thickness.prj";
+    for (second, name) in (1..).zip(order.split(' ')) {
+        let file = std::fs::File::options().write(true).open(desk.path(&format!("o/{name}")));
+        file.unwrap().set_modified(UNIX_EPOCH + Duration::from_secs(second)).unwrap();
+    }
     let case = r#"(domain: Terrain("o/surface.asc"), sources: [Point(at: (4, 4), rate: 1)], repose: Slope(1), t_end: 1)"#;
     desk.write("s.ron", &format!("(case: {case}, sweeps: [()])"));
     desk.sandflux("study s.ron --out o", 0);
     let all = "thickness.asc thickness.prj surface.asc surface.prj steps.csv summary.json";
-    assert_eq!(present(&desk, all), "surface.asc surface.prj");
+    assert_eq!(present(&desk, all), "thickness.prj surface.asc surface.prj");
 }
 
 #[test]

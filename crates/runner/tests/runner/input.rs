@@ -5,7 +5,7 @@ mod fuzz;
 
 use std::path::Path;
 
-use sandflux_runner::study::Study;
+use sandflux_runner::study::{Snapshot, Study};
 use sandflux_runner::{Case, Error, Limits};
 
 use crate::heap::{rain, run, runner, study, sweeps};
@@ -173,4 +173,20 @@ fn damaged_cases_and_studies_never_panic() {
         accepted[1] += usize::from(read.is_ok_and(|study| study.plan(&runner).is_ok()));
     }
     assert!(accepted.iter().all(|&count| count > 10), "too few got past the parser: {accepted:?}");
+}
+
+#[test]
+fn damaged_snapshots_never_panic() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, text) =
+        (folder.path().join("s.snap"), include_bytes!("../../../../tests/snapshots/h.snap"));
+    let read = |bytes: &[u8]| {
+        std::fs::write(&path, bytes).unwrap();
+        Snapshot::read(&path, &Limits::default())
+    };
+    let (sound, mut mutator) = (read(text).unwrap(), fuzz::Mutator::new(3));
+    let damaged = fuzz::rounds(300).filter_map(|_| read(&mutator.mutate(text)).ok());
+    assert!(damaged.filter(|damaged| !sound.differences(damaged).is_empty()).count() > 10);
+    let newer = String::from_utf8_lossy(text).replace("format 1", "format 2");
+    assert_blames(read(newer.as_bytes()), "2", "reads format 1");
 }

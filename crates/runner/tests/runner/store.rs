@@ -97,6 +97,22 @@ fn a_run_resumes_from_a_sound_checkpoint_and_restarts_from_a_damaged_one() {
     }
 }
 
+#[test]
+fn a_process_that_has_finished_does_not_remove_the_store_under_another() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::new(folder.path()).with_interval(Duration::ZERO);
+    let (runner, case) = (runner(), case(&rain("tau: 0.125")).unwrap());
+    let first = runner.run(&case).unwrap();
+    let second = runner.resume(&case, &store, &|_, _| store.forget(&first)).unwrap();
+    assert_eq!(second.frames, first.frames);
+
+    // Each of these removes the lock file and the folder while the others wait for the lock.
+    let work =
+        || (0..20).for_each(|_| store.forget(&runner.resume(&case, &store, &|_, _| ()).unwrap()));
+    std::thread::scope(|scope| (0..3).for_each(|_| drop(scope.spawn(work))));
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn a_full_disk_is_a_clear_error() {
