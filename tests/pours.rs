@@ -1,16 +1,21 @@
-//! Seeded random pours on rough ground all converge, balance, and leave the ground alone.
+//! Seeded random pours of points, lines and polygons on hostile ground all finish, balance, and
+//! leave no sand under the ground or too steep.
 //!
-//! `cargo xtask pours FILE…` makes the same check on any terrain.
+//! `cargo xtask pours [FILE…]` makes a thousand, on this ground and on any terrain files.
 
 use std::f64::consts::PI;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use sandflux_runner::{Case, Limits, Summary};
+use sandflux_runner::{Case, Limits, Run};
+use sandflux_scheme::Point;
 
 use crate::common::{Desk, runner};
 use crate::terrain::ascii_grid;
 
-const POURS: usize = 20;
+/// The slope of the faces of `repose.asc`. Pours on it have the same.
+const FACE: f64 = 0.625;
+/// How much steeper than its repose sand may be, along any edge of the mesh.
+const STEEPEST: f64 = 1.1;
 
 /// SplitMix64, as numbers in [0, 1).
 fn random(mut state: u64) -> impl FnMut() -> f64 {
@@ -22,93 +27,167 @@ fn random(mut state: u64) -> impl FnMut() -> f64 {
     }
 }
 
-/// Pours at 12° to 45° anywhere on valid cells, as much as makes a cone of radius 2 to `radius`
-/// cells on level ground. Returns the command and the fault of each pour that fails.
-fn failures(file: &Path, radius: f64) -> Vec<String> {
-    let case = |keys: &str| {
-        let text = format!("(domain: Terrain({file:?}), {keys})");
-        Case::parse("pour", &text, Path::new("."), &Limits::default()).unwrap()
+/// Writes the generated sites, 60 by 50, and gives their paths.
+fn generated(desk: &Desk) -> Vec<PathBuf> {
+    type Ground = fn(f64, f64, f64) -> f64;
+    let grounds: [(&str, Ground); 7] = [
+        ("spikes", |x, _, luck| 0.1 * x + if luck < 0.03 { 3000.0 * luck } else { 0.0 }),
+        ("pits", |_, y, luck| 0.3 * y - if luck < 0.03 { 1000.0 * luck } else { 0.0 }),
+        ("noise", |x, y, luck| 0.5 * (x - 0.3 * y - 20.0).max(0.0) + 2.0 * luck),
+        ("stairs", |x, y, _| 3.0 * ((0.94 * x + 0.34 * y) / 4.0).floor()),
+        ("gully", |x, y, _| {
+            0.9 * (x - 15.0).max(0.0) + 1.5 * (y - 25.0 - 8.0 * (x / 7.0).sin()).abs().min(9.0)
+        }),
+        ("repose", |x, y, _| FACE * (x - 20.0).max(0.6 * x + 0.8 * y - 45.0).max(0.0)),
+        // Rolling, with a cliff, terraces, a ragged outline and scattered holes.
+        ("ragged", |x, y, luck| {
+            let rolling = 0.25 * x + 3.5 * (x / 6.5).sin() * (y / 4.5).cos() + 0.4 * luck;
+            let height = rolling + if y > 35.0 - 0.2 * x { 4.5 } else { 0.0 };
+            match (x - 30.0).hypot(y - 24.0) > 29.0 + 3.0 * luck || luck < 0.01 {
+                true => f64::NAN,
+                false if x < 20.0 => height.round(),
+                false => height,
+            }
+        }),
+    ];
+    let write = |(name, ground): (&str, Ground)| {
+        let (name, mut random) = (format!("{name}.asc"), random(7));
+        desk.write(&name, &ascii_grid([60, 50], 1.0, |x, y| 800.0 + ground(x, y, random())));
+        desk.path(&name)
     };
-    let terrain = case("repose: Slope(1), t_end: 1").terrain(&Limits::default()).unwrap().unwrap();
-    let grid = terrain.raster().grid();
-    let width = grid.cell[0].max(grid.cell[1]);
-    let mut random = random(1);
-    let mut faults = Vec::new();
-    for _ in 0..POURS {
-        let mut places =
-            std::iter::repeat_with(|| grid.point(grid.size.map(|count| count as f64 * random())));
-        let [x, y] = places.find(|&place| terrain.height(place).is_some()).unwrap();
-        let angle = (120.0 + 330.0 * random()).round() / 10.0;
-        let base = width * 2.0 * (radius / 2.0).powf(random());
-        let volume = PI / 3.0 * angle.to_radians().tan() * base.powi(3);
-        let command = format!(
-            "sandflux pour {} --at {x},{y} --volume {volume} --angle {angle}",
-            file.display()
-        );
-        let keys = format!(
-            "sources: [Point(at: ({x}, {y}), rate: 1)], repose: Degrees({angle}), t_end: {volume}"
-        );
-        let run = runner().run(&case(&keys)).map_err(|error| error.to_string());
-        match run.and_then(|run| judge(&run.summary, volume, width)) {
-            Ok(figures) => println!("{figures}"),
-            Err(fault) => {
-                println!("FAILED: {command}");
-                faults.push(format!("{command}\n  {fault}"));
+    grounds.map(write).into()
+}
+
+/// The worst of some pours.
+#[derive(Default)]
+struct Tally {
+    count: usize,
+    faults: Vec<String>,
+    imbalance: f64,
+    /// The steepest slope on sand over the repose, and the pour that left it.
+    steepest: (f64, String),
+    slowest: (f64, String),
+}
+
+impl Tally {
+    /// Pours at 12° to 45° anywhere on valid cells, as much as makes a cone of radius 2 to 20 cells
+    /// on level ground. Points, lines and triangles take turns, and every fifth site is walled in.
+    fn pour_on(&mut self, file: &Path, count: usize, scheme: &str) {
+        let case = |keys: &str| {
+            let text = format!("(domain: Terrain({file:?}), scheme: {scheme:?}, {keys})");
+            Case::parse("pour", &text, Path::new("."), &Limits::default()).unwrap()
+        };
+        let terrain = case("repose: Slope(1), t_end: 1").terrain(&Limits::default());
+        let terrain = terrain.unwrap().unwrap();
+        let grid = terrain.raster().grid();
+        let width = grid.cell[0].max(grid.cell[1]);
+        let mut random = random(self.count as u64);
+        for turn in self.count..self.count + count {
+            let mut anywhere = || grid.point(grid.size.map(|count| count as f64 * random()));
+            let mut places = std::iter::repeat_with(&mut anywhere);
+            let [x, y] = places.find(|&place| terrain.height(place).is_some()).unwrap();
+            let mut nearby = || [x, y].map(|k| k + 24.0 * width * (random() - 0.5));
+            let points: Vec<Point> = [[x, y], nearby(), nearby()][..1 + turn % 3].into();
+            let list: Vec<String> = points.iter().map(|[x, y]| format!("({x}, {y})")).collect();
+            let source = ["Point(at: #", "Line(points: [#]", "Polygon(points: [#]"][turn % 3]
+                .replace('#', &list.join(", "));
+            let slope = (12.0 + 33.0 * random()).to_radians().tan();
+            let slope = if file.ends_with("repose.asc") { FACE } else { slope };
+            let volume = PI / 3.0 * slope * (2.0 * width * 10f64.powf(random())).powi(3);
+            let boundary = if turn % 5 == 0 { "Wall" } else { "Outflow" };
+            let keys = format!(
+                "sources: [{source}, rate: 1)], repose: Slope({slope}), t_end: {volume}, \
+                 boundary: {boundary}"
+            );
+            let name = format!("{}: {keys}", file.file_name().unwrap().display());
+            match runner().run(&case(&keys)) {
+                Ok(run) => self.judge(&run, slope, width, name),
+                Err(error) => self.faults.push(format!("{name}\n  {error}")),
+            }
+        }
+        self.count += count;
+    }
+
+    fn judge(&mut self, run: &Run, slope: f64, width: f64, name: String) {
+        let (summary, volume) = (&run.summary, run.summary.volume);
+        let imbalance = (volume.kept + volume.spilled - volume.poured).abs() / volume.poured;
+        let (steepest, may_dig) = match summary.scheme == "march" {
+            true => (steepest(run) / slope, 0.0),
+            false => (0.0, 0.005 * summary.thickness.max.max(width)),
+        };
+        let dug = -summary.thickness.min;
+        if imbalance > 1e-8 || volume.entered != 0.0 || dug > may_dig || steepest > STEEPEST {
+            self.faults
+                .push(format!("{name}\n  imbalance {imbalance}, dug {dug}, slope {steepest}"));
+        }
+        self.imbalance = self.imbalance.max(imbalance);
+        for (worst, value) in
+            [(&mut self.steepest, steepest), (&mut self.slowest, summary.solve_seconds)]
+        {
+            if value > worst.0 {
+                *worst = (value, name.clone());
             }
         }
     }
-    faults
-}
 
-fn judge(summary: &Summary, poured: f64, width: f64) -> Result<String, String> {
-    let Summary { volume, thickness, iterations, retries, solve_seconds, .. } = summary;
-    let imbalance = (volume.kept + volume.spilled - poured).abs() / poured;
-    let dug = (-thickness.min).max(0.0) / thickness.max.max(width);
-    let figures = format!(
-        "imbalance {imbalance:.0e}, entered {:.0e}, dug {:.4}%, spilled {:3.0}%; \
-         {iterations} iterations, {retries} retries, {solve_seconds:.2} s",
-        volume.entered / poured,
-        100.0 * dug,
-        100.0 * volume.spilled / poured
-    );
-    if imbalance <= 1e-8 && volume.entered == 0.0 && dug <= 0.005 {
-        Ok(figures)
-    } else {
-        Err(figures)
+    fn report(&self) {
+        let Self { count, faults, imbalance, steepest, slowest } = self;
+        println!(
+            "{} of {count} pours passed; the worst imbalance is {imbalance:.0e}",
+            count - faults.len()
+        );
+        println!("steepest, {:.4} of the repose: {}", steepest.0, steepest.1);
+        println!("slowest, {:.2} s: {}", slowest.0, slowest.1);
+        assert!(faults.is_empty(), "{}", faults.join("\n"));
     }
 }
 
-/// A tilted, rolling site with noise, a cliff, terraces, a ragged outline and scattered holes.
-#[test]
-fn on_generated_ground() {
-    let mut random = random(7);
-    let grid = ascii_grid([40, 32], 3.0, |x, y| {
-        let rolling = 0.25 * x + 7.0 * (x / 13.0).sin() * (y / 9.0).cos() + 0.8 * random();
-        let height = 800.0 + rolling + if y > 70.0 - 0.2 * x { 9.0 } else { 0.0 };
-        let outside = (x - 60.0).hypot(y - 48.0) > 58.0 + 6.0 * random() || random() < 0.01;
-        if outside {
-            f64::NAN
-        } else if x < 40.0 {
-            height.round()
-        } else {
-            height
-        }
-    });
-    let desk = Desk::with("rough.asc", &grid);
-    let faults = failures(&desk.path("rough.asc"), 9.0);
-    assert!(faults.is_empty(), "{}", faults.join("\n"));
+/// The steepest fall along any edge from a vertex with sand.
+fn steepest(run: &Run) -> f64 {
+    let (mesh, solution) = (&run.mesh, &run.last().solution);
+    let surface = solution.surface();
+    let fall = |facet: usize| {
+        let [a, b] = [0, 1].map(|end| mesh.facet(facet)[end] as usize);
+        let (high, low) = if surface[a] > surface[b] { (a, b) } else { (b, a) };
+        let slope = (surface[high] - surface[low]) / mesh.facet_measure(facet);
+        if solution.thickness[high] > 0.0 && !is_turned(run, facet) { slope } else { 0.0 }
+    };
+    (0..mesh.facet_count()).map(fall).fold(0.0, f64::max)
+}
+
+/// Whether an edge passes between two higher cells that touch at a corner, and so is no way for sand.
+fn is_turned(run: &Run, facet: usize) -> bool {
+    let (mesh, ground) = (&run.mesh, &run.last().solution.support);
+    let (ends, (first, second)) = (mesh.facet(facet), mesh.facet_cells(facet));
+    let top = ends.iter().map(|&end| ground[end as usize]).fold(f64::MIN, f64::max);
+    let is_higher = |cell| mesh.cell(cell).iter().any(|&vertex| ground[vertex as usize] > top);
+    let [a, b] = [0, 1].map(|end| mesh.points()[ends[end] as usize]);
+    a[0] != b[0] && a[1] != b[1] && is_higher(first) && second.is_some_and(is_higher)
 }
 
 #[test]
-#[ignore = "needs terrain files; run by `cargo xtask pours`"]
-fn on_given_files() {
-    let files = std::env::var_os("SANDFLUX_TERRAINS").expect("SANDFLUX_TERRAINS lists the files");
-    let mut faults = Vec::new();
-    for file in std::env::split_paths(&files) {
-        println!("\n{}", file.display());
-        let failed = failures(&file, 16.0);
-        println!("{} of {POURS} pours passed", POURS - failed.len());
-        faults.extend(failed);
+fn on_generated_ground() {
+    let (desk, mut tally) = (Desk::with("empty", ""), Tally::default());
+    generated(&desk).iter().for_each(|file| tally.pour_on(file, 6, "march"));
+    tally.report();
+}
+
+#[test]
+fn the_upwind_scheme_still_finishes() {
+    let (desk, mut tally) = (Desk::with("empty", ""), Tally::default());
+    tally.pour_on(&generated(&desk)[6], 4, "rt0-upwind");
+    tally.report();
+}
+
+#[test]
+#[ignore = "takes a minute; run by `cargo xtask pours`"]
+fn a_thousand() {
+    let (desk, mut tally) = (Desk::with("empty", ""), Tally::default());
+    let given = std::env::var_os("SANDFLUX_TERRAINS").filter(|list| !list.is_empty());
+    let mut files = generated(&desk);
+    files.extend(given.iter().flat_map(std::env::split_paths));
+    for (index, file) in files.iter().enumerate() {
+        tally.pour_on(file, 1000 * (index + 1) / files.len() - tally.count, "march");
     }
-    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    tally.report();
 }

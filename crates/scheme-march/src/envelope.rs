@@ -9,8 +9,8 @@ use std::collections::BinaryHeap;
 use crate::pile::Pile;
 use crate::plane::{cross, distance, dot, minus, ordinal};
 
-/// Lays down what can stay of a volume at each vertex, and leaves the excess in `volumes`.
-pub fn settle(pile: &mut Pile, volumes: &mut [f64]) {
+/// Lays down what can stay of a volume at each vertex, and gives the share that cannot.
+pub fn settle(pile: &mut Pile, volumes: &[f64]) -> Vec<f64> {
     let falls_on = |vertex: &u32| volumes[*vertex as usize] > 0.0;
     let inner = |vertex: &u32| !pile.stars.outlets[*vertex as usize];
     let vertices: Vec<u32> = (0..volumes.len() as u32).filter(falls_on).filter(inner).collect();
@@ -42,12 +42,12 @@ pub fn settle(pile: &mut Pile, volumes: &mut [f64]) {
         }
     }
 
+    let mut shares = vec![1.0; volumes.len()];
     for vertex in vertices.into_iter().map(|vertex| vertex as usize) {
-        let (area, depth) = (pile.stars.areas[vertex], layer[vertex]);
-        pile.thickness[vertex] += depth;
-        volumes[vertex] =
-            if depth == volumes[vertex] / area { 0.0 } else { volumes[vertex] - depth * area };
+        pile.thickness[vertex] += layer[vertex];
+        shares[vertex] = 1.0 - layer[vertex] / (volumes[vertex] / pile.stars.areas[vertex]);
     }
+    shares
 }
 
 /// The greatest height at a vertex from which no point of the edges round it is more than k0 down.

@@ -61,10 +61,10 @@ pub struct Entry {
     pub arrival: Arrival,
     /// w + k0·d: the level at which the cone meets the surface here.
     pub touch: f64,
-    /// The greatest `touch` on the way here.
-    pub sill: f64,
-    /// The level from which sand lies here: `sill` in a hollow, and otherwise `touch`.
+    /// The level from which sand lies here: the greatest `touch` on the way.
     pub access: f64,
+    /// The level that sand must reach to go on from here, if it can go on into a hollow.
+    pub sill: f64,
 }
 
 impl Entry {
@@ -227,11 +227,28 @@ impl Front<'_> {
         (!shadowed && clear <= self.level).then_some((arrival, source))
     }
 
-    /// The entry for a vertex, with the lowest sill that its covered neighbours offer.
+    /// Brings a distance within an edge's length of each covered neighbour's, so that no slope
+    /// exceeds k0. Only a vertex that joins out of turn needs this. If the distance changes, the
+    /// vertex is its own source.
+    pub fn reconcile(&self, vertex: u32, arrival: Arrival) -> Arrival {
+        let (stars, mut range) = (&self.pile.stars, [0.0, f64::INFINITY]);
+        for entry in stars.neighbours(vertex).filter_map(|other| self.entry(other)) {
+            let length = distance(stars.point(vertex), stars.point(entry.vertex)) * (1.0 + 1e-9);
+            let theirs = entry.arrival.distance;
+            range = [(theirs - length).max(range[0]), (theirs + length).min(range[1])];
+        }
+        match arrival.distance.max(range[0]).min(range[1]) {
+            same if same == arrival.distance => arrival,
+            distance => Arrival { distance, source: NONE, ..arrival },
+        }
+    }
+
+    /// The entry for a vertex, with the lowest access that its covered neighbours offer.
+    ///
+    /// A hollow begins only on bare ground. Sand is nowhere steeper than k0, so on it `touch` never
+    /// falls along a ray, and any dip among the vertices is the mesh's own.
     #[inline]
     pub fn entry_for(&self, vertex: u32, mut arrival: Arrival, seed: bool) -> Entry {
-        /// A hollow shallower than this, in units of k0·h, is the mesh's own roughness.
-        const SHALLOW: f64 = 0.02;
         let touch = self.pile.surface(vertex) + self.pile.repose * arrival.distance;
         let (mut sill, mut before) = (if seed { touch } else { f64::INFINITY }, NONE);
         for other in self.pile.stars.neighbours(vertex) {
@@ -239,9 +256,9 @@ impl Front<'_> {
                 (sill, before) = (entry.sill, self.covered[other as usize]);
             }
         }
-        let (sill, fall) = (sill.max(touch), self.pile.fall(vertex));
-        arrival.clear = arrival.clear.max(touch - CLEARANCE * fall);
-        let access = if sill - touch > SHALLOW * fall { sill } else { touch };
-        Entry { vertex, before, arrival, touch, sill, access }
+        arrival.clear = arrival.clear.max(touch - CLEARANCE * self.pile.fall(vertex));
+        let access = sill.max(touch);
+        let sill = if access == touch && !self.pile.is_bare(vertex) { f64::MIN } else { access };
+        Entry { vertex, before, arrival, touch, access, sill }
     }
 }

@@ -80,9 +80,15 @@ pub struct Marcher {
     queue: BinaryHeap<Reverse<u64>>,
     /// The covered entries, by their access.
     shore: BinaryHeap<(u64, u32)>,
-    /// Vertices that left although they are under the cone. They may have another way in.
+    /// The last entry of each vertex that has one, covered or not.
+    known: Vec<u32>,
+    /// Vertices that have just left although they are under the cone.
     cut_off: Vec<u32>,
+    /// Those of them that have another way in, by its level.
+    returning: BinaryHeap<Reverse<(u64, u32)>>,
     level: f64,
+    /// The greatest distance so far.
+    reached: f64,
     /// The least access that was given up, and its entry.
     cap: (f64, u32),
     /// Σ a_v and Σ a_v·(touch_v − datum) over the covered vertices.
@@ -100,8 +106,11 @@ impl Marcher {
             offers: vec![NO_OFFER; vertices],
             queue: BinaryHeap::new(),
             shore: BinaryHeap::new(),
+            known: vec![NONE; vertices],
             cut_off: Vec::new(),
+            returning: BinaryHeap::new(),
             level: 0.0,
+            reached: 0.0,
             cap: (0.0, NONE),
             sums: [0.0; 2],
             datum: 0.0,
@@ -110,22 +119,11 @@ impl Marcher {
 
     pub fn march(&mut self, pile: &Pile, task: &Task<'_>) -> Cone {
         self.start(pile, task);
-        loop {
-            while let Some(Reverse(item)) = self.queue.pop() {
-                let (distance, vertex) = (f32::from_bits((item >> 32) as u32), item as u32);
-                if self.offers[vertex as usize].distance == distance {
-                    self.visit(pile, task, vertex);
-                }
-            }
-            if self.cut_off.is_empty() {
-                break;
-            }
-            while let Some(vertex) = self.cut_off.pop() {
-                if self.covered[vertex as usize] == NONE
-                    && let Some((arrival, _)) = self.front(pile, task).earliest(vertex)
-                {
-                    self.offer(vertex, arrival.distance, NONE);
-                }
+        while let Some(Reverse(item)) = self.queue.pop() {
+            let (distance, vertex) = (f32::from_bits((item >> 32) as u32), item as u32);
+            if self.offers[vertex as usize].distance == distance {
+                self.visit(pile, task, vertex);
+                self.readmit(pile, task);
             }
         }
         task.seeds.iter().for_each(|seed| self.offers[seed.vertex as usize] = NO_OFFER);
@@ -134,8 +132,11 @@ impl Marcher {
 
     fn start(&mut self, pile: &Pile, task: &Task<'_>) {
         self.passes += 1;
-        self.entries.drain(..).for_each(|entry| self.covered[entry.vertex as usize] = NONE);
+        for vertex in self.entries.drain(..).map(|entry| entry.vertex as usize) {
+            (self.covered[vertex], self.known[vertex]) = (NONE, NONE);
+        }
         self.shore.clear();
+        self.reached = 0.0;
         self.sources.clear();
         let at = if let Origin::Apex(apex) = task.origin { apex } else { [0.0; 2] };
         self.sources.push(Source { at, offset: 0.0 });
@@ -184,8 +185,8 @@ impl Marcher {
         self.offers[vertex as usize] = Offer { seed: offer.seed, ..NO_OFFER };
         let (front, seed) = (self.front(pile, task), task.seeds.get(offer.seed as usize));
         let straight = (offer.source != NONE).then(|| front.straight(vertex, offer.source));
-        let entry = match straight.flatten() {
-            Some(arrival) => front.entry_for(vertex, arrival, seed.is_some()),
+        let (mut arrival, mut source) = match straight.flatten() {
+            Some(arrival) => (arrival, None),
             None => {
                 let (found, sown) =
                     (front.earliest(vertex), seed.map(|s| self.sown(pile, task, s)));
@@ -196,23 +197,54 @@ impl Marcher {
                 if arrival.distance as f32 > offer.distance * (1.0 + 1e-6) {
                     return self.offer(vertex, arrival.distance, NONE);
                 }
-                let mut entry = front.entry_for(vertex, arrival, seed.is_some());
-                if arrival.source == NONE {
-                    entry.arrival.source = self.sources.len() as u32;
-                    self.sources.push(source);
-                }
-                entry
+                (arrival, Some(source))
             }
         };
+        if arrival.distance < self.reached - 0.1 * pile.stars.spacing(vertex) {
+            let reconciled = front.reconcile(vertex, arrival);
+            source = source.filter(|_| reconciled.distance == arrival.distance);
+            arrival = reconciled;
+        }
+        let entry = front.entry_for(vertex, arrival, seed.is_some());
         if entry.access < self.level {
-            self.admit(pile, task, entry);
+            self.reached = self.reached.max(arrival.distance);
+            self.admit(pile, task, entry, source);
         }
     }
 
+    /// Lets vertices that were cut off return, lowest way first. They keep their distances.
     #[inline]
-    fn admit(&mut self, pile: &Pile, task: &Task<'_>, entry: Entry) {
+    fn readmit(&mut self, pile: &Pile, task: &Task<'_>) {
+        let again = |marcher: &Self, vertex: u32| {
+            let arrival = marcher.entries[marcher.known[vertex as usize] as usize].arrival;
+            let front = marcher.front(pile, task);
+            let entry = front.entry_for(vertex, front.reconcile(vertex, arrival), false);
+            (marcher.covered[vertex as usize] == NONE && entry.access < marcher.level)
+                .then_some(entry)
+        };
+        loop {
+            while let Some(vertex) = self.cut_off.pop() {
+                let entry = again(self, vertex);
+                self.returning.extend(entry.map(|entry| Reverse((ordinal(entry.access), vertex))));
+            }
+            let Some(Reverse((_, vertex))) = self.returning.pop() else { return };
+            if let Some(entry) = again(self, vertex) {
+                self.admit(pile, task, entry, None);
+            }
+        }
+    }
+
+    /// Covers a vertex. If its arrival names no source, that is the `new` one or else the vertex.
+    #[inline]
+    fn admit(&mut self, pile: &Pile, task: &Task<'_>, mut entry: Entry, new: Option<Source>) {
+        if entry.arrival.source == NONE {
+            let own = Source { at: pile.stars.point(entry.vertex), offset: entry.arrival.distance };
+            entry.arrival.source = self.sources.len() as u32;
+            self.sources.push(new.unwrap_or(own));
+        }
         let (index, vertex) = (self.entries.len() as u32, entry.vertex as usize);
         self.entries.push(entry);
+        self.known[vertex] = index;
         if task.spills && pile.stars.outlets[vertex] {
             self.cap = (entry.access, index);
         } else {
@@ -226,8 +258,11 @@ impl Marcher {
         }
         let source = entry.arrival.source;
         for other in pile.stars.neighbours(entry.vertex) {
-            if self.covered[other as usize] == NONE && self.offers[other as usize].source != source
-            {
+            if self.covered[other as usize] != NONE {
+                continue;
+            } else if self.known[other as usize] != NONE {
+                self.cut_off.push(other);
+            } else if self.offers[other as usize].source != source {
                 let point = pile.stars.point(other);
                 let distance = self.front(pile, task).source(source, point).reach(point);
                 if pile.surface(other) + pile.repose * distance < self.level {

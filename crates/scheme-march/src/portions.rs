@@ -20,35 +20,51 @@ const GOLDEN: f64 = 0.618_033_988_749_894_9;
 /// A point, and the volume that falls there.
 pub type Spout = (Station, f64);
 
-/// The spouts of a step, from its moments ∫ f·λᵢ. What can lie where it falls is laid down.
+/// The spouts of a step, from its moments ∫ f·λᵢ: one in each cell, at the centroid of its sand.
+/// What can lie where it falls is laid down first.
 pub fn spouts(pile: &mut Pile, mesh: &Mesh, moments: &[f64], tau: f64) -> Vec<Spout> {
     let cells = moments.chunks_exact(mesh.corners()).zip(mesh.cells().chunks_exact(mesh.corners()));
-    let mut cells = cells.filter(|(moments, _)| moments.iter().any(|&moment| moment > 0.0));
+    let cells: Vec<_> = cells.filter(|(moments, _)| moments.iter().any(|&m| m > 0.0)).collect();
+    let centroid = |moments: &[f64], corners: &[u32]| {
+        Station::mean(corners.iter().copied().zip(moments.iter().copied()))
+    };
+    if cells.len() <= FEW_CELLS {
+        let all =
+            cells.iter().map(|(m, corners)| (centroid(m, corners), tau * m.iter().sum::<f64>()));
+        return merged(pile, all);
+    }
+    let mut volumes = vec![0.0; mesh.vertex_count()];
+    for (moments, corners) in &cells {
+        corners.iter().zip(*moments).for_each(|(&v, moment)| volumes[v as usize] += tau * moment);
+    }
+    let shares = envelope::settle(pile, &volumes);
+    let spout = |&(moments, corners): &(&[f64], &[u32])| {
+        let excess: f64 = corners.iter().zip(moments).map(|(&v, m)| shares[v as usize] * m).sum();
+        (excess > 0.0).then(|| (centroid(moments, corners), tau * excess))
+    };
+    cells.iter().filter_map(spout).collect()
+}
+
+/// Joins the spouts at one point: the cells round a vertex or an edge share a source on it.
+fn merged(pile: &Pile, all: impl Iterator<Item = Spout>) -> Vec<Spout> {
     let mut spouts: Vec<Spout> = Vec::new();
-    for (moments, corners) in cells.by_ref().take(FEW_CELLS) {
-        let station = Station::mean(corners.iter().copied().zip(moments.iter().copied()));
-        let (point, volume) = (station.point(&pile.stars), tau * moments.iter().sum::<f64>());
-        // The cells round a vertex or an edge share a point source on it.
-        let near = 1e-6 * pile.stars.spacing(corners[0]);
+    for (station, volume) in all {
+        let (point, near) =
+            (station.point(&pile.stars), 1e-6 * pile.stars.spacing(station.corners()[0].0));
         match spouts.iter_mut().find(|(at, _)| distance(at.point(&pile.stars), point) < near) {
             Some((_, sum)) => *sum += volume,
             None => spouts.push((station, volume)),
         }
     }
-    if cells.next().is_none() {
-        return spouts;
-    }
-    let mut volumes = vec![0.0; mesh.vertex_count()];
-    for (&vertex, moment) in mesh.cells().iter().zip(moments) {
-        volumes[vertex as usize] += tau * moment;
-    }
-    excess(pile, volumes)
+    spouts
 }
 
-/// Lays down what can stay of a volume at each vertex, and gives spouts for the rest.
-pub fn excess(pile: &mut Pile, mut volumes: Vec<f64>) -> Vec<Spout> {
-    envelope::settle(pile, &mut volumes);
-    let left = (0..).zip(volumes).filter(|&(_, volume)| volume > 0.0);
+/// Lays an initial pile down again as a layer, and gives spouts for what is too steep.
+pub fn collapse(pile: &mut Pile) -> Vec<Spout> {
+    let depths = pile.thickness.iter_mut().zip(&pile.stars.areas);
+    let volumes: Vec<f64> = depths.map(|(depth, area)| std::mem::take(depth) * area).collect();
+    let excess = envelope::settle(pile, &volumes).into_iter().zip(volumes).map(|(s, v)| s * v);
+    let left = (0..).zip(excess).filter(|&(_, volume)| volume > 0.0);
     left.map(|(vertex, volume)| (Station::vertex(vertex), volume)).collect()
 }
 
@@ -93,7 +109,7 @@ impl Sampler {
         let (mut left, mut spilled) = (total, 0.0);
         while left > 0.0 {
             let mean = (LOCAL * pile.cone(self.thickness.max(floor))).clamp(least, most);
-            let portion = 2.0 * mean * (left / total).sqrt();
+            let portion = 3.0 * mean * (left / total).powf(0.75).max(0.003);
             self.phase = (self.phase + GOLDEN).fract();
             let mut pour = |station: Station, volume: f64| {
                 let poured = pourer.pour(pile, station, volume)?;

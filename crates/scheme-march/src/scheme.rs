@@ -19,7 +19,7 @@ struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { portions: 1000 }
+        Self { portions: 2000 }
     }
 }
 
@@ -44,7 +44,7 @@ impl Scheme for March {
             .with_sampled_sources()
             .with_option(
                 "portions",
-                "1000",
+                "2000",
                 "a spread source is poured from points, in portions of 1/this of the pile",
             )
     }
@@ -114,10 +114,7 @@ impl March {
         pile.transport.fill([0.0; 2]);
         let mut spilled = 0.0;
         if self.tau == 0.0 && pile.thickness.iter().any(|&depth| depth > 0.0) {
-            // The initial pile falls on the bare ground as a layer, and what is too steep moves.
-            let depths = pile.thickness.iter_mut().zip(&pile.stars.areas);
-            let volumes = depths.map(|(depth, area)| std::mem::take(depth) * area).collect();
-            let spouts = portions::excess(pile, volumes);
+            let spouts = portions::collapse(pile);
             spilled += sampler.pour(pile, pourer, &spouts, *portions)?;
         }
         let spouts = portions::spouts(pile, &self.mesh, step.source, step.tau);

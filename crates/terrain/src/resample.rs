@@ -1,58 +1,13 @@
 //! Takes a field from a mesh to the terrain's grid, keeping its integral.
 
+mod centres;
+
 use sandflux_mesh::{Mesh, Point};
 
 use crate::Terrain;
 use crate::blocks::block;
 
-/// How far the sum of a field's samples may be from its integral, as a share of it.
-const MISMATCH: f64 = 0.25;
-
 impl Terrain {
-    /// The thickness at the centre of each cell of the grid, from the `thickness` and the `support`
-    /// at the vertices of a mesh; `None` if the centres are too far apart to show the pile.
-    ///
-    /// Where the mesh misses bumps of the terrain, the sand makes up for them as far as it is thick
-    /// enough, so the surface is the mesh's. All values are then scaled by one factor, near 1, so
-    /// that their sum times a cell's area is `volume`.
-    pub fn thickness_at_centres(
-        &self,
-        mesh: &Mesh,
-        thickness: &[f64],
-        support: &[f64],
-        volume: f64,
-    ) -> Option<Vec<f64>> {
-        let (grid, ground) = (self.raster().grid(), self.raster().values());
-        let mut samples = self.zeros();
-        for triangle in 0..mesh.cell_count() {
-            let corners = [0, 1, 2].map(|corner| mesh.cell(triangle)[corner] as usize);
-            if corners.iter().all(|&vertex| thickness[vertex] == 0.0) {
-                continue;
-            }
-            let steps = corners.map(|vertex| grid.steps(mesh.points()[vertex]));
-            let [low, high] = bounds(steps).map(|corner| corner.map(|step| step - 0.5));
-            let low = low.map(|step| (step - 1e-6).ceil() as i64);
-            for cell in block(low, high.map(|step| (step + 1e-6).floor() as i64)) {
-                let at = mesh.barycentric(triangle, grid.point(cell.map(|k| k as f64 + 0.5)));
-                let within = at.iter().all(|&weight| weight > -1e-6);
-                let Some(index) = self.index(cell).filter(|&i| within && !ground[i].is_nan())
-                else {
-                    continue;
-                };
-                // A centre on an edge or a vertex takes nothing from beyond it.
-                let terms = || (0..3).filter(|&k| at[k] > 1e-6).map(|k| (corners[k], at[k]));
-                let depth: f64 = terms().map(|(v, weight)| weight * thickness[v]).sum();
-                let bump: f64 =
-                    terms().map(|(v, weight)| weight * (ground[index] - support[v])).sum();
-                samples[index] = depth - bump.clamp(-depth.abs(), depth.abs());
-            }
-        }
-        let sum: f64 = samples.iter().filter(|value| !value.is_nan()).sum();
-        let factor = volume / (sum * grid.cell[0] * grid.cell[1]);
-        samples.iter_mut().for_each(|value| *value *= factor);
-        ((factor - 1.0).abs() <= MISMATCH).then_some(samples)
-    }
-
     /// Zero on each cell of the grid, and NaN where the terrain has no data.
     fn zeros(&self) -> Vec<f64> {
         self.raster().values().iter().map(|z| if z.is_nan() { *z } else { 0.0 }).collect()

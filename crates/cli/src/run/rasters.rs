@@ -29,19 +29,17 @@ pub fn check(out: &Path, terrain: &Terrain, input: &Path) -> Result<(), Error> {
 /// The thickness on each cell of the terrain. Its sum times a cell's area is the volume kept.
 ///
 /// It is sampled at the centres, which shows a cone as smooth. A surface that is constant on
-/// triangles no larger than the cells, or a pile that falls between the centres, is averaged.
+/// triangles no larger than the cells is averaged.
 fn thickness(terrain: &Terrain, run: &Run) -> Vec<f64> {
     let (mesh, solution) = (&*run.mesh, &run.last().solution);
     let (location, [width, height]) = (solution.location, terrain.raster().grid().cell);
     let coarse = mesh.total_measure() > 0.6 * width * height * mesh.cell_count() as f64;
-    let sample = || {
-        let [thickness, support] =
-            [&solution.thickness, &solution.support].map(|v| at_vertices(mesh, location, v));
-        terrain.thickness_at_centres(mesh, &thickness, &support, run.summary.volume.kept)
-    };
-    let sampled = (coarse || location != Location::Cell).then(sample).flatten();
-    sampled
-        .unwrap_or_else(|| terrain.resample(mesh, |c| location.mean(mesh, &solution.thickness, c)))
+    if location == Location::Cell && !coarse {
+        return terrain.resample(mesh, |cell| solution.thickness[cell]);
+    }
+    let [thickness, support] =
+        [&solution.thickness, &solution.support].map(|v| at_vertices(mesh, location, v));
+    terrain.thickness_at_centres(mesh, &thickness, &support)
 }
 
 /// The surface is the terrain plus the thickness.

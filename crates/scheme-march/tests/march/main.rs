@@ -1,0 +1,105 @@
+//! `march` on rasters, against exact piles and against an independent depression fill.
+
+mod hollows;
+mod slopes;
+mod spread;
+
+use std::sync::Arc;
+
+use sandflux_formats::Limits;
+use sandflux_formats::terrain::{Grid, Heights, Raster};
+use sandflux_model::{Source, SourceTerm};
+use sandflux_scheme::{Boundary, Factory, Point, Setup, Solution, Step};
+use sandflux_scheme_march::March;
+use sandflux_terrain::{Layout, Terrain};
+
+const CORNER: Point = [559_700.0, 4_380_200.0];
+
+fn repose() -> f64 {
+    34f64.to_radians().tan()
+}
+
+fn mapped([x, y]: Point) -> Point {
+    [CORNER[0] + x, CORNER[1] + y]
+}
+
+/// Coordinates along and across a direction, from a centre.
+fn turned([x, y]: Point, centre: Point, degrees: f64) -> Point {
+    let ((sin, cos), x, y) = (degrees.to_radians().sin_cos(), x - centre[0], y - centre[1]);
+    [cos * x + sin * y, cos * y - sin * x]
+}
+
+/// A number in [0, 1) that looks random.
+fn noise(x: f64, y: f64) -> f64 {
+    ((12.9898 * x + 78.233 * y).sin() * 43_758.545_3).rem_euclid(1.0)
+}
+
+/// A square site at map coordinates. Functions on it take distances from its corner.
+struct Site {
+    terrain: Terrain,
+    boundary: Boundary,
+    repose: f64,
+}
+
+struct Poured {
+    /// The thickness raster.
+    thickness: Vec<f64>,
+    spilled: f64,
+    setup: Setup,
+    solution: Solution,
+}
+
+impl Site {
+    fn new(side: f64, cell: f64, height: impl Fn(Point) -> f64) -> Self {
+        let grid =
+            Grid { size: [(side / cell).round() as usize; 2], origin: CORNER, cell: [cell; 2] };
+        let raster = Raster::from_fn(grid, |[x, y]| 300.0 + height([x - CORNER[0], y - CORNER[1]]));
+        let terrain = Terrain::new(Heights::Raster(raster), None, &Limits::default()).unwrap();
+        Self { terrain, boundary: Boundary::Outflow, repose: repose() }
+    }
+
+    fn raster(&self, value: impl Fn(Point) -> f64) -> Vec<f64> {
+        let at = |[x, y]: Point| value([x - CORNER[0], y - CORNER[1]]);
+        Raster::from_fn(*self.terrain.raster().grid(), at).values().into()
+    }
+
+    fn pour_at(&self, at: Point, volume: f64, steps: usize) -> Poured {
+        self.pour(Source::Point { at: mapped(at), rate: 1.0 }, volume, steps)
+    }
+
+    /// Pours at a unit rate in equal steps. The volume must balance, with no sand too steep.
+    fn pour(&self, source: Source, volume: f64, steps: usize) -> Poured {
+        let foci: Vec<Point> =
+            source.bounds().filter(|[a, b]| a == b).map(|b| b[0]).into_iter().collect();
+        let patch = self.terrain.mesh(&self.terrain.whole(), Layout::Nodal, &foci).unwrap();
+        let mesh = Arc::new(patch.mesh);
+        let mut setup = Setup::new(mesh.clone(), self.repose);
+        setup.support = patch.support;
+        setup.boundary.fill(self.boundary);
+        let mut scheme = Factory::of::<March>().create(&setup).unwrap();
+        let mut term = SourceTerm::new(&[source], mesh.clone(), volume).unwrap();
+        let (tau, mut spilled) = (volume / steps as f64, 0.0);
+        for time in (0..steps).map(|step| step as f64 * tau) {
+            let report =
+                scheme.step(&Step::new(time, tau, term.moments(time, tau).unwrap())).unwrap();
+            assert!(report.slope_excess < 0.01 * self.repose, "{report:?}");
+            spilled += report.spilled;
+        }
+        let solution = scheme.solution();
+        let kept = solution.volume(&mesh);
+        assert!((kept + spilled - volume).abs() < 1e-10 * volume);
+        let thickness =
+            self.terrain.thickness_at_centres(&mesh, &solution.thickness, &solution.support);
+        Poured { thickness, spilled, setup, solution }
+    }
+}
+
+/// The L¹ distance between two rasters, relative to the second.
+fn error(found: &[f64], exact: &[f64]) -> f64 {
+    found.iter().zip(exact).map(|(a, b)| (a - b).abs()).sum::<f64>() / exact.iter().sum::<f64>()
+}
+
+#[test]
+fn it_conforms() {
+    sandflux_conformance::assert_conforms(&Factory::of::<March>());
+}
