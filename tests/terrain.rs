@@ -30,24 +30,24 @@ pub fn ascii_grid(
 }
 
 /// A place as the command line and RON take it.
-fn at(x: f64, y: f64) -> String {
+pub fn at(x: f64, y: f64) -> String {
     format!("{},{}", CORNER[0] + x, CORNER[1] + y)
 }
 
-fn raster(desk: &Desk, name: &str) -> Raster {
+pub fn raster(desk: &Desk, name: &str) -> Raster {
     match terrain::read(&desk.path(name), &Limits::default()).unwrap() {
         Heights::Raster(raster) => raster,
         Heights::Points(..) => panic!("{name} is no raster"),
     }
 }
 
-fn figure(desk: &Desk, pointer: &str) -> f64 {
+pub fn figure(desk: &Desk, pointer: &str) -> f64 {
     let summary: Value = serde_json::from_str(&desk.read("o/summary.json")).unwrap();
     summary.pointer(pointer).and_then(Value::as_f64).unwrap()
 }
 
 #[track_caller]
-fn assert_near(found: f64, expected: f64, share: f64) {
+pub fn assert_near(found: f64, expected: f64, share: f64) {
     assert!((found / expected - 1.0).abs() <= share, "{found} is not within {share} of {expected}");
 }
 
@@ -72,7 +72,7 @@ fn a_pour_on_a_tilted_plane_is_the_exact_cone_and_its_case_repeats_it() {
     let error: f64 =
         thickness.values().iter().zip(exact.values()).map(|(a, b)| (a - b).abs()).sum();
     println!("L1 error of the thickness raster: {:.3}%", 400.0 * error / volume);
-    assert!(4.0 * error / volume < 0.02);
+    assert!(4.0 * error / volume < 0.001);
     assert_eq!(thickness.grid(), ground.grid());
     assert_near(4.0 * thickness.values().iter().sum::<f64>(), volume, 1e-9);
     let sums = ground.values().iter().zip(thickness.values()).map(|(z, d)| z + d);
@@ -155,7 +155,6 @@ fn surveyed_points_are_terrain() {
     assert_near(width * height * thickness.values().iter().sum::<f64>(), volume, 1e-9);
 }
 
-/// The first window expects sand at an edge to spill, so against a wall it is too small.
 #[test]
 fn a_survey_is_in_the_system_of_its_prj_file() {
     let desk = Desk::with("survey.csv", "0,0,5\n40,0,5\n40,40,5\n0,40,5\n");
@@ -168,10 +167,11 @@ fn a_survey_is_in_the_system_of_its_prj_file() {
     pour(feet, 0);
     assert_near(figure(&desk, "/pile/tonnage"), 2.0 * 28.316_846_592, 1e-9);
     assert_eq!(desk.read("o/thickness.prj"), feet);
-    assert!(pour(r#"PROJCS["WGS 84 / Pseudo-Mercator"]"#, 2).contains("Web Mercator"));
+    assert!(pour(r#"PROJCS["WGS 84 / Pseudo-Mercator"]"#, 0).contains("stretches lengths 1.007"));
     assert!(pour(r#"GEOGCS["WGS 84"]"#, 2).contains("degrees"));
 }
 
+/// The first window expects sand at an edge to spill, so against a wall it is too small.
 #[test]
 fn the_window_does_not_change_the_answer() {
     let ground = |x: f64, y: f64| 0.1 * x + (y / 5.0).sin();
@@ -255,4 +255,45 @@ fn piles_that_merge_past_their_height_draw_a_warning() {
     let place = format!("--at {}", at(10.0, 10.0));
     let ending = desk.sandflux(&format!("pour yard.asc {place} {place} --height 5 --angle 45"), 0);
     assert!(ending.stderr.contains("the piles merge"), "{ending:?}");
+}
+
+#[test]
+fn march_is_the_default_unless_a_case_has_keys_for_finite_elements() {
+    let desk = Desk::with("pad.asc", &ascii_grid([12, 12], 1.0, |_, _| 3.0));
+    let source = format!("sources: [Point(at: ({}), rate: 1)]", at(6.0, 6.0));
+    for (keys, scheme) in [
+        ("", "march"),
+        ("tau: 5, options: (portions: 100)", "march"),
+        ("epsilon: 0.01", "rt0-upwind"),
+        ("r: 1", "rt0-upwind"),
+        ("solver: \"newton\"", "rt0-upwind"),
+        ("options: (tolerance: 1e-6)", "rt0-upwind"),
+    ] {
+        let case = format!(r#"(domain: Terrain("pad.asc"), {source}, repose: Slope(1), t_end: 20, {keys})"#);
+        desk.write("case.ron", &case);
+        assert!(desk.sandflux("run case.ron", 0).stdout.contains(&format!("{scheme} ")), "{keys}");
+    }
+    let pour = |scheme: &str, status| {
+        let flags = format!("--at {} --volume 20 --angle 45 --out o", at(6.0, 6.0));
+        desk.sandflux(&format!("pour pad.asc {flags} --scheme {scheme}"), status)
+    };
+    assert!(pour("rt0", 0).stdout.contains("rt0 (newton)"));
+    assert!(pour("marsh", 2).stderr.contains("did you mean `march`"));
+}
+
+/// On a mesh four times coarser than rough ground, the surface is still the cone, with no stairs.
+#[test]
+fn the_surface_raster_is_smooth_on_a_coarse_mesh() {
+    let ground = |x: f64, y: f64| 0.05 * (91.7 * x + 53.3 * y * y).sin();
+    let desk = Desk::with("rough.asc", &ascii_grid([120, 120], 0.25, ground));
+    for (scheme, bound) in [("march", 0.02), ("rt0", 0.06)] {
+        let flags = format!("--at {} --volume 1000 --angle 45 --h 1 --scheme {scheme}", at(15.1, 14.9));
+        desk.sandflux(&format!("pour rough.asc {flags} --out o"), 0);
+        let (surface, thickness) = (raster(&desk, "o/surface.asc"), raster(&desk, "o/thickness.asc"));
+        assert_near(thickness.values().iter().sum::<f64>() / 16.0, 1000.0, 1e-9);
+        // Along the row through the apex, from 8 to 3 west of it, each cell is a quarter higher.
+        let flank = &surface.values()[59 * 120 + 28..][..20];
+        let worst = flank.windows(2).map(|z| (z[1] - z[0] - 0.25).abs()).fold(0.0, f64::max);
+        assert!(worst < bound, "{scheme}: {worst}");
+    }
 }

@@ -1,6 +1,6 @@
 //! Orders points along a Hilbert curve, so that neighbours in space are close in memory.
 
-use crate::{Mesh, Point, plane};
+use crate::Point;
 
 const BITS: u32 = 16;
 
@@ -31,12 +31,4 @@ fn position(mut x: u32, mut y: u32) -> u32 {
         y ^= reflect ^ transpose;
     }
     position
-}
-
-impl Mesh {
-    /// The indices of some points, in the order of a Hilbert curve through their box.
-    #[doc(hidden)]
-    pub fn hilbert_order(points: &[Point]) -> Vec<u32> {
-        order(points.iter().copied(), plane::bounds(points))
-    }
 }

@@ -32,31 +32,42 @@ impl Climb<'_> {
 
     /// The apex and the cone, whose pass the marcher then holds.
     ///
+    /// The first search ignores what the ground hides. Only if that matters is there another.
+    pub fn find(&mut self, leg: &mut Leg) -> (Point, Cone) {
+        let fall = leg.at_end(|vertex| self.pile.fall(vertex));
+        let (tolerance, headroom) = (APEX_TOLERANCE * fall, HEADROOM * fall);
+        let (apex, hasty) = self.search(leg, tolerance, None);
+        let cone = self.unhide(apex, hasty, headroom);
+        if cone.level - hasty.level <= headroom / 10.0 || leg.apex >= leg.top() {
+            return (apex, cone);
+        }
+        leg.apex = cone.level.clamp(leg.foot(), leg.top());
+        self.search(leg, headroom / 10.0, Some(headroom))
+    }
+
     /// An apex at the height y of the stream gives a level H(y). This solves H(y) = y by the secant
     /// method within a bracket, unless H is higher at the top: the pile then rises over its source.
-    pub fn find(&mut self, leg: &mut Leg) -> (Point, Cone) {
-        let fall = self.pile.fall(leg.end());
-        let tolerance = APEX_TOLERANCE * fall;
-        let (mut low, mut high) = (None::<f64>, None::<f64>);
-        let (mut height, mut last) = (leg.apex, None::<(f64, f64)>);
-        for count in 1.. {
-            let apex = leg.sow(self.pile, height, self.seeds);
+    fn search(&mut self, leg: &mut Leg, tolerance: f64, headroom: Option<f64>) -> (Point, Cone) {
+        let (mut low, mut high, mut last) = (None::<f64>, None::<f64>, None::<(f64, f64)>);
+        let mut count = 0;
+        loop {
+            count += 1;
+            let (height, apex) = (leg.apex, leg.sow(self.pile, leg.apex, self.seeds));
             let cone = self.pass(apex, f64::INFINITY);
+            let cone = headroom.map_or(cone, |headroom| self.unhide(apex, cone, headroom));
             let gap = cone.level - height;
             *if gap > 0.0 { &mut low } else { &mut high } = Some(height);
             let (least, most) = (low.unwrap_or(leg.foot()), high.unwrap_or(leg.top()));
             if gap.abs() <= tolerance || most - least <= tolerance || count == MOST_PASSES {
-                leg.apex = height;
-                return (apex, self.unhide(apex, cone, HEADROOM * fall));
+                return (apex, cone);
             }
             let slope = last.map_or(-1.0, |(before, old)| (gap - old) / (height - before));
             last = Some((height, gap));
             let guess = (height - gap / slope.min(-0.05)).clamp(least, most);
             let tried = Some(guess) == low || Some(guess) == high;
             let slow = count > 5 && count % 2 == 0 && low.and(high).is_some();
-            height = if tried || slow { least.midpoint(most) } else { guess };
+            leg.apex = if tried || slow { least.midpoint(most) } else { guess };
         }
-        unreachable!("the count of passes is bounded")
     }
 
     /// Repeats a pass under ceilings near its level, until no ray passes through the ground.

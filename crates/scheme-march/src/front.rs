@@ -15,7 +15,11 @@ pub const NONE: u32 = u32::MAX;
 pub const IN_SIGHT: u32 = 0;
 /// How far under the surface a ray may pass, in units of k0·h. The edge of a pile on a steep plane
 /// lies along a ray, which the cells that it cuts would otherwise block.
-const CLEARANCE: f64 = 1.0;
+const CLEARANCE: f64 = 0.5;
+
+/// Shares and relative distances that differ by less than this are equal. Rays often run exactly
+/// along the edges of a regular mesh, and rounding must not decide on which side.
+const ROUNDING: f64 = 1e-9;
 
 /// What distances are measured from.
 #[derive(Clone, Copy)]
@@ -109,6 +113,7 @@ impl Front<'_> {
         let mut wedges = self.pile.stars.wedges(vertex).iter();
         let (ends, share) =
             wedges.find_map(|&ends| Some((ends, self.crossing(point, ends, source.at)?)))?;
+        let ends = if share.fract() == 0.0 { [ends[share as usize]; 2] } else { ends };
         let (first, second) = (self.entry(ends[0])?, self.entry(ends[1])?);
         (first.arrival.source == index && second.arrival.source == index)
             .then(|| self.through(ends, share, source.reach(point), index))
@@ -117,44 +122,49 @@ impl Front<'_> {
     /// The earliest arrival over any wedge. Its source is new if its index is `NONE`.
     pub fn earliest(&self, vertex: u32) -> Option<(Arrival, Source)> {
         let point = self.pile.stars.point(vertex);
-        let (mut ray, mut bent) = (None, None);
-        let keep = |best: &mut Option<(Arrival, Source)>, found: Option<(Arrival, Source)>| {
-            if found.is_some_and(|new| best.is_none_or(|old| new.0.distance < old.0.distance)) {
-                *best = found;
+        let mut best: Option<(Arrival, Source)> = None;
+        let mut keep = |found: Option<(Arrival, Source)>| {
+            let Some(new) = found else { return };
+            // Of two that arrive together, the one from the farther source is the truer.
+            let rank = |(arrival, source): (Arrival, Source)| {
+                (arrival.source == NONE, source.offset, arrival.clear)
+            };
+            let is_better = |old: (Arrival, Source)| match new.0.distance / old.0.distance - 1.0 {
+                later if later.abs() < ROUNDING => rank(new) < rank(old),
+                later => later < 0.0,
+            };
+            if best.is_none_or(is_better) {
+                best = found;
             }
         };
         for &ends @ [p, q] in self.pile.stars.wedges(vertex) {
             let (first, second) = (self.entry(p), self.entry(q));
-            if let Some(first) = first {
-                let source =
-                    Source { at: self.pile.stars.point(p), offset: first.arrival.distance };
-                keep(
-                    &mut bent,
-                    Some((self.through([p, p], 0.0, source.reach(point), NONE), source)),
-                );
-            }
-            let found = match (first, second) {
+            keep(first.map(|first| self.along(point, first)));
+            keep(match (first, second) {
                 (None, None) => None,
                 (Some(first), Some(second)) if first.arrival.source == second.arrival.source => {
-                    self.ray(
-                        point,
-                        ends,
-                        self.source(first.arrival.source, point),
-                        first.arrival.source,
-                    )
+                    let index = first.arrival.source;
+                    self.ray(point, ends, self.source(index, point), index)
                 }
                 (Some(first), Some(second)) => self
                     .triangulate(ends, first, second)
                     .and_then(|s| self.ray(point, ends, s, NONE)),
                 (Some(only), None) | (None, Some(only)) => self.skirt(point, ends, only),
-            };
-            keep(&mut ray, found);
+            });
         }
-        // A ray along an edge keeps its source, whatever rounding says.
-        let straight = |(ray, _): &(Arrival, Source)| {
-            bent.is_none_or(|(bent, _)| ray.distance <= bent.distance * (1.0 + 1e-12))
+        best
+    }
+
+    /// The arrival along an edge. Its covered end is a new source, unless its own ray goes this way.
+    fn along(&self, point: Point, from: &Entry) -> (Arrival, Source) {
+        let corner =
+            Source { at: self.pile.stars.point(from.vertex), offset: from.arrival.distance };
+        let (own, distance) = (self.source(from.arrival.source, point), corner.reach(point));
+        let (index, source) = match own.reach(point) > distance * (1.0 - 1e-12) {
+            true => (from.arrival.source, own),
+            false => (NONE, corner),
         };
-        ray.filter(straight).or(bent)
+        (self.through([from.vertex; 2], 0.0, distance, index), source)
     }
 
     /// Where the ray from `point` to `source` crosses an edge, as the second end's share.
@@ -165,12 +175,14 @@ impl Front<'_> {
         if p == q {
             return (self.pile.stars.dim == 1 && dot(first, ray) > 0.0).then_some(0.0);
         }
-        let before = cross(first, ray);
-        if before < 0.0 {
-            return None;
-        }
-        let after = cross(ray, minus(self.pile.stars.point(q), point));
-        (after >= 0.0 && before + after > 0.0).then(|| before / (before + after))
+        let (before, after) =
+            (cross(first, ray), cross(ray, minus(self.pile.stars.point(q), point)));
+        let slack = ROUNDING * (before + after);
+        (slack > 0.0 && before.min(after) > -slack).then(|| match (before < slack, after < slack) {
+            (true, _) => 0.0,
+            (_, true) => 1.0,
+            _ => before / (before + after),
+        })
     }
 
     fn ray(
@@ -208,8 +220,8 @@ impl Front<'_> {
         aside.is_finite().then_some(Source { at, offset })
     }
 
-    /// Continues the ray of an edge's only covered end. The other end must be bare or not yet due,
-    /// and so not in a shadow, and the ray must be clear of the surface.
+    /// Continues the ray of an edge's only covered end. The other end must be about bare or not yet
+    /// due, and so not in a shadow, and the ray must be clear of the surface.
     fn skirt(&self, point: Point, ends: [u32; 2], only: &Entry) -> Option<(Arrival, Source)> {
         let (pile, index) = (self.pile, only.arrival.source);
         let source = self.source(index, point);
@@ -219,8 +231,8 @@ impl Front<'_> {
         let at = pile.stars.point(other);
         let (own, theirs) = (source.reach(point), self.source(index, at).reach(at));
         let touch = pile.surface(other) + pile.repose * theirs;
-        let shadowed = share > 1e-9 && theirs < own * (1.0 - 1e-6) && touch < self.level;
         let depth = CLEARANCE * pile.repose * distance(at, pile.stars.point(only.vertex));
+        let shadowed = share > 0.0 && theirs < own * (1.0 - 1e-6) && touch + depth < self.level;
         let clear = only.arrival.clear.max(only.touch + share * (touch - only.touch) - depth);
         let parents = [self.covered[only.vertex as usize]; 2];
         let arrival = Arrival { distance: own, source: index, parents, share: 0.0, clear };

@@ -43,8 +43,15 @@ impl Leg {
         let [top, below] =
             [sill, hollow].map(|index| Station::vertex(marcher.entries[index as usize].vertex));
         let is_bare = |station: &Station| station.vertices().all(|vertex| pile.is_bare(vertex));
-        // The ground's fall line may lead back under the pile.
-        let next = stream::descend(pile, &top).filter(|next| is_bare(&top) && is_bare(next));
+        let crest = top.corners()[0].0;
+        let falls_to = |vertex: u32| {
+            let run = distance(pile.stars.point(crest), pile.stars.point(vertex));
+            pile.surface(crest) - pile.surface(vertex) > pile.repose * run
+        };
+        // The ground's fall line may lead back under the pile, or to no vertex that has room.
+        let leads_on =
+            |next: &Station| is_bare(&top) && is_bare(next) && next.vertices().any(falls_to);
+        let next = stream::descend(pile, &top, &top).filter(leads_on);
         let mut stations = vec![top, next.unwrap_or(below)];
         stations.dedup();
         let height = top.value(|vertex| pile.surface(vertex));
@@ -70,9 +77,9 @@ impl Leg {
         self.heights[self.heights.len() - 1]
     }
 
-    /// A vertex at its end.
-    pub fn end(&self) -> u32 {
-        self.stations[self.stations.len() - 1].corners()[0].0
+    /// A quantity of the vertices, at its end.
+    pub fn at_end(&self, value: impl Fn(u32) -> f64) -> f64 {
+        self.stations[self.stations.len() - 1].value(value)
     }
 
     /// If the stream runs off the domain, sends a volume that way.

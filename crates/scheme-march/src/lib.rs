@@ -26,6 +26,7 @@ mod plane;
 mod portions;
 mod pour;
 mod scheme;
+mod shares;
 mod stars;
 mod stream;
 

@@ -282,17 +282,18 @@ impl Marcher {
     #[inline]
     fn lower(&mut self, pile: &Pile, volume: f64) {
         loop {
-            let Some(&(_, index)) = self.shore.peek() else {
+            let Some(&(access, index)) = self.shore.peek() else {
                 self.sums = [0.0; 2];
                 self.level = self.cap.0;
                 return;
             };
             self.level = self.cap.0.min(self.datum + (volume + self.sums[1]) / self.sums[0]);
-            let entry = self.entries[index as usize];
             // The last vertex stays if rounding hides the volume.
-            if entry.access < self.level || (self.shore.len() == 1 && entry.access < self.cap.0) {
+            let bound = if self.shore.len() == 1 { self.cap.0 } else { self.level };
+            if access < ordinal(bound) {
                 return;
             }
+            let entry = self.entries[index as usize];
             self.shore.pop();
             self.covered[entry.vertex as usize] = NONE;
             self.count(pile, &entry, -1.0);

@@ -6,19 +6,16 @@ use crate::envelope;
 use crate::pile::Pile;
 use crate::plane::distance;
 use crate::pour::{Endless, Pourer};
+use crate::shares::{Shares, Spout};
 use crate::stream::Station;
 
 /// A source on no more cells than this is poured from the centroid of its sand in each.
 const FEW_CELLS: usize = 48;
-/// The fewest portions of a step, as a share of `portions`.
-const LEAST: f64 = 1.0 / 32.0;
 /// A portion is at most this share of a cone as thick as the piles that the last ones fell on.
 const LOCAL: f64 = 0.05;
-/// The golden ratio's fraction, whose multiples spread the most evenly.
-const GOLDEN: f64 = 0.618_033_988_749_894_9;
-
-/// A point, and the volume that falls there.
-pub type Spout = (Station, f64);
+/// Portions start at this many times their mean, and shrink as this power of what is left, down to
+/// this share of the first. A portion leaves a bump, which the rest of the step must bury.
+const TAPER: [f64; 3] = [3.0, 0.75, 0.003];
 
 /// The spouts of a step, from its moments ∫ f·λᵢ: one in each cell, at the centroid of its sand.
 /// What can lie where it falls is laid down first.
@@ -68,7 +65,7 @@ pub fn collapse(pile: &mut Pile) -> Vec<Spout> {
     left.map(|(vertex, volume)| (Station::vertex(vertex), volume)).collect()
 }
 
-/// Chooses where and how much to pour. It goes on from step to step, so that their errors cancel.
+/// Chooses where and how much to pour. It goes on from step to step.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Sampler {
     /// The last point of the sequence in [0, 1).
@@ -80,8 +77,7 @@ pub struct Sampler {
 impl Sampler {
     /// Pours from all the spouts as if at once, and gives the volume that spilled.
     ///
-    /// Portions shrink in equal steps to nothing, so the last leave no bumps. On average they are
-    /// the share 1/`portions` of all the sand, or less if the piles are small.
+    /// A pile that is made in one step takes about `portions` portions, or more if it is wide and low.
     pub fn pour(
         &mut self,
         pile: &mut Pile,
@@ -94,59 +90,26 @@ impl Sampler {
             [(station, volume)] => return Ok(pourer.pour(pile, station, volume)?.spilled),
             _ => {}
         }
-        let points: Vec<_> = spouts.iter().map(|(station, _)| station.point(&pile.stars)).collect();
-        let order = Mesh::hilbert_order(&points);
-        let spouts: Vec<Spout> = order.iter().map(|&index| spouts[index as usize]).collect();
-        let (mut total, count) = (0.0, spouts.len() as f64);
-        let mut running = |(_, volume): &Spout| {
-            total += volume;
-            total
-        };
-        let ends: Vec<f64> = spouts.iter().map(&mut running).collect();
-        let most = ((pile.volume() + total) / portions).min(total / (LEAST * portions));
-        let least = most.min(total / portions.max(2.0 * count));
-        let floor = 2.0 * pile.fall(spouts[0].0.corners()[0].0);
-        let (mut left, mut spilled) = (total, 0.0);
-        while left > 0.0 {
-            let mean = (LOCAL * pile.cone(self.thickness.max(floor))).clamp(least, most);
-            let portion = 3.0 * mean * (left / total).powf(0.75).max(0.003);
-            self.phase = (self.phase + GOLDEN).fract();
-            let mut pour = |station: Station, volume: f64| {
-                let poured = pourer.pour(pile, station, volume)?;
-                // Sand that only runs off could as well do so in larger portions.
-                let seen = if poured.thickness > 0.0 {
-                    poured.thickness
-                } else {
-                    2.0 * self.thickness.max(floor)
-                };
-                self.thickness += 0.1 * (seen.min(f64::MAX.cbrt()) - self.thickness);
-                spilled += poured.spilled;
-                Ok(())
-            };
-            if count * mean * 8.0 <= total {
-                // There are portions enough for each spout to get its exact share of a round.
-                let round = left.min(portion * count);
-                let first = (self.phase * count) as usize;
-                for turn in 0..spouts.len() {
-                    let (station, volume) =
-                        spouts[(first + turn * stride(spouts.len())) % spouts.len()];
-                    pour(station, round * (volume / total))?;
-                }
-                left -= round;
-            } else {
-                let index = ends.partition_point(|&end| end <= self.phase * total);
-                pour(spouts[index.min(spouts.len() - 1)].0, portion.min(left))?;
-                left -= portion.min(left);
-            }
+        let mut shares = Shares::new(&pile.stars, spouts);
+        let (total, [start, power, end]) = (shares.left, TAPER);
+        // The step is the end of one long taper over all the sand.
+        let most = total / (portions * (total / (pile.volume() + total)).powf(1.0 - power));
+        let least = most.min(total / portions.max(2.0 * spouts.len() as f64));
+        let floor = 2.0 * spouts[0].0.value(|vertex| pile.fall(vertex));
+        let mut spilled = 0.0;
+        while shares.left > 0.0 {
+            let thickness = self.thickness.max(floor);
+            let mean = (LOCAL * pile.cone(thickness)).clamp(least, most);
+            let portion = start * mean * (shares.left / total).powf(power).max(end);
+            let (station, volume) =
+                shares.take(portion, spouts.len() <= FEW_CELLS, &mut self.phase);
+            let poured = pourer.pour(pile, station, volume)?;
+            // Sand that only runs off could as well do so in larger portions.
+            let grown = if mean < most { 2.0 * thickness } else { thickness };
+            let seen = if poured.thickness > 0.0 { poured.thickness } else { grown };
+            self.thickness += 0.1 * (seen - self.thickness);
+            spilled += poured.spilled;
         }
         Ok(spilled)
     }
-}
-
-/// A step that visits all of `count` places in a circle, each far from the last.
-fn stride(count: usize) -> usize {
-    fn common(a: usize, b: usize) -> usize {
-        if b == 0 { a } else { common(b, a % b) }
-    }
-    ((GOLDEN * count as f64) as usize..).find(|&step| common(count, step) == 1).unwrap_or(1)
 }

@@ -79,8 +79,8 @@ impl Pourer {
             self.marcher.deposit(pile, &cone, held, spill, |at, flow| leg.draw(&points, at, flow));
             let (sand, thickness) = self.sand_under(pile, &cone);
             poured.thickness = poured.thickness.max(thickness);
-            let end = leg.end();
-            instalment = GROWTH * sand.max(pile.fall(end) * pile.stars.areas[end as usize]);
+            let cell = leg.at_end(|vertex| pile.fall(vertex) * pile.stars.areas[vertex as usize]);
+            instalment = GROWTH * sand.max(cell);
             if let Stop::Sill(sill, hollow) = cone.stop {
                 let mut next = Leg::from_sill(pile, &self.marcher, sill, hollow, apex);
                 next.room_until = left - (asked - held);

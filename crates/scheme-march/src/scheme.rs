@@ -45,7 +45,7 @@ impl Scheme for March {
             .with_option(
                 "portions",
                 "2000",
-                "a spread source is poured from points, in portions of 1/this of the pile",
+                "a spread source is poured from points: about this many for a pile made in one step",
             )
     }
 

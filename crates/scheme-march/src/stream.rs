@@ -78,18 +78,23 @@ pub fn run(pile: &Pile, stream: &mut Vec<Station>) {
         if on_sand || (stream.len() > 1 && last.is_outlet(&pile.stars)) {
             return;
         }
-        let Some(next) = descend(pile, last) else { return };
+        let Some(next) = descend(pile, last, &stream[0]) else { return };
         stream.push(next);
     }
 }
 
 /// Where the steepest way down from a station leaves its cell, if it is steeper than k0. It runs
 /// across a triangle, or else along an edge: in a gully, or beside a wall.
-pub fn descend(pile: &Pile, from: &Station) -> Option<Station> {
+///
+/// Of two ways that are as steep, it takes the one on the side of its `source`.
+pub fn descend(pile: &Pile, from: &Station, source: &Station) -> Option<Station> {
     let stars = &pile.stars;
-    let mut best = (pile.repose * (1.0 + ROUNDING), None);
+    let mut best = (pile.repose, None::<Station>);
+    let range = |end: &Station| distance(end.point(stars), source.point(stars));
     let mut consider = |way: Option<(f64, Station)>| {
-        if let Some((slope, end)) = way.filter(|(slope, _)| *slope > best.0) {
+        let Some((slope, end)) = way else { return };
+        let is_nearer = || best.1.is_some_and(|other| range(&end) < range(&other));
+        if slope > best.0 * (1.0 + ROUNDING) || (slope > best.0 * (1.0 - ROUNDING) && is_nearer()) {
             best = (slope, Some(end));
         }
     };

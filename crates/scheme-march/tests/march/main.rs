@@ -1,6 +1,7 @@
 //! `march` on rasters, against exact piles and against an independent depression fill.
 
 mod hollows;
+mod paper;
 mod slopes;
 mod spread;
 
@@ -67,7 +68,6 @@ impl Site {
         self.pour(Source::Point { at: mapped(at), rate: 1.0 }, volume, steps)
     }
 
-    /// Pours at a unit rate in equal steps. The volume must balance, with no sand too steep.
     fn pour(&self, source: Source, volume: f64, steps: usize) -> Poured {
         let foci: Vec<Point> =
             source.bounds().filter(|[a, b]| a == b).map(|b| b[0]).into_iter().collect();
@@ -76,22 +76,27 @@ impl Site {
         let mut setup = Setup::new(mesh.clone(), self.repose);
         setup.support = patch.support;
         setup.boundary.fill(self.boundary);
-        let mut scheme = Factory::of::<March>().create(&setup).unwrap();
-        let mut term = SourceTerm::new(&[source], mesh.clone(), volume).unwrap();
-        let (tau, mut spilled) = (volume / steps as f64, 0.0);
-        for time in (0..steps).map(|step| step as f64 * tau) {
-            let report =
-                scheme.step(&Step::new(time, tau, term.moments(time, tau).unwrap())).unwrap();
-            assert!(report.slope_excess < 0.01 * self.repose, "{report:?}");
-            spilled += report.spilled;
-        }
-        let solution = scheme.solution();
-        let kept = solution.volume(&mesh);
-        assert!((kept + spilled - volume).abs() < 1e-10 * volume);
+        let (solution, spilled) = solve(&setup, source, volume, steps);
         let thickness =
             self.terrain.thickness_at_centres(&mesh, &solution.thickness, &solution.support);
         Poured { thickness, spilled, setup, solution }
     }
+}
+
+/// Pours at a unit rate in equal steps, and gives the solution and the volume spilled. The volume
+/// must balance, with no sand too steep.
+fn solve(setup: &Setup, source: Source, volume: f64, steps: usize) -> (Solution, f64) {
+    let mut scheme = Factory::of::<March>().create(setup).unwrap();
+    let mut term = SourceTerm::new(&[source], setup.mesh.clone(), volume).unwrap();
+    let (tau, mut spilled) = (volume / steps as f64, 0.0);
+    for time in (0..steps).map(|step| step as f64 * tau) {
+        let report = scheme.step(&Step::new(time, tau, term.moments(time, tau).unwrap())).unwrap();
+        assert!(report.slope_excess < 0.01 * setup.repose, "{report:?}");
+        spilled += report.spilled;
+    }
+    let solution = scheme.solution();
+    assert!((solution.volume(&setup.mesh) + spilled - volume).abs() < 1e-10 * volume);
+    (solution, spilled)
 }
 
 /// The L¹ distance between two rasters, relative to the second.
