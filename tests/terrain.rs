@@ -269,7 +269,9 @@ fn march_is_the_default_unless_a_case_has_keys_for_finite_elements() {
         ("solver: \"newton\"", "rt0-upwind"),
         ("options: (tolerance: 1e-6)", "rt0-upwind"),
     ] {
-        let case = format!(r#"(domain: Terrain("pad.asc"), {source}, repose: Slope(1), t_end: 20, {keys})"#);
+        let case = format!(
+            r#"(domain: Terrain("pad.asc"), {source}, repose: Slope(1), t_end: 20, {keys})"#
+        );
         desk.write("case.ron", &case);
         assert!(desk.sandflux("run case.ron", 0).stdout.contains(&format!("{scheme} ")), "{keys}");
     }
@@ -287,9 +289,11 @@ fn the_surface_raster_is_smooth_on_a_coarse_mesh() {
     let ground = |x: f64, y: f64| 0.05 * (91.7 * x + 53.3 * y * y).sin();
     let desk = Desk::with("rough.asc", &ascii_grid([120, 120], 0.25, ground));
     for (scheme, bound) in [("march", 0.02), ("rt0", 0.06)] {
-        let flags = format!("--at {} --volume 1000 --angle 45 --h 1 --scheme {scheme}", at(15.1, 14.9));
+        let flags =
+            format!("--at {} --volume 1000 --angle 45 --h 1 --scheme {scheme}", at(15.1, 14.9));
         desk.sandflux(&format!("pour rough.asc {flags} --out o"), 0);
-        let (surface, thickness) = (raster(&desk, "o/surface.asc"), raster(&desk, "o/thickness.asc"));
+        let (surface, thickness) =
+            (raster(&desk, "o/surface.asc"), raster(&desk, "o/thickness.asc"));
         assert_near(thickness.values().iter().sum::<f64>() / 16.0, 1000.0, 1e-9);
         // Along the row through the apex, from 8 to 3 west of it, each cell is a quarter higher.
         let flank = &surface.values()[59 * 120 + 28..][..20];

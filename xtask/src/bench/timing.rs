@@ -52,13 +52,23 @@ impl Bench {
         threads: usize,
         arguments: impl FnOnce(&mut Command) -> &mut Command,
     ) -> Result<Usage, Failure> {
+        self.time_at_most(f64::INFINITY, threads, arguments)
+    }
+
+    /// Likewise, but stops the program after some seconds. It would have taken longer still.
+    pub fn time_at_most(
+        &self,
+        seconds: f64,
+        threads: usize,
+        arguments: impl FnOnce(&mut Command) -> &mut Command,
+    ) -> Result<Usage, Failure> {
         let out = self.folder.join("out");
         if out.exists() {
             fs::remove_dir_all(&out).map_err(Failure::at(&out))?;
         }
         let mut command = Command::new(&self.program);
         arguments(&mut command).args(["--threads", &threads.to_string(), "--out"]).arg(out);
-        watch(command.env("SANDFLUX_PLUGINS", "").stdout(Stdio::null()))
+        watch(command.env("SANDFLUX_PLUGINS", "").stdout(Stdio::null()), seconds)
             .map_err(|cause| Failure::Other(cause.to_string()))
     }
 
@@ -133,7 +143,7 @@ fn parse(bytes: &[u8]) -> Result<Value, Failure> {
         .map_err(|cause| Failure::Other(format!("cannot read a report: {cause}")))
 }
 
-fn watch(command: &mut Command) -> std::io::Result<Usage> {
+fn watch(command: &mut Command, patience: f64) -> std::io::Result<Usage> {
     let clock = Instant::now();
     let mut child = command.spawn()?;
     let mut mib = None;
@@ -148,6 +158,10 @@ fn watch(command: &mut Command) -> std::io::Result<Usage> {
             }
             Some(status) => {
                 return Err(std::io::Error::other(format!("the program ended with {status}")));
+            }
+            None if clock.elapsed().as_secs_f64() > patience => {
+                child.kill().and_then(|()| child.wait())?;
+                return Ok(Usage { seconds: patience, mib });
             }
             None => std::thread::sleep(Duration::from_millis(1)),
         }

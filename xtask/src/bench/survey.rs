@@ -1,0 +1,101 @@
+//! `pour` on a drone survey, on one thread, from reading the grid to writing the report.
+
+use std::f64::consts::PI;
+use std::fmt::Write;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use super::line::{Line, Target};
+use super::timing::{Bench, Usage};
+use crate::workspace::{self, Failure};
+
+type Lines = Result<Vec<Line>, Failure>;
+type Measure = fn(&Bench) -> Lines;
+
+pub const ALL: &[(&str, Measure)] = &[("survey", survey), ("upwind", upwind)];
+
+const POINT: [&str; 2] = ["--at", "500030.01,4000030.02"];
+const LINE: [&str; 2] = ["--line", "500020,4000027:500040,4000033"];
+const POLYGON: [&str; 2] =
+    ["--polygon", "500022,4000022:500038,4000024:500037,4000038:500023,4000036"];
+/// `rt0-upwind` is stopped once it has taken this many times as long as `march`.
+const PATIENCE: f64 = 100.0;
+
+/// Writes a level site, 60 m square, whose heights have a standard deviation of 3 cm.
+fn write(bench: &Bench, side: u32) -> Result<PathBuf, Failure> {
+    let mut state = 1u64;
+    let mut random = || {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        ((state >> 11) as f64 + 0.5) / (1u64 << 53) as f64
+    };
+    let cell = 60.0 / f64::from(side);
+    let mut text =
+        format!("ncols {side}\nnrows {side}\nxllcorner 500000\nyllcorner 4000000\ncellsize {cell}");
+    for index in 0..side * side {
+        let normal = (-2.0 * random().ln()).sqrt() * (2.0 * PI * random()).cos();
+        let gap = if index % side == 0 { '\n' } else { ' ' };
+        let _ = write!(text, "{gap}{:.3}", 100.0 + 0.03 * normal);
+    }
+    let path = bench.folder.join(format!("survey-{side}.asc"));
+    fs::write(&path, text + "\n").map_err(Failure::at(&path))?;
+    Ok(path)
+}
+
+fn pour(bench: &Bench, grid: &Path, flags: &[&str], patience: f64) -> Result<Usage, Failure> {
+    bench.time_at_most(patience, 1, |command| {
+        command.arg("pour").arg(grid).args(["--volume", "5000", "--angle", "34"]).args(flags)
+    })
+}
+
+/// The quickest of three pours at a point.
+fn point(bench: &Bench, grid: &Path) -> Result<Usage, Failure> {
+    let once = || pour(bench, grid, &POINT, f64::INFINITY);
+    let quicker = |a: Usage, b: Usage| if b.seconds < a.seconds { b } else { a };
+    Ok(quicker(quicker(once()?, once()?), once()?))
+}
+
+fn ratio(what: &str, first: f64, second: f64, target: Target) -> Line {
+    Line::new(what, first / second, target, format!("{first:.2} s; {second:.2} s"))
+}
+
+fn survey(bench: &Bench) -> Lines {
+    let (fine, coarse) = (write(bench, 1200)?, write(bench, 379)?);
+    let (Usage { seconds, mib }, less) = (point(bench, &fine)?, point(bench, &coarse)?.seconds);
+    let what = "5,000 m³ at a point, on 5 cm cells: against `skfmm.distance`";
+    let mut lines = vec![ratio(what, seconds, distance(bench, 1200)?, Target::AtMost(15.0))];
+    let gib = mib.map(|mib| mib as f64 / 1024.0);
+    lines.extend(
+        gib.map(|gib| Line::new("… peak memory, GiB", gib, Target::AtMost(2.0), String::new())),
+    );
+    lines.push(ratio("… against a tenth of the cells", seconds, less, Target::AtMost(13.0)));
+    for (what, place) in
+        [("… a line against the point", LINE), ("… a polygon against the point", POLYGON)]
+    {
+        let spread = pour(bench, &fine, &place, f64::INFINITY)?.seconds;
+        lines.push(ratio(what, spread, seconds, Target::AtMost(10.0)));
+    }
+    Ok(lines)
+}
+
+fn upwind(bench: &Bench) -> Lines {
+    let grid = write(bench, 600)?;
+    let march = point(bench, &grid)?.seconds;
+    let flags = [POINT, ["--scheme", "rt0-upwind"]].concat();
+    let upwind = pour(bench, &grid, &flags, PATIENCE * march)?.seconds;
+    let stopped = if upwind >= PATIENCE * march { ", which was stopped unfinished" } else { "" };
+    let what = format!("The same on 10 cm cells: `march` against `rt0-upwind`{stopped}");
+    Ok(vec![ratio(&what, upwind, march, Target::AtLeast(30.0))])
+}
+
+/// The seconds that scikit-fmm takes on a raster. It is installed beside the benchmarks' files.
+fn distance(bench: &Bench, side: u32) -> Result<f64, Failure> {
+    let home = bench.folder.join("python");
+    let python = || Command::new(home.join("bin/python"));
+    workspace::run(Command::new("python3").args(["-m", "venv"]).arg(&home))?;
+    workspace::run(python().args(["-m", "pip", "install", "--quiet", "scikit-fmm"]))?;
+    let script = workspace::root().join("xtask/src/bench/distance.py");
+    let output = python().arg(script).arg(side.to_string()).output();
+    let seconds = output.ok().and_then(|o| String::from_utf8(o.stdout).ok()?.trim().parse().ok());
+    seconds.ok_or_else(|| Failure::Other("cannot time scikit-fmm".into()))
+}
