@@ -29,7 +29,7 @@ impl Alg2 {
     pub fn solve(
         &mut self,
         problem: &Problem<'_>,
-        settings: Settings,
+        settings: &Settings,
         rho: f64,
         gradient_tolerance: f64,
         split: &mut [Vector],

@@ -6,7 +6,7 @@ use sandflux_scheme::Boundary;
 use sandflux_spaces::p1;
 use sandflux_stepping::Ground;
 
-use crate::Space;
+use crate::space::Nodes;
 
 /// One cell. A segment's third node is `ABSENT`, with a zero gradient.
 #[derive(Debug, Clone)]
@@ -72,13 +72,13 @@ pub(crate) struct Elements {
 }
 
 impl Elements {
-    pub fn new<S: Space>(ground: &Ground) -> Self {
+    pub fn new(ground: &Ground, space: Nodes) -> Self {
         let mesh = &*ground.mesh;
-        let (count, basis) = (S::LOCATION.count(mesh), S::basis(mesh));
+        let (count, basis) = (space.location.count(mesh), (space.basis)(mesh));
         let mut elements =
             Self { cells: Vec::new(), mass: vec![0.0; count], fixed: vec![false; count], basis };
         for cell in 0..mesh.cell_count() {
-            let nodes = S::nodes(mesh, cell);
+            let nodes = (space.of_cell)(mesh, cell);
             let (measure, share) = (mesh.measure(cell), 1.0 / mesh.corners() as f64);
             for &node in nodes {
                 elements.mass[node as usize] += share * measure;
@@ -96,7 +96,7 @@ impl Elements {
         for facet in
             mesh.boundary_facets().filter(|&facet| ground.boundary[facet] != Boundary::Wall)
         {
-            S::facet_nodes(mesh, facet).into_iter().for_each(|node| elements.fixed[node] = true);
+            (space.of_facet)(mesh, facet).into_iter().for_each(|node| elements.fixed[node] = true);
         }
         elements
     }

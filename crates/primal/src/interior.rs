@@ -2,26 +2,21 @@
 //!
 //! It keeps each cell's pair (s, y) inside the cone, and drives s·y to zero.
 
-use rayon::prelude::*;
 use sandflux_linalg::{Block, NotFinite, vectorized};
 use sandflux_nonlinearity::lanes::{LANES, Lanes};
 use sandflux_nonlinearity::vector::{Vector, norm};
-use sandflux_stepping::Scales;
+use sandflux_stepping::{Scales, parallel};
 
 use crate::cone::dot;
 use crate::elements::Patch;
-use crate::film::{Bound, Relaxation};
+use crate::film::{Bound, Proximal};
 use crate::local::{Errors, Local, Pair};
 use crate::pack::Pack;
 use crate::problem::Problem;
+use crate::tuning::Tuning;
 
 /// Packs to a task. Sums go by chunks, so threads change no result.
 const CHUNK: usize = 512;
-/// A step goes this far towards the boundary of the cones; further if it is nearly whole and the
-/// path is closing. Earlier, an iterate so near the boundary would magnify rounding errors.
-const CLEARANCE: [f64; 2] = [0.95, 0.99];
-/// A cell that holds the step below this length is blocking it.
-pub(crate) const BLOCKED: f64 = 0.3;
 
 #[derive(Clone)]
 pub(crate) struct Iterate {
@@ -39,15 +34,15 @@ impl Iterate {
 /// How far an iterate is from the solution.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Progress {
-    /// The mean of s·y.
+    /// The mean of s·y, over the typical flux times k0.
     pub gap: f64,
     /// The greatest and the mean defect of s, relative to k0.
     pub defect: f64,
     pub mean_defect: f64,
-    /// The greatest defect against the anchors that the last step was taken with.
-    pub remainder: f64,
-    /// The greatest error of s₀ against the exact M_ε, in `film::unit`s.
-    pub miss: f64,
+    /// The greatest defect against the centres that the last step was taken with.
+    pub lagged_defect: f64,
+    /// The greatest error of s₀ against the exact M_ε, in error scales.
+    pub bound_error: f64,
 }
 
 /// Two sums and three maxima over cells.
@@ -80,36 +75,35 @@ pub(crate) struct Interior {
     packs: Vec<Pack>,
     work: Vec<Work>,
     blocks: Vec<[Block; LANES]>,
-    tallies: Vec<Tally>,
     load: Vec<f64>,
     change: Vec<f64>,
-    blocked: Vec<bool>,
     measure: f64,
     tau: f64,
+    /// The mean of s·y at the iterate last linearized, and the typical flux times k0.
     gap: f64,
+    gap_scale: f64,
 }
 
 impl Interior {
-    pub fn new(problem: &Problem<'_>, patch: Patch) -> Self {
+    pub fn new(problem: &Problem<'_>, scales: Scales, patch: Patch) -> Self {
         let packs = Pack::all(problem, &patch);
         Self {
             work: vec![Work::default(); packs.len()],
             blocks: vec![Default::default(); packs.len()],
-            tallies: Vec::new(),
             load: patch.restrict(&problem.load),
             change: vec![0.0; patch.nodes.len()],
-            blocked: vec![false; patch.nodes.len()],
             measure: patch.elements.iter().map(|element| element.measure).sum(),
             tau: problem.step.tau,
             gap: 0.0,
+            gap_scale: scales.flux * problem.ground.repose,
             packs,
             patch,
         }
     }
 
     /// The last step's flux and the surface that it would leave, moved inside the cones
-    /// by a fraction `inset` of the typical flux and a third as much of k0.
-    pub fn start(&self, problem: &Problem<'_>, scales: Scales, inset: f64) -> Iterate {
+    /// by a fraction `shift` of the typical flux and a third as much of k0.
+    pub fn start(&self, problem: &Problem<'_>, scales: Scales, shift: f64) -> Iterate {
         let (ground, state) = (problem.ground, problem.state);
         let thickness = if scales.warm {
             self.patch.restrict(&problem.transport(state.flux.clone()).thickness)
@@ -120,10 +114,10 @@ impl Interior {
             let (mean, gradient) = pack.evaluate(&thickness);
             let slope = [0, 1].map(|x| pack.support_slope[x] + gradient[x]);
             let flux = [0, 1].map(|x| Lanes(pack.cells.map(|cell| state.flux[cell as usize][x])));
-            let t = inset * scales.flux + norm(flux);
-            let bound = Bound::new(Relaxation::default(), ground, pack, mean).exact;
+            let t = shift * scales.flux + norm(flux);
+            let bound = Bound::new(ground, pack, mean).value;
             let friction = bound * ground.power.gain(t);
-            let s0 = inset * ground.repose / 3.0 + friction.max(norm(slope));
+            let s0 = shift * ground.repose / 3.0 + friction.max(norm(slope));
             [[s0, slope[0], slope[1]], [t, flux[0], flux[1]]]
         });
         Iterate { pairs: pairs.collect(), thickness }
@@ -134,57 +128,57 @@ impl Interior {
         &mut self,
         problem: &Problem<'_>,
         iterate: &Iterate,
-        relaxation: Relaxation,
+        proximal: Proximal,
     ) -> Progress {
         let Tally { sums, maxima } = self.sweep(
             iterate,
             #[inline(always)]
             |pack, pair, Work { local, inflows }, blocks| {
-                let Errors { defect, remainder, miss } =
-                    local.linearize(problem, relaxation, pack, &iterate.thickness, pair);
+                let Errors { defect, lagged_defect, bound_error } =
+                    local.linearize(problem, proximal, pack, &iterate.thickness, pair);
                 local.assemble(pack, blocks);
                 *inflows = local.inflows(pack, pair);
                 Tally {
                     sums: [pack.measure * dot(pair[0], pair[1]), pack.measure * defect],
-                    maxima: [defect, miss / pack.unit, remainder],
+                    maxima: [defect, bound_error / pack.error_scale, lagged_defect],
                 }
             },
         );
         self.gap = sums[0].sum() / self.measure;
         let repose = problem.ground.repose;
         Progress {
-            gap: self.gap,
+            gap: self.gap / self.gap_scale,
             defect: maxima[0].greatest() / repose,
-            remainder: maxima[2].greatest() / repose,
+            lagged_defect: maxima[2].greatest() / repose,
             mean_defect: sums[1].sum() / (self.measure * repose),
-            miss: if relaxation.inertia > 0.0 { maxima[1].greatest() } else { 0.0 },
+            bound_error: if proximal.weight > 0.0 { maxima[1].greatest() } else { 0.0 },
         }
     }
 
     /// Takes Mehrotra's predictor-corrector step from the iterate last linearized,
-    /// aiming at a gap of no less than `floor`. Returns the length of the step.
+    /// aiming at a relative gap of no less than `floor`. Returns the length of the step.
     pub fn advance(
         &mut self,
         iterate: &mut Iterate,
         floor: f64,
-        closing: bool,
+        tuning: &Tuning,
     ) -> Result<f64, NotFinite> {
         self.patch.solver.factor(self.blocks.as_flattened())?;
         let (reach, [first, second]) = self.direction(iterate);
         let affine = reach.min(1.0);
         let fall = 1.0 + affine * (first + affine * second) / self.gap;
-        let nu = (self.gap * fall.powi(4)).max(floor);
+        let nu = (self.gap * fall.powi(tuning.centring_power)).max(floor * self.gap_scale);
         self.sweep(
             iterate,
             #[inline(always)]
             |pack, pair, Work { local, inflows }, _| {
-                local.aim(nu, pair);
+                local.aim(nu, tuning.corrector, pair);
                 *inflows = local.inflows(pack, pair);
                 Tally::default()
             },
         );
         let (reach, _) = self.direction(iterate);
-        let length = (CLEARANCE[usize::from(closing && reach > 0.9)] * reach).min(1.0);
+        let length = (tuning.step_fraction * reach).min(1.0);
         for (thickness, change) in iterate.thickness.iter_mut().zip(&self.change) {
             *thickness += length * change;
         }
@@ -192,26 +186,6 @@ impl Interior {
             *pair = work.local.moved(pair, length);
         }
         Ok(length)
-    }
-
-    /// Raises the inertia around the cells that blocked the last step.
-    pub fn adapt_dampers(&mut self) {
-        let Self { packs, work, blocked, .. } = self;
-        blocked.fill(false);
-        for (pack, work) in packs.iter().zip(&*work) {
-            let cells = pack.unknowns.iter().zip(work.local.obstruction.0);
-            for (unknowns, _) in cells.filter(|(_, obstruction)| obstruction * BLOCKED > 1.0) {
-                for &unknown in unknowns {
-                    if let Some(flag) = blocked.get_mut(unknown as usize) {
-                        *flag = true;
-                    }
-                }
-            }
-        }
-        let is_blocked = |&unknown: &u32| blocked.get(unknown as usize) == Some(&true);
-        for (pack, work) in packs.iter().zip(work).filter(|(pack, _)| pack.is_steep) {
-            work.local.damper.adapt(|k| pack.unknowns[k].iter().any(is_blocked));
-        }
     }
 
     /// Solves for the step to the cells' targets. Returns how far it stays in the cones,
@@ -247,13 +221,9 @@ impl Interior {
         iterate: &Iterate,
         visit: impl Fn(&Pack, &Pair, &mut Work, &mut [Block; LANES]) -> Tally + Sync,
     ) -> Tally {
-        let chunks = (
-            self.packs.par_chunks(CHUNK),
-            iterate.pairs.par_chunks(CHUNK),
-            self.work.par_chunks_mut(CHUNK),
-            self.blocks.par_chunks_mut(CHUNK),
-        );
-        let tallies = chunks.into_par_iter().map(|(packs, pairs, work, blocks)| {
+        let given = self.packs.chunks(CHUNK).zip(iterate.pairs.chunks(CHUNK));
+        let chunks = given.zip(self.work.chunks_mut(CHUNK).zip(self.blocks.chunks_mut(CHUNK)));
+        let tallies = parallel::map(chunks, |((packs, pairs), (work, blocks))| {
             vectorized(
                 #[inline(always)]
                 || {
@@ -265,7 +235,6 @@ impl Interior {
                 },
             )
         });
-        tallies.collect_into_vec(&mut self.tallies);
-        self.tallies.iter().copied().fold(Tally::default(), Tally::join)
+        tallies.fold(Tally::default(), Tally::join)
     }
 }

@@ -19,10 +19,12 @@ mod local;
 mod newton;
 mod pack;
 mod problem;
+mod proximal;
 mod scheme;
 mod settings;
 mod space;
-mod steering;
+mod stepper;
+mod tuning;
 
 pub use scheme::Primal;
 pub use space::Space;

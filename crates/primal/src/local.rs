@@ -7,7 +7,7 @@ use sandflux_linalg::Block;
 use sandflux_nonlinearity::lanes::{LANES, Lanes};
 
 use crate::cone::{Scaling, Triple, add_scaled, inverse_step, subtract};
-use crate::film::{Bound, Damper, Relaxation};
+use crate::film::{Bound, Proximal, Term};
 use crate::pack::Pack;
 use crate::problem::Problem;
 
@@ -17,10 +17,10 @@ pub(crate) type Pair = [Triple; 2];
 /// The errors of s on each cell.
 pub(crate) struct Errors {
     pub defect: Lanes,
-    /// The defect against the anchors that the last step was taken with.
-    pub remainder: Lanes,
+    /// The defect against the centres that the last step was taken with.
+    pub lagged_defect: Lanes,
     /// The error of s₀ against the exact M_ε.
-    pub miss: Lanes,
+    pub bound_error: Lanes,
 }
 
 /// The equations ds = defect + (by_mean·Pʰdd + by_t·dt, ∇dd) and dy + P²·ds = target.
@@ -36,7 +36,7 @@ pub(crate) struct Local {
     /// (ds, dy), and the reciprocal of the length at which it leaves the cones.
     pub step: Pair,
     pub obstruction: Lanes,
-    pub damper: Damper,
+    pub term: Term,
 }
 
 impl Local {
@@ -45,31 +45,35 @@ impl Local {
     pub fn linearize(
         &mut self,
         problem: &Problem<'_>,
-        relaxation: Relaxation,
+        proximal: Proximal,
         pack: &Pack,
         thickness: &[f64],
         &[s, y]: &Pair,
     ) -> Errors {
         let power = problem.ground.power;
         let (mean, gradient) = pack.evaluate(thickness);
-        let bound = Bound::new(relaxation, problem.ground, pack, mean);
+        let bound = Bound::new(problem.ground, pack, mean);
         let gain = power.gain(y[0]);
-        let drag = self.damper.follow(relaxation, problem, pack, mean, y[0]);
+        let drag = self.term.follow(proximal, problem, pack, mean, y[0]);
         self.scaling = Scaling::new(s, y);
         self.defect = [
-            bound.rounded * gain + self.damper.give(y[0]) - s[0],
+            bound.value * gain + self.term.value(y[0]) - s[0],
             pack.support_slope[0] + gradient[0] - s[1],
             pack.support_slope[1] + gradient[1] - s[2],
         ];
         self.by_mean = bound.by_thickness * gain;
-        self.by_t = (power.exponent() - 1.0) * (bound.rounded * gain).max(s[0]) / y[0]
-            + self.damper.inertia;
+        self.by_t =
+            (power.exponent() - 1.0) * (bound.value * gain).max(s[0]) / y[0] + self.term.weight;
         let column = self.scaling.squared([self.by_t, Lanes::ZERO, Lanes::ZERO]);
         self.column = [1.0 / (1.0 + column[0]), column[1], column[2]];
         self.target = [-y[0], -y[1], -y[2]];
-        let (miss, [first, x, z]) = (bound.exact * gain - s[0], self.defect);
+        let (bound_error, [first, x, z]) = (bound.value * gain - s[0], self.defect);
         let size = |first: Lanes| (first * first + x * x + z * z).sqrt();
-        Errors { defect: size(first), remainder: size(first + drag), miss: miss.max(-miss) }
+        Errors {
+            defect: size(first),
+            lagged_defect: size(first + drag),
+            bound_error: bound_error.max(-bound_error),
+        }
     }
 
     /// Writes the cells' parts of the Jacobian.
@@ -87,10 +91,11 @@ impl Local {
         );
     }
 
-    /// Aims at s·y = ν, with Mehrotra's correction from the last step.
+    /// Aims at s·y = ν, with Mehrotra's correction from the last step if `corrected`.
     #[inline(always)]
-    pub fn aim(&mut self, nu: f64, &[_, y]: &Pair) {
-        self.target = subtract(self.scaling.target(nu, self.step[0], self.step[1]), y);
+    pub fn aim(&mut self, nu: f64, corrected: bool, &[_, y]: &Pair) {
+        let [ds, dy] = if corrected { self.step } else { Pair::default() };
+        self.target = subtract(self.scaling.target(nu, ds, dy), y);
     }
 
     /// What each cell would bring to its nodes if the surface did not change.

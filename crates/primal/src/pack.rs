@@ -8,7 +8,6 @@ use sandflux_nonlinearity::lanes::{LANES, Lanes};
 use sandflux_nonlinearity::vector::{Vector, add_scaled, dot, scale};
 
 use crate::elements::Patch;
-use crate::film;
 use crate::problem::Problem;
 
 /// A vector on each cell of a pack.
@@ -29,8 +28,8 @@ pub(crate) struct Pack {
     pub bounds: [SlopeBound; LANES],
     /// Whether any cell is steeper than the sand.
     pub is_steep: bool,
-    /// Each cell's [`film::unit`].
-    pub unit: Lanes,
+    /// Each cell's [`Problem::error_scale`].
+    pub error_scale: Lanes,
 }
 
 impl Pack {
@@ -58,7 +57,7 @@ impl Pack {
             diagonal: [0, 1, 2].map(|i| Lanes::from_fn(|k| diagonals[k][i])),
             bounds,
             is_steep: bounds.iter().any(|bound| bound.steepness() > 0.0),
-            unit: Lanes::from_fn(|k| film::unit(problem.ground, cells[k])),
+            error_scale: Lanes::from_fn(|k| problem.error_scale(cells[k])),
         }
     }
 

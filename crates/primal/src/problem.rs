@@ -2,12 +2,9 @@
 
 use sandflux_nonlinearity::vector::{Vector, dot, norm};
 use sandflux_scheme::Step;
-use sandflux_stepping::{Extent, Ground, Scales};
+use sandflux_stepping::{ActiveSet, CRITICAL, Ground, Scales};
 
 use crate::elements::Elements;
-
-/// A slope this near its bound moves at the least push.
-const CRITICAL: f64 = 0.995;
 
 /// The solution between steps.
 pub(crate) struct State {
@@ -18,7 +15,7 @@ pub(crate) struct State {
     /// ALG2's copy φ of the gradient on each cell; empty for other solvers.
     pub split: Vec<Vector>,
     /// For a cell of an initial pile that cannot stand, the thickness that may fall.
-    pub unrest: Vec<f64>,
+    pub unstable: Vec<f64>,
 }
 
 pub(crate) struct Problem<'a> {
@@ -40,7 +37,7 @@ pub(crate) struct Outcome {
 
 /// How far an outcome is from obeying the flux law.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Quality {
+pub(crate) struct Residuals {
     /// The greatest |∇W| − M_ε.
     pub slope_excess: f64,
     /// The greatest excess of |∇W| over M_ε·|Q|^(r−1), relative to M_ε.
@@ -77,10 +74,18 @@ impl<'a> Problem<'a> {
         slope / bound
     }
 
+    /// The scale of an error in a cell's bound: k0 times its Péclet number, kept between
+    /// 1 and 10. That is what an error of k0·h in the thickness would cause.
+    pub fn error_scale(&self, cell: usize) -> f64 {
+        let ground = self.ground;
+        let peclet = ground.bound(cell).steepness() * ground.width(cell) / ground.epsilon;
+        ground.repose * if peclet > 1.0 { peclet.min(10.0) } else { 1.0 }
+    }
+
     /// The thickness that is poured on a cell or may fall from it, and whether it last moved.
     fn drive(&self, cell: usize) -> (f64, bool) {
         (
-            self.ground.poured(self.step, cell) + self.state.unrest[cell],
+            self.ground.poured(self.step, cell) + self.state.unstable[cell],
             self.state.flux[cell] != [0.0; 2],
         )
     }
@@ -100,26 +105,31 @@ impl<'a> Problem<'a> {
     ///
     /// Level sand under an even source only rises, and is left out once the last step
     /// shows where the fronts are. No cell outside is steeper than it may be if nothing moves.
-    pub fn predict(&self, scales: Scales) -> Extent {
+    pub fn predict(&self, scales: Scales) -> ActiveSet {
         if self.ground.creeps() {
-            return Extent::full(self.ground);
+            return ActiveSet::full(self.ground);
         }
-        let mut extent = Extent::empty(self.ground);
+        let mut active = ActiveSet::empty(self.ground);
         let (before, after) = (&self.state.thickness, self.at_rest().thickness);
         let driven = |&cell: &usize| {
             let changes = self.elements.cells[cell].present().any(|n| after[n] != before[n]);
             let (depth, moved) = self.drive(cell);
             moved
-                || self.state.unrest[cell] > 0.0
+                || self.state.unstable[cell] > 0.0
                 || (depth > 0.0 && !scales.warm)
                 || (changes && self.steepness(cell, &after) > CRITICAL)
         };
-        self.grow(&mut extent, (0..self.state.flux.len()).filter(driven), scales.advance);
-        extent
+        self.grow(&mut active, (0..self.state.flux.len()).filter(driven), scales.advance);
+        active
     }
 
-    pub fn grow(&self, extent: &mut Extent, seeds: impl IntoIterator<Item = usize>, distance: f64) {
-        extent.grow(self.ground, seeds, distance, |cell| {
+    pub fn grow(
+        &self,
+        active: &mut ActiveSet,
+        seeds: impl IntoIterator<Item = usize>,
+        distance: f64,
+    ) {
+        active.grow(self.ground, seeds, distance, |cell| {
             self.steepness(cell, &self.state.thickness) > CRITICAL
         });
     }
@@ -161,18 +171,18 @@ impl<'a> Problem<'a> {
     }
 
     /// Judges an outcome on the whole mesh.
-    pub fn judge(&self, outcome: &Outcome, least: f64) -> Quality {
-        let (mut quality, mut work) = (Quality::default(), 0.0);
+    pub fn judge(&self, outcome: &Outcome, least: f64) -> Residuals {
+        let (mut residuals, mut work) = (Residuals::default(), 0.0);
         for (cell, (element, &flux)) in self.elements.cells.iter().zip(&outcome.flux).enumerate() {
             let (slope, bound, gain) = self.law(cell, outcome, least);
-            quality.slope_excess = quality.slope_excess.max(slope - bound);
-            quality.defect = quality.defect.max(slope / bound - gain);
+            residuals.slope_excess = residuals.slope_excess.max(slope - bound);
+            residuals.defect = residuals.defect.max(slope / bound - gain);
             let friction = bound * gain * norm(flux);
-            quality.gap +=
+            residuals.gap +=
                 element.measure * (friction + dot(element.slope(&outcome.thickness), flux)).abs();
             work += element.measure * friction;
         }
-        quality.gap /= work.max(f64::MIN_POSITIVE);
-        quality
+        residuals.gap /= work.max(f64::MIN_POSITIVE);
+        residuals
     }
 }

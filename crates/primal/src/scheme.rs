@@ -2,126 +2,47 @@
 
 use std::marker::PhantomData;
 
-use sandflux_nonlinearity::vector::norm;
-use sandflux_scheme::{Boundary, Error, Info, Location, Scheme, Setup, Solution, Step, StepReport};
-use sandflux_stepping::{Ground, restore_parts};
+use sandflux_scheme::{Boundary, Error, Info, Scheme, Setup, Solution, Step, StepReport};
 
-use crate::alg2::Alg2;
-use crate::elements::Elements;
-use crate::problem::{Problem, State};
-use crate::settings::{Method, Settings};
-use crate::{Space, newton};
+use crate::settings::Settings;
+use crate::space::{Nodes, Space};
+use crate::stepper::Stepper;
 
 /// The paper's scheme A with its surface in the space `S`.
 ///
 /// Its extra field `lambda` is the multiplier λ of Q = −λ·∇W.
 pub struct Primal<S: Space> {
-    ground: Ground,
-    elements: Elements,
-    settings: Settings,
-    state: State,
-    alg2: Option<Alg2>,
+    /// All the work is here, where it is compiled once for every space.
+    stepper: Stepper,
     space: PhantomData<fn() -> S>,
 }
 
 impl<S: Space> Scheme for Primal<S> {
     fn info() -> Info {
         let info = Info::new(S::NAME, S::SUMMARY)
+            .with_streams(S::STREAMS)
             .with_dimensions(&[1, 2])
             .with_boundaries(&[Boundary::Open, Boundary::Wall]);
         Settings::describe(if S::POINTWISE_FLUX { info.with_pointwise_flux() } else { info })
     }
 
     fn new(setup: &Setup) -> Result<Self, Error> {
-        let (settings, mut ground) = (Settings::new(setup)?, Ground::new(setup));
-        ground.require_epsilon()?;
-        let elements = Elements::new::<S>(&ground);
-        let thickness = S::from_vertices(&setup.mesh, &setup.initial);
-        let unrest =
-            (0..elements.cells.len()).map(|cell| unrest(&ground, &elements, &thickness, cell));
-        let flux = vec![[0.0; 2]; elements.cells.len()];
-        let split =
-            if matches!(settings.method, Method::Alg2 { .. }) { flux.clone() } else { Vec::new() };
-        let state = State { unrest: unrest.collect(), thickness, flux, split };
-        Ok(Self { ground, elements, settings, state, alg2: None, space: PhantomData })
+        Ok(Self { stepper: Stepper::new(setup, Nodes::of::<S>())?, space: PhantomData })
     }
 
     fn step(&mut self, step: &Step<'_>) -> Result<StepReport, Error> {
-        let problem = Problem::new(&self.ground, &self.elements, &self.state, step);
-        let scales = problem.scales();
-        let mut split = None;
-        let (outcome, iterations) = match self.settings.method {
-            _ if scales.flux == 0.0 => (problem.at_rest(), 0),
-            Method::Newton { film_tolerance } => {
-                newton::solve(&problem, scales, self.settings, film_tolerance)?
-            }
-            Method::Alg2 { rho, gradient_tolerance } => {
-                let alg2 = self.alg2.get_or_insert_with(|| Alg2::new(&self.ground, &self.elements));
-                let rho = rho.unwrap_or_else(|| Alg2::default_rho(&self.ground, scales));
-                alg2.solve(
-                    &problem,
-                    self.settings,
-                    rho,
-                    gradient_tolerance,
-                    split.insert(self.state.split.clone()),
-                )?
-            }
-        };
-        let quality = problem.judge(&outcome, newton::negligible(scales, self.settings));
-        let mut report = StepReport::new(iterations, outcome.spilled, outcome.entered);
-        report.residual = quality.defect.max(quality.gap);
-        report.slope_excess = quality.slope_excess;
-        report.epsilon = self.ground.epsilon;
-        (self.state.thickness, self.state.flux) = (outcome.thickness, outcome.flux);
-        self.state.unrest.fill(0.0);
-        if let Some(split) = split {
-            self.state.split = split;
-        }
-        Ok(report)
+        self.stepper.step(step)
     }
 
     fn solution(&self) -> Solution {
-        let (mesh, state) = (&self.ground.mesh, &self.state);
-        let flux = state.flux.iter().flat_map(|&flux| std::iter::repeat_n(flux, mesh.corners()));
-        let multiplier = self.elements.cells.iter().zip(&state.flux).map(|(element, &flux)| {
-            let slope = norm(element.slope(&state.thickness));
-            if slope > 0.0 { norm(flux) / slope } else { 0.0 }
-        });
-        Solution::new(
-            S::LOCATION,
-            S::from_vertices(mesh, &self.ground.support),
-            state.thickness.clone(),
-            flux.collect(),
-        )
-        .with_field("lambda", Location::Cell, multiplier.collect())
+        self.stepper.solution()
     }
 
     fn save(&self) -> Vec<f64> {
-        let State { thickness, flux, split, unrest } = &self.state;
-        [thickness, flux.as_flattened(), split.as_flattened(), unrest].concat()
+        self.stepper.save()
     }
 
     fn restore(&mut self, saved: &[f64]) -> Result<(), Error> {
-        let State { thickness, flux, split, unrest } = &mut self.state;
-        restore_parts(
-            &mut [thickness, flux.as_flattened_mut(), split.as_flattened_mut(), unrest],
-            saved,
-        )
-    }
-}
-
-/// The part of an initial pile's thickness on a cell that cannot stand: all of it
-/// at an open boundary, and elsewhere the share by which the cell is too steep.
-fn unrest(ground: &Ground, elements: &Elements, thickness: &[f64], cell: usize) -> f64 {
-    let element = &elements.cells[cell];
-    let mean = element.mean(thickness);
-    let ratio =
-        norm(element.slope(thickness)) / ground.bound(cell).regularized(mean, ground.epsilon);
-    if element.present().any(|node| elements.fixed[node] && thickness[node] > 0.0) {
-        mean
-    } else if ratio > 1.0 + 1e-12 {
-        mean * (1.0 - 1.0 / ratio)
-    } else {
-        0.0
+        self.stepper.restore(saved)
     }
 }

@@ -2,7 +2,7 @@
 //! constant flux. Its surface converges; its flux does so only weakly.
 
 use sandflux_primal::{Primal, Space};
-use sandflux_scheme::{Location, Mesh};
+use sandflux_scheme::{Location, Mesh, Streams};
 
 /// The paper's scheme A, `p1`.
 pub type P1 = Primal<Lagrange>;
@@ -14,6 +14,7 @@ impl Space for Lagrange {
     const NAME: &'static str = "p1";
     const SUMMARY: &'static str = "the paper's scheme A: continuous linear surface, constant flux";
     const POINTWISE_FLUX: bool = false;
+    const STREAMS: Streams = Streams::NotCarried;
     const LOCATION: Location = Location::Vertex;
 
     fn nodes(mesh: &Mesh, cell: usize) -> &[u32] {

@@ -1,19 +1,7 @@
 //! The equation of one edge: the fall of the surface across it balances the friction.
 //!
 //! With aₛ = (|q|^(r−1)·z, φₑ)ʰ on the cell of side s, the residual is
-//! M₀·a₀ + M₁·a₁ + barrier − (W₀ − W₁). The two forms differ in M and the barrier.
-
-use sandflux_nonlinearity::SlopeBound;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Form {
-    /// The paper's: each cell has its own M_ε.
-    Central,
-    /// Both cells take M = k0 + (k1 − k0)·max(1 − d/ε, 0) from the one that z leaves.
-    /// The flux may leave a cell against z, so a barrier β = k1·max(−d/ε, 0) also
-    /// resists any flux out of a cell that is dug.
-    Upwind,
-}
+//! M₀·a₀ + M₁·a₁ + barrier − (W₀ − W₁).
 
 /// A resistance, and its derivative in the cell's thickness.
 #[derive(Debug, Clone, Copy, Default)]
@@ -45,86 +33,48 @@ impl Friction {
 
     /// The error of this linearization, relative to the `actual` bound.
     #[inline]
-    pub fn lag(self, actual: Self) -> f64 {
+    pub fn model_error(self, actual: Self) -> f64 {
         let error =
             |own: Ramp, actual: Ramp| (own.value + own.slope * self.offset - actual.value).abs();
         (error(self.bound, actual.bound) + error(self.barrier, actual.barrier)) / actual.bound.value
     }
 }
 
-impl Form {
-    #[inline]
-    pub fn friction(self, bound: SlopeBound, thickness: f64, epsilon: f64) -> Friction {
-        let paper = Ramp {
-            value: bound.regularized(thickness, epsilon),
-            slope: bound.derivative(thickness, epsilon),
-        };
-        if self == Self::Central || thickness >= 0.0 {
-            return Friction { bound: paper, ..Friction::default() };
-        }
-        let ramp = |base: f64, rise: f64| Ramp {
-            value: base - rise * thickness / epsilon,
-            slope: -rise / epsilon,
-        };
-        Friction {
-            bound: ramp(paper.value, bound.steepness()),
-            barrier: ramp(0.0, bound.bare()),
-            offset: 0.0,
-        }
-    }
+/// The M that each side of an edge takes, and the derivatives of M₀·a₀ + M₁·a₁ in
+/// each side's thickness.
+pub(crate) struct EdgeBounds {
+    pub values: [f64; 2],
+    pub slopes: [f64; 2],
+}
 
-    /// The next d/ε to linearize the friction about, when a step asks for `wanted`.
-    /// It passes one kink at a time, since each piece says nothing of the next.
-    #[inline]
-    pub fn next_cover(self, cover: f64, wanted: f64) -> f64 {
-        let past = if self == Self::Central { 0.1 } else { 1.0 };
-        if cover >= 1.0 {
-            wanted.max(0.9)
-        } else if cover >= 0.0 {
-            wanted.max(-past)
-        } else {
-            wanted.max(2.0 * cover - past).min(0.5)
-        }
+/// The equation of an edge between cells `width` apart. `sign` is called only
+/// where there is a barrier.
+#[inline(always)]
+pub(crate) fn balance(
+    EdgeBounds { values: bounds, mut slopes }: EdgeBounds,
+    near: &Half,
+    far: &Half,
+    width: f64,
+    sign: impl FnOnce() -> FluxSign,
+) -> Balance {
+    let mut residual = bounds[0] * near.smooth + bounds[1] * far.smooth;
+    let mut defect = bounds[0] * near.dual + bounds[1] * far.dual;
+    let mut by_flux = 0.0;
+    // h·(β₀·(1 + y)/2 − β₁·(1 − y)/2): the barrier of the cell that the flux leaves.
+    let (out, back, half) = (near.friction.barrier, far.friction.barrier, 0.5 * width);
+    if out.value + back.value > 0.0 {
+        let sign = sign();
+        let barrier = |y: f64| half * (out.value * (1.0 + y) - back.value * (1.0 - y));
+        residual += barrier(sign.smooth);
+        defect += barrier(sign.dual);
+        slopes[0] += half * out.slope * (1.0 + sign.dual);
+        slopes[1] -= half * back.slope * (1.0 - sign.dual);
+        by_flux = half * (out.value + back.value) * sign.slope;
     }
-
-    /// The equation of an edge between cells `width` apart. `sense` is called only
-    /// where there is a barrier.
-    #[inline(always)]
-    pub fn balance(
-        self,
-        near: &Half,
-        far: &Half,
-        width: f64,
-        sense: impl FnOnce() -> Sense,
-    ) -> Balance {
-        let (ours, theirs) = (near.friction.bound, far.friction.bound);
-        let dual = near.dual + far.dual;
-        let (bounds, mut slopes) = match self {
-            Self::Central => {
-                ([ours.value, theirs.value], [ours.slope * near.dual, theirs.slope * far.dual])
-            }
-            Self::Upwind if dual >= 0.0 => ([ours.value; 2], [ours.slope * dual, 0.0]),
-            Self::Upwind => ([theirs.value; 2], [0.0, theirs.slope * dual]),
-        };
-        let mut residual = bounds[0] * near.smooth + bounds[1] * far.smooth;
-        let mut defect = bounds[0] * near.dual + bounds[1] * far.dual;
-        let mut by_flux = 0.0;
-        // h·(β₀·(1 + y)/2 − β₁·(1 − y)/2): the barrier of the cell that the flux leaves.
-        let (out, back, half) = (near.friction.barrier, far.friction.barrier, 0.5 * width);
-        if out.value + back.value > 0.0 {
-            let sense = sense();
-            let barrier = |y: f64| half * (out.value * (1.0 + y) - back.value * (1.0 - y));
-            residual += barrier(sense.smooth);
-            defect += barrier(sense.dual);
-            slopes[0] += half * out.slope * (1.0 + sense.dual);
-            slopes[1] -= half * back.slope * (1.0 - sense.dual);
-            by_flux = half * (out.value + back.value) * sense.slope;
-        }
-        let rest = slopes[0] * near.friction.offset + slopes[1] * far.friction.offset
-            - (near.height - far.height);
-        let row = Row { bounds, by_thickness: [slopes[0] - 1.0, slopes[1] + 1.0], by_flux };
-        Balance { residual: residual + rest, defect: defect + rest, row }
-    }
+    let rest = slopes[0] * near.friction.offset + slopes[1] * far.friction.offset
+        - (near.height - far.height);
+    let row = Row { bounds, by_thickness: [slopes[0] - 1.0, slopes[1] + 1.0], by_flux };
+    Balance { residual: residual + rest, defect: defect + rest, row }
 }
 
 /// One side of an edge.
@@ -141,21 +91,21 @@ pub(crate) struct Half {
 /// The sign y of an edge's flux: smoothed, as an unknown of its own, and the slope
 /// of the linearized relation between that unknown and the flux.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Sense {
+pub(crate) struct FluxSign {
     pub smooth: f64,
     pub dual: f64,
     pub slope: f64,
 }
 
-impl Sense {
-    /// For y = Q/n with n = √(Q² + μ²): dy = (1 − trust·y·Q/n)·dQ/n.
+impl FluxSign {
+    /// For y = Q/n with n = √(Q² + μ²): dy = (1 − newton_weight·y·Q/n)·dQ/n.
     #[inline]
-    pub fn new(flux: f64, dual: f64, mu: f64, trust: f64) -> Self {
+    pub fn new(flux: f64, dual: f64, mu: f64, newton_weight: f64) -> Self {
         let inverse = 1.0 / (flux * flux + mu * mu).sqrt();
         Self {
             smooth: flux * inverse,
             dual,
-            slope: (1.0 - trust * dual * flux * inverse) * inverse,
+            slope: (1.0 - newton_weight * dual * flux * inverse) * inverse,
         }
     }
 }

@@ -9,21 +9,24 @@
 //! |z| ≤ 1,   z·Q = |Q|.
 //! ```
 
+mod continuation;
 mod corner;
+mod elimination;
+mod form;
+mod iterate;
 mod law;
 mod local;
 mod newton;
 mod pack;
-mod path;
+mod patch;
 mod picard;
-mod polish;
 mod problem;
-mod quality;
-mod region;
+mod residuals;
 mod scheme;
 mod settings;
 mod state;
 mod stepper;
 mod system;
+mod tuning;
 
 pub use scheme::{Rt0, Rt0Upwind};

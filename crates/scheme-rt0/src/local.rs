@@ -3,13 +3,14 @@
 
 use sandflux_linalg::Block;
 use sandflux_nonlinearity::lanes::{LANES, Lanes};
-use sandflux_nonlinearity::vector::{Vector, add_scaled, dot, norm, scale};
+use sandflux_nonlinearity::vector::{Vector, dot, norm, scale};
 use sandflux_nonlinearity::{PowerLaw, SlopeBound};
 
 use crate::corner::{Corner, Linearization, Vectors};
-use crate::law::{Form, Friction, Half, Row};
+use crate::form::Form;
+use crate::iterate::Stage;
+use crate::law::{Friction, Half, Row};
 use crate::pack::Pack;
-use crate::system::Stage;
 
 /// The linearized equations of a pack.
 #[derive(Clone, Copy, Default)]
@@ -70,7 +71,7 @@ pub(crate) struct Laws {
 }
 
 impl Laws {
-    /// Linearizes at the flux of the region, and the directions and covers of these cells.
+    /// Linearizes at the flux of the patch, and the directions and expansions of these cells.
     #[inline(always)]
     pub fn linearize(
         self,
@@ -78,7 +79,7 @@ impl Laws {
         pack: &Pack,
         flux: &[f64],
         directions: &[[Vector; 3]],
-        covers: &[f64],
+        expansions: &[f64],
         local: &mut Local,
     ) {
         let (outflows, share) = (pack.outflows(flux), self.weight * pack.density);
@@ -86,8 +87,8 @@ impl Laws {
         let (mut diagonal, mut wrong) = ([Lanes::ZERO; 3], Lanes::ZERO);
         for j in 0..3 {
             let (corner, z) = (self.corner(stage, pack, outflows, j), gather(directions, j));
-            let ([a, b], trusted) = (pack.arms(j), scale(Lanes::splat(stage.trust), z));
-            let (along_a, along_b) = (corner.tangent(trusted, a), corner.tangent(trusted, b));
+            let ([a, b], weighted) = (pack.arms(j), scale(Lanes::splat(stage.newton_weight), z));
+            let (along_a, along_b) = (corner.tangent(weighted, a), corner.tangent(weighted, b));
             diagonal[(j + 1) % 3] += share * dot(along_a, a);
             diagonal[(j + 2) % 3] += share * dot(along_b, b);
             local.cross[j] = share * dot(along_a, b);
@@ -103,15 +104,15 @@ impl Laws {
                 along * pack.moment(&dual, i),
             ];
         }
-        let mut lag = Lanes::ZERO;
-        for (k, &cover) in covers.iter().enumerate() {
-            (local.frictions[k], lag.0[k]) =
-                self.friction(pack.bounds[k], thickness.0[k], cover, stage.epsilon);
+        let mut model_error = Lanes::ZERO;
+        for (k, &expansion) in expansions.iter().enumerate() {
+            (local.frictions[k], model_error.0[k]) =
+                self.friction(pack.bounds[k], thickness.0[k], expansion, stage.epsilon);
         }
-        (local.diagonal, local.misfit) = (diagonal, wrong.sqrt().max(lag));
+        (local.diagonal, local.misfit) = (diagonal, wrong.sqrt().max(model_error));
     }
 
-    /// Moves the directions and covers of these cells along with a change in the flux.
+    /// Moves the directions and expansions of these cells along with a change in the flux.
     #[inline(always)]
     pub fn update(
         self,
@@ -119,20 +120,20 @@ impl Laws {
         pack: &Pack,
         [flux, change]: [&[f64]; 2],
         directions: &mut [[Vector; 3]],
-        covers: &mut [f64],
+        expansions: &mut [f64],
     ) {
         let (outflows, changes) = (pack.outflows(flux), pack.outflows(change));
         let thickness =
             pack.thickness(outflows) - pack.drain * (changes[0] + changes[1] + changes[2]);
-        for (cover, wanted) in covers.iter_mut().zip((thickness / Lanes::splat(stage.epsilon)).0) {
-            let next = self.form.next_cover(*cover, wanted);
-            *cover = stage.length * next + (1.0 - stage.length) * *cover;
+        for (expansion, wanted) in
+            expansions.iter_mut().zip((thickness / Lanes::splat(stage.epsilon)).0)
+        {
+            *expansion = wanted;
         }
-        let (trust, length) = (Lanes::splat(stage.trust), Lanes::splat(stage.length));
+        let newton_weight = Lanes::splat(stage.newton_weight);
         for j in 0..3 {
             let (corner, z) = (self.corner(stage, pack, outflows, j), gather(directions, j));
-            let next = corner.next_direction(scale(trust, z), pack.at_corner(changes, j));
-            let [x, y] = add_scaled(scale(length, next), 1.0 - length, z);
+            let [x, y] = corner.next_direction(scale(newton_weight, z), pack.at_corner(changes, j));
             for (k, directions) in directions.iter_mut().enumerate().take(LANES) {
                 directions[j] = [x.0[k], y.0[k]];
             }
@@ -157,23 +158,24 @@ impl Laws {
         Corner::new(self.power, self.linearization, pack.at_corner(outflows, j), stage.mu)
     }
 
-    /// A cell's friction, linearized about `cover`·ε, and the error of that.
+    /// A cell's friction, linearized about `expansion`·ε, and the error of that.
     #[inline(always)]
     fn friction(
         self,
         bound: SlopeBound,
         thickness: f64,
-        cover: f64,
+        expansion: f64,
         epsilon: f64,
     ) -> (Friction, f64) {
         let actual = self.form.friction(bound, thickness, epsilon);
-        if self.linearization == Linearization::Picard || (cover >= 1.0 && thickness >= epsilon) {
+        if self.linearization == Linearization::Picard || (expansion >= 1.0 && thickness >= epsilon)
+        {
             return (Friction::steady(actual.bound.value, 0.0), 0.0);
         }
-        let about = cover * epsilon;
+        let about = expansion * epsilon;
         let friction =
             Friction { offset: thickness - about, ..self.form.friction(bound, about, epsilon) };
-        (friction, friction.lag(actual))
+        (friction, friction.model_error(actual))
     }
 }
 

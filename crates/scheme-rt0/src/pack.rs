@@ -1,4 +1,4 @@
-//! The geometry of a region's cells, side by side for the vector units.
+//! The geometry of a patch's cells, side by side for the vector units.
 
 use std::array;
 
@@ -8,11 +8,12 @@ use sandflux_nonlinearity::vector::{add_scaled, dot, scale};
 use sandflux_stepping::Ground;
 
 use crate::corner::Vectors;
+use crate::patch::Cell;
 use crate::problem::Problem;
-use crate::region::Cell;
 
 /// Consecutive cells; the last pack is filled up with copies of its last cell.
 /// A segment is a triangle whose third corner has no sides.
+#[derive(Clone)]
 pub(crate) struct Pack {
     /// These five are as in [`Cell`].
     pub edges: [[u32; 3]; LANES],
@@ -32,7 +33,7 @@ pub(crate) struct Pack {
 }
 
 impl Pack {
-    /// The pack of up to `LANES` cells.
+    /// The pack of the first `LANES` of these cells.
     pub fn new(problem: &Problem<'_>, cells: &[Cell]) -> Self {
         let (ground, mesh) = (problem.ground, &*problem.ground.mesh);
         let cells: [&Cell; LANES] = array::from_fn(|k| &cells[k.min(cells.len() - 1)]);

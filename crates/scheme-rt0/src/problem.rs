@@ -1,10 +1,13 @@
 //! One step's problem: the state before it, what drives it, and where.
 
+use std::f64::consts::PI;
+
 use sandflux_nonlinearity::vector::{dot, norm};
 use sandflux_scheme::Step;
-use sandflux_stepping::{Extent, Ground, Scales};
+use sandflux_spaces::rt0;
+use sandflux_stepping::{ActiveSet, CRITICAL, Ground, Scales};
 
-use crate::law::Form;
+use crate::form::Form;
 use crate::state::State;
 
 pub(crate) struct Problem<'a> {
@@ -24,7 +27,7 @@ impl<'a> Problem<'a> {
 
     /// The thickness that is poured on a cell or may fall from it.
     fn drive(&self, cell: usize) -> f64 {
-        self.ground.poured(self.step, cell) + self.state.unrest[cell]
+        self.ground.poured(self.step, cell) + self.state.unstable[cell]
     }
 
     fn moved(&self, cell: usize) -> bool {
@@ -37,12 +40,12 @@ impl<'a> Problem<'a> {
 
     /// Whether a cell is too thinly covered to give sand to a neighbour.
     pub fn is_dry(&self, cell: usize) -> bool {
-        self.form == Form::Upwind && self.state.thickness[cell] <= self.ground.epsilon
+        self.form.is_dry(self.state.thickness[cell], self.ground.epsilon)
     }
 
-    fn is_critical(&self, cell: usize) -> bool {
+    pub fn is_critical(&self, cell: usize) -> bool {
         let corners = &self.state.directions[cell][..self.ground.mesh.corners()];
-        !self.is_dry(cell) && corners.iter().any(|&z| dot(z, z) > 0.99)
+        !self.is_dry(cell) && corners.iter().any(|&z| dot(z, z) > CRITICAL * CRITICAL)
     }
 
     fn estimate(&self) -> Scales {
@@ -62,25 +65,55 @@ impl<'a> Problem<'a> {
         scales.with_creep(self.ground, tau, fluxes.fold(0.0, f64::max), slopes.fold(0.0, f64::max))
     }
 
-    /// The cells that are poured on or last moved, and those that the front may reach.
+    /// The cells that are poured on or last moved, and those that the front may reach: `margin`
+    /// times as far as it is expected to.
     ///
     /// A pile that cannot stand needs the whole mesh. A rim on both sides of its cliff would
-    /// hold the surface steeper than it can be, and the region would have no solution.
-    pub fn predict(&self) -> Extent {
-        if self.ground.creeps() || self.state.unrest.iter().any(|&unrest| unrest > 0.0) {
-            return Extent::full(self.ground);
+    /// hold the surface steeper than it can be, and the step would have no solution.
+    pub fn predict(&self, margin: f64) -> ActiveSet {
+        if self.ground.creeps() || self.state.unstable.iter().any(|&unstable| unstable > 0.0) {
+            return ActiveSet::full(self.ground);
         }
-        let mut extent = Extent::empty(self.ground);
+        let mut active = ActiveSet::empty(self.ground);
         let cells = 0..self.ground.mesh.cell_count();
-        self.grow(
-            &mut extent,
-            cells.filter(|&cell| self.drive(cell) > 0.0 || self.moved(cell)),
-            self.scales.advance,
-        );
-        extent
+        let seeds: Vec<_> =
+            cells.filter(|&cell| self.drive(cell) > 0.0 || self.moved(cell)).collect();
+        let advance = if self.scales.warm { self.last_advance(&seeds) } else { self.toe(&seeds) };
+        self.grow(&mut active, seeds, (margin * advance).min(self.scales.cone));
+        active
     }
 
-    pub fn grow(&self, extent: &mut Extent, seeds: impl IntoIterator<Item = usize>, distance: f64) {
-        extent.grow(self.ground, seeds, distance, |cell| self.is_critical(cell));
+    /// How far a front advances if the flux stays as it is: the greatest rise over k0.
+    fn last_advance(&self, cells: &[usize]) -> f64 {
+        let mesh = &*self.ground.mesh;
+        let rise = |&cell: &usize| {
+            let outflow: f64 = rt0::outflows(mesh, &self.state.flux, cell).iter().sum();
+            self.drive(cell) - self.step.tau * outflow / mesh.measure(cell)
+        };
+        cells.iter().map(rise).fold(0.0, f64::max) / self.ground.repose
+    }
+
+    /// How far a first step's sand reaches. The volume V that lands on critical slopes slides
+    /// off them, and makes a wedge √(2V/(k0·L)) wide along their foot, of length L.
+    fn toe(&self, cells: &[usize]) -> f64 {
+        let mesh = &*self.ground.mesh;
+        let (mut volume, mut area) = (0.0, 0.0);
+        for &cell in cells.iter().filter(|&&cell| self.is_critical(cell)) {
+            volume += self.drive(cell) * mesh.measure(cell);
+            area += mesh.measure(cell);
+        }
+        let foot = if mesh.dim() == 1 { 2.0 } else { 2.0 * (PI * area).sqrt() };
+        let wedge =
+            if area > 0.0 { (2.0 * volume / (self.ground.repose * foot)).sqrt() } else { 0.0 };
+        wedge.max(self.scales.advance)
+    }
+
+    pub fn grow(
+        &self,
+        active: &mut ActiveSet,
+        seeds: impl IntoIterator<Item = usize>,
+        distance: f64,
+    ) {
+        active.grow(self.ground, seeds, distance, |cell| self.is_critical(cell));
     }
 }

@@ -1,8 +1,8 @@
 //! The two schemes as the registry sees them.
 
-use sandflux_scheme::{Boundary, Error, Info, Scheme, Setup, Solution, Step, StepReport};
+use sandflux_scheme::{Boundary, Error, Info, Scheme, Setup, Solution, Step, StepReport, Streams};
 
-use crate::law::Form;
+use crate::form::Form;
 use crate::stepper::Stepper;
 
 /// The paper's scheme B, `rt0`.
@@ -17,14 +17,17 @@ fn shared_info(name: &str, summary: &str) -> Info {
         .with_dimensions(&[1, 2])
         .with_boundaries(&[Boundary::Open, Boundary::Outflow, Boundary::Wall])
         .with_pointwise_flux()
+        .with_streams(Streams::NotCarried)
         .with_solver("newton")
 }
 
 const ITERATIONS: &str = "the most iterations in one step";
+const TUNING: &str = "the settings of newton's devices, for experiments";
 
 fn central_info() -> Info {
     shared_info("rt0", "the paper's scheme B: constant surface, Raviart-Thomas flux")
         .with_solver("picard")
+        .with_solver_boundaries("picard", &[Boundary::Open, Boundary::Wall])
         .with_option(
             "tolerance",
             "1e-5; picard 3e-4",
@@ -32,12 +35,14 @@ fn central_info() -> Info {
         )
         .with_option("max_iterations", "400; picard 20000", ITERATIONS)
         .with_option("delta", "1e-9", "picard's smoothing of |q|, relative to the typical flux")
+        .with_option("tuning", "()", TUNING)
 }
 
 fn upwind_info() -> Info {
-    shared_info("rt0-upwind", "scheme B with an upstream slope bound, for rough and steep ground")
+    shared_info("rt0-upwind", "scheme B with an upstream slope bound, which does not dig")
         .with_option("tolerance", "1e-5", "the relative residual")
         .with_option("max_iterations", "400", ITERATIONS)
+        .with_option("tuning", "()", TUNING)
 }
 
 macro_rules! implement_scheme {

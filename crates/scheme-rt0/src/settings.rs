@@ -4,7 +4,8 @@ use sandflux_scheme::{Boundary, Error, Setup};
 use sandflux_stepping::small_option;
 use serde::Deserialize;
 
-use crate::law::Form;
+use crate::form::Form;
+use crate::tuning::Tuning;
 
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -12,11 +13,12 @@ struct Options {
     tolerance: Option<f64>,
     max_iterations: Option<u64>,
     delta: Option<f64>,
+    tuning: Option<Tuning>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy)]
 pub(crate) enum Method {
-    Newton,
+    Newton(Tuning),
     /// The paper's iteration, with its δ relative to the typical flux.
     Picard {
         delta: f64,
@@ -37,7 +39,14 @@ impl Settings {
             None | Some("newton") if options.delta.is_some() => {
                 return Err(Error::Invalid("the option `delta` needs `solver: \"picard\"`".into()));
             }
-            None | Some("newton") => (Method::Newton, 1e-5, 400),
+            None | Some("newton") => {
+                let tuning = options.tuning.unwrap_or_default();
+                tuning.check()?;
+                (Method::Newton(tuning), 1e-5, 400)
+            }
+            Some("picard") if options.tuning.is_some() => {
+                return Err(Error::Invalid("picard has no use for the option `tuning`".into()));
+            }
             Some("picard")
                 if setup
                     .mesh
@@ -62,5 +71,34 @@ impl Settings {
             tolerance: small_option("tolerance", options.tolerance.unwrap_or(tolerance))?,
             max_iterations: options.max_iterations.unwrap_or(max_iterations),
         })
+    }
+}
+
+/// What Newton's method accepts as a solution, beside a residual within the tolerance.
+pub(crate) struct Tolerances {
+    /// The greatest μ, over the typical flux.
+    pub level: f64,
+    /// The most that a flux of μ may move a surface, over k0·h. It decides on a fine mesh.
+    pub smoothed_depth: f64,
+    /// The last step must change the flux by less than this share.
+    pub change: f64,
+    /// Or, since the flux need not be unique, this many iterates in a row meet the tolerance.
+    pub confirmations: u32,
+    /// A flux under this many μ is the smoothing's, and is taken as zero.
+    pub cutoff: f64,
+    /// Unless that would move a very small cell's surface by more than this, over k0·h.
+    pub cutoff_depth: f64,
+}
+
+impl Tolerances {
+    pub fn new(tolerance: f64) -> Self {
+        Self {
+            level: 0.01 * tolerance,
+            smoothed_depth: 0.1 * tolerance,
+            change: 10.0 * tolerance,
+            confirmations: 3,
+            cutoff: 10.0,
+            cutoff_depth: 30.0 * tolerance,
+        }
     }
 }

@@ -19,7 +19,7 @@ pub(crate) struct State {
     /// The thickness on each facet, as the cells on it see it.
     pub traces: Vec<f64>,
     /// For a cell of an initial pile that cannot stand, the thickness that may fall.
-    pub unrest: Vec<f64>,
+    pub unstable: Vec<f64>,
 }
 
 impl State {
@@ -35,7 +35,7 @@ impl State {
             traces: (0..mesh.facet_count())
                 .map(|facet| p1::facet_mean(mesh, initial, facet))
                 .collect(),
-            unrest: vec![0.0; mesh.cell_count()],
+            unstable: vec![0.0; mesh.cell_count()],
         };
         for (cell, &thickness) in state.thickness.iter().enumerate() {
             let slope = add_scaled(
@@ -47,21 +47,21 @@ impl State {
                 scale(-1.0 / ground.bound(cell).regularized(thickness, ground.epsilon), slope);
             state.directions.push([project_onto_ball(direction, 1.0); 3]);
             if norm(direction) > 1.0 + 1e-12 {
-                state.unrest[cell] = thickness * (1.0 - 1.0 / norm(direction));
+                state.unstable[cell] = thickness * (1.0 - 1.0 / norm(direction));
             }
         }
         for facet in
             mesh.boundary_facets().filter(|&facet| ground.boundary[facet] != Boundary::Wall)
         {
             let cell = mesh.facet_cells(facet).0;
-            state.unrest[cell] = state.unrest[cell].max(state.traces[facet]);
+            state.unstable[cell] = state.unstable[cell].max(state.traces[facet]);
         }
         state
     }
 
     pub fn save(&self) -> Vec<f64> {
         let directions = self.directions.as_flattened().as_flattened();
-        [&self.thickness, &self.flux, directions, &self.traces, &self.unrest].concat()
+        [&self.thickness, &self.flux, directions, &self.traces, &self.unstable].concat()
     }
 
     pub fn restore(&mut self, saved: &[f64]) -> Result<(), Error> {
@@ -72,7 +72,7 @@ impl State {
                 &mut self.flux,
                 directions,
                 &mut self.traces,
-                &mut self.unrest,
+                &mut self.unstable,
             ],
             saved,
         )

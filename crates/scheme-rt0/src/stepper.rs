@@ -5,56 +5,44 @@ use sandflux_spaces::{p1, rt0};
 use sandflux_stepping::Ground;
 
 use crate::corner::Linearization;
-use crate::law::Form;
+use crate::form::Form;
+use crate::iterate::{Iterate, Solved};
+use crate::local::Laws;
+use crate::patch::Beyond;
 use crate::problem::Problem;
-use crate::quality::Quality;
-use crate::region::{Beyond, Iterate, Leak};
 use crate::settings::{Method, Settings};
 use crate::state::State;
-use crate::system::{Stage, System};
+use crate::system::System;
 use crate::{newton, picard};
-
-/// The upwind form's own ε, in units of k0·h.
-const FILM: f64 = 1e-3;
 
 /// What the smoothing lets in by a one-way edge is dropped, unless that would lower a
 /// very small cell by more than this many k0·h. It then counts as having entered.
-const SEEP: f64 = 1e-2;
-
-/// A converged step. The system was last linearized at `iterate` and `stage`.
-pub(crate) struct Solved {
-    pub iterate: Iterate,
-    pub stage: Stage,
-    pub iterations: u64,
-    pub quality: Quality,
-    pub leak: Leak,
-}
+const DROPPED_INFLOW: f64 = 1e-2;
 
 pub(crate) struct Stepper {
     ground: Ground,
     form: Form,
     settings: Settings,
     pub state: State,
-    /// The system of the region and a spare for its parts, kept for their memory.
+    /// The system of the patch and a spare for its parts, kept for their memory.
     systems: [System; 2],
 }
 
 impl Stepper {
     pub fn new(setup: &Setup, form: Form) -> Result<Self, Error> {
         let settings = Settings::new(setup, form)?;
-        let mut ground = Ground::new(setup);
-        match form {
-            Form::Central => ground.require_epsilon()?,
-            Form::Upwind => {
-                ground.epsilon = setup.epsilon.unwrap_or(FILM * ground.repose * ground.mean_width())
-            }
-        }
-        let linearization = if settings.method == Method::Newton {
-            Linearization::Newton
-        } else {
-            Linearization::Picard
+        let ground = form.ground(setup)?;
+        let linearization = match settings.method {
+            Method::Newton(_) => Linearization::Newton,
+            Method::Picard { .. } => Linearization::Picard,
         };
-        let systems = [(); 2].map(|()| System::new(&ground, form, linearization));
+        let laws = Laws {
+            form,
+            power: ground.power,
+            linearization,
+            weight: 1.0 / (ground.mesh.dim() * ground.mesh.corners()) as f64,
+        };
+        let systems = [System::new(laws), System::new(laws)];
         Ok(Self { state: State::new(&ground, &setup.initial), ground, form, settings, systems })
     }
 
@@ -67,16 +55,18 @@ impl Stepper {
             return Ok(report);
         }
         let solved = match self.settings.method {
-            Method::Newton => newton::solve(&problem, self.settings, &mut self.systems)?,
+            Method::Newton(tuning) => {
+                newton::solve(&problem, &self.settings, &tuning, &mut self.systems)?
+            }
             Method::Picard { delta } => {
-                picard::solve(&problem, self.settings, delta, &mut self.systems[0])?
+                picard::solve(&problem, &self.settings, delta, &mut self.systems[0])?
             }
         };
         report.iterations = solved.iterations;
-        report.residual = solved.quality.residual();
+        report.residual = solved.residuals.size();
         report.epsilon = solved.stage.epsilon;
         report.slope_excess =
-            self.systems[0].slope_excess(&solved.iterate, solved.stage, solved.quality);
+            self.systems[0].slope_excess(&solved.iterate, solved.stage, solved.residuals);
         self.commit(solved, step.tau, &mut report);
         Ok(report)
     }
@@ -84,33 +74,33 @@ impl Stepper {
     /// Stores the flux, less what only the smoothing let through, and the thickness
     /// that this flux leaves, so that the volume balances to rounding.
     fn commit(&mut self, solved: Solved, tau: f64, report: &mut StepReport) {
-        let Solved { iterate: Iterate { mut flux, directions, .. }, leak, .. } = solved;
+        let Solved { iterate: Iterate { mut flux, directions, .. }, cutoff, .. } = solved;
         let (system, state) = (&self.systems[0], &mut self.state);
-        let region = &system.region;
-        for (index, (edge, flux)) in region.edges.iter().zip(&mut flux).enumerate() {
+        let patch = &system.patch;
+        for (index, (edge, flux)) in patch.edges.iter().zip(&mut flux).enumerate() {
             let facet = edge.facet as usize;
-            if flux.abs() <= leak.on(edge) {
+            if flux.abs() <= cutoff.on(edge) {
                 *flux = 0.0;
             }
             match edge.far {
                 Beyond::Cell(_) => state.traces[facet] = system.trace(index),
                 Beyond::Outside { rim: true, .. } => *flux = 0.0,
                 Beyond::Outside { one_way, .. } => {
-                    if one_way && -*flux <= SEEP * edge.capacity {
+                    if one_way && -*flux <= DROPPED_INFLOW * edge.capacity {
                         *flux = flux.max(0.0);
                     }
                     report.spilled += tau * flux.max(0.0);
                     report.entered += tau * (-*flux).max(0.0);
                 }
             }
-            let near = region.cells[edge.near.cell as usize].index as usize;
+            let near = patch.cells[edge.near.cell as usize].index as usize;
             state.flux[facet] = rt0::sign(&self.ground.mesh, near, facet) * *flux;
         }
-        for (cell, directions) in region.cells.iter().zip(directions) {
+        for (cell, directions) in patch.cells.iter().zip(directions) {
             let index = cell.index as usize;
             state.thickness[index] = cell.thickness(cell.outflows(&flux));
             state.directions[index] = directions;
-            state.unrest[index] = 0.0;
+            state.unstable[index] = 0.0;
         }
     }
 

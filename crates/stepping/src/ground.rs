@@ -61,7 +61,7 @@ impl Ground {
             return Ok(());
         }
         if self.layer() > 0.0 {
-            return Err(Error::Invalid("on a support steeper than the sand this scheme needs `epsilon` above 0; \"rt0-upwind\" does not".into()));
+            return Err(Error::Invalid("on a support steeper than the sand this scheme needs `epsilon` above 0; the scheme \"march\" needs none".into()));
         }
         self.epsilon = self.repose * self.mean_width();
         Ok(())
@@ -108,7 +108,7 @@ impl Ground {
         let layer = self.layer();
         if layer > 2.0 * self.epsilon {
             format!(
-                "the cell Péclet number (k1 - k0)·h/ε is {:.1}: raise `epsilon` towards {:.2e}, lower `h`, or use the scheme \"rt0-upwind\"",
+                "the cell Péclet number (k1 - k0)·h/ε is {:.1}: raise `epsilon` towards {:.2e}, lower `h`, or use the scheme \"march\"",
                 layer / self.epsilon,
                 layer / 2.0
             )

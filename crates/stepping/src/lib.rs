@@ -1,16 +1,19 @@
 //! What the solvers of a time step share: the [`Ground`] that they stand on, the
-//! [`Scales`] that make their tolerances relative, and the [`Extent`] of the cells
+//! [`Scales`] that make their tolerances relative, and the [`ActiveSet`] of the cells
 //! that they need to look at.
 //!
 //! **Not a supported API:** this crate serves the shipped solvers, and may change in any release.
 
-mod extent;
+mod active;
 mod ground;
+pub mod parallel;
 mod scales;
 
-pub use extent::Extent;
+pub use active::{ActiveSet, CRITICAL};
 pub use ground::Ground;
 pub use scales::Scales;
+
+use std::ops::RangeInclusive;
 
 use sandflux_scheme::Error;
 
@@ -25,6 +28,21 @@ pub fn small_option(name: &str, value: f64) -> Result<f64, Error> {
         Err(Error::Invalid(format!(
             "the option `{name}` must be above 0 and at most 0.01, not {value}"
         )))
+    }
+}
+
+/// Checks the numbers of a solver's option `tuning`, each given with its name and its range.
+///
+/// # Errors
+/// [`Error::Invalid`] for the first that is outside its range.
+pub fn check_tuning(numbers: &[(&str, f64, RangeInclusive<f64>)]) -> Result<(), Error> {
+    match numbers.iter().find(|(_, value, range)| !range.contains(value)) {
+        None => Ok(()),
+        Some((name, value, range)) => Err(Error::Invalid(format!(
+            "`{name}` in the option `tuning` must be from {} to {}, not {value}",
+            range.start(),
+            range.end()
+        ))),
     }
 }
 

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use sandflux_nonlinearity::vector::{add_scaled, norm};
 
-use crate::Ground;
+use crate::ground::Ground;
 
 /// The sizes that a solver measures against, so that units change nothing.
 #[derive(Debug, Clone, Copy, Default)]
@@ -16,6 +16,8 @@ pub struct Scales {
     pub advance: f64,
     /// Whether the last step's flux is a guide to this one's.
     pub warm: bool,
+    /// The radius of the cone that the step's sand would make. No front advances further.
+    pub cone: f64,
 }
 
 impl Scales {
@@ -39,7 +41,7 @@ impl Scales {
             }
         }
         if volume <= 0.0 || square == 0.0 {
-            return Self { flux: 0.0, advance: 0.0, warm: moving > 0.0 };
+            return Self { warm: moving > 0.0, ..Self::default() };
         }
         let source = volume * volume / square;
         let (cone, rim) = if mesh.dim() == 1 {
@@ -50,7 +52,7 @@ impl Scales {
         };
         let warm = met > 0.0;
         let rise = if warm { deepest.min(2.0 * volume / moving) } else { deepest };
-        Self { flux: volume / (tau * rim), advance: cone.min(rise / repose), warm }
+        Self { flux: volume / (tau * rim), advance: cone.min(rise / repose), warm, cone }
     }
 
     /// Allows for creep when r > 1, given the last step's greatest flux or, if that

@@ -4,15 +4,19 @@ use std::collections::VecDeque;
 
 use sandflux_nonlinearity::vector::{add_scaled, norm};
 
-use crate::Ground;
+use crate::ground::Ground;
 
-/// A set of cells that can grow.
+/// A slope that is this share of its bound is critical: it moves at the least push.
+pub const CRITICAL: f64 = 0.995;
+
+/// The cells where sand may move in a step. The rest are taken to be at rest, and the
+/// solver adds to the set if its solution shows that they are not.
 #[derive(Debug, Clone)]
-pub struct Extent {
+pub struct ActiveSet {
     inside: Vec<bool>,
 }
 
-impl Extent {
+impl ActiveSet {
     /// No cell.
     pub fn empty(ground: &Ground) -> Self {
         Self { inside: vec![false; ground.mesh.cell_count()] }

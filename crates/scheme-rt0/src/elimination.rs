@@ -1,4 +1,4 @@
-//! Newton's method on the few cells that hold the rest up.
+//! Nonlinear elimination: Newton's method on the few cells that hold the rest up.
 //!
 //! Late in a step, all that is unsettled is which cells at the pile's edge move. Each
 //! of those takes several iterations to start or stop. They are solved here with their
@@ -6,38 +6,38 @@
 
 use sandflux_linalg::ABSENT;
 
+use crate::iterate::{Iterate, Stage};
+use crate::patch::{Beyond, Cell, Edge, Patch, Side};
 use crate::problem::Problem;
-use crate::region::{Beyond, Cell, Edge, Iterate, Region, Side};
-use crate::system::{Stage, System};
-
-/// The layers of neighbours that go with an unsettled cell.
-const LAYERS: usize = 4;
-/// The greatest share of the region, and the most steps, that are worth a local solve.
-const SHARE: f64 = 0.3;
-const STEPS: usize = 8;
+use crate::system::System;
+use crate::tuning::Tuning;
 
 /// Improves the iterate that `whole` last linearized, around the cells whose error is
 /// above `aim`, and says whether it did. `system` is the room to work in.
-pub(crate) fn polish(
+pub(crate) fn eliminate(
     problem: &Problem<'_>,
+    tuning: &Tuning,
     whole: &System,
     system: &mut System,
     iterate: &mut Iterate,
     stage: Stage,
     aim: f64,
 ) -> bool {
-    let Some(cells) = surround(&whole.region, whole.cells_above(aim)) else { return false };
-    let (region, edges) = part(&whole.region, &cells);
+    let Some(cells) = surround(tuning, &whole.patch, whole.cells_above(aim)) else { return false };
+    let (patch, edges) = part(&whole.patch, &cells);
     let mut local = Iterate {
         flux: edges.iter().map(|&edge| iterate.flux[edge]).collect(),
-        senses: edges.iter().map(|&edge| iterate.senses[edge]).collect(),
+        flux_signs: edges.iter().map(|&edge| iterate.flux_signs[edge]).collect(),
         directions: cells.iter().map(|&cell| iterate.directions[cell]).collect(),
-        covers: cells.iter().map(|&cell| iterate.covers[cell]).collect(),
+        expansions: cells.iter().map(|&cell| iterate.expansions[cell]).collect(),
     };
-    system.move_to(problem, region);
+    system.move_to(problem, patch);
     let first = system.linearize(&local, stage).worst();
     let mut worst = first;
-    for _ in 0..STEPS {
+    let affordable = tuning.local_work * whole.patch.cells.len() as f64 / cells.len() as f64;
+    let mut steps = 0;
+    while steps < tuning.local_steps.min(affordable as u32) {
+        steps += 1;
         if !system.advance(&mut local, stage).is_finite() {
             return false;
         }
@@ -46,30 +46,36 @@ pub(crate) fn polish(
             break;
         }
     }
+    tracing::trace!(cells = cells.len(), steps, first, worst, "local solve");
     if worst >= first {
         return false;
     }
     for (k, &edge) in edges.iter().enumerate() {
-        (iterate.flux[edge], iterate.senses[edge]) = (local.flux[k], local.senses[k]);
+        (iterate.flux[edge], iterate.flux_signs[edge]) = (local.flux[k], local.flux_signs[k]);
     }
     for (k, &cell) in cells.iter().enumerate() {
-        (iterate.directions[cell], iterate.covers[cell]) = (local.directions[k], local.covers[k]);
+        (iterate.directions[cell], iterate.expansions[cell]) =
+            (local.directions[k], local.expansions[k]);
     }
     true
 }
 
-/// The seeds and `LAYERS` of neighbours, in ascending order, unless they are none or too many.
-fn surround(region: &Region, seeds: impl Iterator<Item = usize>) -> Option<Vec<usize>> {
-    let (mut inside, mut cells) = (vec![false; region.cells.len()], Vec::new());
+/// The seeds and some layers of neighbours, in ascending order, unless they are none or too many.
+fn surround(
+    tuning: &Tuning,
+    patch: &Patch,
+    seeds: impl Iterator<Item = usize>,
+) -> Option<Vec<usize>> {
+    let (mut inside, mut cells) = (vec![false; patch.cells.len()], Vec::new());
     cells.extend(seeds.filter(|&cell| !std::mem::replace(&mut inside[cell], true)));
     let mut done = 0;
-    for _ in 0..LAYERS {
+    for _ in 0..tuning.local_layers {
         for k in std::mem::replace(&mut done, cells.len())..cells.len() {
-            let edges = region.cells[cells[k]].edges.map(|edge| region.edges.get(edge as usize));
+            let edges = patch.cells[cells[k]].edges.map(|edge| patch.edges.get(edge as usize));
             let sides = edges.into_iter().flatten().flat_map(Edge::cells);
             cells.extend(sides.filter(|&cell| !std::mem::replace(&mut inside[cell], true)));
         }
-        if cells.is_empty() || cells.len() as f64 > SHARE * region.cells.len() as f64 {
+        if cells.is_empty() || cells.len() as f64 > tuning.local_share * patch.cells.len() as f64 {
             return None;
         }
     }
@@ -77,9 +83,9 @@ fn surround(region: &Region, seeds: impl Iterator<Item = usize>) -> Option<Vec<u
     Some(cells)
 }
 
-/// Some cells as a region of their own, and the place in the whole of each of its
+/// Some cells as a patch of their own, and the place in the whole of each of its
 /// fluxes. Those that lead to the other cells come last, and are not unknowns.
-fn part(whole: &Region, cells: &[usize]) -> (Region, Vec<usize>) {
+fn part(whole: &Patch, cells: &[usize]) -> (Patch, Vec<usize>) {
     let side = |side: Side| {
         Some(Side { cell: cells.binary_search(&(side.cell as usize)).ok()? as u32, ..side })
     };
@@ -91,7 +97,7 @@ fn part(whole: &Region, cells: &[usize]) -> (Region, Vec<usize>) {
         Some(Edge { near: side(edge.near)?, far, ..*edge })
     };
     let mut part =
-        Region { cells: cells.iter().map(|&cell| whole.cells[cell]).collect(), edges: Vec::new() };
+        Patch { cells: cells.iter().map(|&cell| whole.cells[cell]).collect(), edges: Vec::new() };
     let (mut places, mut held) = (Vec::new(), Vec::new());
     for (k, &cell) in cells.iter().enumerate() {
         let Cell { edges, signs, .. } = whole.cells[cell];

@@ -29,7 +29,7 @@ impl Errors {
 
 /// Both parts are errors in the slope, relative to its bound.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Quality {
+pub(crate) struct Residuals {
     /// The defect of each edge's equation, over M·h.
     pub defect: Errors,
     /// On each cell, the greatest difference between z and the direction of a flux
@@ -37,13 +37,13 @@ pub(crate) struct Quality {
     pub misfit: Errors,
 }
 
-impl Quality {
+impl Residuals {
     pub fn worst(self) -> f64 {
         self.defect.worst.max(self.misfit.worst)
     }
 
     /// The number that the tolerance bounds.
-    pub fn residual(self) -> f64 {
+    pub fn size(self) -> f64 {
         self.defect.size().max(self.misfit.size())
     }
 }

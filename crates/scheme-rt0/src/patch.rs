@@ -1,25 +1,24 @@
-//! The part of the mesh that a step is solved on, laid out for the solver's loops.
+//! The active set, laid out for the solver's loops.
 //!
 //! Its rim is an open boundary at the present height of the sand. If no flux
-//! crosses the rim, the region's solution extends by zero to one on the whole mesh.
+//! crosses the rim, the patch's solution extends by zero to one on the whole mesh.
 
-use rayon::prelude::*;
 use sandflux_linalg::{ABSENT, Solver};
 use sandflux_nonlinearity::SlopeBound;
-use sandflux_nonlinearity::vector::Vector;
 use sandflux_scheme::Boundary;
 use sandflux_spaces::rt0;
-use sandflux_stepping::Extent;
+use sandflux_stepping::{ActiveSet, parallel};
 
-use crate::law::Form;
 use crate::problem::Problem;
-use crate::system::CHUNK;
 
-/// A cell of the region.
+/// Cells or edges to a task. Sums go by chunks, so threads change no result.
+pub(crate) const CHUNK: usize = 2048;
+
+/// A cell of the patch.
 #[derive(Clone, Copy)]
 pub(crate) struct Cell {
     pub index: u32,
-    /// Its edges in the region; `ABSENT` for walls.
+    /// Its edges in the patch; `ABSENT` for walls.
     pub edges: [u32; 3],
     /// 1 where an edge's flux is out of this cell, −1 where into it, 0 for walls.
     pub signs: [f64; 3],
@@ -63,7 +62,7 @@ pub(crate) enum Beyond {
     },
 }
 
-/// An edge of the region. Its flux counts from `near` to `far`.
+/// An edge of the patch. Its flux counts from `near` to `far`.
 #[derive(Clone, Copy)]
 pub(crate) struct Edge {
     pub facet: u32,
@@ -78,14 +77,14 @@ pub(crate) struct Edge {
 
 /// The flux that only the smoothing lets through, and that is taken as zero.
 #[derive(Clone, Copy)]
-pub(crate) struct Leak {
+pub(crate) struct Cutoff {
     /// The most for a unit of an edge's length.
     pub flux: f64,
     /// The most in units of its capacity, which decides on cells far smaller than the rest.
     pub share: f64,
 }
 
-impl Leak {
+impl Cutoff {
     pub const NONE: Self = Self { flux: 0.0, share: 0.0 };
 
     pub fn on(self, edge: &Edge) -> f64 {
@@ -94,7 +93,7 @@ impl Leak {
 }
 
 impl Edge {
-    /// Its one or two sides in the region.
+    /// Its one or two sides in the patch.
     pub fn sides(&self) -> impl Iterator<Item = Side> + use<> {
         let far = if let Beyond::Cell(far) = self.far { Some(far) } else { None };
         std::iter::once(self.near).chain(far)
@@ -105,31 +104,19 @@ impl Edge {
     }
 }
 
-/// The unknowns on a region.
-#[derive(Clone)]
-pub(crate) struct Iterate {
-    /// The flux of each edge, and then any that are held fixed.
-    pub flux: Vec<f64>,
-    pub directions: Vec<[Vector; 3]>,
-    /// For each edge, a number in [−1, 1] that stands for the sign of its flux.
-    pub senses: Vec<f64>,
-    /// For each cell, the d/ε about which its friction is linearized.
-    pub covers: Vec<f64>,
-}
-
 #[derive(Default)]
-pub(crate) struct Region {
+pub(crate) struct Patch {
     pub cells: Vec<Cell>,
     pub edges: Vec<Edge>,
 }
 
-impl Region {
-    pub fn new(problem: &Problem<'_>, extent: &Extent) -> Self {
+impl Patch {
+    pub fn new(problem: &Problem<'_>, active: &ActiveSet) -> Self {
         let (ground, mesh) = (problem.ground, &*problem.ground.mesh);
-        let mut cells: Vec<Cell> = Vec::with_capacity(extent.cells().count());
+        let mut cells: Vec<Cell> = Vec::with_capacity(active.cells().count());
         let mut edges: Vec<Edge> = Vec::with_capacity(cells.capacity() * 8 / 5);
         let mut edge_of = vec![0; mesh.facet_count()];
-        for index in extent.cells() {
+        for index in active.cells() {
             let mut cell = lone_cell(problem, index);
             let width = ground.width(index);
             let capacity = ground.repose * width / cell.drain;
@@ -161,12 +148,10 @@ impl Region {
     pub fn analyse(&self, problem: &Problem<'_>, solver: &mut Solver) {
         let unknown = |edge: u32| if (edge as usize) < self.edges.len() { edge } else { ABSENT };
         let unknowns: Vec<_> = self.cells.iter().map(|cell| cell.edges.map(unknown)).collect();
-        let centres: Vec<_> = self
-            .cells
-            .par_iter()
-            .with_min_len(CHUNK)
-            .map(|cell| problem.ground.mesh.centre(cell.index as usize))
-            .collect();
+        let mut centres = vec![[0.0; 2]; self.cells.len()];
+        parallel::fill(&mut centres, CHUNK, |k| {
+            problem.ground.mesh.centre(self.cells[k].index as usize)
+        });
         solver.analyse(self.edges.len(), &unknowns, &centres);
     }
 
@@ -179,71 +164,22 @@ impl Region {
         )
     }
 
-    /// The last step's flux and directions.
-    pub fn start(&self, problem: &Problem<'_>) -> Iterate {
-        let state = problem.state;
-        let flux: Vec<f64> = self
-            .edges
-            .par_iter()
-            .with_min_len(CHUNK)
-            .map(|edge| self.orientation(problem, edge) * state.flux[edge.facet as usize])
-            .collect();
-        let cover = |cell: &Cell| {
-            let epsilon =
-                problem.ground.epsilon.max(1e-9 * problem.ground.width(cell.index as usize));
-            cell.thickness(cell.outflows(&flux)).max(0.0) / epsilon
-        };
-        Iterate {
-            covers: self.cells.par_iter().with_min_len(CHUNK).map(cover).collect(),
-            directions: self
-                .cells
-                .par_iter()
-                .with_min_len(CHUNK)
-                .map(|cell| state.directions[cell.index as usize])
-                .collect(),
-            senses: flux
-                .par_iter()
-                .with_min_len(CHUNK)
-                .map(|&flux| if flux == 0.0 { 0.0 } else { flux.signum() })
-                .collect(),
-            flux,
-        }
-    }
-
-    /// An iterate of a smaller region, carried over to this one.
-    pub fn inherit(&self, problem: &Problem<'_>, smaller: &Self, old: &Iterate) -> Iterate {
-        let mut iterate = self.start(problem);
-        let mut cells = self.cells.iter().enumerate();
-        for (k, before) in smaller.cells.iter().enumerate() {
-            let Some((place, cell)) = cells.find(|(_, cell)| cell.index == before.index) else {
-                break;
-            };
-            (iterate.directions[place], iterate.covers[place]) = (old.directions[k], old.covers[k]);
-            for i in (0..3).filter(|&i| cell.edges[i] != ABSENT) {
-                let (to, from) = (cell.edges[i] as usize, before.edges[i] as usize);
-                iterate.flux[to] = cell.signs[i] * before.signs[i] * old.flux[from];
-                iterate.senses[to] = cell.signs[i] * before.signs[i] * old.senses[from];
-            }
-        }
-        iterate
-    }
-
-    /// The cells outside the region that exchange more than a leak with it.
-    pub fn leaks(&self, problem: &Problem<'_>, flux: &[f64], leak: Leak) -> Vec<usize> {
-        let leaking = self.edges.iter().zip(flux).filter(|&(edge, &flux)| match edge.far {
+    /// The cells outside the patch that exchange more than `cutoff` with it.
+    pub fn reached(&self, problem: &Problem<'_>, flux: &[f64], cutoff: Cutoff) -> Vec<usize> {
+        let crossed = self.edges.iter().zip(flux).filter(|&(edge, &flux)| match edge.far {
             Beyond::Outside { rim: true, one_way, .. } => {
-                (if one_way { flux } else { flux.abs() }) > leak.on(edge)
+                (if one_way { flux } else { flux.abs() }) > cutoff.on(edge)
             }
             _ => false,
         });
         let near = |edge: &Edge| self.cells[edge.near.cell as usize].index as usize;
-        leaking
+        crossed
             .filter_map(|(edge, _)| problem.ground.mesh.across(near(edge), edge.facet as usize))
             .collect()
     }
 }
 
-/// What is across a facet if it is not in the region; `None` for a wall.
+/// What is across a facet if it is not in the patch; `None` for a wall.
 fn outside(problem: &Problem<'_>, cell: usize, facet: usize) -> Option<Beyond> {
     match (problem.ground.mesh.across(cell, facet), problem.ground.boundary[facet]) {
         (Some(other), _) => Some(Beyond::Outside {
@@ -261,25 +197,12 @@ fn outside(problem: &Problem<'_>, cell: usize, facet: usize) -> Option<Beyond> {
 /// A cell with walls all round.
 fn lone_cell(problem: &Problem<'_>, index: usize) -> Cell {
     let (ground, mesh) = (problem.ground, &*problem.ground.mesh);
-    let bound = match problem.form {
-        Form::Central => ground.bound(index),
-        Form::Upwind => {
-            let neighbours = mesh
-                .cell_facets(index)
-                .iter()
-                .filter_map(|&facet| mesh.across(index, facet as usize));
-            SlopeBound::new(
-                ground.repose,
-                neighbours.map(|cell| ground.slopes[cell]).fold(ground.slopes[index], f64::max),
-            )
-        }
-    };
     Cell {
         index: index as u32,
         edges: [ABSENT; 3],
         signs: [0.0; 3],
         drain: problem.step.tau / mesh.measure(index),
         load: problem.state.thickness[index] + ground.poured(problem.step, index),
-        bound,
+        bound: problem.form.bound(ground, index),
     }
 }
