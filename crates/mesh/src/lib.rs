@@ -1,4 +1,4 @@
-//! Simplicial meshes in one and two dimensions: their topology and generation.
+//! Simplicial meshes in one and two dimensions: their topology, generation and refinement.
 //!
 //! ```
 //! use sandflux_mesh::{Locator, Shape};
@@ -16,21 +16,19 @@ mod locator;
 mod mesh;
 mod plane;
 mod polygon;
+mod refine;
 mod region;
 mod shape;
 mod smooth;
 mod topology;
 mod triangulation;
+mod types;
 
 pub use error::MeshError;
 pub use locator::Locator;
 pub use mesh::Mesh;
+pub use refine::{Marks, Refinement};
 #[doc(hidden)]
 pub use region::Region;
 pub use shape::Shape;
-
-/// A position or a vector in the plane. In one dimension its second entry is zero.
-pub type Point = [f64; 2];
-
-/// Named parts of a mesh's boundary, each a list of facets. Parts may overlap.
-pub type Parts = std::collections::BTreeMap<String, Vec<usize>>;
+pub use types::{Parts, Point};

@@ -101,6 +101,17 @@ impl Shape {
             Self::Polygon { ref outline, ref holes } => polygon::mesh(outline, holes, h),
         }
     }
+
+    /// Moves a point from the boundary of one of the shape's meshes on to its true outline.
+    /// Only a disc's differs.
+    pub fn onto_outline(&self, point: Point) -> Point {
+        match *self {
+            Self::Disk { centre, radius } => {
+                plane::along(centre, point, radius / plane::distance(centre, point))
+            }
+            _ => point,
+        }
+    }
 }
 
 fn positive(length: f64, rule: &str) -> Result<f64, MeshError> {

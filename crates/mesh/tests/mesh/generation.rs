@@ -15,11 +15,11 @@ fn least_angle(mesh: &Mesh, cell: usize) -> f64 {
     angle(0).min(angle(1)).min(angle(2))
 }
 
-fn worst_angle(mesh: &Mesh) -> f64 {
+pub fn worst_angle(mesh: &Mesh) -> f64 {
     (0..mesh.cell_count()).map(|cell| least_angle(mesh, cell)).fold(60.0, f64::min)
 }
 
-fn length(mesh: &Mesh, facets: &[usize]) -> f64 {
+pub fn length(mesh: &Mesh, facets: &[usize]) -> f64 {
     facets.iter().map(|&facet| mesh.facet_measure(facet)).sum()
 }
 
