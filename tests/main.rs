@@ -1,6 +1,7 @@
 //! Tests of the whole: the real schemes under the runner, and the program as users run it.
 
 mod accuracy;
+mod adaptive;
 mod common;
 mod folders;
 mod manual;
@@ -8,6 +9,7 @@ mod physics;
 mod plugins;
 mod pours;
 mod program;
+mod recovery;
 mod reference;
 mod reports;
 mod resume;

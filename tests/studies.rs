@@ -90,3 +90,18 @@ fn a_mesh_that_lost_its_boundary_names_to_save_all_is_refused_only_if_they_are_u
     desk.write("yard.msh", &desk.read("yard.msh").replace("1 1 2 0 1", "1 1 2 5 1"));
     desk.sandflux("run case.ron", 0);
 }
+
+#[test]
+fn a_sweep_over_cells_takes_its_orders_in_the_cells_that_its_runs_end_with() {
+    let outcome = study(&format!(
+        r#"case: ({FLAT}, h: 0.3, tau: 0.1), references: {{"uniform": (h: 0.07)}},
+        sweeps: [(vary: Cells([700, 250]), against: Reference("uniform"))]"#
+    ));
+    let rows = &outcome.sweeps[0].series[0].rows;
+    let [few, many] = [0, 1].map(|k| rows[k].summary.as_ref().unwrap().cells as f64);
+    assert!(150.0 < few && few <= 250.0 && 400.0 < many && many <= 700.0, "{few} and {many}");
+    let measure = sandflux_runner::Measure::SurfaceL1;
+    let expected = 2.0 * (rows[0].errors[&measure] / rows[1].errors[&measure]).log(many / few);
+    assert!((rows[1].orders[&measure] / expected - 1.0).abs() < 0.02);
+    assert!(!rows[0].reference_summary.as_ref().unwrap().input.contains("adapt"));
+}

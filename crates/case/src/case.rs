@@ -68,6 +68,9 @@ pub struct Case {
     /// The size of the cells.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub h: Option<f64>,
+    /// How far to refine the mesh where the error is large.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub adapt: Option<Adapt>,
     /// The time step.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tau: Option<f64>,
@@ -105,6 +108,22 @@ pub struct Case {
     /// Where the keys stand that a study has changed.
     #[serde(skip)]
     pub(crate) changed: BTreeMap<String, Place>,
+}
+
+/// The refinement of a case's mesh.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Adapt {
+    /// The most cells that the last mesh may have.
+    pub cells: usize,
+}
+
+impl Adapt {
+    /// Up to this many cells.
+    pub fn new(cells: usize) -> Self {
+        Self { cells }
+    }
 }
 
 /// Steps of one length, up to a time.

@@ -55,6 +55,14 @@ impl Domain {
         }
     }
 
+    /// Moves a point from the boundary of its mesh on to its true outline, if that is curved.
+    pub fn onto_outline(&self, point: Point) -> Point {
+        match *self {
+            Self::Disk { centre, radius } => Shape::Disk { centre, radius }.onto_outline(point),
+            _ => point,
+        }
+    }
+
     pub(crate) fn origin(&self) -> Origin<'_> {
         Origin::Shape(match *self {
             Self::Interval { min, max } => Shape::Interval { min, max },

@@ -14,7 +14,7 @@ mod meshing;
 pub mod number;
 mod options;
 
-pub use case::{Case, Phase};
+pub use case::{Adapt, Case, Phase};
 pub use domain::Domain;
 pub use error::Error;
 pub use limits::{Limits, bound};

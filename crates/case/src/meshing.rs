@@ -38,9 +38,16 @@ impl Case {
         self.domain.file().map(|path| self.place("domain").resolve(path))
     }
 
-    /// About how many cells the mesh will have, if that is within the limit.
+    /// About how many cells the last mesh will have, if that is within the limit.
     #[doc(hidden)]
     pub fn cell_estimate(&self, limits: &Limits) -> Result<f64, Error> {
+        let first = self.first_cell_estimate(limits)?;
+        let Some(adapt) = self.adapt else { return Ok(first) };
+        self.bound_cells(adapt.cells as f64, limits, "adapt")?;
+        Ok(adapt.cells as f64)
+    }
+
+    fn first_cell_estimate(&self, limits: &Limits) -> Result<f64, Error> {
         match self.domain.origin() {
             Origin::Shape(shape) => {
                 let cells = shape.cell_estimate(self.cell_size()?);

@@ -1,5 +1,6 @@
 //! What the reports of runs and studies say. `sandflux_report` lays it out.
 
+mod accuracy;
 mod figures;
 mod files;
 mod plots;

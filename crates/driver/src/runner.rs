@@ -190,7 +190,9 @@ impl Runner {
 
     #[doc(hidden)]
     pub fn prepare(&self, run: &Resolved, cache: &Cache) -> Result<Problem, Error> {
-        sandflux_stockpile::prepare(run, &*cache.site(&run.case, &self.limits)?, &self.limits)
+        let site = cache.site(&run.case, &self.limits)?;
+        sandflux_adapt::check(&run.case, &site)?;
+        sandflux_stockpile::prepare(run, &site, &self.limits)
     }
 
     /// The one way from a resolved case to its run.
@@ -203,6 +205,6 @@ impl Runner {
         progress: &dyn Fn(usize, usize),
     ) -> Result<Run, Error> {
         let context = Context { limits: &self.limits, slot, progress, watches: &watches::of };
-        sandflux_stockpile::solve(run, cache.site(&run.case, &self.limits)?, &context)
+        sandflux_adapt::solve(run, cache.site(&run.case, &self.limits)?, &context)
     }
 }

@@ -30,10 +30,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-pub use sandflux_case::{Case, Error, Limits, Reading};
+pub use sandflux_case::{Adapt, Case, Error, Limits, Reading};
 pub use sandflux_driver::Runner;
 pub use sandflux_study::{Extrapolation, Measure};
-pub use sandflux_timeloop::{Extent, Frame, Pile, Run, StepRecord, Store, Summary, Volume};
+pub use sandflux_timeloop::{
+    Extent, Frame, Pile, Recovered, Round, Run, StepRecord, Store, Summary, Volume,
+};
 
 pub mod study {
     //! Studies: many runs of a case, their errors, and the orders that these show.

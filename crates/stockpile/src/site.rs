@@ -66,15 +66,36 @@ impl Site {
         bound(terrain.cell_estimate(&window), limit, "cells", refuse)?;
         let patch =
             terrain.mesh(&window, layout(case), &foci(case)).map_err(|cause| place.error(cause))?;
-        let cells = 0..if patch.cut.is_empty() { 0 } else { patch.mesh.cell_count() };
-        let margin = terrain.near_edge(&window, cells, |cell| patch.mesh.centre(cell));
         let domain = MeshedDomain {
             mesh: Arc::new(patch.mesh),
             parts: patch.parts,
             support: Some(patch.support),
             walls: patch.cut,
         };
-        Ok(Self { domain, window: Some((terrain, window)), margin })
+        Ok(Self::with_margin(domain, Some((terrain, window))))
+    }
+
+    fn with_margin(domain: MeshedDomain, window: Option<(Arc<Terrain>, Window)>) -> Self {
+        let (mesh, cut) = (&domain.mesh, window.as_ref().filter(|_| !domain.walls.is_empty()));
+        let margin = cut.map_or(Vec::new(), |(terrain, window)| {
+            terrain.near_edge(window, 0..mesh.cell_count(), |cell| mesh.centre(cell))
+        });
+        Self { domain, window, margin }
+    }
+
+    /// The same place, with a refinement of its mesh.
+    #[must_use]
+    pub fn refined(&self, domain: MeshedDomain) -> Self {
+        Self::with_margin(domain, self.window.clone())
+    }
+
+    /// The window of its terrain that a mesh covers, meshed anew.
+    ///
+    /// # Panics
+    /// If it is not on terrain.
+    pub fn window_of(&self, case: &Case, mesh: &Mesh, limits: &Limits) -> Result<Self, Error> {
+        let terrain = self.terrain().expect("only terrain has windows");
+        Self::in_window(case, terrain.clone(), terrain.window_of(mesh), limits)
     }
 
     /// A wider window, if sand lies or moves near the cut.

@@ -46,12 +46,12 @@ pub fn solve(
     let Context { limits, slot, .. } = *context;
     let mut resolved = resolved.clone();
     // A checkpoint may come from a later window than the first.
-    if let Some(terrain) = site.terrain().filter(|_| !site.domain.walls.is_empty())
+    if site.terrain().is_some()
+        && !site.domain.walls.is_empty()
         && let Some(Ok(record)) = slot.and_then(|slot| slot.read(Kind::Checkpoint))
         && record.run.mesh != site.domain.mesh
     {
-        let window = terrain.window_of(&record.run.mesh);
-        site = Arc::new(Site::in_window(&resolved.case, terrain.clone(), window, limits)?);
+        site = Arc::new(site.window_of(&resolved.case, &record.run.mesh, limits)?);
     }
     loop {
         let mut cut = Cut { site: &site, wider: None };
@@ -72,8 +72,7 @@ pub fn solve(
         };
         let (window, terrain) = cut.wider.zip(site.terrain()).expect("only the cut abandons a run");
         slot.inspect(|slot| slot.remove(Kind::Checkpoint));
-        resolved.summary.iterations = abandoned.iterations;
-        resolved.summary.solve_seconds = abandoned.solve_seconds;
+        resolved.summary.carry_work(&abandoned);
         site = Arc::new(Site::in_window(&resolved.case, terrain.clone(), window, limits)?);
         tracing::info!(
             cells = site.domain.mesh.cell_count(),

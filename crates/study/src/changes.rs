@@ -19,6 +19,7 @@ pub(crate) struct Changes {
     options: Option<Box<RawValue>>,
     mesh: Option<PathBuf>,
     h: Option<f64>,
+    cells: Option<usize>,
     tau: Option<f64>,
     r: Option<f64>,
     epsilon: Option<f64>,
@@ -60,10 +61,16 @@ impl Changes {
         Ok(case)
     }
 
+    /// Whether they name a mesh, and do not ask for it to be adapted.
+    pub fn fix_the_mesh(&self) -> bool {
+        (self.h.is_some() || self.mesh.is_some()) && self.cells.is_none()
+    }
+
     fn parameters(&self) -> impl Iterator<Item = Setting> {
         let given = [
             self.mesh.clone().map(Setting::Mesh),
             self.h.map(Setting::H),
+            self.cells.map(Setting::Cells),
             self.tau.map(Setting::Tau),
             self.r.map(Setting::R),
             self.epsilon.map(Setting::Epsilon),

@@ -9,6 +9,7 @@ use crate::measure::{
     Distance, Errors, against_exact, against_run, extrapolate, fitted_order, quantities,
 };
 use crate::row::{Lack, Truth};
+use crate::truth::mean_cell_size;
 use crate::{Measure, Outcome, Parameter, Plan, Row, Series, SweepResult, TimeNorm, When, expect};
 
 type Quantities = [(&'static str, f64); 3];
@@ -17,6 +18,7 @@ type Quantities = [(&'static str, f64); 3];
 #[derive(Default)]
 struct Measured {
     totals: Option<Quantities>,
+    cell_size: Option<f64>,
     /// The errors at each of the sweep's times before the end, and at the end.
     history: Vec<(f64, Errors)>,
 }
@@ -47,6 +49,7 @@ fn fill(row: &mut Row, times: &[f64], store: &Store) -> Measured {
     row.store = Some(store.clone());
     let history = row.fetch(&row.key).and_then(|run| {
         measured.totals = Some(quantities(&run));
+        measured.cell_size = Some(mean_cell_size(&run.mesh));
         row.transport = run.history.last().map_or(0.0, |step| step.flux_sum);
         row.summary = Some(run.summary.clone());
         history(row, run, times)
@@ -101,6 +104,9 @@ fn view(sweep: &SweepResult, when: When, measured: &[Vec<Measured>]) -> SweepRes
     for (series, measured) in view.series.iter_mut().zip(measured) {
         for (row, measured) in series.rows.iter_mut().zip(measured) {
             row.errors = relative_errors(&measured.history, when);
+            if sweep.parameter == Some(Parameter::Cells) {
+                row.size = measured.cell_size;
+            }
             row.published.retain(|_, _| when == When::End);
         }
         if sweep.parameter != Some(Parameter::Repose) {

@@ -143,14 +143,17 @@ fn vary(
             if parameter == Parameter::Mesh { Some(cell_size(&case)?) } else { setting.number() };
         let size = match parameter {
             Parameter::Repose => Some(case.slope()?),
+            // An adapted mesh has a size only once it is made.
+            Parameter::Cells => None,
             _ => value.map(|value| parameter.abscissa(value)),
         };
         for (set, tie) in sweep.tie.iter() {
             let tied = set(0.0).parameter();
             let place = place.at("tie").at(tied.name());
             let follow = |factor: f64, exponent: f64| {
-                let size =
-                    size.ok_or_else(|| place.error("only `Values` can follow what is no number"))?;
+                let size = size.ok_or_else(|| {
+                    place.error(format!("`{}` has no number to tie to, so use `Values`", setting.name()))
+                })?;
                 Ok::<_, Error>(number::tidy(tied.limit() + factor * size.powf(exponent)))
             };
             let value = match tie {
@@ -167,7 +170,8 @@ fn vary(
         variants.push(Variant { case, setting: Some(setting.clone()), value, size });
     }
     if settings[0].parameter().refines() {
-        variants.sort_by(|a, b| b.size.unwrap_or(0.0).total_cmp(&a.size.unwrap_or(0.0)));
+        let coarseness = |v: &Variant| v.size.or(v.value.map(|cells| -cells)).unwrap_or(0.0);
+        variants.sort_by(|a, b| coarseness(b).total_cmp(&coarseness(a)));
     }
     Ok(variants)
 }

@@ -17,8 +17,8 @@ pub(crate) fn prepare(sweep: &Sweep, place: &Place, result: &mut SweepResult) ->
             return Err(place.error("give a finite `min`, a finite `max`, or both in order"));
         }
         let is_order = matches!(expectation, Expectation::Order { .. });
-        let sizes = result.series.iter().flat_map(|series| &series.rows).map(|row| row.size);
-        let numeric = result.parameter != Some(Parameter::Repose) && sizes.flatten().count() > 0;
+        let values = result.series.iter().flat_map(|series| &series.rows).map(|row| row.value);
+        let numeric = result.parameter != Some(Parameter::Repose) && values.flatten().count() > 0;
         if is_order && result.parameter.is_some() && !numeric {
             return Err(place.error(format!("there are no orders in `{}`", result.varied)));
         }

@@ -22,12 +22,14 @@ pub enum Parameter {
     Option,
     /// The slope or the angle of repose.
     Repose,
+    /// The most cells that an adapted mesh may have.
+    Cells,
 }
 
 impl Parameter {
     /// Its key in a case, or in a study's changes to one.
     pub fn name(self) -> &'static str {
-        ["h", "tau", "r", "epsilon", "mesh", "option", "repose"][self as usize]
+        ["h", "tau", "r", "epsilon", "mesh", "option", "repose", "cells"][self as usize]
     }
 
     /// Its symbol in the paper, or else its name.

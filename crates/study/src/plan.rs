@@ -191,6 +191,7 @@ fn heading(sweep: &Sweep, place: &Place, case_name: &str) -> SweepResult {
     let name = sweep.name.as_deref().or(varied.as_ref().map(|s| s.name())).unwrap_or(case_name);
     let title = match varied.as_ref().filter(|_| sweep.name.is_none()) {
         Some(s) if s.parameter() == Parameter::Mesh => "Convergence on a family of meshes".into(),
+        Some(s) if s.parameter() == Parameter::Cells => "Convergence on adapted meshes".into(),
         Some(s) if s.parameter().refines() => format!("Convergence in {}", s.symbol()),
         Some(s) => format!("Dependence on {}", s.symbol()),
         None => name.into(),

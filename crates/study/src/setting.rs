@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use ron::value::RawValue;
 use sandflux_case::input::{Place, outline};
-use sandflux_case::{Case, Domain, Error};
+use sandflux_case::{Adapt, Case, Domain, Error};
 use sandflux_model::Repose;
 
 use crate::Parameter;
@@ -20,6 +20,7 @@ pub(crate) enum Setting {
     /// The name of an option, and its value as RON.
     Option(String, String),
     Repose(Repose),
+    Cells(usize),
 }
 
 impl Setting {
@@ -36,6 +37,7 @@ impl Setting {
             Self::Mesh(_) => Parameter::Mesh,
             Self::Option(..) => Parameter::Option,
             Self::Repose(_) => Parameter::Repose,
+            Self::Cells(_) => Parameter::Cells,
         }
     }
 
@@ -64,6 +66,7 @@ impl Setting {
                 Some(value)
             }
             Self::Repose(Repose::Slope(value) | Repose::Degrees(value)) => Some(value),
+            Self::Cells(cells) => Some(cells as f64),
             Self::Option(_, ref text) => text.parse().ok().filter(|value: &f64| value.is_finite()),
             _ => None,
         }
@@ -78,6 +81,7 @@ impl Setting {
             Self::R(value) => case.r = Some(*value),
             Self::Epsilon(value) => case.epsilon = Some(*value),
             Self::Repose(repose) => case.repose = *repose,
+            Self::Cells(cells) => (case.adapt, key) = (Some(Adapt::new(*cells)), "adapt"),
             Self::Mesh(_) if case.domain.is_terrain() => {
                 let error = place.error("a mesh in place of a `Terrain` would change the ground");
                 return Err(error.with_help("vary `h` instead"));
@@ -106,6 +110,7 @@ impl fmt::Display for Setting {
             Self::H(value) | Self::Tau(value) | Self::R(value) | Self::Epsilon(value) => {
                 value.fmt(f)
             }
+            Self::Cells(cells) => cells.fmt(f),
             Self::Mesh(path) => path.display().fmt(f),
             Self::Option(_, text) => text.trim_matches('"').fmt(f),
             Self::Repose(Repose::Slope(slope)) => slope.fmt(f),

@@ -101,6 +101,7 @@ pub(crate) enum Vary {
     Mesh(Vec<PathBuf>),
     Option(String, Vec<Raw>),
     Repose(Vec<Repose>),
+    Cells(Vec<usize>),
 }
 
 impl Sweep {
@@ -114,6 +115,7 @@ impl Sweep {
             Vary::Epsilon(values) => each(values, Setting::Epsilon),
             Vary::Mesh(paths) => each(paths, Setting::Mesh),
             Vary::Repose(values) => each(values, Setting::Repose),
+            Vary::Cells(counts) => each(counts, Setting::Cells),
             Vary::Option(name, values) => return Some((options(name, values), place.at(1))),
         };
         Some((settings, place.at(0)))
@@ -125,6 +127,7 @@ impl Sweep {
         let lists = [
             ("mesh", cross.mesh.as_deref().map(|paths| each(paths, Setting::Mesh))),
             ("h", cross.h.as_deref().map(|values| each(values, Setting::H))),
+            ("cells", cross.cells.as_deref().map(|counts| each(counts, Setting::Cells))),
             ("tau", cross.tau.as_deref().map(|values| each(values, Setting::Tau))),
             ("r", cross.r.as_deref().map(|values| each(values, Setting::R))),
             ("epsilon", cross.epsilon.as_deref().map(|values| each(values, Setting::Epsilon))),
@@ -142,6 +145,7 @@ impl Sweep {
 pub(crate) struct Cross {
     mesh: Option<Vec<PathBuf>>,
     h: Option<Vec<f64>>,
+    cells: Option<Vec<usize>>,
     tau: Option<Vec<f64>>,
     r: Option<Vec<f64>>,
     epsilon: Option<Vec<f64>>,

@@ -19,8 +19,10 @@ use crate::{Formulas, Parameter, Study};
 const DENSITY: f64 = 3.4;
 
 /// The `h` at which a shape of the mesh's area gets as many triangles: √(3.4 · area / cells).
+/// On an interval it is the mean length.
 pub(crate) fn mean_cell_size(mesh: &Mesh) -> f64 {
-    (DENSITY * mesh.total_measure() / mesh.cell_count() as f64).sqrt()
+    let mean = mesh.total_measure() / mesh.cell_count() as f64;
+    if mesh.dim() == 1 { mean } else { (DENSITY * mean).sqrt() }
 }
 
 /// Finds the truths of one sweep.
@@ -115,7 +117,9 @@ impl Truths<'_> {
 
     fn reference(&self, name: &str, case: &Case) -> Result<Resolved, Error> {
         let place = self.study.root.at("references").at(name);
-        let changed = self.changes(name)?.apply(case, &place)?;
+        let changes = self.changes(name)?;
+        let mut changed = changes.apply(case, &place)?;
+        changed.adapt.take_if(|_| changes.fix_the_mesh());
         if changed.t_end != case.t_end {
             return Err(place.at("t_end").error("a reference ends when its run does"));
         }

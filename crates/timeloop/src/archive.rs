@@ -7,6 +7,7 @@
 use std::io::{self, Write};
 use std::sync::Arc;
 
+use sandflux_recovery::{Recovered, Trail};
 use sandflux_scheme::{Location, Mesh, Point, Solution};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -35,6 +36,9 @@ struct Header {
     done: usize,
     dimension: usize,
     frames: Vec<FrameHeader>,
+    /// Whether a last block holds the trail.
+    #[serde(default)]
+    trail: bool,
 }
 
 /// Locations are indices into [`Location::ALL`].
@@ -43,15 +47,19 @@ struct FrameHeader {
     time: f64,
     location: usize,
     fields: Vec<(String, usize)>,
+    /// Whether two blocks after its fields hold the recovered flux and the error.
+    #[serde(default)]
+    recovered: bool,
     /// Whether a block of the flux at the midpoints follows that at the corners.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     quadratic_flux: bool,
 }
 
 pub(crate) fn write(file: &mut dyn Write, key: &str, record: &Record) -> io::Result<()> {
-    let Run { mesh, summary, history, frames } = &record.run;
+    let Run { mesh, summary, history, frames, trail } = &record.run;
     let code = |location| Location::ALL.iter().take_while(|&&known| known != location).count();
-    let describe = |Frame { time, solution }: &Frame| FrameHeader {
+    let describe = |Frame { time, solution, recovered }: &Frame| FrameHeader {
+        recovered: recovered.is_some(),
         time: *time,
         location: code(solution.location),
         fields: solution.fields.iter().map(|f| (f.name.clone(), code(f.location))).collect(),
@@ -64,6 +72,7 @@ pub(crate) fn write(file: &mut dyn Write, key: &str, record: &Record) -> io::Res
         done: record.done,
         dimension: mesh.dim(),
         frames: frames.iter().map(describe).collect(),
+        trail: true,
     })?;
     let mut digest = Sha256::new_with_prefix(MAGIC);
     file.write_all(MAGIC)?;
@@ -78,7 +87,7 @@ pub(crate) fn write(file: &mut dyn Write, key: &str, record: &Record) -> io::Res
     block(floats(mesh.points().as_flattened()))?;
     block(mesh.cells().iter().flat_map(|vertex| vertex.to_le_bytes()).collect())?;
     block(floats(&record.state))?;
-    for Frame { solution, .. } in frames {
+    for Frame { solution, recovered, .. } in frames {
         block(floats(&solution.support))?;
         block(floats(&solution.thickness))?;
         block(floats(solution.flux.as_flattened()))?;
@@ -86,7 +95,12 @@ pub(crate) fn write(file: &mut dyn Write, key: &str, record: &Record) -> io::Res
             block(floats(solution.flux_midpoints.as_flattened()))?;
         }
         solution.fields.iter().try_for_each(|field| block(floats(&field.values)))?;
+        if let Some(Recovered { flux, error, .. }) = recovered {
+            block(floats(flux.as_flattened()))?;
+            block(floats(error))?;
+        }
     }
+    block(floats(&trail.save()))?;
     file.write_all(&digest.finalize())
 }
 
@@ -125,10 +139,13 @@ pub(crate) fn read(bytes: &[u8], key: &str) -> Result<Record, String> {
         if !fits(&mesh, &solution) {
             return Err("its fields do not fit its mesh".into());
         }
-        frames.push(Frame { time: frame.time, solution });
+        let recovered = frame.recovered.then(|| blocks.recovered(&mesh)).transpose()?;
+        frames.push(Frame { time: frame.time, solution, recovered });
     }
+    let trail = if header.trail { blocks.floats()? } else { Vec::new() };
+    let trail = Trail::restore(&trail, &mesh).ok_or("its last steps do not fit its mesh")?;
     let Header { summary, history, done, .. } = header;
-    Ok(Record { run: Run { mesh: Arc::new(mesh), summary, history, frames }, done, state })
+    Ok(Record { run: Run { mesh: Arc::new(mesh), summary, history, frames, trail }, done, state })
 }
 
 fn fits(mesh: &Mesh, solution: &Solution) -> bool {
@@ -163,6 +180,12 @@ impl<'a> Blocks<'a> {
         self.array(f64::from_le_bytes)
     }
 
+    fn recovered(&mut self, mesh: &Mesh) -> Result<Recovered, &'static str> {
+        let (flux, error) = (self.points()?, self.floats()?);
+        let fits = [flux.len(), error.len()] == [mesh.cell_count(); 2];
+        fits.then(|| Recovered::from_fields(flux, error)).ok_or("its fields do not fit its mesh")
+    }
+
     fn points(&mut self) -> Result<Vec<Point>, &'static str> {
         Ok(self.floats()?.as_chunks().0.to_vec())
     }
@@ -183,9 +206,14 @@ mod tests {
         let richer = Solution::new(Location::Corner, vec![0.1; 6], vec![0.2; 6], vec![[1.0; 2]; 6])
             .with_flux_midpoints(vec![[3.0, 4.0]; 6])
             .with_field("extra", Location::Quadratic, vec![0.7; 12]);
-        let frames =
-            vec![Frame { time: 1.0 / 3.0, solution }, Frame { time: 1.0, solution: richer }];
-        let run = Run { mesh, summary: Summary::default(), history, frames };
+        let mut trail = Trail::default();
+        trail.push(0.3, 2.0, sandflux_recovery::CellFlux::of(&mesh, &solution));
+        let recovered = Some(Recovered::from_fields(vec![[0.9, -2.1]; 2], vec![0.1, 0.0]));
+        let frames = vec![
+            Frame { time: 1.0 / 3.0, solution, recovered },
+            Frame { time: 1.0, solution: richer, recovered: None },
+        ];
+        let run = Run { mesh, summary: Summary::default(), history, frames, trail };
         let record = Record { run, done: 1, state: vec![f64::MAX, 4.0] };
         let mut bytes = Vec::new();
         write(&mut bytes, "key", &record).unwrap();

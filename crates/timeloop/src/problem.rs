@@ -39,7 +39,7 @@ impl Resolved {
 pub struct Problem {
     /// The case.
     pub case: Case,
-    factory: Factory,
+    pub(crate) factory: Factory,
     /// What the scheme is given.
     pub setup: Setup,
     /// The sources on the mesh.

@@ -4,10 +4,11 @@ use std::fmt;
 use std::sync::Arc;
 
 use sandflux_case::number::short;
+use sandflux_recovery::{Recovered, Trail};
 use sandflux_scheme::{Mesh, Solution};
 use serde::{Deserialize, Serialize};
 
-use crate::Pile;
+use crate::{Pile, Round};
 
 /// A finished simulation.
 #[derive(Debug, Clone, PartialEq)]
@@ -21,6 +22,8 @@ pub struct Run {
     pub history: Vec<StepRecord>,
     /// The fields at the start, at chosen times, and at the end.
     pub frames: Vec<Frame>,
+    /// The flux of the last steps, until the run is finished.
+    pub(crate) trail: Trail,
 }
 
 impl Run {
@@ -41,6 +44,9 @@ pub struct Frame {
     pub time: f64,
     /// The surface, and the flux of the step that ended then.
     pub solution: Solution,
+    /// The flux at that very time, and the error of the scheme's own. Results that were stored
+    /// without it have none.
+    pub recovered: Option<Recovered>,
 }
 
 /// The contents of `summary.json`.
@@ -83,6 +89,11 @@ pub struct Summary {
     pub volume: Volume,
     /// The final thickness; negative where the scheme dug into the support.
     pub thickness: Extent,
+    /// An estimate of the relative L¹ error of the final flux, if sand moves then.
+    pub flux_error_estimate: Option<f64>,
+    /// If the mesh was adapted, each mesh that was solved on.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rounds: Vec<Round>,
     /// The figures of the pile, on terrain or where the case gives a density.
     pub pile: Option<Pile>,
     /// The volume that ran down bare ground steeper than repose, times the distance that it ran.
@@ -119,6 +130,13 @@ impl fmt::Display for Summary {
             [volume.poured, volume.kept, volume.spilled, volume.entered].map(short);
         writeln!(f, "{poured} poured, {kept} kept, {spilled} spilled, {entered} entered")?;
         writeln!(f, "  thickness  {} to {}", short(self.thickness.min), short(self.thickness.max))?;
+        if let Some(estimate) = self.flux_error_estimate {
+            writeln!(f, "  flux       {:.2}% in error, by estimate", 100.0 * estimate)?;
+        }
+        if !self.rounds.is_empty() {
+            let cells: Vec<_> = self.rounds.iter().map(|round| round.cells.to_string()).collect();
+            writeln!(f, "  adapted    {} cells", cells.join(", "))?;
+        }
         self.pile.iter().try_for_each(|pile| write!(f, "{pile}"))
     }
 }

@@ -58,6 +58,7 @@ impl Problem {
             }
         }
         let mut run = stepper.record.run;
+        run.trail.clear();
         self.warn(&mut run);
         watches.iter_mut().for_each(|watch| watch.conclude(&mut run));
         Ok(Ending::Complete(run))
@@ -81,7 +82,7 @@ impl Problem {
         if -thickness.min > (0.05 * thickness.max).max(0.005 * cell) && given > 0.0 {
             warnings.push(format!(
                 "the scheme dug {} into the support, under a pile {} thick; a smaller `h` lessens \
-                 that, and the scheme \"rt0-upwind\" with its own `epsilon` avoids it",
+                 that, and the scheme \"march\" never digs",
                 short(-thickness.min),
                 short(thickness.max)
             ));

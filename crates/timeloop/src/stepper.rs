@@ -5,12 +5,13 @@ use std::time::Instant;
 use sandflux_case::Error;
 use sandflux_case::number::short;
 use sandflux_model::SourceTerm;
+use sandflux_recovery::{Recovered, Trail};
 use sandflux_scheme::{Error as SchemeError, Scheme, Solution, Step, StepReport};
 
 use crate::pouring::{self, Given, Instants};
 use crate::{
     Extent, Frame, Kind, Next, Problem, Record, Run, Slot, Solved, StepRecord, Verdict, Watch,
-    diagnostics,
+    diagnostics, recover,
 };
 
 /// How often a step that fails may be halved.
@@ -55,8 +56,14 @@ impl<'a> Stepper<'a> {
         let pile = problem.setup.repose * (high[0] - low[0]).hypot(high[1] - low[1]);
         let elevation = support.max.abs().max(support.min.abs());
         let thickness = solution.thickness.clone();
-        let frames = vec![Frame { time: 0.0, solution }];
-        let run = Run { mesh: mesh.clone(), summary, history: Vec::new(), frames };
+        let frames = vec![Frame { time: 0.0, solution, recovered: Some(Recovered::at_rest(mesh)) }];
+        let run = Run {
+            mesh: mesh.clone(),
+            summary,
+            history: Vec::new(),
+            frames,
+            trail: Trail::default(),
+        };
         Ok(Self {
             problem,
             scheme,
@@ -178,10 +185,19 @@ impl<'a> Stepper<'a> {
         };
         let answers = watches.iter_mut().map(|watch| watch.accepted(&step, run));
         let next = answers.max().unwrap_or(Next::Continue);
-        if next != Next::Abandon && (framed || next != Next::Continue) {
+        let framed = next != Next::Abandon && (framed || next != Next::Continue);
+        // A watch that undoes steps may ask for a frame after any of them.
+        if framed || recover::is_read(&step) || watches.iter().any(|watch| watch.undoes_steps()) {
+            recover::follow(&step, run);
+        } else {
+            run.trail.clear();
+        }
+        if framed {
+            let recovered = recover::recover(&step, run);
+            run.summary.flux_error_estimate = recovered.relative_error(&run.mesh);
             let mut frame = solution.clone();
             watches.iter_mut().for_each(|watch| watch.annotate(&step, &mut frame));
-            run.frames.push(Frame { time: step.end, solution: frame });
+            run.frames.push(Frame { time: step.end, solution: frame, recovered: Some(recovered) });
         }
         self.thickness = solution.thickness;
         next

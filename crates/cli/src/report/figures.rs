@@ -2,7 +2,7 @@
 
 use sandflux_mesh::Locator;
 use sandflux_model::ExactState;
-use sandflux_report::{Choice, Declaration, Exact, Figure, State, rounded};
+use sandflux_report::{Choice, Declaration, Exact, Figure, rounded};
 use sandflux_runner::study::{Formulas, Outcome, Parameter, Row};
 use sandflux_runner::{Error, Frame, Run};
 use sandflux_scheme::Point;
@@ -36,7 +36,7 @@ pub(super) fn draw(figure: &Declaration, outcome: &Outcome, blame: Blame) -> Res
         };
         let exact =
             row.exact().and_then(|exact| Some(Known(exact.centre(), exact.at(frame.time).ok()?)));
-        let state = State::new(&run.mesh, &frame.solution, frame.time);
+        let state = super::accuracy::state(&run, frame);
         let own = row.formulas().map(|formulas| Own {
             formulas,
             run: &run,

@@ -14,7 +14,7 @@ pub(super) fn convergence(sweep: &SweepResult) -> Option<Figure> {
     let parameter = sweep.parameter?;
     let label = match parameter {
         Parameter::R => "r − 1",
-        Parameter::Mesh => "mean cell size h",
+        Parameter::Mesh | Parameter::Cells => "mean cell size h",
         Parameter::Repose => "slope of repose",
         _ => sweep.symbol(),
     };

@@ -3,8 +3,8 @@
 use sandflux_report::{Chart, Curve, Figure, Report, State, Style, rounded};
 use sandflux_runner::{Run, StepRecord, Summary, Volume};
 
-use super::Files;
 use super::stockpile::{self, Surroundings};
+use super::{Files, accuracy};
 
 /// `report.html` and its figures.
 pub fn of_run(run: &Run, around: Surroundings) -> Files {
@@ -22,6 +22,7 @@ pub fn of_run(run: &Run, around: Surroundings) -> Files {
         report.folded("Solver diagnostics", |report| {
             report.facts(&results(summary));
             account(report, run);
+            accuracy::add(report, run);
             solver(report, run);
         });
         report.folded("Input", |report| input(report, summary));
@@ -37,6 +38,8 @@ pub fn of_run(run: &Run, around: Surroundings) -> Files {
     } else {
         report.states(&states);
     }
+    report.heading("Accuracy");
+    accuracy::add(&mut report, run);
     report.heading("Volume");
     account(&mut report, run);
     report.heading("Diagnostics");

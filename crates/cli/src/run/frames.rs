@@ -7,7 +7,7 @@ use std::path::Path;
 use rayon::prelude::*;
 use sandflux_formats::Batch;
 use sandflux_formats::vtu::{self, Array};
-use sandflux_runner::{Error, Run};
+use sandflux_runner::{Error, Frame, Run};
 use sandflux_scheme::{Location, Mesh, Point, Solution};
 
 use crate::output;
@@ -23,7 +23,7 @@ pub fn write<T>(out: &Path, run: &Run, meanwhile: impl FnOnce() -> T) -> Result<
     let earlier = std::fs::read_to_string(out.join("series.pvd")).unwrap_or_default();
     let made = Batch::run(|batch| {
         run.frames.par_iter().zip(&series).try_for_each(|(frame, (_, name))| {
-            batch.write(&out.join(name), |file| write_fields(file, &run.mesh, &frame.solution))
+            batch.write(&out.join(name), |file| write_fields(file, &run.mesh, frame))
         })?;
         batch.write(&out.join("series.pvd"), |file| vtu::write_series(file, &series))?;
         Ok(meanwhile())
@@ -41,8 +41,9 @@ pub fn frame_name(index: usize) -> String {
 
 /// The surface, support and thickness go both at the vertices, which ParaView warps by, and in
 /// the cells. A scheme's other fields go where they lie, or else in the cells.
-fn write_fields(file: &mut dyn Write, mesh: &Mesh, solution: &Solution) -> io::Result<()> {
+fn write_fields(file: &mut dyn Write, mesh: &Mesh, frame: &Frame) -> io::Result<()> {
     const NAMES: [&str; 3] = ["surface", "support", "thickness"];
+    let Frame { solution, recovered, .. } = frame;
     let Solution { location, support, thickness, fields, .. } = solution;
     let with_surface = |[support, thickness]: [Cow<'_, [f64]>; 2]| -> [Vec<f64>; 3] {
         let surface = support.iter().zip(&*thickness).map(|(ground, sand)| ground + sand).collect();
@@ -67,6 +68,10 @@ fn write_fields(file: &mut dyn Write, mesh: &Mesh, solution: &Solution) -> io::R
         _ => Array::Cell(&field.name, values),
     }));
     arrays.push(Array::CellVectors("flux", &flux));
+    if let Some(recovered) = recovered {
+        arrays.push(Array::CellVectors("flux_recovered", &recovered.flux));
+        arrays.push(Array::Cell("flux_error_estimate", &recovered.error));
+    }
     vtu::write(file, mesh, &arrays)
 }
 

@@ -50,17 +50,17 @@ pub struct Choice<'a> {
 }
 
 /// One view of one field.
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Panel {
     pub(super) view: View,
     #[serde(default)]
     pub(super) field: Quantity,
     pub(super) title: Option<String>,
-    sweep: Option<String>,
-    scheme: Option<String>,
-    at: Option<f64>,
-    time: Option<f64>,
+    pub(super) sweep: Option<String>,
+    pub(super) scheme: Option<String>,
+    pub(super) at: Option<f64>,
+    pub(super) time: Option<f64>,
     pub(super) centre: Option<Point>,
     pub(super) line: Option<[Point; 2]>,
     pub(super) window: Option<[Point; 2]>,
@@ -71,22 +71,24 @@ pub struct Panel {
     #[serde(default)]
     pub(super) exact_edge: bool,
     #[serde(default)]
-    circles: Vec<Circle>,
+    pub(super) circles: Vec<Circle>,
     pub(super) azimuth: Option<f64>,
     pub(super) elevation: Option<f64>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
 pub(super) enum View {
     Radial,
     Section,
+    #[default]
     Map,
     Relief,
+    Mesh,
 }
 
 #[derive(Debug, Clone, Copy, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Circle {
+pub(super) struct Circle {
     centre: Point,
     radius: f64,
 }
@@ -131,11 +133,11 @@ impl Panel {
     }
 
     pub(super) fn check(&self) -> Result<(), String> {
-        use View::{Map, Radial, Relief, Section};
+        use View::{Map, Mesh, Radial, Relief, Section};
         let keys: [(&str, bool, &[View]); 10] = [
             ("centre", self.centre.is_some(), &[Radial]),
             ("line", self.line.is_some(), &[Section]),
-            ("window", self.window.is_some(), &[Map, Relief]),
+            ("window", self.window.is_some(), &[Map, Relief, Mesh]),
             ("range", self.range.is_some(), &[Map, Relief]),
             ("contours", self.contours.is_some(), &[Map]),
             ("arrows", self.arrows, &[Map]),

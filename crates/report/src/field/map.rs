@@ -55,7 +55,8 @@ pub(super) fn map(
     let mut figure = Figure::default();
     figure.add(Mark::Image(axes.area(), Image::indexed(pixels.size, levels, &scale.palette)));
     // Only these two scales are pale where the values are low, which is most of a plan.
-    let ink = if matches!(panel.field, Quantity::Flux | Quantity::Thickness) { INK } else { WHITE };
+    let ink =
+        if panel.field.is_of_flux() || panel.field == Quantity::Thickness { INK } else { WHITE };
     if let Some(quantity) = &panel.contours {
         let recovered = Recovered::new(mesh, &state.scalar(quantity)?);
         let coarse = Pixels::new(mesh, window, axes.area()[1].map(|side| 0.8 * side));

@@ -3,6 +3,7 @@
 //! Each is sampled at a fixed resolution, so its size does not grow with the mesh.
 
 mod camera;
+mod cells;
 mod contour;
 mod declare;
 mod map;

@@ -20,7 +20,7 @@ pub(super) fn relief(panel: &Panel, heading: &str, state: State) -> Result<Figur
     let (surface, support) = (state.surface(), state.support());
     let scalar = state.scalar(&panel.field)?;
     let scale = panel.field.scale(panel.range.unwrap_or_else(|| scalar.extent()));
-    let own = matches!(panel.field, Quantity::Flux | Quantity::Named(_));
+    let own = panel.field.is_of_flux() || matches!(panel.field, Quantity::Named(_));
     let smooth = (!own).then(|| Recovered::new(mesh, &scalar));
     let colour = |cell, at| {
         let value = smooth.as_ref().map_or_else(|| scalar.at(mesh, cell, at), |s| s.at(cell, at));

@@ -19,6 +19,8 @@ pub struct State<'a> {
     pub(super) mesh: &'a Mesh,
     pub(super) solution: &'a Solution,
     pub(super) time: f64,
+    /// The recovered flux and the estimate of the error, at the centres of cells.
+    recovered: Option<(&'a [Point], &'a [f64])>,
 }
 
 /// An exact solution at one time, to draw with a computed one.
@@ -42,6 +44,10 @@ pub(super) enum Quantity {
     Thickness,
     /// The modulus of the flux at the centres of cells.
     Flux,
+    /// That of the recovered flux.
+    RecoveredFlux,
+    /// The estimate of the error in the scheme's flux.
+    FluxError,
     /// One of the scheme's extra outputs.
     Named(String),
 }
@@ -53,14 +59,21 @@ impl Quantity {
             Self::Support => "support w₀",
             Self::Thickness => "thickness w − w₀",
             Self::Flux => "flux |q|",
+            Self::RecoveredFlux => "recovered flux |q|",
+            Self::FluxError => "estimate of |Q − q|",
             Self::Named(name) => name,
         }
+    }
+
+    /// Whether it is a flux or the error of one, which is zero on most of a plan.
+    pub(super) fn is_of_flux(&self) -> bool {
+        matches!(self, Self::Flux | Self::RecoveredFlux | Self::FluxError)
     }
 
     pub(super) fn scale(&self, range: [f64; 2]) -> Scale {
         let ramp = match self {
             Self::Thickness => Ramp::Sand,
-            Self::Flux => Ramp::Magma,
+            _ if self.is_of_flux() => Ramp::Magma,
             _ => Ramp::Viridis,
         };
         Scale::new(ramp, widened(range))
@@ -71,8 +84,8 @@ impl Quantity {
             Self::Surface => Some(exact.surface(at)),
             Self::Support => Some(exact.support(at)),
             Self::Thickness => Some(exact.surface(at) - exact.support(at)),
-            Self::Flux => Some(length(exact.flux(at))),
-            Self::Named(_) => None,
+            Self::Flux | Self::RecoveredFlux => Some(length(exact.flux(at))),
+            Self::FluxError | Self::Named(_) => None,
         }
     }
 }
@@ -97,7 +110,13 @@ impl Scalar<'_> {
 impl<'a> State<'a> {
     /// The state that a scheme gave on this mesh.
     pub fn new(mesh: &'a Mesh, solution: &'a Solution, time: f64) -> Self {
-        Self { mesh, solution, time }
+        Self { mesh, solution, time, recovered: None }
+    }
+
+    /// Adds the recovered flux, and the estimate of the error in the scheme's, for each cell.
+    #[must_use]
+    pub fn with_recovered(self, flux: &'a [Point], error: &'a [f64]) -> Self {
+        Self { recovered: Some((flux, error)), ..self }
     }
 
     pub(crate) fn bounds(&self) -> [Point; 2] {
@@ -131,6 +150,14 @@ impl<'a> State<'a> {
             Quantity::Thickness => self.thickness(),
             Quantity::Flux => {
                 let values = (0..self.mesh.cell_count()).map(|cell| self.flux(cell)).collect();
+                Scalar { location: Location::Cell, values }
+            }
+            Quantity::RecoveredFlux | Quantity::FluxError => {
+                let (flux, error) = self.recovered.ok_or("this result has no recovered flux")?;
+                let values = match quantity {
+                    Quantity::FluxError => error.into(),
+                    _ => flux.iter().copied().map(length).collect(),
+                };
                 Scalar { location: Location::Cell, values }
             }
             Quantity::Named(name) => {

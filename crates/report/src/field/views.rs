@@ -1,7 +1,7 @@
 //! Sends a declared panel to its view.
 
 use super::declare::{Panel, View};
-use super::{Exact, State, map, profile, relief};
+use super::{Exact, Quantity, Site, State, cells, map, pile_window, profile, relief};
 use crate::drawing::Figure;
 use crate::number::rounded;
 
@@ -16,11 +16,34 @@ impl Panel {
         match self.view {
             View::Radial => profile::radial(self, &title, state, exact),
             View::Section => profile::section(self, &title, state, exact),
+            View::Mesh => {
+                cells::mesh(state.mesh, self.window, self.title.as_deref().unwrap_or("Mesh"))
+            }
             view if state.mesh.dim() == 1 => {
                 Err(format!("a {view:?} needs two dimensions; use a Section"))
             }
             View::Map => map::map(self, &title, state, exact),
             View::Relief => relief::relief(self, &title, state),
         }
+    }
+}
+
+impl State<'_> {
+    /// Pictures of the recovered flux, of the error in the scheme's own flux, and of the mesh,
+    /// closed in on the `pile` or else whole. What the state lacks is left out.
+    pub fn accuracy(self, pile: bool) -> Figure {
+        let view = if self.is_planar() { View::Map } else { View::Section };
+        let window = (pile && self.is_planar()).then(|| pile_window(self, &Site::default()));
+        let panels = [
+            (view, Quantity::RecoveredFlux, "Recovered flux"),
+            (view, Quantity::FluxError, "Error of the scheme's flux"),
+            (View::Mesh, Quantity::default(), "Mesh"),
+        ];
+        let draw = |(view, field, title): (View, Quantity, &str)| {
+            Panel { view, field, title: Some(title.into()), window, ..Panel::default() }
+                .draw(self, None)
+                .ok()
+        };
+        Figure::grid(panels.into_iter().filter_map(draw).collect(), 3)
     }
 }

@@ -54,4 +54,8 @@ measures! {
     FluxLinfIntegrated "flux_linf_integrated" "flux, L∞ integrated",
     FluxWeak "flux_weak" "flux, weak",
     ThicknessL1 "thickness_l1" "thickness, L¹",
+    FluxRecoveredL1 "flux_recovered_l1" "recovered flux, L¹",
+    FluxRecoveredL2 "flux_recovered_l2" "recovered flux, L²",
+    FluxRecoveredLinf "flux_recovered_linf" "recovered flux, L∞",
+    FluxL1Estimated "flux_l1_estimated" "flux, L¹ estimated",
 }

@@ -7,7 +7,7 @@ use sandflux_mesh::Locator;
 use sandflux_model::ExactState;
 use sandflux_scheme::{Location, Mesh, Point, Solution};
 use sandflux_spaces::quadrature::{self, Node};
-use sandflux_timeloop::{Extent, Run};
+use sandflux_timeloop::{Extent, Recovered, Run};
 
 use super::Measure;
 
@@ -35,23 +35,26 @@ const MODES: usize = 3;
 type Site = (usize, [f64; 3], Point);
 
 pub(crate) fn against_exact(run: &Run, truth: &ExactState) -> Errors {
-    errors(&run.mesh, &run.last().solution, |(_, _, p)| (truth.surface(p), truth.flux(p)))
+    against_function(run, |point, _| (truth.surface(point), truth.flux(point)))
 }
 
 /// `truth` gives the surface and the flux at a point, and is told whether that is on a facet,
 /// where only the surface is compared.
 pub(crate) fn against_function(run: &Run, truth: impl Fn(Point, bool) -> (f64, Point)) -> Errors {
     let on_facet = |at: [f64; 3]| at[..run.mesh.corners()].contains(&0.0);
-    errors(&run.mesh, &run.last().solution, |(_, at, point)| truth(point, on_facet(at)))
+    let mut all = errors(&run.mesh, &run.last().solution, |(_, at, p)| truth(p, on_facet(at)));
+    all.extend(recovered_errors(run, |cell| truth(run.mesh.centre(cell), false).1));
+    all
 }
 
 /// On another mesh, a reference that is constant on cells is given a slope on each, or
 /// its own steps would hide the error. Points outside it take its nearest point's values.
+/// A recovered flux is held against the reference's, which is of the same time.
 pub(crate) fn against_run(run: &Run, reference: &Run) -> Errors {
     let (mesh, truth) = (&*reference.mesh, &reference.last().solution);
     let surface = truth.surface();
     let locator = (run.mesh != reference.mesh).then(|| Locator::new(mesh));
-    errors(&run.mesh, &run.last().solution, |(cell, at, point)| {
+    let mut all = errors(&run.mesh, &run.last().solution, |(cell, at, point)| {
         let (cell, at) = locator.as_ref().map_or((cell, at), |locator| locator.nearest(point));
         let height = match (&locator, truth.location) {
             (Some(_), Location::Cell) => {
@@ -60,7 +63,32 @@ pub(crate) fn against_run(run: &Run, reference: &Run) -> Errors {
             _ => truth.location.evaluate(mesh, &surface, cell, at),
         };
         (height, truth.flux_at(mesh, cell, at))
-    })
+    });
+    if let Some(Recovered { flux, .. }) = &reference.last().recovered {
+        let parts = [0, 1].map(|k| flux.iter().map(|q| q[k]).collect::<Vec<_>>());
+        all.extend(recovered_errors(run, |cell| {
+            let Some(locator) = &locator else { return flux[cell] };
+            let (cell, at) = locator.nearest(run.mesh.centre(cell));
+            let point = quadrature::position(mesh, cell, at);
+            parts.each_ref().map(|part| reconstruct(mesh, part, cell, point))
+        }));
+    }
+    all
+}
+
+/// The errors of the recovered flux, given the truth at the centre of each cell, and the run's
+/// own estimate. There are none if the run was stored without them.
+fn recovered_errors(run: &Run, truth: impl Fn(usize) -> Point) -> Errors {
+    let Some(Recovered { flux, error, .. }) = &run.last().recovered else { return Errors::new() };
+    let (mut norms, mut estimate) = (Norms::default(), Norms::default());
+    for (cell, (&[x, y], &error)) in flux.iter().zip(error).enumerate() {
+        let ([u, v], weight) = (truth(cell), run.mesh.measure(cell));
+        norms.add(weight, [(x - u).hypot(y - v), u.hypot(v)]);
+        estimate.add(weight, [error, x.hypot(y)]);
+    }
+    let names = [Measure::FluxRecoveredL1, Measure::FluxRecoveredL2, Measure::FluxRecoveredLinf];
+    let estimated = (Measure::FluxL1Estimated, estimate.distances()[0]);
+    names.into_iter().zip(norms.distances()).chain([estimated]).collect()
 }
 
 /// W_σ + g·(x − x_σ), where g is the least gradient that minimizes

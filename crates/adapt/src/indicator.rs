@@ -1,0 +1,67 @@
+//! Where a run needs smaller cells.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use sandflux_recovery::{CellFlux, Patch, length};
+use sandflux_scheme::{Mesh, Point};
+use sandflux_timeloop::{Next, Run, Solved, Watch};
+
+/// Transport under this share of its mean is a solver's leak.
+const LEAK: f64 = 1e-4;
+
+/// Gathers the part of the estimate that is due to the mesh, over every step of a run.
+#[derive(Clone, Default)]
+pub(crate) struct Indicator {
+    /// Σₙ τₙ·|Qⁿ − SQⁿ| and the transport Σₙ τₙ·|SQⁿ| in each cell, where S smooths.
+    sums: Rc<RefCell<Vec<[f64; 2]>>>,
+}
+
+impl Watch for Indicator {
+    fn accepted(&mut self, step: &Solved<'_>, run: &mut Run) -> Next {
+        let flux = CellFlux::of(&run.mesh, step.solution);
+        let patch = Patch::around(&run.mesh, &flux.cells, &step.problem.setup.boundary);
+        let own: Vec<Point> = flux.on(patch.cells()).collect();
+        let (mut sums, tau) = (self.sums.borrow_mut(), step.end - step.start);
+        sums.resize(run.mesh.cell_count(), [0.0; 2]);
+        for ((&cell, [x, y]), [u, v]) in patch.cells().iter().zip(patch.smooth(&own)).zip(own) {
+            let [roughness, transport] = &mut sums[cell as usize];
+            *roughness += tau * length([x - u, y - v]);
+            *transport += tau * length([x, y]);
+        }
+        Next::Continue
+    }
+}
+
+impl Indicator {
+    /// Forgets the steps so far, as a run starts.
+    pub fn reset(&self) {
+        self.sums.borrow_mut().clear();
+    }
+
+    /// A cell of width h has an error of about c·h on each unit of its area. This is c, as a
+    /// multiple of its mean, for each cell of the watched run in which sand has moved.
+    pub fn constants(&self, mesh: &Mesh) -> Vec<(usize, f64)> {
+        let sums = self.sums.take();
+        let passed = |least: f64| (0..).zip(&sums).filter(move |(_, sum)| sum[1] > least);
+        let typical = mean(mesh, passed(0.0).map(|(cell, sum)| (cell as usize, sum[1])));
+        let cells: Vec<u32> = passed(LEAK * typical).map(|(cell, _)| cell).collect();
+        let patch = Patch::around(mesh, &cells, &[]);
+        let cells = || patch.cells().iter().map(|&cell| cell as usize);
+        let width = |cell| mesh.measure(cell).powf(1.0 / mesh.dim() as f64);
+        let rough: Vec<Point> = cells().map(|cell| [sums[cell][0] / width(cell), 0.0]).collect();
+        let smooth = patch.smooth(&rough);
+        let constants = || cells().zip(smooth.iter().map(|c| c[0].max(0.0)));
+        let typical = mean(mesh, constants()).max(f64::MIN_POSITIVE);
+        constants().map(|(cell, constant)| (cell, constant / typical)).collect()
+    }
+}
+
+/// The mean, by measure, of values on some cells.
+fn mean(mesh: &Mesh, values: impl Iterator<Item = (usize, f64)>) -> f64 {
+    let add = |[total, area]: [f64; 2], (cell, value): (usize, f64)| {
+        [total + mesh.measure(cell) * value, area + mesh.measure(cell)]
+    };
+    let [total, area] = values.fold([0.0; 2], add);
+    total / area
+}

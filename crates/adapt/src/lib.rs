@@ -1,0 +1,12 @@
+//! Adaptive meshes: solves, refines where the error is large, and solves again.
+//!
+//! Each round is a whole run on one mesh, so no scheme knows of it. This crate serves
+//! `sandflux-runner`, and may change.
+
+mod crests;
+mod grading;
+mod indicator;
+mod rounds;
+mod search;
+
+pub use rounds::{check, solve};

@@ -1,0 +1,36 @@
+//! Arithmetic on vectors of the plane.
+
+use sandflux_scheme::Point;
+
+/// a + s·b.
+#[inline]
+pub(crate) fn plus(a: Point, s: f64, b: Point) -> Point {
+    [a[0] + s * b[0], a[1] + s * b[1]]
+}
+
+#[inline]
+pub(crate) fn minus(a: Point, b: Point) -> Point {
+    [a[0] - b[0], a[1] - b[1]]
+}
+
+#[inline]
+pub(crate) fn dot(a: Point, b: Point) -> f64 {
+    a[0] * b[0] + a[1] * b[1]
+}
+
+#[inline]
+pub(crate) fn cross(a: Point, b: Point) -> f64 {
+    a[0] * b[1] - a[1] * b[0]
+}
+
+/// The Euclidean length.
+#[inline]
+pub fn length(a: Point) -> f64 {
+    dot(a, a).sqrt()
+}
+
+/// `a`, or zero unless it points the way of `direction`.
+#[inline]
+pub(crate) fn along(a: Point, direction: Point) -> Point {
+    if dot(a, direction) > 0.0 { a } else { [0.0; 2] }
+}

@@ -1,0 +1,53 @@
+//! Keeps the trail of a run's last steps, and recovers the flux of its frames from it.
+
+use sandflux_recovery::{CellFlux, Convergence, Recovered, Trail};
+
+use crate::{Problem, Run, Solved};
+
+/// Up to this r a pile does not creep, and its flux is in proportion to the rate of pouring.
+const RIGID: f64 = 1.01;
+
+/// Enters the step that the run has just accepted. The trail starts afresh where the flux jumps:
+/// at a switch of a source, and after the first step, in which an initial pile collapses. A
+/// scheme whose flux is already that at the end of a step needs no earlier one.
+pub(crate) fn follow(step: &Solved<'_>, run: &mut Run) {
+    let [.., before, last] = &run.history[..] else { return push(step, run) };
+    let near = step.start - before.tau / 2.0..step.start + last.tau / 2.0;
+    let switched = step.problem.sources.switch_times().iter().any(|time| near.contains(time));
+    let collapsed = run.history.len() == 2 && last.volume.initial != 0.0;
+    if switched || collapsed || step.problem.factory.info().flux_at_end {
+        run.trail.clear();
+    }
+    push(step, run);
+}
+
+fn push(step: &Solved<'_>, run: &mut Run) {
+    let flux = CellFlux::of(&run.mesh, step.solution);
+    run.trail.push(step.end - step.start, step.source.iter().sum(), flux);
+}
+
+/// Whether a frame that is planned will read this planned step.
+pub(crate) fn is_read(step: &Solved<'_>) -> bool {
+    step.problem.kept[step.planned..].iter().take(Trail::DEPTH).any(|&kept| kept)
+}
+
+/// The flux at the end of the last step that was followed.
+pub(crate) fn recover(step: &Solved<'_>, run: &Run) -> Recovered {
+    let (Problem { setup, sources, .. }, tau) = (step.problem, step.end - step.start);
+    let collapsing = run.history.len() == 1 && run.summary.volume.initial != 0.0;
+    let info = step.problem.factory.info();
+    let rate =
+        (setup.r <= RIGID && !collapsing && !info.flux_at_end && !run.trail.pours_steadily())
+            .then(|| Some(sources.moments_at(step.end, step.start, tau).ok()?.iter().sum()));
+    // On segments, conservation alone makes every flux converge at each point.
+    let pointwise = info.pointwise_flux || run.mesh.dim() == 1;
+    let convergence = if pointwise { Convergence::Pointwise } else { Convergence::Weak };
+    Recovered::new(
+        &run.mesh,
+        &setup.boundary,
+        convergence,
+        step.solution,
+        &run.trail,
+        rate.flatten(),
+    )
+}
