@@ -1,5 +1,7 @@
 //! The Newton solvers where they go past the paper's iterations.
 
+mod tuning;
+
 use sandflux_runner::{Measure, Run};
 use sandflux_scheme::Location;
 

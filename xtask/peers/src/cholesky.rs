@@ -1,6 +1,7 @@
 //! One numeric Cholesky of the whole edge matrix (q, v)ʰ + τ·(div q, div v), by
 //! faer's supernodal method with AMD and by Sandflux's own solver.
 
+use std::error::Error;
 use std::time::Instant;
 
 use faer::dyn_stack::{MemBuffer, MemStack};
@@ -14,11 +15,11 @@ use sandflux_linalg::{Block, Solver};
 use sandflux_runner::Run;
 use serde_json::{Value, json};
 
-use crate::{Failure, basis, last_tau};
+use crate::edges::basis;
 
-/// The least seconds of each, and the greatest difference of their solutions to one system.
-pub fn time(run: &Run) -> Result<Value, Failure> {
-    let (mesh, tau) = (&*run.mesh, last_tau(run)?);
+/// The least seconds of each, and the relative difference of their solutions to one system.
+pub fn time(run: &Run, tau: f64) -> Result<Value, Box<dyn Error>> {
+    let mesh = &*run.mesh;
     let (size, cells) = (mesh.facet_count(), 0..mesh.cell_count());
     let block = |cell| {
         let functions = [0, 1, 2].map(|i| basis(mesh, cell, i));
@@ -79,12 +80,13 @@ pub fn time(run: &Run) -> Result<Value, Failure> {
         Par::Seq,
         stack,
     );
-    let difference =
-        (0..size).map(|k| (ours[k] - theirs[(k, 0)]).abs()).fold(0.0, f64::max) / theirs.norm_max();
+    // Sums, unlike maxima, keep a NaN.
+    let apart: f64 = (0..size).map(|k| (ours[k] - theirs[(k, 0)]).powi(2)).sum();
+    let difference = apart.sqrt() / theirs.norm_l2();
     Ok(json!({ "seconds": seconds, "own_seconds": own_seconds, "difference": difference }))
 }
 
-fn best(mut job: impl FnMut() -> Result<(), Failure>) -> Result<f64, Failure> {
+fn best(mut job: impl FnMut() -> Result<(), Box<dyn Error>>) -> Result<f64, Box<dyn Error>> {
     (0..10).try_fold(f64::INFINITY, |least, _| {
         let clock = Instant::now();
         job()?;

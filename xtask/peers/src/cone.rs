@@ -2,6 +2,7 @@
 //!
 //! minimize k0·(t, 1)ʰ + τ/2·‖div Q‖² − (g, div Q) with |Q| ≤ t at each corner.
 
+use std::error::Error;
 use std::time::Instant;
 
 use clarabel::algebra::CscMatrix;
@@ -9,10 +10,14 @@ use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, S
 use sandflux_runner::Run;
 use serde_json::{Value, json};
 
-use crate::{Failure, basis, last_tau};
+use crate::edges::basis;
 
 /// The slope of repose of the paper's cases.
 const REPOSE: f64 = 0.4;
+/// Clarabel's tolerance for the solution that both are measured against.
+const EXACT: f64 = 1e-11;
+/// The tolerances that it is timed at, loosest first.
+const TOLERANCES: [f64; 7] = [1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10];
 
 #[derive(Default)]
 struct Triplets(Vec<usize>, Vec<usize>, Vec<f64>);
@@ -29,9 +34,10 @@ impl Triplets {
     }
 }
 
-/// Solves the run's last step again: the seconds, and the greatest difference in the surface.
-pub fn last_step(run: &Run) -> Result<Value, Failure> {
-    let (mesh, solution, tau) = (&*run.mesh, &run.last().solution, last_tau(run)?);
+/// Solves the run's last step again, at the loosest of Clarabel's tolerances that is as accurate
+/// as the run. An error is the L¹ distance of the thickness from Clarabel's at `EXACT`.
+pub fn last_step(run: &Run, tau: f64) -> Result<Value, Box<dyn Error>> {
+    let (mesh, solution) = (&*run.mesh, &run.last().solution);
     let (edges, cells) = (mesh.facet_count(), mesh.cell_count());
     // g = W + τ·div Q is the surface before the step, plus what was poured.
     let load = |cell: usize| {
@@ -61,23 +67,45 @@ pub fn last_step(run: &Run) -> Result<Value, Failure> {
     let (quadratic, matrix) =
         (quadratic.build(linear.len(), linear.len()), cones.build(9 * cells, linear.len()));
     let cones = vec![SupportedConeT::SecondOrderConeT(3); 3 * cells];
-    let settings = DefaultSettings { verbose: false, ..DefaultSettings::default() };
-
-    let clock = Instant::now();
-    let mut solver =
-        DefaultSolver::new(&quadratic, &linear, &matrix, &vec![0.0; 9 * cells], &cones, settings)?;
-    solver.solve();
-    let seconds = clock.elapsed().as_secs_f64();
-    if solver.solution.status != SolverStatus::Solved {
-        return Err(format!("Clarabel ended with {:?}", solver.solution.status).into());
-    }
-    let difference = (0..cells).map(|cell| {
-        let outflow = |i: usize| {
-            solver.solution.x[mesh.cell_facets(cell)[i] as usize] * basis(mesh, cell, i).1
+    let solve = |tolerance: f64| -> Result<_, Box<dyn Error>> {
+        let settings = DefaultSettings {
+            verbose: false,
+            tol_gap_abs: tolerance,
+            tol_gap_rel: tolerance,
+            tol_feas: tolerance,
+            ..DefaultSettings::default()
         };
-        (load(cell) - tau * (0..3).map(outflow).sum::<f64>() - solution.thickness[cell]).abs()
-    });
-    Ok(
-        json!({ "seconds": seconds, "iterations": solver.solution.iterations, "difference": difference.fold(0.0, f64::max) }),
-    )
+        let (clock, zeros) = (Instant::now(), vec![0.0; 9 * cells]);
+        let mut solver =
+            DefaultSolver::new(&quadratic, &linear, &matrix, &zeros, &cones, settings)?;
+        solver.solve();
+        let (seconds, found) = (clock.elapsed().as_secs_f64(), solver.solution);
+        if found.status != SolverStatus::Solved {
+            return Err(format!("Clarabel ended with {:?} at {tolerance:e}", found.status).into());
+        }
+        let thickness = (0..cells).map(|cell| {
+            let outflow =
+                |i: usize| found.x[mesh.cell_facets(cell)[i] as usize] * basis(mesh, cell, i).1;
+            load(cell) - tau * (0..3).map(outflow).sum::<f64>()
+        });
+        Ok((thickness.collect::<Vec<_>>(), seconds))
+    };
+
+    let (exact, _) = solve(EXACT)?;
+    let error = |thickness: &[f64]| {
+        let apart =
+            (0..cells).map(|cell| mesh.measure(cell) * (thickness[cell] - exact[cell]).abs());
+        apart.sum::<f64>() / solution.volume(mesh)
+    };
+    let own_error = error(&solution.thickness);
+    for tolerance in TOLERANCES {
+        let (thickness, seconds) = solve(tolerance)?;
+        let error = error(&thickness);
+        if error <= own_error {
+            return Ok(
+                json!({ "seconds": seconds, "tolerance": tolerance, "error": error, "own_error": own_error }),
+            );
+        }
+    }
+    Err(format!("no tolerance of Clarabel's reached an error of {own_error:.1e}").into())
 }

@@ -81,11 +81,15 @@ fn steep(bench: &Bench) -> Lines {
 fn clarabel(bench: &Bench) -> Lines {
     let report =
         bench.peer("clarabel", &format!(r#"{FLAT}, scheme: "rt0", h: 0.02, tau: 0.005, r: 1"#))?;
-    let (step, peer) = (number(&report, "step")?, number(&report, "seconds")?);
-    let sides =
-        format!("{step:.3} s; {peer:.2} s; surfaces {:.0e} apart", number(&report, "difference")?);
+    let (step, peer) = (number(&report, "last_step")?, number(&report, "seconds")?);
+    let sides = format!(
+        "{step:.3} s, {:.0e} wrong; {peer:.2} s, {:.0e} wrong at a tolerance of {:.0e}",
+        number(&report, "own_error")?,
+        number(&report, "error")?,
+        number(&report, "tolerance")?,
+    );
     Ok(vec![Line::new(
-        "Flat case: a step against Clarabel",
+        "Flat case: the last step against Clarabel, as accurate",
         peer / step,
         Target::AtLeast(30.0),
         sides,
@@ -95,6 +99,12 @@ fn clarabel(bench: &Bench) -> Lines {
 fn cholesky(bench: &Bench) -> Lines {
     let report = bench.peer("cholesky", &off_centre("rt0", 0.02, 20))?;
     let step = number(&report, "step")?;
+    let difference = number(&report, "difference")?;
+    if difference > 1e-10 {
+        return Err(Failure::Other(format!(
+            "the two Choleskys' solutions are {difference:.0e} apart"
+        )));
+    }
     let line = |what: &str, key: &str, target: Target| {
         let peer = number(&report, key)?;
         Ok(Line::new(
@@ -135,6 +145,7 @@ fn million(bench: &Bench) -> Lines {
     };
     let mut lines =
         vec![ratio("1,000,000 triangles against 100,000", &one, &small, Target::AtMost(25.0))];
+    lines.push(Line::new("… iterations", one.iterations, Target::AtMost(45.0), String::new()));
     lines.extend(memory(&one.usage, 3.0));
     lines.extend([
         overhead(&one),
