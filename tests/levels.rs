@@ -25,12 +25,18 @@ fn a_point_a_line_and_a_polygon_hold_their_exact_volumes() {
     let rectangle = [[-10.0, -5.0], [10.0, -5.0], [10.0, 5.0], [-10.0, 5.0]];
     let places: [(&[Point], f64, f64); 3] =
         [(&[[0.0; 2]], 0.0, 0.0), (&rectangle[..2], 0.0, 40.0), (&rectangle, 200.0, 60.0)];
-    for ((corners, area, perimeter), degrees) in places.into_iter().flat_map(|p| [(p, 0.0), (p, 31.0)]) {
+    for ((corners, area, perimeter), degrees) in
+        places.into_iter().flat_map(|p| [(p, 0.0), (p, 31.0)])
+    {
         let flags = format!("{} --level 106 --angle 1V:1.5H --out o", place(corners, degrees));
         let ending = desk.sandflux(&format!("pour yard.asc {flags}"), 0);
         let exact = 6.0 * area + 18.0 * perimeter / SLOPE + 72.0 * PI / (SLOPE * SLOPE);
         let found = figure(&desk, "/volume/kept");
-        println!("{} corners at {degrees}°: {:+.3} %", corners.len(), 100.0 * (found / exact - 1.0));
+        println!(
+            "{} corners at {degrees}°: {:+.3} %",
+            corners.len(),
+            100.0 * (found / exact - 1.0)
+        );
         assert_near(found, exact, 0.005);
         assert_near(figure(&desk, "/volume/poured"), found, 1e-10);
         assert!(!ending.stderr.contains("toe"), "{ending:?}");
@@ -68,7 +74,10 @@ fn a_toe_that_leaves_the_site_is_named_and_cut_off() {
 fn a_fill_stays_behind_a_ridge_that_is_higher() {
     let ground = |x: f64, _| if (20.0..20.5).contains(&x) { 9.0 } else { 0.0 };
     let desk = Desk::with("yard.asc", &ascii_grid([80, 80], 0.5, ground));
-    desk.sandflux(&format!("pour yard.asc --at {} --level 8 --angle 45 --out o", at(18.0, 20.0)), 0);
+    desk.sandflux(
+        &format!("pour yard.asc --at {} --level 8 --angle 45 --out o", at(18.0, 20.0)),
+        0,
+    );
     let thickness = raster(&desk, "o/thickness.asc");
     assert!(thickness.values().chunks(80).all(|row| row[40..].iter().all(|&depth| depth == 0.0)));
     assert!(thickness.values()[40 * 80 + 39] > 6.0);

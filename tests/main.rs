@@ -4,6 +4,7 @@ mod accuracy;
 mod adaptive;
 mod common;
 mod folders;
+mod levels;
 mod manual;
 mod physics;
 mod plugins;

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use sandflux_case::{Error, Limits};
+use sandflux_model::Source;
 use sandflux_terrain::Window;
-use sandflux_timeloop::{Context, Ending, Kind, Next, Problem, Resolved, Run, Solved, Watch};
+use sandflux_timeloop::{Context, Ending, Kind, Next, Pace, Problem, Resolved, Run, Solved, Watch};
 
 use crate::heights::{Heights, cone_volume};
 use crate::{Site, figures, level};
@@ -34,7 +35,21 @@ impl Cut<'_> {
 /// Lays a case on its site, with every check that needs the mesh.
 pub fn prepare(resolved: &Resolved, site: &Site, limits: &Limits) -> Result<Problem, Error> {
     let enough = cone_volume(&resolved.case, site.domain.mesh.dim())?;
-    Problem::new(resolved, &site.domain, enough, limits)
+    let is_steady = enough.is_none() && resolved.case.sources.iter().all(stands_still);
+    let pace = match is_steady && level::is_marched(&resolved.case) {
+        true => Pace::ByHeight,
+        false => Pace::Growing(enough),
+    };
+    Problem::new(resolved, &site.domain, pace, limits)
+}
+
+/// Whether a source is the same from one switch to the next.
+fn stands_still(source: &Source) -> bool {
+    match source {
+        Source::During { source, .. } => stands_still(source),
+        Source::Moving { .. } => false,
+        other => other.bounds().is_some(),
+    }
 }
 
 /// Solves a case on its site. The work on discarded windows counts in the summary.

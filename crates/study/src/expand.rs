@@ -152,7 +152,10 @@ fn vary(
             let place = place.at("tie").at(tied.name());
             let follow = |factor: f64, exponent: f64| {
                 let size = size.ok_or_else(|| {
-                    place.error(format!("`{}` has no number to tie to, so use `Values`", setting.name()))
+                    place.error(format!(
+                        "`{}` has no number to tie to, so use `Values`",
+                        setting.name()
+                    ))
                 })?;
                 Ok::<_, Error>(number::tidy(tied.limit() + factor * size.powf(exponent)))
             };

@@ -10,6 +10,9 @@ use crate::StepRecord;
 pub(crate) fn advance(record: &mut StepRecord, mesh: &Mesh, r: f64, old: &[f64], new: &Solution) {
     let corners = mesh.corners();
     let at_corners = |values: &[f64], cell: usize| {
+        if let (Location::Vertex, &[a, b, c]) = (new.location, mesh.cell(cell)) {
+            return [values[a as usize], values[b as usize], values[c as usize]];
+        }
         let mut result = [0.0; 3];
         for (corner, value) in result.iter_mut().enumerate().take(corners) {
             let mut at = [0.0; 3];

@@ -27,6 +27,7 @@ pub use problem::{Problem, Resolved};
 pub use round::Round;
 pub use run::{Extent, Frame, Run, StepRecord, Summary, Volume};
 pub use sandflux_recovery::Recovered;
+pub use schedule::Pace;
 pub use solve::{Context, Ending};
 pub use store::{Kind, Slot, Store};
 pub use watch::{Next, Solved, Verdict, Watch};

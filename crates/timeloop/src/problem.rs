@@ -7,7 +7,7 @@ use sandflux_case::{Case, Error, Limits, MeshedDomain};
 use sandflux_model::{Height, SourceTerm, check_no_influx, smooth};
 use sandflux_scheme::{Boundary, Error as SchemeError, Factory, Info, Scheme, Setup};
 
-use crate::{Summary, schedule};
+use crate::{Pace, Summary, schedule};
 
 /// The most frames that are kept unasked.
 const FRAMES: usize = 50;
@@ -54,13 +54,10 @@ pub struct Problem {
 
 impl Problem {
     /// Makes every check that needs the mesh.
-    ///
-    /// `enough` is about the volume after which a watch will cut a stretch of pouring short.
-    /// Automatic steps are then scaled to that volume, and not to the whole stretch.
     pub fn new(
         run: &Resolved,
         domain: &MeshedDomain,
-        enough: Option<f64>,
+        pace: Pace,
         limits: &Limits,
     ) -> Result<Self, Error> {
         let Resolved { case, factory, mut summary, .. } = run.clone();
@@ -85,9 +82,9 @@ impl Problem {
         }
         let sources = SourceTerm::new(&case.sources, mesh.clone(), case.t_end)
             .map_err(|error| case.bad_source(&error))?;
-        let ends = step_ends(&case, &sources.switch_times(), enough);
+        let ends = step_ends(&case, &sources.switch_times(), pace);
         case.bound_steps(ends.len() as f64, limits)?;
-        let frames = case.frames.unwrap_or((FRAME_CELLS / mesh.cell_count()).clamp(2, FRAMES));
+        let frames = case.frames.unwrap_or((FRAME_CELLS / mesh.cell_count()).clamp(1, FRAMES));
         let times: Vec<f64> = case.keep.iter().copied().filter(|&time| time > 0.0).collect();
         let kept = schedule::kept(&ends, &times, frames);
         summary.cells = mesh.cell_count();
@@ -132,7 +129,7 @@ impl Problem {
 
 /// The case's own steps, or else steps that grow from each time a source switches.
 /// Either way a step ends at each switch, and at each time to keep.
-fn step_ends(case: &Case, switches: &[f64], enough: Option<f64>) -> Vec<f64> {
+fn step_ends(case: &Case, switches: &[f64], pace: Pace) -> Vec<f64> {
     let switches = switches.iter().copied().filter(|&time| time < case.t_end);
     let marks: Vec<f64> = [0.0].into_iter().chain(switches).chain([case.t_end]).collect();
     let phases = case.phases();
@@ -150,6 +147,10 @@ fn step_ends(case: &Case, switches: &[f64], enough: Option<f64>) -> Vec<f64> {
             ends.push(end);
             continue;
         }
+        let Pace::Growing(enough) = pace else {
+            ends.extend(schedule::by_height(start, end));
+            continue;
+        };
         let share = enough.zip(volume).map_or(1.0, |(enough, all)| (enough / all).clamp(1e-9, 1.0));
         ends.extend(schedule::growing(start, end, share * (end - start)));
     }

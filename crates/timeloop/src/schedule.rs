@@ -3,6 +3,22 @@
 /// Times that differ by less than this share of a step are one time.
 const SAME: f64 = 1e-6;
 
+/// How the steps are chosen for a case that gives none.
+#[derive(Debug, Clone, Copy)]
+pub enum Pace {
+    /// Short steps first. If a watch will cut each stretch of pouring short after about some
+    /// volume, they are scaled to that.
+    Growing(Option<f64>),
+    /// A few, each of which adds about the same height, for a scheme whose result does not depend
+    /// on them.
+    ByHeight,
+}
+
+/// The ends of six steps that each add a sixth of a cone's height.
+pub(crate) fn by_height(start: f64, end: f64) -> impl Iterator<Item = f64> {
+    (1..6).map(move |step| start + (f64::from(step) / 6.0).powi(3) * (end - start)).chain([end])
+}
+
 /// The ends of steps of length `tau` from `start`; the last is cut short at `end`.
 pub(crate) fn uniform(start: f64, end: f64, tau: f64) -> impl Iterator<Item = f64> {
     let count = ((end - start) / tau - SAME).ceil().max(1.0) as usize;
