@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+pub use sandflux_export::remove;
 use sandflux_runner::Error;
 
 /// The output folder: the one given, or else `out/NAME` for the input file `NAME.…`.
@@ -20,14 +21,6 @@ pub fn folder(given: Option<&Path>, input: &Path) -> Result<PathBuf, Error> {
 /// Replaces a file atomically, making its folder if need be.
 pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<(), Error> {
     Ok(sandflux_formats::write_atomic(path, |file| file.write_all(bytes.as_ref()))?)
-}
-
-/// Removes a file of our own, if it is there.
-pub fn remove(path: &Path) -> Result<(), Error> {
-    match std::fs::remove_file(path) {
-        Err(cause) if cause.kind() != ErrorKind::NotFound => Err(Error::writing(path, &cause)),
-        _ => Ok(()),
-    }
 }
 
 /// Prints a result. A reader that has had enough, such as `head`, is no error.

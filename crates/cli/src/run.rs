@@ -1,13 +1,10 @@
 //! `sandflux run`: one simulation, and its files.
 
-mod export;
-mod frames;
-mod rasters;
-
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::Args;
+use sandflux_export::{design, frames, rasters};
 use sandflux_runner::{Case, Error, Run};
 use sandflux_terrain::Terrain;
 
@@ -61,7 +58,7 @@ pub fn execute(
 ) -> Result<Run, Error> {
     if let Some((terrain, file)) = terrain.zip(case.domain_file()) {
         rasters::check(out, terrain, &file)?;
-        export::check(out, case, &file)?;
+        design::check(out, case, &file)?;
     }
     let run = solve(session, case, out)?;
     let told = terrain.map_or(&[][..], |terrain| &terrain.raster().reading().warnings);
@@ -72,9 +69,9 @@ pub fn execute(
     let report = frames::write(out, &run, || report::of_run(&run, around))?;
     results::write_run(out, &run)?;
     terrain.map_or(Ok(()), |terrain| rasters::write(out, terrain, &run))?;
-    terrain.map_or(Ok(()), |terrain| export::write(out, case, terrain, &run))?;
+    terrain.map_or(Ok(()), |terrain| design::write(out, case, terrain, &run))?;
     report::save(out, report)?;
-    let files = [files(out, &run, terrain), export::files(out, case)].concat();
+    let files = [files(out, &run, terrain), design::files(out, case)].concat();
     earlier.replace(&files, &Vec::from_iter(case.domain_file()))?;
     session.store(out).forget(&run);
     output::print(format_args!("{}Results are in {}\n", run.summary, out.display()))?;
@@ -84,10 +81,9 @@ pub fn execute(
 /// The files of a run, but for those of its report.
 fn files(out: &Path, run: &Run, terrain: Option<&Terrain>) -> Vec<PathBuf> {
     let frames = (0..run.frames.len() - 1).map(|index| out.join(frames::frame_name(index)));
-    let rasters =
-        ["thickness", "surface"].map(|name| terrain.map(|t| t.raster().files(&out.join(name))));
+    let rasters = terrain.map(|terrain| rasters::files(out, terrain));
     let own = folder::OF_RUN.map(|name| out.join(name));
-    own.into_iter().chain(frames).chain(rasters.into_iter().flatten().flatten()).collect()
+    own.into_iter().chain(frames).chain(rasters.into_iter().flatten()).collect()
 }
 
 /// Solves a case, with a progress bar and with checkpoints in `out`. These stay until

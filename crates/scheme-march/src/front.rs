@@ -266,6 +266,9 @@ impl Front<'_> {
         for other in self.pile.stars.neighbours(vertex) {
             if let Some(entry) = self.entry(other).filter(|entry| entry.sill < sill) {
                 (sill, before) = (entry.sill, self.covered[other as usize]);
+                if sill <= touch {
+                    break;
+                }
             }
         }
         arrival.clear = arrival.clear.max(touch - CLEARANCE * self.pile.fall(vertex));

@@ -19,7 +19,7 @@ struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { portions: 2000 }
+        Self { portions: 1200 }
     }
 }
 
@@ -44,7 +44,7 @@ impl Scheme for March {
             .with_sampled_sources()
             .with_option(
                 "portions",
-                "2000",
+                "1200",
                 "a spread source is poured from points: about this many for a pile made in one step",
             )
     }

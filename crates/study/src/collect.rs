@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use sandflux_timeloop::{Run, Store};
 
-use crate::measure::{
-    Distance, Errors, against_exact, against_run, extrapolate, fitted_order, quantities,
-};
 use crate::row::{Lack, Truth};
 use crate::truth::mean_cell_size;
 use crate::{Measure, Outcome, Parameter, Plan, Row, Series, SweepResult, TimeNorm, When, expect};
+use sandflux_measure::{
+    Distance, Errors, against_exact, against_run, extrapolate, fitted_order, quantities,
+};
 
 type Quantities = [(&'static str, f64); 3];
 

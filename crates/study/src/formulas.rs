@@ -7,7 +7,7 @@ use sandflux_mesh::{Mesh, Point};
 use sandflux_model::Formula;
 use sandflux_timeloop::Run;
 
-use crate::measure::{Errors, against_function};
+use sandflux_measure::{Errors, against_function};
 
 /// A sweep's own exact solution, in x, y and t.
 #[derive(Debug, Clone, PartialEq)]
@@ -46,7 +46,7 @@ impl Formulas {
     /// The errors of a run's last frame.
     pub(crate) fn errors(&self, run: &Run) -> Result<Errors, String> {
         let (time, fault) = (run.last().time, RefCell::new(None));
-        let errors = against_function(run, |point, on_facet| {
+        let errors = against_function(run, &|point, on_facet| {
             self.at(point, time, !on_facet).unwrap_or_else(|cause| {
                 fault.borrow_mut().get_or_insert(cause);
                 Default::default()

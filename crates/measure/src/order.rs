@@ -7,7 +7,7 @@ use ndarray_linalg::krylov::{MGS, Orthogonalizer};
 /// Pairs with a zero are left out; two distinct sizes must remain.
 ///
 /// With [1, log size] = QR, the slope is (q₂ · log error) / R₂₂.
-pub(crate) fn fitted_order(pairs: &[(f64, f64)]) -> Option<f64> {
+pub fn fitted_order(pairs: &[(f64, f64)]) -> Option<f64> {
     let usable = pairs.iter().filter(|&&(size, error)| size > 0.0 && error > 0.0);
     let (sizes, errors): (Vec<f64>, Vec<f64>) = usable.map(|(s, e)| (s.ln(), e.ln())).unzip();
     if sizes.len() < 2 {
@@ -38,7 +38,7 @@ pub struct Extrapolation {
 
 /// Fits f = limit + c·sizeᵖ through three `(size, f)` pairs, coarsest first. There is no
 /// answer unless the values converge monotonically, with p between 0.1 and 10.
-pub(crate) fn extrapolate(quantity: &str, runs: [(f64, f64); 3]) -> Option<Extrapolation> {
+pub fn extrapolate(quantity: &str, runs: [(f64, f64); 3]) -> Option<Extrapolation> {
     let [(coarse, f3), (middle, f2), (fine, f1)] = runs;
     let seen = (f3 - f2) / (f2 - f1);
     // The ratio of the two changes at order p, which rises with p.

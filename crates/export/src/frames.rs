@@ -5,12 +5,13 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use rayon::prelude::*;
+use sandflux_case::Error;
 use sandflux_formats::Batch;
 use sandflux_formats::vtu::{self, Array};
-use sandflux_runner::{Error, Frame, Run};
 use sandflux_scheme::{Location, Mesh, Point, Solution};
+use sandflux_timeloop::{Frame, Run};
 
-use crate::output;
+use crate::overwrite::remove;
 
 /// Writes the frames, the last as `final.vtu`, and does another job while they reach the disk.
 pub fn write<T>(out: &Path, run: &Run, meanwhile: impl FnOnce() -> T) -> Result<T, Error> {
@@ -31,10 +32,11 @@ pub fn write<T>(out: &Path, run: &Run, meanwhile: impl FnOnce() -> T) -> Result<
     // ParaView would take the last frames of a longer series for part of this one.
     let mut outdated =
         (run.frames.len() - 1..).map(frame_name).take_while(|name| earlier.contains(name));
-    outdated.try_for_each(|name| output::remove(&out.join(name)))?;
+    outdated.try_for_each(|name| remove(&out.join(name)))?;
     Ok(made)
 }
 
+/// The path of a frame but the last, within the output folder.
 pub fn frame_name(index: usize) -> String {
     format!("series/frame-{index:04}.vtu")
 }
@@ -85,7 +87,11 @@ fn in_cells<'a>(mesh: &Mesh, location: Location, values: &'a [f64]) -> Cow<'a, [
 
 /// Σ |σ|·v_σ(x) / Σ |σ| over the cells σ round each vertex x, which keeps the integral of a
 /// field that is linear on each cell.
-pub fn at_vertices<'a>(mesh: &Mesh, location: Location, values: &'a [f64]) -> Cow<'a, [f64]> {
+pub(crate) fn at_vertices<'a>(
+    mesh: &Mesh,
+    location: Location,
+    values: &'a [f64],
+) -> Cow<'a, [f64]> {
     if location == Location::Vertex {
         return Cow::Borrowed(values);
     }

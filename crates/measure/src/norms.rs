@@ -9,12 +9,14 @@ use sandflux_scheme::{Location, Mesh, Point, Solution};
 use sandflux_spaces::quadrature::{self, Node};
 use sandflux_timeloop::{Extent, Recovered, Run};
 
-use super::Measure;
+use crate::Measure;
 
 /// The norm of an error, and the same norm of the truth.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Distance {
+pub struct Distance {
+    /// The norm of the difference.
     pub error: f64,
+    /// The same norm of the truth.
     pub truth: f64,
 }
 
@@ -26,7 +28,7 @@ impl Distance {
 }
 
 /// The distances of a run's last frame from the truth.
-pub(crate) type Errors = BTreeMap<Measure, Distance>;
+pub type Errors = BTreeMap<Measure, Distance>;
 
 /// The sine modes along each axis that test the flux weakly.
 const MODES: usize = 3;
@@ -34,13 +36,14 @@ const MODES: usize = 3;
 /// A point of the mesh under test: its cell, barycentric coordinates and position.
 type Site = (usize, [f64; 3], Point);
 
-pub(crate) fn against_exact(run: &Run, truth: &ExactState) -> Errors {
-    against_function(run, |point, _| (truth.surface(point), truth.flux(point)))
+/// The errors of a run against an exact solution.
+pub fn against_exact(run: &Run, truth: &ExactState) -> Errors {
+    against_function(run, &|point, _| (truth.surface(point), truth.flux(point)))
 }
 
 /// `truth` gives the surface and the flux at a point, and is told whether that is on a facet,
 /// where only the surface is compared.
-pub(crate) fn against_function(run: &Run, truth: impl Fn(Point, bool) -> (f64, Point)) -> Errors {
+pub fn against_function(run: &Run, truth: &dyn Fn(Point, bool) -> (f64, Point)) -> Errors {
     let on_facet = |at: [f64; 3]| at[..run.mesh.corners()].contains(&0.0);
     let mut all = errors(&run.mesh, &run.last().solution, |(_, at, p)| truth(p, on_facet(at)));
     all.extend(recovered_errors(run, |cell| truth(run.mesh.centre(cell), false).1));
@@ -50,7 +53,7 @@ pub(crate) fn against_function(run: &Run, truth: impl Fn(Point, bool) -> (f64, P
 /// On another mesh, a reference that is constant on cells is given a slope on each, or
 /// its own steps would hide the error. Points outside it take its nearest point's values.
 /// A recovered flux is held against the reference's, which is of the same time.
-pub(crate) fn against_run(run: &Run, reference: &Run) -> Errors {
+pub fn against_run(run: &Run, reference: &Run) -> Errors {
     let (mesh, truth) = (&*reference.mesh, &reference.last().solution);
     let surface = truth.surface();
     let locator = (run.mesh != reference.mesh).then(|| Locator::new(mesh));
@@ -232,7 +235,7 @@ impl Norms {
 /// The totals of a run that are smooth enough to extrapolate: the mean height
 /// ∫ d·(w0 + d/2) / ∫ d of the sand, where d = W − w0, the transport Σ τ ∫ |Q|ʳ, and
 /// the volume spilled.
-pub(crate) fn quantities(run: &Run) -> [(&'static str, f64); 3] {
+pub fn quantities(run: &Run) -> [(&'static str, f64); 3] {
     let (mesh, Solution { location, support, thickness, .. }) = (&*run.mesh, &run.last().solution);
     let mut moment = 0.0;
     for cell in 0..mesh.cell_count() {

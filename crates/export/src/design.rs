@@ -2,11 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use sandflux_case::{Case, Error};
 use sandflux_formats::terrain::{Export, range};
-use sandflux_runner::{Case, Error, Run};
 use sandflux_terrain::{Terrain, mound};
+use sandflux_timeloop::Run;
 
-use super::frames::at_vertices;
+use crate::frames::at_vertices;
+use crate::overwrite;
 
 /// The toe is where the sand has this share of its greatest thickness, as for the footprint.
 const FILM: f64 = 0.01;
@@ -22,14 +24,7 @@ pub fn files(out: &Path, case: &Case) -> Vec<PathBuf> {
 
 /// Refuses to write over the terrain itself.
 pub fn check(out: &Path, case: &Case, input: &Path) -> Result<(), Error> {
-    let mut files = files(out, case).into_iter().filter_map(|file| file.canonicalize().ok());
-    match files.find(|file| input.canonicalize().is_ok_and(|input| input == *file)) {
-        Some(file) => {
-            Err(Error::Input(format!("the results would replace the terrain, {}", file.display()))
-                .with_help("choose another output folder with --out"))
-        }
-        None => Ok(()),
-    }
+    overwrite::refuse(files(out, case), input)
 }
 
 /// Writes the formats that the case asks for.

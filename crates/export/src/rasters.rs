@@ -1,29 +1,25 @@
 //! A run's `thickness` and `surface` on its terrain's own grid.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use sandflux_runner::{Error, Run};
+use sandflux_case::Error;
 use sandflux_scheme::Location;
 use sandflux_terrain::Terrain;
+use sandflux_timeloop::Run;
 
-use super::frames::at_vertices;
+use crate::frames::at_vertices;
+use crate::overwrite;
 
 const NAMES: [&str; 2] = ["thickness", "surface"];
 
-/// Refuses to write over the terrain itself, as when pouring on an earlier `surface`.
+/// The files that [`write()`] writes.
+pub fn files(out: &Path, terrain: &Terrain) -> Vec<PathBuf> {
+    NAMES.iter().flat_map(|name| terrain.raster().files(&out.join(name))).collect()
+}
+
+/// Refuses to write over the terrain itself.
 pub fn check(out: &Path, terrain: &Terrain, input: &Path) -> Result<(), Error> {
-    let files = NAMES.iter().flat_map(|name| terrain.raster().files(&out.join(name)));
-    let input = input.canonicalize().ok();
-    match files
-        .filter_map(|file| file.canonicalize().ok())
-        .find(|file| Some(file) == input.as_ref())
-    {
-        Some(file) => {
-            Err(Error::Input(format!("the results would replace the terrain, {}", file.display()))
-                .with_help("choose another output folder with --out"))
-        }
-        None => Ok(()),
-    }
+    overwrite::refuse(files(out, terrain), input)
 }
 
 /// The thickness on each cell of the terrain. Its sum times a cell's area is the volume kept.

@@ -34,7 +34,8 @@ macro_rules! measures {
 
 impl Measure {
     /// Whether it needs the truth's flux.
-    pub(crate) fn is_of_flux(self) -> bool {
+    #[doc(hidden)]
+    pub fn is_of_flux(self) -> bool {
         self.label().contains("flux")
     }
 }
