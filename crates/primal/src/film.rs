@@ -10,6 +10,7 @@ use sandflux_stepping::Ground;
 
 use crate::pack::Pack;
 use crate::problem::Problem;
+use crate::tuning::Tuning;
 
 /// How the film is treated in one iteration. The default is the exact M_ε.
 #[derive(Debug, Clone, Copy, Default)]
@@ -50,6 +51,8 @@ impl Bound {
 pub(crate) struct Term {
     pub weight: Lanes,
     centre: Lanes,
+    /// By how many times the common weight a cell's own exceeds it.
+    extra: Lanes,
 }
 
 impl Term {
@@ -70,7 +73,7 @@ impl Term {
             let ramp =
                 Lanes::from_fn(|k| if on_film(k) { pack.bounds[k].steepness() } else { 0.0 })
                     / Lanes::splat(epsilon);
-            self.weight = proximal.weight * problem.step.tau * ramp * ramp;
+            self.weight = proximal.weight * problem.step.tau * (1.0 + self.extra) * ramp * ramp;
             self.centre = size;
         } else if let Some(trust_radius) = proximal.trust_radius {
             let (before, slack) = (self.value(size), trust_radius * pack.error_scale / self.weight);
@@ -84,5 +87,14 @@ impl Term {
     #[inline(always)]
     pub fn value(&self, size: Lanes) -> Lanes {
         self.weight * (size - self.centre)
+    }
+
+    /// Raises the weight near a cell that blocked the step, and lets that fade elsewhere.
+    #[inline]
+    pub fn adapt(&mut self, tuning: &Tuning, blocked: impl Fn(usize) -> bool) {
+        for (k, extra) in self.extra.0.iter_mut().enumerate() {
+            let raised = (tuning.local_growth * (1.0 + *extra) - 1.0).min(tuning.local_limit);
+            *extra = if blocked(k) { raised } else { tuning.local_decay * *extra };
+        }
     }
 }

@@ -77,6 +77,8 @@ pub(crate) struct Interior {
     blocks: Vec<[Block; LANES]>,
     load: Vec<f64>,
     change: Vec<f64>,
+    /// Whether each unknown belongs to a cell that blocked the last step.
+    blocked: Vec<bool>,
     measure: f64,
     tau: f64,
     /// The mean of s·y at the iterate last linearized, and the typical flux times k0.
@@ -92,6 +94,7 @@ impl Interior {
             blocks: vec![Default::default(); packs.len()],
             load: patch.restrict(&problem.load),
             change: vec![0.0; patch.nodes.len()],
+            blocked: vec![false; patch.nodes.len()],
             measure: patch.elements.iter().map(|element| element.measure).sum(),
             tau: problem.step.tau,
             gap: 0.0,
@@ -178,7 +181,9 @@ impl Interior {
             },
         );
         let (reach, _) = self.direction(iterate);
-        let length = (tuning.step_fraction * reach).min(1.0);
+        let closing = self.gap < tuning.closing_gap * self.gap_scale && reach > tuning.whole_length;
+        let fraction = if closing { tuning.closing_fraction } else { tuning.step_fraction };
+        let length = (fraction * reach).min(1.0);
         for (thickness, change) in iterate.thickness.iter_mut().zip(&self.change) {
             *thickness += length * change;
         }
@@ -186,6 +191,28 @@ impl Interior {
             *pair = work.local.moved(pair, length);
         }
         Ok(length)
+    }
+
+    /// Raises the weight around the cells that blocked the last step.
+    pub fn adapt_local_weights(&mut self, tuning: &Tuning) {
+        let Self { packs, work, blocked, .. } = self;
+        blocked.fill(false);
+        for (pack, work) in packs.iter().zip(&*work) {
+            let cells = pack.unknowns.iter().zip(work.local.obstruction.0);
+            for (unknowns, _) in
+                cells.filter(|(_, obstruction)| obstruction * tuning.blocked_length > 1.0)
+            {
+                for &unknown in unknowns {
+                    if let Some(flag) = blocked.get_mut(unknown as usize) {
+                        *flag = true;
+                    }
+                }
+            }
+        }
+        let is_blocked = |&unknown: &u32| blocked.get(unknown as usize) == Some(&true);
+        for (pack, work) in packs.iter().zip(work).filter(|(pack, _)| pack.is_steep) {
+            work.local.term.adapt(tuning, |k| pack.unknowns[k].iter().any(is_blocked));
+        }
     }
 
     /// Solves for the step to the cells' targets. Returns how far it stays in the cones,

@@ -119,6 +119,7 @@ impl CentralPath<'_> {
                 _ => break,
             };
             if has_film {
+                interior.adapt_local_weights(tuning);
                 film.adapt(&mut iterate, progress, length);
             }
         }

@@ -72,7 +72,7 @@ impl<'a> Control<'a> {
     pub fn adapt(&mut self, iterate: &mut Iterate, progress: Progress, length: f64) {
         self.age += 1;
         if !self.proximal.frozen {
-            self.adapt_weight(length);
+            self.adapt_weight(progress.gap, length);
         } else if progress.bound_error > self.tolerance + 2.0 * progress.defect {
             self.backtrack(iterate);
         } else if length < self.tuning.stuck_length || self.age > self.tuning.patience {
@@ -82,9 +82,12 @@ impl<'a> Control<'a> {
     }
 
     /// Raises the weight after a blocked step, and lowers it after a nearly whole one.
-    fn adapt_weight(&mut self, length: f64) {
+    fn adapt_weight(&mut self, gap: f64, length: f64) {
         let (tuning, weight) = (self.tuning, &mut self.proximal.weight);
-        if length < tuning.blocked_length {
+        // So early, it is the start that blocks a step. A resolved film may need no term at all.
+        let early =
+            gap > tuning.start_gap && *weight == 0.0 && self.proximal.trust_radius.is_some();
+        if length < tuning.blocked_length && !early {
             let raised = tuning.weight_growth * *weight;
             *weight = if raised == 0.0 { tuning.first_weight } else { raised.min(1.0) };
         } else if length > tuning.whole_length {
