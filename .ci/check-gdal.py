@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from osgeo import gdal, osr
+from osgeo import gdal, osr  # type: ignore[import-not-found, import-untyped, unused-ignore]
 
 SANDFLUX = str(Path(sys.argv[1]).resolve())
 SEED = int(sys.argv[2]) if len(sys.argv) > 2 else 1
@@ -171,7 +171,7 @@ def encodings() -> None:
     # Tiles that a sparse file leaves out are zeros, if it has no NODATA.
     tiles = "-co TILED=YES -co BLOCKXSIZE=16 -co BLOCKYSIZE=16 -co SPARSE_OK=YES"
     agree(save(source(np.where(gap(), 0, ground()), "EPSG:26918"), "site.tif", tiles))
-    assert "zero" in summary()["warnings"][0]
+    assert any("zero" in warning for warning in summary()["warnings"])
     print(f"GDAL agrees on {COMBINATIONS + 7} encodings")
 
 
@@ -190,13 +190,14 @@ def units() -> None:
             agree(save(dataset, name, options), factor)
             assert abs(summary()["terrain"]["metres"] - metres) < 1e-12, system
             # The surface is the terrain of a later pour, whose heights must not be converted again.
-            gdal.GetDriverByName("GTiff" if name.endswith("tif") else "AAIGrid").CopyFiles(f"later{name}", f"out/surface{name[4:]}")
-            agree(f"later{name}")
+            for file in Path("out").glob("surface.*"):
+                file.replace(file.name)
+            agree(f"surface{Path(name).suffix}")
     print(f"Units are right in {len(systems)} systems")
 
 
-def stretch(system: str, longitude: float, latitude: float) -> tuple[tuple[float, float], float]:
-    """A place on the map, and PROJ's scale there in the direction where it is farthest from 1."""
+def stretch(system: str, longitude: float, latitude: float) -> tuple[tuple[float, float], list[float]]:
+    """A place on the map, and PROJ's scale that is farthest from 1 there. An equal-area map has two."""
     plane = osr.SpatialReference()
     plane.SetFromUserInput(system)
     plane.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
@@ -204,7 +205,8 @@ def stretch(system: str, longitude: float, latitude: float) -> tuple[tuple[float
     local.SetFromUserInput(f"+proj=aeqd +lon_0={longitude} +lat_0={latitude} +datum=WGS84")
     places = np.array(osr.CoordinateTransformation(local, plane).TransformPoints([(0, 0), (9, 0), (0, 9)]))[:, :2]
     scales = np.linalg.svd((places[1:] - places[0]) * plane.GetLinearUnits() / 9)[1]
-    return (places[0, 0], places[0, 1]), float(max(scales, key=lambda scale: abs(np.log(scale))))
+    sizes = np.abs(np.log(scales))
+    return (places[0, 0], places[0, 1]), list(scales[sizes > sizes.max() - 1e-3])
 
 
 def projections() -> None:
@@ -230,8 +232,8 @@ def projections() -> None:
         for name, options in [("site.tif", ""), ("site.asc", "-of AAIGrid")]:
             ending = pour(save(dataset, name, options))
             told = re.search(r"stretches lengths ([\d.]+) times", ending.stderr)
-            assert told and abs(float(told[1]) - expected) < 1e-3, (system, name, expected, ending.stderr)
-            assert ending.returncode == (2 if abs(expected - 1) > 0.1 else 0), (system, ending.stderr)
+            assert told and min(abs(float(told[1]) - scale) for scale in expected) < 1e-3, (system, name, ending.stderr)
+            assert ending.returncode == (2 if abs(float(told[1]) - 1) > 0.1 else 0), (system, ending.stderr)
     print(f"PROJ agrees on the stretch of {len(places)} projections")
 
 

@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-import laspy
+import laspy  # type: ignore[import-untyped, unused-ignore]
 import numpy as np
 from ezdxf.filemanagement import new, readfile
 from ezdxf.render.mesh import MeshBuilder
@@ -137,7 +137,9 @@ def large() -> None:
     pour("large.laz", np.array([480, 510]), 30)
     seconds, usage = time.monotonic() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
     gibibytes = usage.ru_maxrss / 2**20
-    print(f"Ten million points: {seconds:.1f} s ({usage.ru_utime + usage.ru_stime:.1f} s of processor), {gibibytes:.2f} GiB")
+    print(
+        f"Ten million points: {seconds:.1f} s ({usage.ru_utime + usage.ru_stime:.1f} s of processor), {gibibytes:.2f} GiB"
+    )
     assert seconds < 60 and gibibytes < 4 and Path("out/report.html").exists()
 
 

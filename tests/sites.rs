@@ -44,7 +44,10 @@ fn is_clean(summary: &Value) -> bool {
 
 /// Whether a row of `expected.csv` holds. Returns what the program said if not.
 fn fault(row: &BTreeMap<String, String>) -> Option<String> {
-    let (desk, ending, summary) = pour(&row["file"], &row["at"], "");
+    // Points get 40,000 cells unless `--h` says otherwise, and one file is enough to try that.
+    let points = [".csv", ".xml", ".dxf", ".laz"].iter().any(|end| row["file"].ends_with(end));
+    let flags = if points && row["file"] != "control.csv" { "--h 1" } else { "" };
+    let (desk, ending, summary) = pour(&row["file"], &row["at"], flags);
     let (warnings, tonnes) = (summary["warnings"].to_string(), figure(&summary, "/pile/tonnage"));
     let said = ending.stderr.contains(&row["message"]);
     let holds = match &*row["outcome"] {
@@ -87,10 +90,9 @@ fn every_site_has_its_expected_result() {
 #[test]
 fn flags_settle_what_a_file_leaves_open() {
     for (file, at, flags) in [
-        ("pnezd.csv", "5015,5025", "--columns PNEZD"),
+        ("pnezd.csv", "5015,5025", "--columns PNEZD --h 1"),
         ("millimetres.asc", AT, "--height-scale 0.001"),
         ("band-in-feet.tif", AT, "--height-scale 0.3048"),
-        ("zero-collar.tif", AT, "--nodata 0"),
     ] {
         let (_, ending, summary) = pour(file, at, flags);
         assert!(
@@ -98,6 +100,9 @@ fn flags_settle_what_a_file_leaves_open() {
             "{ending:?}"
         );
     }
+    let (_, _, clipped) = pour("zero-collar.tif", AT, "--nodata 0");
+    assert!(figure(&clipped, "/terrain/heights/0") > 300.0);
+    assert!(figure(&clipped, "/volume/spilled") > 50.0);
 }
 
 #[test]

@@ -77,13 +77,14 @@ fn spikes(raster: &Raster, line: &dyn Fn(usize) -> Option<u32>) -> Vec<(f64, Pla
     let mut spikes = Vec::new();
     for (row, heights) in values.chunks_exact(columns).enumerate() {
         for (column, &z) in heights.iter().enumerate() {
-            // Nearly every cell is ruled out by the two beside it.
-            let (least, beside) =
-                (test.least_jump(z, spacing), [column.wrapping_sub(1), column + 1]);
-            if z.is_nan()
-                || beside
-                    .iter()
-                    .all(|&k| heights.get(k).is_some_and(|other| (z - other).abs() <= least))
+            // Nearly every cell is level with the two beside it, or on a slope between them.
+            let least = test.least_jump(z, spacing);
+            let [west, east] = [column.wrapping_sub(1), column + 1]
+                .map(|k| heights.get(k).map_or(f64::NAN, |other| z - other));
+            let level = west.abs() <= least && east.abs() <= least;
+            if level
+                || z.is_nan()
+                || (west * east < 0.0 && west.abs() > least && east.abs() > least)
             {
                 continue;
             }
@@ -185,7 +186,7 @@ pub(crate) fn of_unit(raster: &Raster) -> Option<String> {
     let degrees = typical_slope(raster, f64::NAN)?.atan().to_degrees();
     let [low, high] = reading.heights.map(|z| z * reading.metres);
     let cause = if degrees > STEEPEST_DEGREES {
-        format!("half of the ground is steeper than {degrees:.0}°")
+        format!("half of the ground is steeper than {}°", degrees.floor())
     } else if high < EARTH[0] || low > EARTH[1] {
         format!("no ground on Earth lies at {} {}", brief(reading.heights[0]), reading.unit)
     } else {

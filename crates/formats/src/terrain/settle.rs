@@ -147,8 +147,17 @@ impl Site<'_> {
         Frame { tags, system: text.or(local), label }
     }
 
+    /// The middle of the site, which a stray point does not move.
     fn centre(&self) -> Point {
-        [0, 1].map(|k| self.bounds[0][k].midpoint(self.bounds[1][k]))
+        let Content::Shots(shots) = &self.found.content else {
+            return [0, 1].map(|k| self.bounds[0][k].midpoint(self.bounds[1][k]));
+        };
+        [0, 1].map(|k| {
+            let sample = shots.points.iter().step_by(shots.points.len() / 1000 + 1);
+            let mut values: Vec<f64> = sample.map(|point| point[k]).collect();
+            values.sort_unstable_by(f64::total_cmp);
+            values[values.len() / 2]
+        })
     }
 
     /// With no system stated, a site is taken to be in degrees if it fits on the globe and is ten

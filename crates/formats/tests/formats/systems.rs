@@ -104,6 +104,15 @@ fn flags_overrule_the_file() {
     assert!(with_prj("", &options).unwrap_err().contains("`rods` is not a unit"));
 }
 
+#[test]
+fn a_shot_at_the_origin_does_not_move_the_site() {
+    let mut sidecars = Sidecars::default();
+    sidecars.projection = Some("EPSG:2154".into());
+    let text = "0,0,0\n700000,6600000,5\n700010,6600000,5\n700000,6600010,5\n";
+    let survey = crate::samples::as_survey(parse(text, &sidecars, &Options::default()).unwrap());
+    assert!((survey.reading.stretch.unwrap() - 0.99905).abs() < 1e-5);
+}
+
 /// The grid lies 4000 km north of the origin of each map.
 #[test]
 fn projections_are_judged_by_their_stretch() {

@@ -139,7 +139,8 @@ impl Projection {
         let mean = dot(u, u).midpoint(dot(v, v));
         let spread = ((dot(u, u) - dot(v, v)) / 2.0).hypot(dot(u, v));
         let [least, most] = [mean + spread, mean - spread].map(|square| square.sqrt().recip());
-        let scale = if least * most < 1.0 { least } else { most };
+        // On an equal-area map the two are as far from 1, and the greater is given.
+        let scale = if least * most < 1.0 - 1e-4 { least } else { most };
         scale.is_normal().then_some((angles, scale))
     }
 }

@@ -66,9 +66,9 @@ const NOT_COORDINATE: &str = "id fid objectid name no nr num number numero numme
 const POINT: &str = "point points punkt punto ponto punt";
 /// Words that change nothing.
 const NEUTRAL: &str = "coord coords coordinate coordinates koordinate koord coordonnee coordenada \
-    coordinata pos position value wert grid local map utm gk of the de del du do di in above \
+    coordinata pos position value wert grid local map utm gk of the de del du do di in above u ueber uber \
     reduced ortho orthometric orthometrische ortometrica msl amsl asl us survey intl international";
-const DATUMS: &str = "navd ngvd nad etrs osgb odn ahd nap ngf nhn dhhn lv ln rd l utm egm";
+const DATUMS: &str = "navd ngvd nad etrs osgb odn ahd nap ngf nhn nn dhhn lv ln rd l utm egm";
 
 fn among(list: &str, word: &str) -> bool {
     list.split_ascii_whitespace().any(|known| known == word)

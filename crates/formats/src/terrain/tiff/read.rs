@@ -115,7 +115,9 @@ fn metadata(directory: &Directory) -> std::result::Result<Auxiliary, String> {
         .map(|tag| String::from_utf8_lossy(directory.text(tag)));
     let nodata = Some(nodata.trim_matches(['\0', ' '])).filter(|text| !text.is_empty());
     let mut found = Auxiliary { nodata: nodata.map(setting).transpose()?, ..Auxiliary::default() };
-    xml::walk(items.trim_end_matches('\0'), &mut |item, _| {
+    // Other items are no reason to refuse a file, however they are written.
+    let items = if items.contains("role=") { items.trim_end_matches('\0') } else { "" };
+    xml::walk(items, &mut |item, _| {
         let role = item
             .attribute("role")
             .filter(|_| item.attribute("sample").is_none_or(|band| band == "0"));
