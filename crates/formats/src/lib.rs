@@ -1,7 +1,7 @@
 //! Meshes, terrain and fields in files.
 //!
 //! **Not a supported API:** this crate serves the `sandflux` program, and may change in any
-//! release. Only [`Limits`] stays, as a part of the limits of `sandflux-runner`.
+//! release. Only [`Limits`] and [`terrain::Reading`] stay, which `sandflux-runner` exports.
 //!
 //! Every reader takes its text through [`decode`], and every writer goes through
 //! [`write_atomic`] or a [`Batch`].
