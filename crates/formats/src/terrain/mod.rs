@@ -38,7 +38,7 @@ pub use self::reading::{Reading, brief, listed};
 pub use self::sidecars::{Sidecars, sidecars};
 use crate::{Error, Limits, Result, decode, read_bytes};
 
-/// Reads a terrain file, whose format is told from its content, and the [`sidecars`] beside it.
+/// Reads a terrain file, whose format is told from its content, and the [`sidecars()`] beside it.
 ///
 /// # Errors
 /// Refuses damaged, oversized and ambiguous files, and coordinates that are not lengths on the
