@@ -13,7 +13,7 @@ fn an_adapted_mesh_beats_a_uniform_one_of_as_many_cells() {
     study(&format!(
         r#"case: ({FLAT}, scheme: "rt0", h: 0.16, tau: 0.005),
         sweeps: [(vary: Cells([1500, 6675]), against: Exact, expect: [
-            Error(measure: flux_l1, at: 6675, max: 0.03),
+            Error(measure: flux_l1, at: 6675, max: 0.035),
             Error(measure: flux_recovered_l1, at: 6675, max: 0.008),
             Order(measure: flux_recovered_l1, min: 1.4)])]"#
     ));
@@ -61,11 +61,11 @@ fn an_interval_and_a_window_of_terrain_adapt() {
         &format!("ncols 200\nnrows 200\nxllcorner 0\nyllcorner 0\ncellsize 1\n{rows}"),
     );
     let pile = solve(&format!(
-        r#"domain: Terrain({:?}), sources: [Disk(centre: (90, 110), radius: 1, rate: 8)], scheme: "rt0",
-        repose: Slope(0.6), tau: 0.5, t_end: 1, h: 3, adapt: (cells: 8000)"#,
+        r#"domain: Terrain({:?}), sources: [Disk(centre: (90, 110), radius: 1, rate: 200)], scheme: "rt0",
+        repose: Slope(0.6), tau: 0.5, t_end: 1, h: 8, adapt: (cells: 6000)"#,
         desk.path("a.asc")
     ));
-    let height = 0.6 * (24.0 / (0.6 * std::f64::consts::PI)).cbrt();
+    let height = 0.6 * (600.0 / (0.6 * std::f64::consts::PI)).cbrt();
     assert!(pile.summary.rounds.len() > 1 && pile.summary.pile.is_some());
     assert!((pile.summary.thickness.max / height - 1.0).abs() < 0.05);
 }

@@ -1,6 +1,7 @@
 //! `bench [NAME…]`: measures the speed targets, and prints them as a Markdown table.
 
 mod devices;
+mod flux;
 mod line;
 mod measures;
 mod survey;

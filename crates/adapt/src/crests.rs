@@ -11,6 +11,8 @@ use sandflux_model::Height;
 use sandflux_recovery::length;
 use sandflux_timeloop::Run;
 
+use crate::ground::is_exposed;
+
 /// The share of a side over which the slope at its end is taken.
 const PROBE: f64 = 1e-4;
 /// A crest turns the slope by at least this share of the slope of repose.
@@ -30,12 +32,8 @@ pub(crate) fn follow(case: &Case, mesh: &Mesh, run: &Run) -> Option<Mesh> {
     let crest = |points: &[Point], facet: usize| {
         crest(ends(facet).map(|end| points[end]), SHARP * repose, |at| formula.eval(at, 0.0))
     };
-    let (locator, solution) = (Locator::new(&run.mesh), &run.last().solution);
-    let exposed = |point: Point| {
-        let cell = locator.nearest(point).0;
-        let film = case.epsilon.unwrap_or(0.0) + 2.0 * repose * run.mesh.measure(cell).sqrt();
-        solution.location.mean(&run.mesh, &solution.thickness, cell) < film
-    };
+    let locator = Locator::new(&run.mesh);
+    let exposed = |point: Point| is_exposed(case, run, locator.nearest(point).0);
     let mut points = mesh.points().to_vec();
     let crossing = |facet| {
         let (share, _) = crest(&points, facet).filter(|&(_, point)| exposed(point))?;

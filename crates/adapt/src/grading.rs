@@ -3,18 +3,23 @@
 //! Sand carries an error downstream. Each seam between cells of two sizes leaves a streak in the
 //! flux that no smoothing removes, and sharing the error equally among the cells makes many seams.
 //! So all the ground that sand crosses gets cells of one size, and only where the error stands
-//! far above its mean does it get smaller ones. Every round starts from the first mesh again.
+//! far above its mean, or in a sharp valley, does it get smaller ones.
+//! Every round starts from the first mesh again.
 
 use std::sync::Arc;
 
 use sandflux_case::{Case, Error, Limits, MeshedDomain};
 use sandflux_mesh::{Locator, Marks, Mesh, Point, Refinement};
 use sandflux_stockpile::Site;
+use sandflux_timeloop::Run;
 
+use crate::ground::valleys;
 use crate::search::{Trial, fullest};
 
 /// Cells shrink where the error's constant is over this many times its mean.
-const PEAK: f64 = 3.0;
+const PEAK: f64 = 6.0;
+/// In a sharp valley cells are at least this many times smaller, which is one subdivision.
+const VALLEY: f64 = 2.5;
 /// A cell is subdivided if its measure is over this many times what is wanted there.
 const SLACK: f64 = 1.8;
 /// If the cells of one size come to less than this share of those allowed, more peaks are refined.
@@ -29,6 +34,8 @@ pub(crate) struct Grading<'a> {
     locator: Locator<'a>,
     /// The solved cells that sand has crossed, each with its error's constant over the mean.
     constants: &'a [(usize, f64)],
+    /// Whether each solved cell lies in a sharp valley.
+    valleys: Vec<bool>,
 }
 
 impl<'a> Grading<'a> {
@@ -36,10 +43,11 @@ impl<'a> Grading<'a> {
         case: &'a Case,
         limits: &'a Limits,
         first: &'a MeshedDomain,
-        solved: &'a Mesh,
+        run: &'a Run,
         constants: &'a [(usize, f64)],
     ) -> Self {
-        Self { case, limits, first, solved, locator: Locator::new(solved), constants }
+        let (solved, valleys) = (&*run.mesh, valleys(case, run));
+        Self { case, limits, first, solved, locator: Locator::new(solved), constants, valleys }
     }
 
     /// A mesh of at most so many cells. It is the first one if no sand has moved.
@@ -82,7 +90,8 @@ impl<'a> Grading<'a> {
         let dim = domain.mesh.dim() as f64;
         let mut wishes = vec![f64::INFINITY; self.solved.cell_count()];
         for &(cell, constant) in self.constants {
-            wishes[cell] = measure / (constant / peak).powf(dim / (dim + 1.0)).max(1.0);
+            let least = if self.valleys[cell] { VALLEY } else { 1.0 };
+            wishes[cell] = measure / (constant / peak).powf(dim / (dim + 1.0)).max(least);
         }
         // The cell that holds the centre of each of the solved cells that sand has crossed.
         let locator = Locator::new(&domain.mesh);

@@ -7,14 +7,16 @@ use sandflux_recovery::{CellFlux, Patch, length};
 use sandflux_scheme::{Mesh, Point};
 use sandflux_timeloop::{Next, Run, Solved, Watch};
 
-/// Transport under this share of its mean is a solver's leak.
+/// Transport under this share of its mean is a solver's leak, and pouring under this share of
+/// its greatest is the tail of a formula.
 const LEAK: f64 = 1e-4;
 
 /// Gathers the part of the estimate that is due to the mesh, over every step of a run.
 #[derive(Clone, Default)]
 pub(crate) struct Indicator {
-    /// Σₙ τₙ·|Qⁿ − SQⁿ| and the transport Σₙ τₙ·|SQⁿ| in each cell, where S smooths.
-    sums: Rc<RefCell<Vec<[f64; 2]>>>,
+    /// In each cell Σₙ τₙ·|Qⁿ − SQⁿ|, where S smooths; the transport Σₙ τₙ·|SQⁿ|; and the volume
+    /// poured, which on a coarse mesh may all stay where it falls.
+    sums: Rc<RefCell<Vec<[f64; 3]>>>,
 }
 
 impl Watch for Indicator {
@@ -23,9 +25,12 @@ impl Watch for Indicator {
         let patch = Patch::around(&run.mesh, &flux.cells, &step.problem.setup.boundary);
         let own: Vec<Point> = flux.on(patch.cells()).collect();
         let (mut sums, tau) = (self.sums.borrow_mut(), step.end - step.start);
-        sums.resize(run.mesh.cell_count(), [0.0; 2]);
+        sums.resize(run.mesh.cell_count(), [0.0; 3]);
+        for (sum, moments) in sums.iter_mut().zip(step.source.chunks_exact(run.mesh.corners())) {
+            sum[2] += tau * moments.iter().sum::<f64>();
+        }
         for ((&cell, [x, y]), [u, v]) in patch.cells().iter().zip(patch.smooth(&own)).zip(own) {
-            let [roughness, transport] = &mut sums[cell as usize];
+            let [roughness, transport, _] = &mut sums[cell as usize];
             *roughness += tau * length([x - u, y - v]);
             *transport += tau * length([x, y]);
         }
@@ -40,12 +45,14 @@ impl Indicator {
     }
 
     /// A cell of width h has an error of about c·h on each unit of its area. This is c, as a
-    /// multiple of its mean, for each cell of the watched run in which sand has moved.
+    /// multiple of its mean, for each cell of the watched run in which sand has moved or fallen.
     pub fn constants(&self, mesh: &Mesh) -> Vec<(usize, f64)> {
         let sums = self.sums.take();
-        let passed = |least: f64| (0..).zip(&sums).filter(move |(_, sum)| sum[1] > least);
-        let typical = mean(mesh, passed(0.0).map(|(cell, sum)| (cell as usize, sum[1])));
-        let cells: Vec<u32> = passed(LEAK * typical).map(|(cell, _)| cell).collect();
+        let moved = sums.iter().map(|sum| sum[1]).enumerate().filter(|&(_, sum)| sum > 0.0);
+        let (least, poured) =
+            (LEAK * mean(mesh, moved), sums.iter().map(|sum| sum[2]).fold(0.0, f64::max));
+        let reached = (0..).zip(&sums).filter(|(_, sum)| sum[1] > least || sum[2] > LEAK * poured);
+        let cells: Vec<u32> = reached.map(|(cell, _)| cell).collect();
         let patch = Patch::around(mesh, &cells, &[]);
         let cells = || patch.cells().iter().map(|&cell| cell as usize);
         let width = |cell| mesh.measure(cell).powf(1.0 / mesh.dim() as f64);

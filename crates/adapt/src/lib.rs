@@ -5,6 +5,7 @@
 
 mod crests;
 mod grading;
+mod ground;
 mod indicator;
 mod rounds;
 mod search;

@@ -67,9 +67,8 @@ pub fn solve(
         let mut run =
             sandflux_stockpile::solve(&round, site.clone(), if last { context } else { &trial })?;
         let clock = Instant::now();
-        let record = Round::of(&run.summary);
-        tracing::info!(record.cells, record.flux_error_estimate, "solved a round");
-        run.summary.rounds.push(record);
+        tracing::info!(cells = run.summary.cells, "solved a round");
+        run.summary.rounds.push(Round::of(&run.summary));
         if run.mesh != site.domain.mesh {
             // The sand left its window, and was solved on a wider one that is not refined.
             base = Arc::new(site.window_of(case, &run.mesh, context.limits)?);
@@ -84,7 +83,7 @@ pub fn solve(
         }
         let Some(most) = budgets.pop() else { return Ok(run) };
         let constants = indicator.constants(&run.mesh);
-        let grading = Grading::new(case, context.limits, &base.domain, &run.mesh, &constants);
+        let grading = Grading::new(case, context.limits, &base.domain, &run, &constants);
         let mut finer = grading.mesh(most)?;
         if let Some(mesh) = crests::follow(case, &finer.mesh, &run) {
             finer.mesh = Arc::new(mesh);

@@ -1,6 +1,7 @@
 //! What the reports of runs and studies say. `sandflux_report` lays it out.
 
 mod accuracy;
+mod adaptive;
 mod figures;
 mod files;
 mod plots;

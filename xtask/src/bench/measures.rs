@@ -20,6 +20,8 @@ pub const ALL: &[(&str, Measure)] = &[
     ("million", million),
     ("study", study),
     ("region", region),
+    ("flux", super::flux::one_per_cent),
+    ("pyramid", super::flux::pyramid),
     ("terrain", terrain),
 ];
 

@@ -52,6 +52,7 @@ pub fn write_study(out: &Path, study: &Study, outcome: &Outcome) -> Result<(), E
     for (figure, picture) in drawn {
         report.figure(&figure.name, &figure.caption, picture);
     }
+    super::adaptive::add(&mut report, outcome);
     outcome.sweeps.iter().for_each(|sweep| add_sweep(&mut report, sweep));
     report.heading("Input");
     report.paragraph(&format!("The study, as Sandflux {} read it.", env!("CARGO_PKG_VERSION")));
