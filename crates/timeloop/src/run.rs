@@ -110,6 +110,23 @@ pub struct Summary {
     pub files: std::collections::BTreeMap<String, String>,
 }
 
+impl Round {
+    /// That of a finished run.
+    #[doc(hidden)]
+    pub fn of(summary: &Summary) -> Self {
+        Self { cells: summary.cells, flux_error_estimate: summary.flux_error_estimate }
+    }
+}
+
+impl Summary {
+    /// Starts from the rounds and the work of an earlier run.
+    #[doc(hidden)]
+    pub fn carry_work(&mut self, earlier: &Self) {
+        self.rounds.clone_from(&earlier.rounds);
+        (self.iterations, self.solve_seconds) = (earlier.iterations, earlier.solve_seconds);
+    }
+}
+
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { scheme, cells, steps, retries, iterations, solve_seconds, volume, .. } = self;
