@@ -61,7 +61,8 @@ def cloud(file: str, version: str, point_format: int, count: int, side: float, t
     choose, points = np.random.default_rng(point_format), laspy.LasData(header)
     places = CORNER + side * choose.random((count, 2))
     tree, withheld = choose.random((2, count)) < [[trees], [trees / 10]]
-    points.x, points.y, points.z = *places.T, plane(places) + 12 * (tree | withheld)
+    points.x, points.y = places[:, 0], places[:, 1]
+    points.z = plane(places) + 12 * (tree | withheld)
     points.classification, points.withheld = np.where(tree, 5, 2), withheld
     points.write(file)
     return int((~tree & ~withheld).sum())
