@@ -25,7 +25,7 @@ fn everything_crosses_the_boundary_unchanged() {
         let [linked, loaded] = probes().map(|factory| {
             let mut scheme = factory.create(&setup).unwrap();
             let report = scheme.step(&step().with_source_at(&ramp)).unwrap();
-            assert_eq!(report.poured, Some(2.25));
+            assert_eq!(report.poured, Some(0.25 * 6.0 * 2.25));
             let (saved, first) = (scheme.save(), scheme.solution());
             scheme.step(&step()).unwrap();
             assert_ne!(scheme.solution(), first);

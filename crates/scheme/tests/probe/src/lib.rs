@@ -61,7 +61,8 @@ impl Scheme for Probe {
         (report.residual, report.epsilon) = (step.time, self.setup.epsilon.unwrap_or(0.5));
         report.slope_excess = if self.fault == "nan in report" { f64::NAN } else { step.tau };
         report.spilled = if self.fault == "negative spill" { -0.5 } else { 0.0 };
-        report.poured = Some(if self.fault == "nan poured" { f64::NAN } else { source[0] });
+        let poured = step.tau * source.iter().sum::<f64>();
+        report.poured = Some(if self.fault == "nan poured" { f64::NAN } else { poured });
         Ok(report)
     }
 
