@@ -58,6 +58,21 @@ pub fn vertex_and_centre_rule(mesh: &Mesh) -> &'static [Node] {
     if mesh.dim() == 1 { &SEGMENT } else { &TRIANGLE }
 }
 
+/// The rule on the corners, the midpoints of the edges and the centre, which is exact for degree
+/// three. On a segment it is Simpson's.
+pub fn cubic_rule(mesh: &Mesh) -> &'static [Node] {
+    const TRIANGLE: [Node; 7] = [
+        (A, 1.0 / 20.0),
+        (B, 1.0 / 20.0),
+        (C, 1.0 / 20.0),
+        ([0.0, 0.5, 0.5], 2.0 / 15.0),
+        ([0.5, 0.0, 0.5], 2.0 / 15.0),
+        ([0.5, 0.5, 0.0], 2.0 / 15.0),
+        ([1.0 / 3.0; 3], 9.0 / 20.0),
+    ];
+    if mesh.dim() == 1 { vertex_and_centre_rule(mesh) } else { &TRIANGLE }
+}
+
 /// ∫ v·ν over a cell's facet `index`, for the cell's outward normal ν and a field v that is given
 /// at barycentric coordinates in the cell. It is exact to degree five.
 pub fn outflow(mesh: &Mesh, cell: usize, index: usize, field: impl Fn([f64; 3]) -> Point) -> f64 {

@@ -189,6 +189,21 @@ proptest! {
     }
 
     #[test]
+    fn the_rules_on_corners_have_their_degrees(mesh in meshes(), power in 0..=3i32) {
+        let mesh = Arc::new(mesh);
+        let rules: [quadrature::Rule; 3] =
+            [quadrature::vertex_rule, quadrature::vertex_and_centre_rule, quadrature::cubic_rule];
+        for (degree, rule) in (1..=3).zip(rules) {
+            let a = power.min(degree);
+            let b = if mesh.dim() == 2 { degree - a } else { 0 };
+            let basis = Basis::new(Space::new(mesh.clone(), &P0), rule);
+            let points = basis.sample(|cell, at| quadrature::position(&mesh, cell, at));
+            let integral = basis.integral(|node| points[node][0].powi(a) * points[node][1].powi(b));
+            prop_assert!((integral - 1.0 / f64::from((a + 1) * (b + 1))).abs() < 1e-13);
+        }
+    }
+
+    #[test]
     fn the_cell_rule_has_degree_five(mesh in meshes(), a in 0..=5) {
         let b = if mesh.dim() == 2 { 5 - a } else { 0 };
         let integral = p0::integral(&mesh, &p0::project(&mesh, |[x, y]| x.powi(a) * y.powi(b)));
