@@ -52,10 +52,10 @@ pub fn tasks<'a>(trial: &'a Trial<'a>) -> Vec<Task<'a>> {
             let source = Source::Point { at: turn([SOURCE, 0.0]), rate: 1.0 };
             Problem::new(trial, mesh.clone(), source)
                 .named(&name)
-                .on(|[x, y]| SLOPE * (cos * x + sin * y).clamp(0.0, crest))
+                .on(|point| ground([cos, sin], crest, point))
                 .stepping(STEPS, volume / STEPS as f64)
         };
-        let cone = REPOSE * SETBACK.powi(2) * if trial.dim == 1 { 1.0 } else { PI * SETBACK / 3.0 };
+        let cone = unit_cone(trial.dim) * SETBACK.powi(trial.dim as i32 + 1);
         let volume = VOLUME[trial.dim - 1];
         chutes.push(Task::new(problem("chute", SOURCE + SETBACK, volume), checks, check));
         benches.push(Task::new(problem("bench", SOURCE - SETBACK, volume + cone), checks, check));
@@ -63,16 +63,22 @@ pub fn tasks<'a>(trial: &'a Trial<'a>) -> Vec<Task<'a>> {
     chutes.into_iter().chain(benches).collect()
 }
 
+/// The support, which rises along a unit vector from the origin to the crest.
+fn ground([cos, sin]: Point, crest: f64, [x, y]: Point) -> f64 {
+    SLOPE * (cos * x + sin * y).clamp(0.0, crest)
+}
+
+/// The volume of a cone of sand of radius 1.
+fn unit_cone(dim: usize) -> f64 {
+    REPOSE * if dim == 1 { 1.0 } else { PI / 3.0 }
+}
+
 fn check(problem: &Problem<'_>, report: &mut Report) {
     let (name, mesh) = (&problem.name, problem.mesh());
     let Some(outcome) = problem.attempt(report) else { return };
     account(problem, &outcome, report);
-    let sources = std::slice::from_ref(&problem.source);
-    let exact = Exact::of(mesh, &problem.setup.support, sources, REPOSE, true);
-    let exact = exact.expect("these problems have exact solutions");
-    let state = exact.at(problem.tau * problem.steps as f64).expect("they hold until their end");
-
-    let [cos, sin] = exact.centre().map(|part| part / distance(exact.centre()));
+    let Source::Point { at: source, .. } = problem.source else { return };
+    let [cos, sin] = source.map(|part| part / distance(source));
     let is_low = |[x, y]: Point| cos * x + sin * y < SOURCE / 2.0;
     let (location, thickness) = (outcome.last.location, &outcome.last.thickness);
     let integral = |integrand: &dyn Fn(Point, f64) -> f64| {
@@ -84,12 +90,24 @@ fn check(problem: &Problem<'_>, report: &mut Report) {
 
     // A cone meets the crest at a tangent, so the mesh leaves open where it overflows, by
     // √(setback·h). The pile below a bench may lie that far aside.
-    let (size, bench) = (SIZE[mesh.dim() - 1], exact.name() == "bench");
+    let top = problem.setup.support.iter().copied().fold(0.0, f64::max);
+    let (size, bench) = (SIZE[mesh.dim() - 1], top < SLOPE * SOURCE);
     let slack = if bench { (SETBACK * size).sqrt() } else { 0.0 };
     if mesh.dim() == 2 {
         report.measure(DRIFT, name, aside.abs() / (slack + size));
     }
     let shift = if aside.is_finite() { aside.clamp(-slack, slack) } else { 0.0 };
+
+    // Cells cut across the crest, so the mesh has it only to half a cell. Within that, the exact
+    // bench takes the crest that fits the cone on top.
+    let on_top = integral(&|point, depth| if is_low(point) { 0.0 } else { depth.max(0.0) });
+    let radius = (on_top / unit_cone(mesh.dim())).powf(1.0 / mesh.corners() as f64);
+    let setback = radius.max(SETBACK - size / 2.0).min(SETBACK + size / 2.0);
+    let crest = if bench { SOURCE - setback } else { top / SLOPE };
+    let support: Vec<f64> = mesh.points().iter().map(|&p| ground([cos, sin], crest, p)).collect();
+    let state = Exact::of(mesh, &support, std::slice::from_ref(&problem.source), REPOSE, true)
+        .and_then(|exact| exact.at(problem.tau * problem.steps as f64))
+        .expect("these problems have exact solutions");
     let truth = |[x, y]: Point| match is_low([x, y]) {
         true => state.thickness([x + shift * sin, y - shift * cos]),
         false => state.thickness([x, y]),

@@ -51,6 +51,9 @@ impl Scheme for Wrong {
     }
 
     fn step(&mut self, step: &Step<'_>) -> Result<StepReport, Error> {
+        if self.fault == "needs short steps" && step.tau > 0.01 {
+            return Err(Error::NotConverged { iterations: 1, reason: "too long".into() });
+        }
         let source: Vec<f64> = step.source.iter().zip(&self.shares).map(|(f, s)| f * s).collect();
         let mut report = self.inner.step(&Step::new(step.time, step.tau, &source))?;
         match self.fault.as_str() {
@@ -100,9 +103,19 @@ fn each_fault_is_named() {
         ("forgets its state", "save and restore: "),
         ("depends on numbering", "renumbering: "),
         ("depends on direction", "rotation: "),
-        ("stalls", "solving: the step from t = 0.0000 failed: stuck"),
+        ("stalls", "solving: the step from t = 0.0000 failed: stuck\n    on 1D flat"),
     ] {
-        let report = Suite::new(&factory).with_options(fault).run().unwrap();
+        let check = words.split(':').next().filter(|&check| check != "solving");
+        let suite = Suite::new(&factory).with_options(fault).only(check.unwrap_or("flat"));
+        let report = suite.run().unwrap();
         assert!(!report.passed() && report.to_string().contains(words), "it {fault}:\n{report}");
     }
+}
+
+#[test]
+fn a_step_that_does_not_converge_is_halved_and_noted() {
+    let factory = Factory::of::<Wrong>();
+    let report = Suite::new(&factory).with_options("needs short steps").only("flat").run().unwrap();
+    let noted = report.to_string().contains("1D flat: 8 step(s) did not converge");
+    assert!(report.passed() && noted, "{report}");
 }
