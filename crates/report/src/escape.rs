@@ -62,6 +62,7 @@ pub(crate) fn latex(text: &str) -> String {
             // After `\\`, which ends a row, these two would be read as its arguments.
             '[' | '*' => out.extend(['{', c, '}']),
             '-' if out.ends_with('-') => out.push_str("{}-"),
+            c if c.is_ascii() => out.push(c),
             c => match mathematics(c) {
                 Some(symbol) => {
                     if out.ends_with('$') && !out.ends_with(r"\$") {

@@ -16,6 +16,8 @@ use crate::number::{extent, rounded};
 
 /// The most bytes of field values in a page, before base64.
 const BUDGET: usize = 3_000_000;
+/// The same for a stockpile, whose page is quick to make and has these maps folded away.
+const STOCKPILE_BUDGET: usize = 750_000;
 const MOST_FRAMES: usize = 101;
 /// The most pixels in one entry of the map from pixels to cells.
 const LONGEST_RUN: u32 = 255;
@@ -58,7 +60,7 @@ impl Player {
         let mut states = spaced(states, MOST_FRAMES);
         let mut title = String::new();
         if last.mesh.dim() == 2 {
-            states = player.add_maps(&states, window, &cut);
+            states = player.add_maps(&states, window, &cut, stockpile);
             let unit = 10_f64.powf((window[1][1] - window[0][1]).log10().floor() - 3.0);
             title = format!("y = {}", rounded((cut.line[0][1] / unit).round() * unit, 10));
             player.caption =
@@ -82,6 +84,7 @@ impl Player {
         states: &[State<'a>],
         window: Rectangle,
         cut: &Cut,
+        stockpile: bool,
     ) -> Vec<State<'a>> {
         let last = states[states.len() - 1];
         let [lowest, highest] = last.support().extent();
@@ -90,11 +93,11 @@ impl Player {
             layers.insert(1, ("thickness", Quantity::Thickness));
         }
         let axes = plan(window, if layers.len() == 2 { 1.6 * SIDE } else { 1.1 * SIDE });
-        let room = BUDGET / layers.len();
+        let (budget, few) = if stockpile { (STOCKPILE_BUDGET, 240.0) } else { (BUDGET, 320.0) };
+        let room = budget / layers.len();
         let sides = axes.area()[1];
         // Where cells are smaller than pixels, fewer pixels leave room for more frames.
-        let longer =
-            if last.mesh.cell_count() * states.len().min(11) > room { 320.0 } else { 520.0 };
+        let longer = if last.mesh.cell_count() * states.len().min(11) > room { few } else { 520.0 };
         let zoom = longer / sides[0].max(sides[1]);
         let pixels = Pixels::new(last.mesh, window, sides.map(|side| zoom * side));
         let (visible, runs) = visible_cells(&pixels, last.mesh.cell_count());

@@ -135,9 +135,9 @@ fn a_page_of_noise_on_a_million_cells_is_whole_and_under_ten_megabytes() {
 #[test]
 fn what_would_overfill_a_page_becomes_a_link_to_its_file() {
     let mut report = Report::new("");
-    for (name, rows) in [("long", 200_000), ("short", 2)] {
+    for (name, rows) in [("long", 50_000), ("short", 2)] {
         let mut table = Table::new(name);
-        table.column("n", vec![Cell::Text("a".repeat(50)); rows]);
+        table.column("n", vec![Cell::Text("<".repeat(50)); rows]);
         report.table(name, table);
     }
     let input = "(1, 2),".repeat(1_500_000);
@@ -146,7 +146,7 @@ fn what_would_overfill_a_page_becomes_a_link_to_its_file() {
     let page = &files["report.html"];
     assert!(page.len() < 100_000 && page.matches("<table>").count() == 1);
     assert!(page.contains("href=\"tables/long.csv\"") && page.contains("href=\"input.txt\""));
-    assert!(files["input.txt"] == input && files["tables/long.csv"].lines().count() == 200_001);
+    assert!(files["input.txt"] == input && files["tables/long.csv"].lines().count() == 50_001);
 }
 
 #[test]

@@ -37,7 +37,7 @@ impl Stockpile {
         let smooth = Smooth::new(state);
         let whole = || {
             let bounds = site.terrain.as_ref().map_or_else(|| state.bounds(), |t| t.bounds);
-            let sheet = Sheet::new(&smooth, site, bounds, 1.4 * SIDE);
+            let sheet = Sheet::new(&smooth, site, bounds, 1.2 * SIDE);
             plan::overview(&sheet, site, SIDE, window)
         };
         let close = || {

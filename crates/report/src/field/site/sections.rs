@@ -65,8 +65,8 @@ impl<'a> Sections<'a> {
         let chart = |(([run, rise], ground, surface), letter): ((Point, _, _), char)| {
             let along = site.label(&format!("distance from {letter}"));
             let labels = [&*format!("{letter}–{letter}′"), &along, &site.label("elevation")];
-            // The room under the ground keeps a low section's axis legible.
-            let height = (1.12 * scale * stretch * rise).max(70.0);
+            // A low section gets room for a legible axis.
+            let height = (1.12 * scale * stretch * rise).max(100.0);
             sand_on_ground(labels, ground, vec![surface])
                 .sized((scale * run).round() as u16, height.round() as u16)
                 .spanning(height.round() / (scale * stretch))

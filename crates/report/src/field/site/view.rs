@@ -12,9 +12,9 @@ use crate::number::extent;
 use crate::plot::Axis;
 
 /// The diagonal of the block's floor, and its greatest height.
-const ROOM: Point = [520.0, 260.0];
+const ROOM: Point = [640.0, 300.0];
 /// Pixels to a unit of the figure's length.
-const ZOOM: f64 = 1.8;
+const ZOOM: f64 = 1.6;
 /// The degrees above the horizon from which it is seen.
 const ELEVATION: f64 = 28.0;
 /// Where it may be seen from, in degrees anticlockwise from the south.
@@ -97,16 +97,22 @@ fn paint(sheet: &Sheet, camera: &Camera, stretch: f64) -> Image {
         }
     };
 
-    // The light stands over the viewer's left shoulder.
+    // The light stands low on the viewer's left, which models a cone well.
     let [x, y, _] = camera.right;
-    let colours = sheet.shaded(stretch, [0.2 * y - 0.62 * x, -0.2 * x - 0.62 * y, 0.76]);
+    let colours = sheet.shaded(stretch, [0.15 * y - 0.78 * x, -0.15 * x - 0.78 * y, 0.61]);
     let position = |index: usize, height| camera.position(sheet.grid.middle(index), height);
-    let top: Vec<Position> =
-        sheet.nodes.iter().enumerate().map(|(index, node)| position(index, node.surface)).collect();
+    let top = |index: usize| position(index, sheet.nodes[index].surface);
     let [width, height] = sheet.grid.size;
-    for first in (0..height - 1).flat_map(|row| row * width..(row + 1) * width - 1) {
-        let square = [first, first + 1, first + width + 1, first + width];
-        quadrilateral(square.map(|index| (top[index], colours[index])));
+    // Every second node of the sheet is as fine as the image can show.
+    let lines = |count: usize| (0..count - 1).step_by(2).chain([count - 1]);
+    let mut above: Vec<Corner> = Vec::new();
+    for row in lines(height) {
+        let nodes = lines(width).map(|column| row * width + column);
+        let below: Vec<Corner> = nodes.map(|index| (top(index), colours[index])).collect();
+        for (upper, lower) in above.windows(2).zip(below.windows(2)) {
+            quadrilateral([upper[0], upper[1], lower[1], lower[0]]);
+        }
+        above = below;
     }
 
     let column = if camera.out[0] > 0.0 { width - 1 } else { 0 };
@@ -117,9 +123,7 @@ fn paint(sheet: &Sheet, camera: &Camera, stretch: f64) -> Image {
         for pair in (1..count).map(|k| [k - 1, k].map(|k| start + k * stride)) {
             let ground = pair.map(|index| position(index, sheet.nodes[index].ground));
             let floor = ground.map(|[x, y, _]| [x, y, 0.0]);
-            for (upper, lower, colour) in
-                [(pair.map(|i| top[i]), ground, SAND), (ground, floor, BARE)]
-            {
+            for (upper, lower, colour) in [(pair.map(top), ground, SAND), (ground, floor, BARE)] {
                 let corners = [upper[0], upper[1], lower[1], lower[0]];
                 quadrilateral(corners.map(|corner| (corner, lit(colour, light))));
             }
