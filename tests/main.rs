@@ -18,6 +18,7 @@ mod sites;
 mod slurm;
 mod snapshots;
 mod solvers;
+mod streams;
 mod studies;
 mod terrain;
 mod upgrades;
