@@ -160,7 +160,7 @@ impl<'a> Image<'a> {
         match (self.predictor, self.bits) {
             // Differences of bytes, which lie in planes from the most significant down.
             (3, _) => {
-                (step..row.len()).for_each(|at| row[at] = row[at].wrapping_add(row[at - step]));
+                accumulate(row, step, u8::wrapping_add);
                 words.fill(0);
                 for plane in row.chunks_exact(words.len()) {
                     words
@@ -182,8 +182,7 @@ impl<'a> Image<'a> {
         }
         if self.predictor == 2 {
             let mask = u64::MAX >> (64 - self.bits);
-            (step..words.len())
-                .for_each(|at| words[at] = words[at].wrapping_add(words[at - step]) & mask);
+            accumulate(words, step, |sum, word| sum.wrapping_add(word) & mask);
         }
     }
 
@@ -200,6 +199,20 @@ impl<'a> Image<'a> {
                 pairs.for_each(|(cell, word)| *cell = f32::from_bits(word as u32).into())
             }
             (Sample::Float, _) => pairs.for_each(|(cell, word)| *cell = f64::from_bits(word)),
+        }
+    }
+}
+
+/// Turns the differences of each of some interleaved bands into their running sums.
+///
+/// The sum is carried in a variable on purpose: written in place as `x[i] += x[i - bands]`, the
+/// loop gave wrong sums under Rust 1.95 at opt-level 2, as the round trips in the tests show.
+fn accumulate<T: Copy + Default>(items: &mut [T], bands: usize, add: impl Fn(T, T) -> T) {
+    for band in 0..bands {
+        let mut sum = T::default();
+        for item in items.iter_mut().skip(band).step_by(bands) {
+            sum = add(sum, *item);
+            *item = sum;
         }
     }
 }
