@@ -65,7 +65,8 @@ pub struct Entry {
     pub arrival: Arrival,
     /// w + k0·d: the level at which the cone meets the surface here.
     pub touch: f64,
-    /// The level from which sand lies here: the greatest `touch` on the way.
+    /// The level from which sand gets here: the greatest `touch` on the way. On sand it is a little
+    /// lower, so that a thin sliver can pass between the vertices.
     pub access: f64,
     /// The level that sand must reach to go on from here, if it can go on into a hollow.
     pub sill: f64,
@@ -272,8 +273,10 @@ impl Front<'_> {
             }
         }
         arrival.clear = arrival.clear.max(touch - CLEARANCE * self.pile.fall(vertex));
-        let access = sill.max(touch);
-        let sill = if access == touch && !self.pile.is_bare(vertex) { f64::MIN } else { access };
+        let (access, sill) = match sill > touch || self.pile.is_bare(vertex) {
+            true => (sill.max(touch), sill.max(touch)),
+            false => (touch - self.pile.slack(vertex, arrival.distance), f64::MIN),
+        };
         Entry { vertex, before, arrival, touch, access, sill }
     }
 }

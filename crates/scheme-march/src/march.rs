@@ -265,7 +265,8 @@ impl Marcher {
             } else if self.offers[other as usize].source != source {
                 let point = pile.stars.point(other);
                 let distance = self.front(pile, task).source(source, point).reach(point);
-                if pile.surface(other) + pile.repose * distance < self.level {
+                let over = pile.surface(other) + pile.repose * distance - self.level;
+                if over < 0.0 || over < pile.slack(other, distance) {
                     self.offer(other, distance, source);
                 }
             }
@@ -299,47 +300,50 @@ impl Marcher {
             self.count(pile, &entry, -1.0);
             if entry.is_in_hollow() {
                 self.cut_off.push(entry.vertex);
-            }
-            let tied = entry.access == self.cap.0 && entry.is_in_hollow();
-            if entry.access < self.cap.0 || tied {
-                self.cap = (entry.access, index);
+                if entry.access <= self.cap.0 {
+                    self.cap = (entry.access, index);
+                }
             }
         }
     }
 
+    /// Finds the exact level by Newton's method from above. Some of the vertices that have joined
+    /// only let the front pass, and hold nothing.
     fn conclude(&self, pile: &Pile, task: &Task<'_>) -> Cone {
-        let (mut volume, mut area) = (0.0, 0.0);
-        for (_, entry) in self.covered() {
-            let share = pile.stars.areas[entry.vertex as usize];
-            volume += share * (self.level - entry.touch).max(0.0);
-            area += share;
+        let area_of = |entry: &Entry| pile.stars.areas[entry.vertex as usize];
+        let mut held: Vec<[f64; 2]> = self.covered().map(|(_, e)| [e.touch, area_of(e)]).collect();
+        let mut level = self.level;
+        loop {
+            let lowest = held.iter().fold(level, |lowest, [touch, _]| touch.min(lowest));
+            held.retain(|&[touch, _]| touch < level || touch == lowest);
+            let add = |[v, a]: [f64; 2], &[touch, area]: &[f64; 2]| {
+                [v + area * (level - touch), a + area]
+            };
+            let [volume, area] = held.iter().fold([0.0; 2], add);
+            let lower = level - (volume - task.volume) / area;
+            if volume > task.volume * (1.0 + 1e-9) && lower < level {
+                level = lower.max(lowest);
+                continue;
+            }
+            let stop = match self.cap.1 {
+                _ if level < self.cap.0 || volume >= task.volume * (1.0 - 1e-9) => Stop::Full,
+                NONE => Stop::Ceiling,
+                index => self.stop_at(index),
+            };
+            return Cone { level, stop, volume, area };
         }
-        let held = area > 0.0 && (self.level < self.cap.0 || volume >= task.volume * (1.0 - 1e-9));
-        let stop = match self.cap.1 {
-            _ if held => Stop::Full,
-            NONE => Stop::Ceiling,
-            index => self.stop_at(pile, index, area),
-        };
-        Cone { level: self.level, stop, volume, area }
     }
 
-    /// What kept the level from passing the access of an entry.
-    fn stop_at(&self, pile: &Pile, index: u32, area: f64) -> Stop {
+    /// What kept the level from passing the access of an entry: an outlet, or a hollow.
+    fn stop_at(&self, mut index: u32) -> Stop {
         let entry = |index: u32| &self.entries[index as usize];
-        let mut hollow = index;
-        if entry(index).is_in_hollow() {
-            while entry(entry(hollow).before).is_in_hollow() {
-                hollow = entry(hollow).before;
-            }
-            Stop::Sill(entry(hollow).before, hollow)
-        } else if pile.stars.outlets[entry(index).vertex as usize] {
-            Stop::Outlet(index)
-        } else if area > 0.0 && self.level < self.cap.0 {
-            Stop::Full
-        } else {
-            // The hollow was found to be farther than it seemed. The rest goes on from here.
-            Stop::Sill(index, index)
+        if !entry(index).is_in_hollow() {
+            return Stop::Outlet(index);
         }
+        while entry(entry(index).before).is_in_hollow() {
+            index = entry(index).before;
+        }
+        Stop::Sill(entry(index).before, index)
     }
 
     /// The entries under the cone, with their indices.
@@ -355,7 +359,7 @@ impl Marcher {
             |entry: &&Entry| entry.arrival.clear > cone.level && entry.access <= cone.level;
         let depth = |entry: &Entry| match pile.stars.outlets[entry.vertex as usize] {
             true => volume,
-            false => pile.stars.areas[entry.vertex as usize] * (cone.level - entry.touch),
+            false => pile.stars.areas[entry.vertex as usize] * (cone.level - entry.touch).max(0.0),
         };
         self.entries.iter().filter(hidden).map(depth).sum::<f64>() < 1e-3 * volume
     }
@@ -374,7 +378,8 @@ impl Marcher {
         for (index, entry) in self.covered() {
             let depth = match cone.volume > 0.0 {
                 true => (cone.level - entry.touch).max(0.0) * (volume / cone.volume),
-                false => volume / cone.area,
+                false if entry.touch <= cone.level && volume > 0.0 => volume / cone.area,
+                false => 0.0,
             };
             pile.thickness[entry.vertex as usize] += depth;
             demand[index] = depth * pile.stars.areas[entry.vertex as usize];

@@ -45,6 +45,17 @@ impl Pile {
         self.repose * self.stars.spacing(vertex)
     }
 
+    /// How much higher a cone from this far away may meet the sand at a vertex than between the
+    /// vertices beside it: k0·s²/(2·d) for a point s = √2·h aside from the ray. Zero on bare ground.
+    #[inline]
+    pub fn slack(&self, vertex: u32, distance: f64) -> f64 {
+        let area = self.stars.areas[vertex as usize];
+        match self.is_bare(vertex) || self.stars.dim == 1 {
+            true => 0.0,
+            false => self.repose * area / distance.max(0.5 * area.sqrt()),
+        }
+    }
+
     pub fn volume(&self) -> f64 {
         self.thickness.iter().zip(&self.stars.areas).map(|(depth, area)| depth * area).sum()
     }
