@@ -62,6 +62,7 @@ const P1_DEVICES: &[(&str, &str)] = &[
     ("active set", "active_set: false"),
     ("proximal term", "first_weight: 0"),
     ("adaptive weight", "weight_growth: 1, weight_decay: 1"),
+    ("local weights", "local_growth: 1"),
     ("floor on the gap", "gap_floor: 0"),
     ("trust radius", "trust_radius: 0"),
     ("backtracking", "patience: 1000, stuck_length: 0, caution: 1"),
