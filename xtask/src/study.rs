@@ -47,7 +47,7 @@ pub fn update_snapshots(names: &[String]) -> Result<(), Failure> {
     let mut outcomes = Vec::from_iter(outcomes);
     if is_chosen(PLUGINS) {
         let mut command = workspace::cargo();
-        command.args(["test", "--workspace", "--tests", "snapshot"]);
+        command.args(["test", "--release", "--workspace", "--tests", "snapshot"]);
         outcomes.push(workspace::run(command.env("INSTA_UPDATE", "always")));
     }
     outcomes.into_iter().collect()
