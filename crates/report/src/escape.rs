@@ -80,7 +80,9 @@ pub(crate) fn latex(text: &str) -> String {
     out
 }
 
-/// A character in LaTeX's mathematics mode, if it needs that mode.
+/// A character in LaTeX's mathematics mode, if it needs that mode. Inlined, its search
+/// of the symbols is made for every character of a table.
+#[inline(never)]
 fn mathematics(c: char) -> Option<String> {
     const GREEK: &str = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu \
                          xi mathnormal{o} pi rho varsigma sigma tau upsilon varphi chi psi omega";

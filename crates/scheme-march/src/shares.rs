@@ -71,6 +71,10 @@ impl Shares {
         if exact && *own > 1e-9 * volume {
             volume = volume.min(*own);
         }
+        // A last portion of mere rounding would leave a trace of sand wherever it fell.
+        if self.left - volume < 1e-6 * volume {
+            volume = self.left;
+        }
         *own -= volume;
         self.left -= volume;
         firsts.into_iter().for_each(|middle| self.halves[middle][1] -= volume);
