@@ -30,7 +30,11 @@ const CHORES: &[(&str, &str, Chore)] = &[
     ("check-scheme NAME [FLAGS]", "Build, and run the conformance suite", build::check_scheme),
     ("build", "Build sandflux and all of plugins/, which it then finds", build::run),
     ("dist", "Pack sandflux, the plugins and the manual into target/dist", dist::run),
-    ("pours [FILE…]", "Check 1,000 seeded pours, on generated ground and these files", terrain::pours),
+    (
+        "pours [FILE…]",
+        "Check 1,000 seeded pours, on generated ground and these files",
+        terrain::pours,
+    ),
     ("bench [NAME…]", "Measure the speed targets, in about ten minutes", bench::run),
     (
         "snapshots [NAME…]",

@@ -14,7 +14,8 @@ mod error;
 mod lattice;
 mod locator;
 mod mesh;
-mod plane;
+#[doc(hidden)]
+pub mod plane;
 mod polygon;
 mod refine;
 mod region;

@@ -8,24 +8,30 @@ pub(crate) fn span(a: Point, b: Point) -> Point {
     [b[0] - a[0], b[1] - a[1]]
 }
 
+/// a − b.
 #[inline]
-pub(crate) fn dot(a: Point, b: Point) -> f64 {
+pub fn minus(a: Point, b: Point) -> Point {
+    span(b, a)
+}
+
+#[inline]
+pub fn dot(a: Point, b: Point) -> f64 {
     a[0] * b[0] + a[1] * b[1]
 }
 
 #[inline]
-pub(crate) fn cross(a: Point, b: Point) -> f64 {
+pub fn cross(a: Point, b: Point) -> f64 {
     a[0] * b[1] - a[1] * b[0]
 }
 
 #[inline]
-pub(crate) fn distance(a: Point, b: Point) -> f64 {
+pub fn distance(a: Point, b: Point) -> f64 {
     dot(span(a, b), span(a, b)).sqrt()
 }
 
 /// a + t·(b − a).
 #[inline]
-pub(crate) fn along(a: Point, b: Point, t: f64) -> Point {
+pub fn along(a: Point, b: Point, t: f64) -> Point {
     [a[0] + t * (b[0] - a[0]), a[1] + t * (b[1] - a[1])]
 }
 

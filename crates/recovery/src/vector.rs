@@ -1,26 +1,12 @@
 //! Arithmetic on vectors of the plane.
 
+pub(crate) use sandflux_mesh::plane::{cross, dot, minus};
 use sandflux_scheme::Point;
 
 /// a + s·b.
 #[inline]
 pub(crate) fn plus(a: Point, s: f64, b: Point) -> Point {
     [a[0] + s * b[0], a[1] + s * b[1]]
-}
-
-#[inline]
-pub(crate) fn minus(a: Point, b: Point) -> Point {
-    [a[0] - b[0], a[1] - b[1]]
-}
-
-#[inline]
-pub(crate) fn dot(a: Point, b: Point) -> f64 {
-    a[0] * b[0] + a[1] * b[1]
-}
-
-#[inline]
-pub(crate) fn cross(a: Point, b: Point) -> f64 {
-    a[0] * b[1] - a[1] * b[0]
 }
 
 /// The Euclidean length.

@@ -4,7 +4,8 @@ use sandflux_scheme::Point;
 
 use crate::front::Origin;
 use crate::leg::Leg;
-use crate::march::{Cone, Marcher, Seed, Stop, Task};
+use crate::march::Marcher;
+use crate::pass::{Cone, Seed, Stop, Task};
 use crate::pile::Pile;
 
 /// How far the apex may be off the ground, in units of k0·h.

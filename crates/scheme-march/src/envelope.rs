@@ -6,8 +6,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use sandflux_mesh::plane::{cross, distance, dot, minus};
+
+use crate::order::ordinal;
 use crate::pile::Pile;
-use crate::plane::{cross, distance, dot, minus, ordinal};
 
 /// Lays down what can stay of a volume at each vertex, and gives the share that cannot.
 pub fn settle(pile: &mut Pile, volumes: &[f64]) -> Vec<f64> {

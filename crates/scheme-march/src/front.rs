@@ -4,10 +4,10 @@
 //! it. Where the apex is in sight that is the apex, and distances are exact. Behind an obstacle it
 //! is the obstacle's corner, or is found from the distances at the ends of an edge.
 
+use sandflux_mesh::plane::{along, cross, distance, dot, minus};
 use sandflux_scheme::Point;
 
 use crate::pile::Pile;
-use crate::plane::{between, cross, distance, dot, minus};
 
 /// Marks the absence of a vertex, an entry or a source.
 pub const NONE: u32 = u32::MAX;
@@ -214,9 +214,9 @@ impl Front<'_> {
         let [p, q] = ends.map(|end| self.pile.stars.point(end));
         let edge = minus(q, p);
         let square = dot(edge, edge);
-        let along = ((near - far) * (near + far) + square) / (2.0 * square);
-        let aside = (near * near / square - along * along).sqrt();
-        let foot = between(p, q, along);
+        let ahead = ((near - far) * (near + far) + square) / (2.0 * square);
+        let aside = (near * near / square - ahead * ahead).sqrt();
+        let foot = along(p, q, ahead);
         let at = [foot[0] + aside * edge[1], foot[1] - aside * edge[0]];
         aside.is_finite().then_some(Source { at, offset })
     }

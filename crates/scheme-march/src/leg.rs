@@ -1,11 +1,12 @@
 //! One leg of the sand's way: a stream from a source, or from the sill of a pile that overflows.
 
+use sandflux_mesh::plane::{along, cross, distance, minus};
 use sandflux_scheme::Point;
 
 use crate::front::{NONE, Source};
-use crate::march::{Marcher, Seed};
+use crate::march::Marcher;
+use crate::pass::Seed;
 use crate::pile::Pile;
-use crate::plane::{between, cross, distance, minus};
 use crate::stream::{self, Station};
 
 /// A stream is straight while it is no longer than its chord by this share.
@@ -112,7 +113,7 @@ impl Leg {
         let drop = self.heights[above] - self.heights[below];
         let share = if drop > 0.0 { ((self.heights[above] - height) / drop).min(1.0) } else { 1.0 };
         let point = |index: usize| self.stations[index].point(&pile.stars);
-        let apex = between(point(above), point(below), share);
+        let apex = along(point(above), point(below), share);
 
         seeds.clear();
         let mut bend = None;

@@ -1,11 +1,12 @@
 //! Fills a place to a level: the surface max(w, Z − k0·d), with d the distance from the place.
 
+use sandflux_mesh::plane::{along, cross, distance, dot, minus};
 use sandflux_scheme::{Point, Setup, Solution};
 
 use crate::front::Origin;
-use crate::march::{Marcher, Seed, Task};
+use crate::march::Marcher;
+use crate::pass::{Seed, Task};
 use crate::pile::Pile;
-use crate::plane::{between, cross, distance, dot, minus};
 use crate::stream::Station;
 
 /// A point, a line or a polygon, with all that is within a radius of it.
@@ -26,7 +27,7 @@ impl Place {
         let (mut best, mut least, mut inside) = (self.points[0], f64::INFINITY, false);
         for (&a, &b) in self.points.iter().zip(ends) {
             let (side, arm) = (minus(b, a), minus(to, a));
-            let foot = between(a, b, (dot(arm, side) / dot(side, side)).clamp(0.0, 1.0));
+            let foot = along(a, b, (dot(arm, side) / dot(side, side)).clamp(0.0, 1.0));
             let gap = minus(foot, to);
             if dot(gap, gap) < least {
                 (best, least) = (foot, dot(gap, gap));
@@ -35,7 +36,7 @@ impl Place {
         }
         match distance(best, to) {
             gap if gap <= self.radius || (inside && self.closed) => to,
-            gap => between(best, to, self.radius / gap),
+            gap => along(best, to, self.radius / gap),
         }
     }
 }

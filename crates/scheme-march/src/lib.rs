@@ -10,7 +10,7 @@
 //! the fall line of any bare ground that is steeper than k0 (`stream`). One pass of marching then
 //! finds d, and the level H that holds the volume or at which the pile overflows (`march`). As the
 //! pile grows its apex climbs back up the stream (`pour`). A spread source is poured as many small
-//! portions (`portions`), after all that can lie where it falls has been left there (`envelope`).
+//! portions (`portions`, `shares`), after all that can lie where it falls has been left there (`envelope`).
 //!
 //! The surface is linear on each cell, so its volume is Σ a_v·(w_v − w0_v) over the vertices, where
 //! a_v is a vertex's share of the cells round it.
@@ -21,8 +21,9 @@ mod front;
 mod leg;
 mod level;
 mod march;
+mod order;
+mod pass;
 mod pile;
-mod plane;
 mod portions;
 mod pour;
 mod scheme;

@@ -5,58 +5,15 @@
 //! when H falls below its access: the least level at which sand can get to it. The volume jumps
 //! where H passes the sill of a hollow, and if the jump is too large, H stops at that sill.
 
+mod deposit;
+
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use sandflux_scheme::Point;
-
 use crate::front::{Arrival, Entry, Front, IN_SIGHT, NONE, Origin, Source};
+use crate::order::ordinal;
+use crate::pass::{Cone, Seed, Stop, Task};
 use crate::pile::Pile;
-use crate::plane::{between, minus, ordinal};
-
-/// A vertex that sand reaches directly from a station of its stream.
-#[derive(Debug, Clone, Copy)]
-pub struct Seed {
-    pub vertex: u32,
-    pub station: u32,
-    /// The last bend of the stream before it; `None` if there is none.
-    pub bend: Option<Source>,
-}
-
-/// What a pass is asked for.
-#[derive(Clone, Copy)]
-pub struct Task<'a> {
-    pub origin: Origin<'a>,
-    pub seeds: &'a [Seed],
-    pub volume: f64,
-    /// The highest level to try.
-    pub ceiling: f64,
-    /// Whether the cone stops rising when it meets an outlet.
-    pub spills: bool,
-}
-
-/// Why the cone rose no further.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Stop {
-    /// It holds the volume.
-    Full,
-    Ceiling,
-    /// It met the outlet of this entry.
-    Outlet(u32),
-    /// It met the sill of the first entry, and the second is the hollow beyond.
-    Sill(u32, u32),
-}
-
-/// The result of a pass.
-#[derive(Debug, Clone, Copy)]
-pub struct Cone {
-    pub level: f64,
-    pub stop: Stop,
-    /// The volume between the cone and the surface.
-    pub volume: f64,
-    /// The area that it covers, which is the derivative of the volume by the level.
-    pub area: f64,
-}
 
 /// The best offer to a vertex that has not joined.
 #[derive(Clone, Copy)]
@@ -290,7 +247,8 @@ impl Marcher {
             };
             self.level = self.cap.0.min(self.datum + (volume + self.sums[1]) / self.sums[0]);
             // The last vertex stays if rounding hides the volume.
-            let bound = if self.shore.len() == 1 { self.cap.0 } else { self.level };
+            let is_last = self.shore.len() == 1 && !self.entries[index as usize].is_in_hollow();
+            let bound = if is_last { self.cap.0 } else { self.level };
             if access < ordinal(bound) {
                 return;
             }
@@ -350,55 +308,5 @@ impl Marcher {
     pub fn covered(&self) -> impl DoubleEndedIterator<Item = (usize, &Entry)> {
         let entries = self.entries.iter().enumerate();
         entries.filter(|(index, entry)| self.covered[entry.vertex as usize] == *index as u32)
-    }
-
-    /// Whether the distances hold at the cone's level. They were found at higher levels, at which a
-    /// ray may have passed over ground that now stands in its way.
-    pub fn is_clear(&self, pile: &Pile, cone: &Cone, volume: f64) -> bool {
-        let hidden =
-            |entry: &&Entry| entry.arrival.clear > cone.level && entry.access <= cone.level;
-        let depth = |entry: &Entry| match pile.stars.outlets[entry.vertex as usize] {
-            true => volume,
-            false => pile.stars.areas[entry.vertex as usize] * (cone.level - entry.touch).max(0.0),
-        };
-        self.entries.iter().filter(hidden).map(depth).sum::<f64>() < 1e-3 * volume
-    }
-
-    /// Lays `volume` under the cone, which is its own but for rounding, and carries that and any
-    /// `spill` to an entry back along the rays. `draw` hears what each station of the stream gives.
-    pub fn deposit(
-        &self,
-        pile: &mut Pile,
-        cone: &Cone,
-        volume: f64,
-        spill: Option<(u32, f64)>,
-        mut draw: impl FnMut(u32, f64) -> Point,
-    ) {
-        let mut demand = vec![0.0; self.entries.len()];
-        for (index, entry) in self.covered() {
-            let depth = match cone.volume > 0.0 {
-                true => (cone.level - entry.touch).max(0.0) * (volume / cone.volume),
-                false if entry.touch <= cone.level && volume > 0.0 => volume / cone.area,
-                false => 0.0,
-            };
-            pile.thickness[entry.vertex as usize] += depth;
-            demand[index] = depth * pile.stars.areas[entry.vertex as usize];
-        }
-        spill.into_iter().for_each(|(index, volume)| demand[index as usize] += volume);
-        for (index, &Entry { vertex, arrival, .. }) in self.entries.iter().enumerate().rev() {
-            let (flow, point) = (demand[index], pile.stars.point(vertex));
-            if let [NONE, station] = arrival.parents {
-                pile.carry(vertex, flow, minus(point, draw(station, flow)));
-            } else if flow > 0.0 {
-                let ends = arrival.parents.map(|parent| self.entries[parent as usize].vertex);
-                let share = f64::from(arrival.share);
-                let from = between(pile.stars.point(ends[0]), pile.stars.point(ends[1]), share);
-                pile.carry(vertex, flow / 2.0, minus(point, from));
-                for (end, share) in [(0, 1.0 - share), (1, share)] {
-                    demand[arrival.parents[end] as usize] += flow * share;
-                    pile.carry(ends[end], flow * share / 2.0, minus(point, from));
-                }
-            }
-        }
     }
 }

@@ -2,9 +2,9 @@
 
 use std::f64::consts::PI;
 
+use sandflux_mesh::plane::{dot, minus};
 use sandflux_scheme::{Location, Mesh, Point, Setup, Solution};
 
-use crate::plane::{dot, minus};
 use crate::stars::Stars;
 
 pub struct Pile {

@@ -1,10 +1,10 @@
 //! Turns the sand of a step into portions, each poured at one point.
 
+use sandflux_mesh::plane::distance;
 use sandflux_scheme::Mesh;
 
 use crate::envelope;
 use crate::pile::Pile;
-use crate::plane::distance;
 use crate::pour::{Endless, Pourer};
 use crate::shares::{Shares, Spout};
 use crate::stream::Station;

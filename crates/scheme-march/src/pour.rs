@@ -5,7 +5,8 @@
 
 use crate::climb::Climb;
 use crate::leg::Leg;
-use crate::march::{Cone, Marcher, Seed, Stop};
+use crate::march::Marcher;
+use crate::pass::{Cone, Seed, Stop};
 use crate::pile::Pile;
 use crate::stream::Station;
 

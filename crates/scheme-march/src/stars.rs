@@ -1,8 +1,7 @@
 //! The mesh as marching sees it: vertices, each with the cells round it.
 
+use sandflux_mesh::plane::{cross, dot, minus};
 use sandflux_scheme::{Boundary, Mesh, Point, Setup};
-
-use crate::plane::{cross, dot, minus};
 
 /// The far side of a triangle as seen from one of its corners, anticlockwise.
 ///

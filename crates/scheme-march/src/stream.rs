@@ -1,9 +1,9 @@
 //! The path of sand over bare ground that is steeper than its slope of repose.
 
+use sandflux_mesh::plane::{cross, distance, dot, minus};
 use sandflux_scheme::Point;
 
 use crate::pile::Pile;
-use crate::plane::{cross, distance, dot, minus};
 use crate::stars::Stars;
 
 /// A barycentric coordinate, or a relative excess of slope, below this is rounding.
