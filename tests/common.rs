@@ -109,6 +109,8 @@ impl Desk {
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_sandflux"));
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        // `cargo xtask` leaves the plugins beside the program, where it would find them.
+        command.env("SANDFLUX_PLUGINS", "");
         command
     }
 

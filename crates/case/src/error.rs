@@ -57,7 +57,7 @@ impl Error {
             let begins = found.len() > 2 && choice.starts_with(&found);
             edits + if begins { 0.3 } else { 0.0 }
         };
-        match choices.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        match choices.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
             None => self.with_help("there are none to choose from"),
             Some(best) if likeness(best) >= 0.5 => {
                 self.with_help(format!("did you mean `{best}`?"))
