@@ -133,6 +133,9 @@ fn edges_spill_unless_they_are_walls() {
     assert!(pour("--height 8", 1).stderr.contains("does not get 8 thick"));
     pour("--volume 500 --wall all", 0);
     assert_near(figure(&desk, "/volume/kept"), 500.0, 1e-8);
+    // A needle of a pile leaves its level axes no length in the report.
+    pour("--volume 1e15 --wall all", 0);
+    assert_near(figure(&desk, "/pile/peak_thickness"), 1e13, 1e-8);
 }
 
 #[test]

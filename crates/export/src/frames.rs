@@ -98,11 +98,12 @@ pub(crate) fn at_vertices<'a>(
     let mut sums = vec![[0.0; 2]; mesh.vertex_count()];
     for cell in 0..mesh.cell_count() {
         let measure = mesh.measure(cell);
+        let constant = (location == Location::Cell).then(|| values[cell]);
         for (corner, &vertex) in mesh.cell(cell).iter().enumerate() {
             let mut at = [0.0; 3];
             at[corner] = 1.0;
             let [sum, weight] = &mut sums[vertex as usize];
-            *sum += measure * location.evaluate(mesh, values, cell, at);
+            *sum += measure * constant.unwrap_or_else(|| location.evaluate(mesh, values, cell, at));
             *weight += measure;
         }
     }

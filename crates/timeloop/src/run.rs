@@ -147,7 +147,8 @@ impl fmt::Display for Summary {
             [volume.poured, volume.kept, volume.spilled, volume.entered].map(short);
         writeln!(f, "{poured} poured, {kept} kept, {spilled} spilled, {entered} entered")?;
         writeln!(f, "  thickness  {} to {}", short(self.thickness.min), short(self.thickness.max))?;
-        if let Some(estimate) = self.flux_error_estimate {
+        // Beside a stockpile's figures, this would pass for their error.
+        if let Some(estimate) = self.flux_error_estimate.filter(|_| self.pile.is_none()) {
             writeln!(f, "  flux       {:.2}% in error, by estimate", 100.0 * estimate)?;
         }
         if !self.rounds.is_empty() {

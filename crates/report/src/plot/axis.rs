@@ -124,7 +124,7 @@ fn round_ticks([low, high]: [f64; 2], length: f64, level: bool) -> (Vec<(f64, St
     let common = if (-3..=7).contains(&size) { 0 } else { size };
     let first = ((high - low) / 20.0).log10().floor() as i32;
     // A range that stops a hair short of a round number still shows it.
-    let slack = 0.4 * (high - low) / length;
+    let slack = 0.4 * (high - low) / length.max(1.0);
     let mut best = Vec::new();
     for (exponent, digit) in (first..first + 3).flat_map(|e| [1.0, 2.0, 5.0].map(|d| (e, d))) {
         let step = digit * 10_f64.powi(exponent);
