@@ -36,8 +36,11 @@ impl Cut<'_> {
 pub fn prepare(resolved: &Resolved, site: &Site, limits: &Limits) -> Result<Problem, Error> {
     let enough = cone_volume(&resolved.case, site.domain.mesh.dim())?;
     let is_steady = enough.is_none() && resolved.case.sources.iter().all(stands_still);
+    let is_spread = resolved.case.sources.iter().filter_map(Source::bounds).any(|[a, b]| a != b);
     let pace = match is_steady && level::is_marched(&resolved.case) {
-        true => Pace::ByHeight,
+        // A spread source is sampled anew in each step, which on a large mesh is most of the work.
+        true if is_spread && site.domain.mesh.cell_count() > 250_000 => Pace::ByHeight(3),
+        true => Pace::ByHeight(6),
         false => Pace::Growing(enough),
     };
     Problem::new(resolved, &site.domain, pace, limits)

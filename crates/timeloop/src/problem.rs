@@ -84,7 +84,8 @@ impl Problem {
             .map_err(|error| case.bad_source(&error))?;
         let ends = step_ends(&case, &sources.switch_times(), pace);
         case.bound_steps(ends.len() as f64, limits)?;
-        let frames = case.frames.unwrap_or((FRAME_CELLS / mesh.cell_count()).clamp(1, FRAMES));
+        let room = if matches!(pace, Pace::ByHeight(_)) { FRAME_CELLS / 4 } else { FRAME_CELLS };
+        let frames = case.frames.unwrap_or((room / mesh.cell_count()).clamp(1, FRAMES));
         let times: Vec<f64> = case.keep.iter().copied().filter(|&time| time > 0.0).collect();
         let kept = schedule::kept(&ends, &times, frames);
         summary.cells = mesh.cell_count();
@@ -147,12 +148,14 @@ fn step_ends(case: &Case, switches: &[f64], pace: Pace) -> Vec<f64> {
             ends.push(end);
             continue;
         }
-        let Pace::Growing(enough) = pace else {
-            ends.extend(schedule::by_height(start, end));
-            continue;
-        };
-        let share = enough.zip(volume).map_or(1.0, |(enough, all)| (enough / all).clamp(1e-9, 1.0));
-        ends.extend(schedule::growing(start, end, share * (end - start)));
+        match pace {
+            Pace::ByHeight(count) => ends.extend(schedule::by_height(start, end, count)),
+            Pace::Growing(enough) => {
+                let share = |(enough, all): (f64, f64)| (enough / all).clamp(1e-9, 1.0);
+                let scale = enough.zip(volume).map_or(1.0, share) * (end - start);
+                ends.extend(schedule::growing(start, end, scale));
+            }
+        }
     }
     schedule::cut(ends, &[&marks[..], &case.keep].concat())
 }

@@ -9,14 +9,15 @@ pub enum Pace {
     /// Short steps first. If a watch will cut each stretch of pouring short after about some
     /// volume, they are scaled to that.
     Growing(Option<f64>),
-    /// A few, each of which adds about the same height, for a scheme whose result does not depend
-    /// on them.
-    ByHeight,
+    /// So many, each of which adds about the same height, for a scheme whose result does not depend
+    /// on them. Such a scheme is quick beside the writing of its frames, so fewer are kept.
+    ByHeight(u32),
 }
 
-/// The ends of six steps that each add a sixth of a cone's height.
-pub(crate) fn by_height(start: f64, end: f64) -> impl Iterator<Item = f64> {
-    (1..6).map(move |step| start + (f64::from(step) / 6.0).powi(3) * (end - start)).chain([end])
+/// The ends of some steps that each add the same share of a cone's height.
+pub(crate) fn by_height(start: f64, end: f64, count: u32) -> impl Iterator<Item = f64> {
+    let share = move |step| (f64::from(step) / f64::from(count)).powi(3);
+    (1..count).map(move |step| start + share(step) * (end - start)).chain([end])
 }
 
 /// The ends of steps of length `tau` from `start`; the last is cut short at `end`.

@@ -93,7 +93,7 @@ fn distance(bench: &Bench, side: u32) -> Result<f64, Failure> {
     let home = bench.folder.join("python");
     let python = || Command::new(home.join("bin/python"));
     workspace::run(Command::new("python3").args(["-m", "venv"]).arg(&home))?;
-    workspace::run(python().args(["-m", "pip", "install", "--quiet", "scikit-fmm"]))?;
+    workspace::run(python().args(["-m", "pip", "install", "--quiet", "numpy", "scikit-fmm"]))?;
     let script = workspace::root().join("xtask/src/bench/distance.py");
     let output = python().arg(script).arg(side.to_string()).output();
     let seconds = output.ok().and_then(|o| String::from_utf8(o.stdout).ok()?.trim().parse().ok());
