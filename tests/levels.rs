@@ -28,9 +28,10 @@ fn a_point_a_line_and_a_polygon_hold_their_exact_volumes() {
     for ((corners, area, perimeter), degrees) in
         places.into_iter().flat_map(|p| [(p, 0.0), (p, 31.0)])
     {
-        let flags = format!("{} --level 106 --angle 1V:1.5H --out o", place(corners, degrees));
+        let flags = format!("{} --level 105.9 --angle 1V:1.5H --out o", place(corners, degrees));
         let ending = desk.sandflux(&format!("pour yard.asc {flags}"), 0);
-        let exact = 6.0 * area + 18.0 * perimeter / SLOPE + 72.0 * PI / (SLOPE * SLOPE);
+        let (height, run) = (5.9, 5.9 / SLOPE);
+        let exact = height * (area + perimeter * run / 2.0 + PI * run * run / 3.0);
         let found = figure(&desk, "/volume/kept");
         println!(
             "{} corners at {degrees}°: {:+.3} %",
@@ -41,7 +42,7 @@ fn a_point_a_line_and_a_polygon_hold_their_exact_volumes() {
         assert_near(figure(&desk, "/volume/poured"), found, 1e-10);
         assert!(!ending.stderr.contains("toe"), "{ending:?}");
     }
-    assert_near(figure(&desk, "/pile/peak_elevation"), 106.0, 1e-12);
+    assert_near(figure(&desk, "/pile/peak_elevation"), 105.9, 1e-12);
     desk.sandflux("run o/case.ron --out again", 0);
     assert_eq!(raster(&desk, "again/thickness.asc"), raster(&desk, "o/thickness.asc"));
 }

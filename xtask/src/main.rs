@@ -35,7 +35,7 @@ const CHORES: &[(&str, &str, Chore)] = &[
         "Check 1,000 seeded pours, on generated ground and these files",
         terrain::pours,
     ),
-    ("bench [NAME…]", "Measure the speed targets, in about ten minutes", bench::run),
+    ("bench [NAME…]", "Measure the speed targets, in about twenty minutes", bench::run),
     (
         "snapshots [NAME…]",
         "Record the studies' snapshots that no longer match",
