@@ -24,9 +24,15 @@ pub fn cross(a: Point, b: Point) -> f64 {
     a[0] * b[1] - a[1] * b[0]
 }
 
+/// The Euclidean length.
+#[inline]
+pub fn length(a: Point) -> f64 {
+    dot(a, a).sqrt()
+}
+
 #[inline]
 pub fn distance(a: Point, b: Point) -> f64 {
-    dot(span(a, b), span(a, b)).sqrt()
+    length(span(a, b))
 }
 
 /// a + t·(b − a).

@@ -1,30 +1,14 @@
 //! Vectors and boxes in the plane.
 
 use sandflux_mesh::Point;
-
-pub(crate) fn minus(a: Point, b: Point) -> Point {
-    [a[0] - b[0], a[1] - b[1]]
-}
+pub(crate) use sandflux_mesh::plane::{along as between, cross, dot, minus};
 
 pub(crate) fn scaled(a: Point, factor: f64) -> Point {
     [a[0] * factor, a[1] * factor]
 }
 
-pub(crate) fn dot(a: Point, b: Point) -> f64 {
-    a[0] * b[0] + a[1] * b[1]
-}
-
-pub(crate) fn cross(a: Point, b: Point) -> f64 {
-    a[0] * b[1] - a[1] * b[0]
-}
-
 pub(crate) fn norm(a: Point) -> f64 {
     a[0].hypot(a[1])
-}
-
-/// a + share·(b − a).
-pub(crate) fn between(a: Point, b: Point, share: f64) -> Point {
-    [a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])]
 }
 
 /// A box with sides along the axes.

@@ -1,5 +1,6 @@
 //! Arithmetic on vectors of the plane.
 
+pub use sandflux_mesh::plane::length;
 pub(crate) use sandflux_mesh::plane::{cross, dot, minus};
 use sandflux_scheme::Point;
 
@@ -7,12 +8,6 @@ use sandflux_scheme::Point;
 #[inline]
 pub(crate) fn plus(a: Point, s: f64, b: Point) -> Point {
     [a[0] + s * b[0], a[1] + s * b[1]]
-}
-
-/// The Euclidean length.
-#[inline]
-pub fn length(a: Point) -> f64 {
-    dot(a, a).sqrt()
 }
 
 /// `a`, or zero unless it points the way of `direction`.

@@ -18,7 +18,8 @@ mod views;
 
 pub use declare::{Choice, Declaration, Panel};
 pub(crate) use player::Player;
+use sandflux_mesh::plane::length;
 pub use site::{Elevation, Site, volume_below};
 pub(crate) use site::{Stockpile, pile_window, terrain};
 pub use state::{Exact, State};
-use state::{FILM, Quantity, Scalar, length};
+use state::{FILM, Quantity, Scalar};

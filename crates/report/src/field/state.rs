@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use sandflux_mesh::plane::length;
 use sandflux_mesh::{Mesh, Point};
 use sandflux_scheme::{Location, Solution};
 use serde::Deserialize;
@@ -182,9 +183,4 @@ impl<'a> State<'a> {
     pub(super) fn mean(&self, values: &[f64], cell: usize) -> f64 {
         self.solution.location.mean(self.mesh, values, cell)
     }
-}
-
-#[inline]
-pub(super) fn length([x, y]: Point) -> f64 {
-    (x * x + y * y).sqrt()
 }
