@@ -79,13 +79,13 @@ impl Tally {
         };
         let terrain = case("repose: Slope(1), t_end: 1").terrain(&Limits::default());
         let terrain = terrain.unwrap().unwrap();
-        let grid = terrain.raster().grid();
+        let grid = terrain.dem().grid();
         let width = grid.cell[0].max(grid.cell[1]);
         let mut random = random(self.count as u64);
         for turn in self.count..self.count + count {
             let mut anywhere = || grid.point(grid.size.map(|count| count as f64 * random()));
             let mut places = std::iter::repeat_with(&mut anywhere);
-            let [x, y] = places.find(|&place| terrain.height(place).is_some()).unwrap();
+            let [x, y] = places.find(|&place| terrain.dem().at(place).is_some()).unwrap();
             let mut nearby = || [x, y].map(|k| k + 24.0 * width * (random() - 0.5));
             let points: Vec<Point> = [[x, y], nearby(), nearby()][..1 + turn % 3].into();
             let list: Vec<String> = points.iter().map(|[x, y]| format!("({x}, {y})")).collect();

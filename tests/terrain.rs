@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use sandflux_formats::Limits;
-use sandflux_formats::terrain::{self, Heights, Raster};
+use sandflux_formats::terrain::{self, Dem, Heights};
 use serde_json::Value;
 
 use crate::common::{Desk, root};
@@ -34,7 +34,7 @@ pub fn at(x: f64, y: f64) -> String {
     format!("{},{}", CORNER[0] + x, CORNER[1] + y)
 }
 
-pub fn raster(desk: &Desk, name: &str) -> Raster {
+pub fn raster(desk: &Desk, name: &str) -> Dem {
     match terrain::read(&desk.path(name), &Limits::default()).unwrap() {
         Heights::Raster(raster) => raster,
         Heights::Points(..) => panic!("{name} is no raster"),
@@ -65,7 +65,7 @@ fn a_pour_on_a_tilted_plane_is_the_exact_cone_and_its_case_repeats_it() {
     );
 
     let (ground, thickness) = (raster(&desk, "côte.asc"), raster(&desk, "o/thickness.asc"));
-    let exact = Raster::from_fn(*ground.grid(), |[x, y]| {
+    let exact = Dem::from_fn(*ground.grid(), |[x, y]| {
         let (x, y) = (x - CORNER[0] - x0, y - CORNER[1] - y0);
         (height - slope * x.hypot(y) - tilt(x, y)).max(0.0)
     });

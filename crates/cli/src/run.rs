@@ -42,7 +42,7 @@ pub fn main(session: &Session, arguments: &Arguments) -> Result<(), Error> {
 pub fn read_terrain(session: &Session, case: &Case) -> Result<Option<Arc<Terrain>>, Error> {
     let terrain = case.terrain(&session.limits)?;
     if let Some((terrain, file)) = terrain.as_ref().zip(case.domain_file()) {
-        let reading = terrain.raster().reading();
+        let reading = terrain.dem().reading();
         output::note(format_args!("Read {}\n{}", file.display(), reading.to_string().trim_end()));
         reading.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
     }
@@ -61,7 +61,7 @@ pub fn execute(
         design::check(out, case, &file)?;
     }
     let run = solve(session, case, out)?;
-    let told = terrain.map_or(&[][..], |terrain| &terrain.raster().reading().warnings);
+    let told = terrain.map_or(&[][..], |terrain| &terrain.dem().reading().warnings);
     let untold = run.summary.warnings.iter().filter(|warning| !told.contains(warning));
     untold.for_each(|warning| tracing::warn!("{warning}"));
     let earlier = folder::Earlier::survey(out);

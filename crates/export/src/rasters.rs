@@ -14,7 +14,7 @@ const NAMES: [&str; 2] = ["thickness", "surface"];
 
 /// The files that [`write()`] writes.
 pub fn files(out: &Path, terrain: &Terrain) -> Vec<PathBuf> {
-    NAMES.iter().flat_map(|name| terrain.raster().files(&out.join(name))).collect()
+    NAMES.iter().flat_map(|name| terrain.dem().files(&out.join(name))).collect()
 }
 
 /// Refuses to write over the terrain itself.
@@ -28,7 +28,7 @@ pub fn check(out: &Path, terrain: &Terrain, input: &Path) -> Result<(), Error> {
 /// triangles no larger than the cells is averaged.
 fn thickness(terrain: &Terrain, run: &Run) -> Vec<f64> {
     let (mesh, solution) = (&*run.mesh, &run.last().solution);
-    let (location, [width, height]) = (solution.location, terrain.raster().grid().cell);
+    let (location, [width, height]) = (solution.location, terrain.dem().grid().cell);
     let coarse = mesh.total_measure() > 0.6 * width * height * mesh.cell_count() as f64;
     if location == Location::Cell && !coarse {
         return terrain.resample(mesh, |cell| solution.thickness[cell]);
@@ -40,7 +40,7 @@ fn thickness(terrain: &Terrain, run: &Run) -> Vec<f64> {
 
 /// The surface is the terrain plus the thickness.
 pub fn write(out: &Path, terrain: &Terrain, run: &Run) -> Result<(), Error> {
-    let (raster, thickness) = (terrain.raster(), thickness(terrain, run));
+    let (raster, thickness) = (terrain.dem(), thickness(terrain, run));
     let (first, second) = rayon::join(
         || raster.write_like(&out.join(NAMES[0]), |cell| thickness[cell]),
         || raster.write_like(&out.join(NAMES[1]), |cell| raster.values()[cell] + thickness[cell]),

@@ -19,7 +19,7 @@ pub(crate) fn add(run: &mut Run, case: &Case, site: &Site) {
     if terrain.is_none() && (case.density.is_none() || run.mesh.dim() == 1) {
         return;
     }
-    let reading = terrain.map(|terrain| terrain.raster().reading());
+    let reading = terrain.map(|terrain| terrain.dem().reading());
     if let Some(reading) = reading {
         run.summary.warnings.splice(..0, reading.warnings.clone());
         run.summary.terrain = Some(reading.clone());

@@ -1,6 +1,6 @@
 //! Heights that are more likely a fault in the file than the shape of the ground.
 
-use sandflux_formats::terrain::{Raster, Reading, brief, listed, range};
+use sandflux_formats::terrain::{Dem, Reading, brief, listed, range};
 
 /// Ground that is steeper than this over half of its area has its heights in another unit.
 const STEEPEST_DEGREES: f64 = 55.0;
@@ -66,12 +66,12 @@ pub(crate) struct Place {
 }
 
 /// The warnings for heights that were measured on a grid. `line` tells where a cell is in the file.
-pub(crate) fn of_cells(raster: &Raster, line: &dyn Fn(usize) -> Option<u32>) -> Vec<String> {
+pub(crate) fn of_cells(raster: &Dem, line: &dyn Fn(usize) -> Option<u32>) -> Vec<String> {
     let spikes = spike_warning(spikes(raster, line), &raster.reading().unit);
     spikes.into_iter().chain(zeros(raster)).chain(outliers(raster)).collect()
 }
 
-fn spikes(raster: &Raster, line: &dyn Fn(usize) -> Option<u32>) -> Vec<(f64, Place)> {
+fn spikes(raster: &Dem, line: &dyn Fn(usize) -> Option<u32>) -> Vec<(f64, Place)> {
     let (grid, values, test) = (raster.grid(), raster.values(), SpikeTest::new(raster.reading()));
     let ([columns, rows], spacing) = (grid.size, grid.cell[0].max(grid.cell[1]));
     let mut spikes = Vec::new();
@@ -108,7 +108,7 @@ fn median(mut values: Vec<f64>) -> Option<f64> {
 }
 
 /// The median size of the gradient, over cells that do not have the height `except`.
-fn typical_slope(raster: &Raster, except: f64) -> Option<f64> {
+fn typical_slope(raster: &Dem, except: f64) -> Option<f64> {
     let (grid, values) = (raster.grid(), raster.values());
     let [columns, rows] = grid.size;
     let stride = (values.len() / SAMPLE).isqrt().max(1);
@@ -124,7 +124,7 @@ fn typical_slope(raster: &Raster, except: f64) -> Option<f64> {
 
 /// Zeros that the rest of the ground meets in a cliff, as where a raster was clipped or warped
 /// without NODATA.
-fn zeros(raster: &Raster) -> Option<String> {
+fn zeros(raster: &Dem) -> Option<String> {
     let (grid, values, reading) = (raster.grid(), raster.values(), raster.reading());
     let ([columns, rows], zero) = (grid.size, reading.offset);
     let (mut count, mut at_edge, mut jumps) = (0, false, Vec::new());
@@ -156,7 +156,7 @@ fn zeros(raster: &Raster) -> Option<String> {
 }
 
 /// The least or the greatest height, if several cells have it and all others are far from it.
-fn outliers(raster: &Raster) -> Vec<String> {
+fn outliers(raster: &Dem) -> Vec<String> {
     let (values, reading) = (raster.values(), raster.reading());
     let ends = reading.heights;
     if ends[1] - ends[0] < 50.0 / reading.metres {
@@ -181,7 +181,7 @@ fn outliers(raster: &Raster) -> Vec<String> {
 }
 
 /// The warning for ground whose slopes or heights suggest a wrong unit.
-pub(crate) fn of_unit(raster: &Raster) -> Option<String> {
+pub(crate) fn of_unit(raster: &Dem) -> Option<String> {
     let reading = raster.reading();
     let degrees = typical_slope(raster, f64::NAN)?.atan().to_degrees();
     let [low, high] = reading.heights.map(|z| z * reading.metres);

@@ -44,7 +44,7 @@ impl Terrain {
             None => triangles::mesh(self, window, layout == Layout::Graded),
             Some(h) => {
                 let (mesh, _) = self.region(window).mesh(h)?;
-                let height = |&point: &Point| self.height(point).unwrap_or(f64::NAN);
+                let height = |&point: &Point| self.dem().at(point).unwrap_or(f64::NAN);
                 let heights = mesh.points().iter().map(height).collect();
                 Triangles { points: mesh.points().into(), heights, cells: mesh.cells().into() }
             }

@@ -10,20 +10,22 @@ use crate::blocks::block;
 impl Terrain {
     /// Zero on each cell of the grid, and NaN where the terrain has no data.
     fn zeros(&self) -> Vec<f64> {
-        self.raster().values().iter().map(|z| if z.is_nan() { *z } else { 0.0 }).collect()
+        self.dem().values().iter().map(|z| if z.is_nan() { *z } else { 0.0 }).collect()
     }
 
     /// The mean over each cell C of the grid, Σ |σ ∩ C|·v_σ / |C|, of a field that is `value(σ)`
     /// on each triangle σ and zero off the mesh. It is NaN where the terrain has no data.
     pub fn resample(&self, mesh: &Mesh, value: impl Fn(usize) -> f64) -> Vec<f64> {
-        let grid = self.raster().grid();
+        let grid = self.dem().grid();
         let mut means = self.zeros();
         let mut shares = Vec::new();
         for triangle in (0..mesh.cell_count()).filter(|&triangle| value(triangle) != 0.0) {
             let corners = [0, 1, 2].map(|corner| grid.steps(mesh.corner(triangle, corner)));
             let [low, high] = bounds(corners).map(|corner| corner.map(|step| step.floor() as i64));
             for cell in block(low, high) {
-                if let Some(index) = self.index(cell).filter(|&index| !means[index].is_nan()) {
+                if let Some(index) =
+                    self.dem().grid().index(cell).filter(|&index| !means[index].is_nan())
+                {
                     shares.push((
                         index,
                         overlap(corners.map(|p| [0, 1].map(|k| p[k] - cell[k] as f64))),

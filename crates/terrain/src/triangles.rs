@@ -78,7 +78,8 @@ impl Builder<'_> {
     fn vertex(&mut self, place: [i64; 2], copy: usize, owners: &[Cell]) -> u32 {
         *self.outline.entry((place, copy)).or_insert_with(|| {
             let steps = place.map(|halves| halves as f64 / 2.0);
-            let heights = owners.iter().filter_map(|&cell| self.terrain.height_from(cell, steps));
+            let heights =
+                owners.iter().filter_map(|&cell| self.terrain.dem().continued(cell, steps));
             let height = heights.sum::<f64>() / owners.len() as f64;
             self.made.add(self.terrain.grid().point(steps), height)
         })

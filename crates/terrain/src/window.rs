@@ -120,7 +120,7 @@ impl Terrain {
     }
 
     fn valid_cells(&self) -> usize {
-        self.raster().values().iter().filter(|value| !value.is_nan()).count()
+        self.dem().values().iter().filter(|value| !value.is_nan()).count()
             * self.split.pow(2) as usize
     }
 

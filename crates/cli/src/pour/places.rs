@@ -81,13 +81,14 @@ impl Place {
 
     /// Refuses a point that is off the terrain. A line or polygon may overhang, with a warning.
     pub fn check(&self, terrain: &Terrain, file: &str) -> Result<(), Error> {
-        let [low, high] = terrain.raster().grid().bounds();
+        let [low, high] = terrain.dem().grid().bounds();
         let within = |p: Point| (0..2).all(|k| (low[k]..=high[k]).contains(&p[k]));
         let beyond = |k: usize| {
             self.points.iter().all(|p| p[k] < low[k]) || self.points.iter().all(|p| p[k] > high[k])
         };
         let first @ [x, y] = self.points[0];
-        if terrain.height(first).is_some() || (self.kind != Kind::Point && !beyond(0) && !beyond(1))
+        if terrain.dem().at(first).is_some()
+            || (self.kind != Kind::Point && !beyond(0) && !beyond(1))
         {
             return Ok(());
         }

@@ -26,9 +26,9 @@ pub(super) fn add(
     around: Surroundings,
 ) {
     report.facts(&facts(&run.summary, pile));
-    let height = |point| around.terrain?.height(point);
+    let height = |point| around.terrain?.dem().at(point);
     let terrain = around.terrain.map(|terrain| {
-        let grid = terrain.raster().grid();
+        let grid = terrain.dem().grid();
         Elevation {
             bounds: grid.bounds(),
             spacing: grid.cell[0].max(grid.cell[1]),

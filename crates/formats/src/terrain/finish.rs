@@ -6,7 +6,9 @@ use super::found::{Content, Found};
 use super::grid::{bounds, range};
 use super::markers::{self, is_missing};
 use super::options::Options;
-use super::raster::{Heights, Raster, Survey};
+use sandflux_raster::Raster;
+
+use super::dem::{Dem, Heights, Survey};
 use super::reading::{brief, listed};
 use super::settle::Site;
 use crate::{Error, Result};
@@ -67,7 +69,9 @@ pub(super) fn finish(path: &Path, mut found: Found, options: &Options) -> Result
         reading.warnings.push(format!("this format has no use for {}", listed(unused.into_iter())));
     }
     Ok(match found.content {
-        Content::Cells(grid, _) => Heights::Raster(Raster::new(grid, values, frame, reading)),
+        Content::Cells(grid, _) => {
+            Heights::Raster(Dem::new(Raster::new(grid, values), frame, reading))
+        }
         Content::Shots(mut shots) => {
             shots.points.iter_mut().zip(values).for_each(|(point, z)| point[2] = z);
             Heights::Points(Survey { shots, reading, frame })

@@ -6,6 +6,7 @@
 mod advice;
 mod ascii;
 mod crs;
+mod dem;
 mod dxf;
 mod export;
 mod fields;
@@ -20,7 +21,6 @@ mod laz;
 mod markers;
 mod options;
 mod points;
-mod raster;
 mod reading;
 mod settle;
 mod sidecars;
@@ -29,11 +29,11 @@ mod xml;
 
 use std::path::Path;
 
+pub use self::dem::{Dem, Heights, Survey};
 pub use self::export::{Export, Mound};
 pub use self::found::Shots;
 pub use self::grid::{Grid, bounds, range};
 pub use self::options::Options;
-pub use self::raster::{Heights, Raster, Survey};
 pub use self::reading::{Reading, brief, listed};
 pub use self::sidecars::{Sidecars, sidecars};
 use crate::{Error, Limits, Result, decode, read_bytes};

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use sandflux_formats::Limits;
-use sandflux_formats::terrain::{self, Heights, Options, Raster, Reading, Sidecars, Survey};
+use sandflux_formats::terrain::{self, Dem, Heights, Options, Reading, Sidecars, Survey};
 
 pub const GRID: &str = "ncols 3\nnrows 2\nxllcorner 500000.5\nyllcorner 4000000\ncellsize 2.5\nNODATA_value -9999\n1.5 2 3\n4 -9999 6.25\n";
 pub const POINTS: &str = "x,y,z\n10.5,20,1.25\n11,20.5,2\n12,23,-3\n";
@@ -18,7 +18,7 @@ pub fn parse(
     parsed.map_err(|error| error.to_string())
 }
 
-pub fn as_raster(heights: Heights) -> Raster {
+pub fn as_raster(heights: Heights) -> Dem {
     let Heights::Raster(raster) = heights else { panic!("{heights:?}") };
     raster
 }
@@ -29,7 +29,7 @@ pub fn as_survey(heights: Heights) -> Survey {
 }
 
 #[track_caller]
-pub fn raster(bytes: impl AsRef<[u8]>) -> Raster {
+pub fn raster(bytes: impl AsRef<[u8]>) -> Dem {
     as_raster(parse(bytes, &Sidecars::default(), &Options::default()).unwrap())
 }
 
@@ -48,7 +48,7 @@ pub fn warnings(reading: &Reading) -> String {
 }
 
 /// A raster's values with −1 for no data, so that they can be compared.
-pub fn values(raster: &Raster) -> Vec<f64> {
+pub fn values(raster: &Dem) -> Vec<f64> {
     raster.values().iter().map(|&value| if value.is_nan() { -1.0 } else { value }).collect()
 }
 
@@ -185,7 +185,7 @@ pub fn keys(keys: &[(u16, u16)]) -> (u16, Value) {
 }
 
 /// The bytes that are written for a copy of a raster.
-pub fn rewritten(raster: &Raster) -> Vec<u8> {
+pub fn rewritten(raster: &Dem) -> Vec<u8> {
     let folder = tempfile::tempdir().unwrap();
     let path =
         raster.write_like(&folder.path().join("copy"), |cell| raster.values()[cell]).unwrap();

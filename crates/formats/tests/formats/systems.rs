@@ -1,24 +1,24 @@
 //! Units and projections, in each notation. `.ci/check-gdal.py` compares stretches with PROJ's.
 
-use sandflux_formats::terrain::{Options, Raster, Sidecars};
+use sandflux_formats::terrain::{Dem, Options, Sidecars};
 
 use crate::samples::{GRID, Mode, SYSTEMS, Value, as_raster, keys, parse, tiff, warnings};
 
 const SURVEY_FOOT: f64 = 1200.0 / 3937.0;
 
-fn with_prj(text: &str, options: &Options) -> Result<Raster, String> {
+fn with_prj(text: &str, options: &Options) -> Result<Dem, String> {
     let mut sidecars = Sidecars::default();
     sidecars.projection = Some(text.into());
     parse(GRID, &sidecars, options).map(as_raster)
 }
 
-fn with_tags(changes: &[(u16, Value)]) -> Raster {
+fn with_tags(changes: &[(u16, Value)]) -> Dem {
     crate::samples::raster(tiff(Mode::Little, false, changes))
 }
 
 /// The unit in metres, and the factor on the first stored height, which is 4.
 #[track_caller]
-fn assert_units(raster: &Raster, metres: f64, factor: f64) {
+fn assert_units(raster: &Dem, metres: f64, factor: f64) {
     let reading = raster.reading();
     assert!(
         reading.metres == metres && (raster.values()[0] / 4.0 - factor).abs() < 1e-12,

@@ -8,7 +8,7 @@ mod spread;
 use std::sync::Arc;
 
 use sandflux_formats::Limits;
-use sandflux_formats::terrain::{Grid, Heights, Raster};
+use sandflux_formats::terrain::{Dem, Grid, Heights};
 use sandflux_model::{Source, SourceTerm};
 use sandflux_scheme::{Boundary, Factory, Point, Setup, Solution, Step};
 use sandflux_scheme_march::March;
@@ -54,14 +54,14 @@ impl Site {
     fn new(side: f64, cell: f64, height: impl Fn(Point) -> f64) -> Self {
         let grid =
             Grid { size: [(side / cell).round() as usize; 2], origin: CORNER, cell: [cell; 2] };
-        let raster = Raster::from_fn(grid, |[x, y]| 300.0 + height([x - CORNER[0], y - CORNER[1]]));
+        let raster = Dem::from_fn(grid, |[x, y]| 300.0 + height([x - CORNER[0], y - CORNER[1]]));
         let terrain = Terrain::new(Heights::Raster(raster), None, &Limits::default()).unwrap();
         Self { terrain, boundary: Boundary::Outflow, repose: repose() }
     }
 
     fn raster(&self, value: impl Fn(Point) -> f64) -> Vec<f64> {
         let at = |[x, y]: Point| value([x - CORNER[0], y - CORNER[1]]);
-        Raster::from_fn(*self.terrain.raster().grid(), at).values().into()
+        Dem::from_fn(*self.terrain.dem().grid(), at).values().into()
     }
 
     fn pour_at(&self, at: Point, volume: f64, steps: usize) -> Poured {

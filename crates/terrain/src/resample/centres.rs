@@ -25,7 +25,7 @@ impl Terrain {
         thickness: &[f64],
         support: &[f64],
     ) -> Vec<f64> {
-        let (grid, ground) = (self.raster().grid(), self.raster().values());
+        let (grid, ground) = (self.dem().grid(), self.dem().values());
         let piles = piles(mesh, thickness);
         let pile_of = |triangle: usize| {
             let sandy =
@@ -46,7 +46,9 @@ impl Terrain {
             let [low, high] = bounds(corners.map(|vertex| grid.steps(mesh.points()[vertex])));
             let low = low.map(|step| (step + 0.5 - SLACK) as i64);
             for cell in block(low, high.map(|step| (step + 0.5 + SLACK) as i64 - 1)) {
-                let Some(index) = self.index(cell).filter(|&index| samples[index] == 0.0) else {
+                let Some(index) =
+                    self.dem().grid().index(cell).filter(|&index| samples[index] == 0.0)
+                else {
                     continue;
                 };
                 let at = mesh.barycentric(triangle, grid.point(cell.map(|k| k as f64 + 0.5)));

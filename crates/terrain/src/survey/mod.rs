@@ -6,7 +6,7 @@ mod lattice;
 mod network;
 
 use sandflux_formats::Limits;
-use sandflux_formats::terrain::{Grid, Raster, Shots, Survey, bounds};
+use sandflux_formats::terrain::{Dem, Grid, Shots, Survey, bounds};
 
 use crate::{Error, doubts};
 
@@ -18,7 +18,7 @@ pub(crate) fn grid(
     mut survey: Survey,
     h: Option<f64>,
     limits: &Limits,
-) -> Result<(Raster, Option<f64>), Error> {
+) -> Result<(Dem, Option<f64>), Error> {
     let mut shots = std::mem::take(&mut survey.shots);
     let warnings = &mut survey.reading.warnings;
     warnings.extend(cleaning::drop_strays(&mut shots, CELLS[1]));

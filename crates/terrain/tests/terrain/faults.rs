@@ -26,7 +26,7 @@ fn read(text: &str) -> Terrain {
 }
 
 fn warnings(site: &Terrain) -> String {
-    site.raster().reading().warnings.join("\n")
+    site.dem().reading().warnings.join("\n")
 }
 
 /// A plane that is surveyed every 2 by `step`, give or take `jitter`.
@@ -45,13 +45,13 @@ fn bad_shots_are_named_and_the_rest_give_square_cells() {
         points[100][2] = -9999.0;
         points.extend([[4000.0, -900.0, 7.0], [-700.0, 30.0, 9.0]]);
         let site = text(points.clone());
-        let grid = site.raster().grid();
+        let grid = site.dem().grid();
         assert!(
             grid.cell[0] == grid.cell[1]
-                && grid == clean.raster().grid()
+                && grid == clean.dem().grid()
                 && warnings(&clean).is_empty()
         );
-        assert!((site.height(mapped([x, y])).unwrap() - z).abs() < 1e-6);
+        assert!((site.dem().at(mapped([x, y])).unwrap() - z).abs() < 1e-6);
         assert!(
             ["no height, on line 101", "on lines 529 and 530"]
                 .iter()
@@ -78,9 +78,9 @@ fn a_triangulation_keeps_its_ridge_and_its_outline() {
     let site = read(&format!(
         "<LandXML><Surfaces><Surface><Pnts>{points}</Pnts><Faces><F>1 2 3</F><F>1 3 4</F><F>1 4 5</F></Faces></Surface></Surfaces></LandXML>"
     ));
-    assert!((site.height([10.0, 0.0]).unwrap() - 5.0).abs() < 0.1);
-    assert!((site.height([10.0, -1.5]).unwrap() - 2.5).abs() < 1e-9);
-    assert!(site.height([2.0, 4.0]).is_some() && site.height([8.0, 4.7]).is_none());
+    assert!((site.dem().at([10.0, 0.0]).unwrap() - 5.0).abs() < 0.1);
+    assert!((site.dem().at([10.0, -1.5]).unwrap() - 2.5).abs() < 1e-9);
+    assert!(site.dem().at([2.0, 4.0]).is_some() && site.dem().at([8.0, 4.7]).is_none());
 }
 
 #[test]

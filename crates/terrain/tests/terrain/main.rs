@@ -6,7 +6,7 @@ mod surveys;
 mod windows;
 
 use sandflux_formats::Limits;
-use sandflux_formats::terrain::{Grid, Heights, Raster};
+use sandflux_formats::terrain::{Dem, Grid, Heights};
 use sandflux_mesh::Point;
 use sandflux_terrain::Terrain;
 
@@ -19,7 +19,7 @@ fn terrain(
     h: Option<f64>,
     height: impl Fn(Point) -> f64,
 ) -> Terrain {
-    let raster = Raster::from_fn(Grid { size, origin: ORIGIN, cell }, |p| height(local(p)));
+    let raster = Dem::from_fn(Grid { size, origin: ORIGIN, cell }, |p| height(local(p)));
     Terrain::new(Heights::Raster(raster), h, &Limits::default()).unwrap()
 }
 

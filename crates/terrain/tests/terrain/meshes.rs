@@ -12,7 +12,7 @@ fn ragged_ground_is_covered_exactly() {
         let ragged =
             terrain([17, 13], [2.0, 3.0], h, |p| if noise(p) < 0.35 { f64::NAN } else { noise(p) });
         let patch = ragged.mesh(&ragged.whole(), Layout::Graded, &[mapped([9.0, 20.0])]).unwrap();
-        let values = ragged.raster().values();
+        let values = ragged.dem().values();
         let valid = values.iter().filter(|value| !value.is_nan()).count();
         assert!((patch.mesh.total_measure() / (6.0 * valid as f64) - 1.0).abs() < 1e-9);
         assert!(patch.cut.is_empty() && patch.support.iter().all(|z| z.is_finite()));
@@ -22,7 +22,7 @@ fn ragged_ground_is_covered_exactly() {
                 let point =
                     mapped([2.0 * ((cell % 17) as f64 + u), 3.0 * ((cell / 17) as f64 + v)]);
                 assert_eq!(locator.locate(point).is_none(), value.is_nan());
-                assert_eq!(ragged.height(point).is_none(), value.is_nan());
+                assert_eq!(ragged.dem().at(point).is_none(), value.is_nan());
             }
         }
         for (mean, value) in ragged.resample(&patch.mesh, |_| 2.5).iter().zip(values) {
@@ -85,5 +85,5 @@ fn resampling_keeps_the_integral_and_the_place() {
     let means = site.resample(&mesh, field);
     let integral: f64 = (0..mesh.cell_count()).map(|cell| field(cell) * mesh.measure(cell)).sum();
     assert!((4.0 * means.iter().sum::<f64>() / integral - 1.0).abs() < 1e-13);
-    assert!(means.iter().zip(site.raster().values()).all(|(mean, z)| (mean - z).abs() < 0.01));
+    assert!(means.iter().zip(site.dem().values()).all(|(mean, z)| (mean - z).abs() < 0.01));
 }

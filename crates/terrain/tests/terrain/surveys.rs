@@ -24,16 +24,16 @@ fn scattered_points_on_a_plane_give_that_plane_over_their_hull() {
             h.is_none_or(|h| (patch.mesh.cell_count() as f64 * h * h / 17_000.0 - 1.0).abs() < 0.1)
         );
         for place in inner.clone().map(|p| p.map(|x| 5.0 + 0.9 * x)) {
-            assert!((site.height(mapped(place)).unwrap() - plane(place)).abs() < 1e-8);
+            assert!((site.dem().at(mapped(place)).unwrap() - plane(place)).abs() < 1e-8);
         }
-        assert_eq!(site.height(mapped([10.0, 10.0])), None);
+        assert_eq!(site.dem().at(mapped([10.0, 10.0])), None);
     }
 }
 
 #[test]
 fn a_raster_saved_as_points_is_that_raster() {
     let site = terrain([25, 21], [2.0; 2], None, plane);
-    let grid = site.raster().grid();
+    let grid = site.dem().grid();
     let centres =
         (0..25 * 21).rev().map(|k| local(grid.point([k % 25, k / 25].map(|n| f64::from(n) + 0.5))));
     assert_eq!(survey(centres, None).unwrap(), site);

@@ -1,9 +1,11 @@
 //! Heights on a regular grid, with what is needed to write others like them.
 
 use std::io::ErrorKind;
+use std::ops::Deref;
 use std::path::{Path, PathBuf};
 
 use sandflux_mesh::Point;
+use sandflux_raster::Raster;
 
 use super::found::Shots;
 use super::grid::{Grid, range};
@@ -17,7 +19,7 @@ use crate::{Error, Result, write_atomic};
 #[derive(Debug, Clone, PartialEq)]
 pub enum Heights {
     /// Heights on a grid.
-    Raster(Raster),
+    Raster(Dem),
     /// Surveyed points, or a triangulation of them.
     Points(Survey),
 }
@@ -40,43 +42,44 @@ impl Survey {
     }
 
     /// The raster of these heights on a grid, which is written as an ASCII grid.
-    pub fn into_raster(self, grid: Grid, values: Vec<f64>) -> Raster {
-        Raster::new(grid, values, self.frame, self.reading)
+    pub fn into_raster(self, grid: Grid, values: Vec<f64>) -> Dem {
+        Dem::new(Raster::new(grid, values), self.frame, self.reading)
     }
 }
 
-/// A grid of heights.
+/// A raster of heights, with its coordinate system and what was read.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Raster {
-    grid: Grid,
-    values: Vec<f64>,
+pub struct Dem {
+    raster: Raster,
     frame: Frame,
     reading: Reading,
 }
 
-impl Raster {
-    /// A raster in metres with no coordinate system, which is written as an ASCII grid. `value`
-    /// gets each cell's centre, and gives NaN where there is no data.
-    pub fn from_fn(grid: Grid, mut value: impl FnMut(Point) -> f64) -> Self {
-        let values =
-            (0..grid.size[0] * grid.size[1]).map(|cell| value(grid.centre(cell))).collect();
-        Self::new(grid, values, Frame::default(), Reading::in_metres())
+impl Deref for Dem {
+    type Target = Raster;
+
+    fn deref(&self) -> &Raster {
+        &self.raster
+    }
+}
+
+/// Heights in metres with no coordinate system, which are written as an ASCII grid.
+impl From<Raster> for Dem {
+    fn from(raster: Raster) -> Self {
+        Self::new(raster, Frame::default(), Reading::in_metres())
+    }
+}
+
+impl Dem {
+    /// Heights in metres from a function of each cell's centre, which gives NaN for no data.
+    pub fn from_fn(grid: Grid, value: impl FnMut(Point) -> f64) -> Self {
+        Raster::from_fn(grid, value).into()
     }
 
-    pub(super) fn new(grid: Grid, values: Vec<f64>, frame: Frame, reading: Reading) -> Self {
-        let (extent, heights) = (grid.bounds(), range(values.iter().copied()));
-        let reading = Reading { size: grid.size, cell: grid.cell, extent, heights, ..reading };
-        Self { grid, values, frame, reading }
-    }
-
-    /// Where the cells lie.
-    pub fn grid(&self) -> &Grid {
-        &self.grid
-    }
-
-    /// The value of each cell; NaN where there is no data.
-    pub fn values(&self) -> &[f64] {
-        &self.values
+    pub(super) fn new(raster: Raster, frame: Frame, reading: Reading) -> Self {
+        let (grid, heights) = (raster.grid(), range(raster.values().iter().copied()));
+        let (size, cell, extent) = (grid.size, grid.cell, grid.bounds());
+        Self { raster, frame, reading: Reading { size, cell, extent, heights, ..reading } }
     }
 
     /// What was read, with its unit.
@@ -89,7 +92,7 @@ impl Raster {
         self.reading.warnings.extend(warnings);
     }
 
-    /// The files that [`Raster::write_like`] writes for this stem; the raster comes first.
+    /// The files that [`Dem::write_like`] writes for this stem; the raster comes first.
     pub fn files(&self, stem: &Path) -> Vec<PathBuf> {
         let count = 1 + usize::from(self.frame.system.is_some());
         self.names(stem).into_iter().take(count).collect()
@@ -127,8 +130,8 @@ impl Raster {
         let mut names = self.names(stem);
         let Frame { tags, system, label } = &self.frame;
         match tags {
-            Some(tags) => tiff::write(&names[0], self.grid.size, tags, label.as_deref(), fill)?,
-            None => ascii::write(&names[0], &self.grid, fill)?,
+            Some(tags) => tiff::write(&names[0], self.grid().size, tags, label.as_deref(), fill)?,
+            None => ascii::write(&names[0], self.grid(), fill)?,
         }
         if let Some(text) = system {
             write_atomic(&names[1], |out| match tags {
