@@ -6,10 +6,6 @@ use std::process::{Command, Output};
 
 use sandflux_runner::study::{Outcome, Shard, Study};
 use sandflux_runner::{Case, Limits, Run, Runner, Store};
-use sandflux_scheme::{Factory, Registry};
-use sandflux_scheme_march::March;
-use sandflux_scheme_p1::P1;
-use sandflux_scheme_rt0::{Rt0, Rt0Upwind};
 
 pub const SCHEMES: [&str; 3] = ["p1", "rt0", "rt0-upwind"];
 
@@ -24,13 +20,7 @@ pub fn root() -> PathBuf {
 }
 
 pub fn runner() -> Runner {
-    let mut registry = Registry::default();
-    for factory in [Factory::of::<P1>(), Factory::of::<Rt0>(), Factory::of::<Rt0Upwind>()] {
-        registry.add(factory).unwrap();
-    }
-    registry.add(Factory::of::<March>()).unwrap();
-    let runner = Runner::new(registry).with_default_schemes("march", "rt0");
-    runner.with_elements_on_terrain("rt0-upwind")
+    sandflux::Sandflux::new().runner().clone()
 }
 
 /// Solves the case that has these keys.

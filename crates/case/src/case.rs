@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use ron::value::RawValue;
 use sandflux_formats::terrain::{Export, Options};
 use sandflux_model::{Height, Repose, Source};
+use sandflux_terrain::Terrain;
 use serde::{Deserialize, Serialize};
 
 use crate::held::Held;
@@ -36,6 +38,10 @@ pub struct Case {
     pub export: Vec<Export>,
     #[serde(skip)]
     pub(crate) held: Held,
+    /// A terrain in memory, which stands for the file that `domain` names.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub given: Option<Arc<Terrain>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     #[doc(hidden)]
     pub support: Option<Height>,
@@ -153,6 +159,45 @@ impl Case {
     pub fn parse(name: &str, text: &str, folder: &Path, limits: &Limits) -> Result<Self, Error> {
         let root = input::open(name, text, folder, limits)?;
         Ok(input::parse::<Self>(&root)?.placed(root))
+    }
+
+    /// A case with no sources, which no file holds. Messages about it name no place.
+    #[doc(hidden)]
+    pub fn new(domain: Domain, repose: Repose, t_end: f64) -> Self {
+        Self {
+            format: Some(input::FORMAT),
+            title: None,
+            domain,
+            read: Options::default(),
+            export: Vec::new(),
+            held: Held::default(),
+            given: None,
+            support: None,
+            smooth_support: false,
+            initial: None,
+            sources: Vec::new(),
+            repose,
+            boundary: None,
+            plugins: Vec::new(),
+            scheme: None,
+            solver: None,
+            options: None,
+            h: None,
+            adapt: None,
+            tau: None,
+            steps: Vec::new(),
+            t_end,
+            until_height: None,
+            height_for_each: false,
+            level: None,
+            density: None,
+            epsilon: None,
+            r: None,
+            frames: None,
+            keep: Vec::new(),
+            origin: Place::default(),
+            changed: BTreeMap::new(),
+        }
     }
 
     /// The scheme libraries that it asks for.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use ron::value::RawValue;
 use sandflux_scheme::Boundary;
 
 use crate::number::short;
@@ -49,8 +50,15 @@ impl Case {
         Ok(thickness)
     }
 
+    /// Sets the conditions by the name of their part.
+    #[doc(hidden)]
+    pub fn set_conditions(&mut self, conditions: &BTreeMap<String, Boundary>) {
+        self.boundary = RawValue::from_rust(conditions).ok().filter(|_| !conditions.is_empty());
+    }
+
     /// The conditions by the name of their part.
-    pub(crate) fn conditions(&self) -> Result<BTreeMap<String, Boundary>, Error> {
+    #[doc(hidden)]
+    pub fn conditions(&self) -> Result<BTreeMap<String, Boundary>, Error> {
         let place = self.place("boundary");
         match &self.boundary {
             None => Ok(BTreeMap::new()),

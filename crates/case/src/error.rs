@@ -17,9 +17,17 @@ pub enum Error {
     /// A result could not be stored or fetched.
     #[error("{0}")]
     Io(String),
+    /// The work was cancelled.
+    #[error("{0}")]
+    Cancelled(String),
 }
 
 impl Error {
+    #[doc(hidden)]
+    pub fn cancelled() -> Self {
+        Self::Cancelled("the work was cancelled".into())
+    }
+
     /// A failure to write a file or to make a folder.
     #[doc(hidden)]
     pub fn writing(path: &Path, cause: &std::io::Error) -> Self {
@@ -36,7 +44,10 @@ impl Error {
     #[must_use]
     #[doc(hidden)]
     pub fn with_help(mut self, help: impl Display) -> Self {
-        let (Self::Input(message) | Self::Solve(message) | Self::Io(message)) = &mut self;
+        let (Self::Input(message)
+        | Self::Solve(message)
+        | Self::Io(message)
+        | Self::Cancelled(message)) = &mut self;
         message.push_str(&format!("\n  help: {help}"));
         self
     }

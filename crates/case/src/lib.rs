@@ -1,6 +1,6 @@
 //! Reading and checking a case, and laying its data on a mesh.
 //!
-//! What `sandflux-runner` exports of this crate is supported. The rest may change.
+//! What `sandflux` exports of this crate is supported. The rest may change.
 
 mod case;
 mod check;
@@ -11,12 +11,12 @@ mod held;
 pub mod input;
 mod limits;
 mod meshing;
-pub mod number;
 mod options;
 
 pub use case::{Adapt, Case, Phase};
 pub use domain::Domain;
 pub use error::Error;
 pub use limits::{Limits, bound};
-pub use meshing::{MeshedDomain, Opened};
+pub use meshing::MeshedDomain;
 pub use sandflux_formats::terrain::Reading;
+pub use sandflux_model::number;

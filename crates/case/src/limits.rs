@@ -2,7 +2,7 @@
 
 use crate::Error;
 
-/// The largest input that is accepted. Each bound has a flag, `--max-…`, that raises it.
+/// The largest input that is accepted. Messages call each bound `max_…`.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct Limits {
@@ -30,7 +30,7 @@ impl Default for Limits {
     }
 }
 
-/// Refuses a `count` of `things` above the limit that `--max-THINGS` sets.
+/// Refuses a `count` of `things` above the limit `max_THINGS`.
 pub fn bound(
     count: f64,
     limit: usize,
@@ -41,6 +41,9 @@ pub fn bound(
         return Ok(());
     }
     let count = if count < 1e9 { format!("{count:.0}") } else { format!("{count:.1e}") };
-    Err(refuse(format!("this makes {count} {things}, and the limit is {limit}"))
-        .with_help(format!("if you mean it, raise the limit with --max-{things}")))
+    Err(refuse(format!(
+        "this makes {count} {}, and the limit is {limit}",
+        things.replace('_', " ")
+    ))
+    .with_help(format!("if you mean it, raise the limit with `max_{things}`")))
 }

@@ -23,19 +23,32 @@ pub struct MeshedDomain {
     pub walls: Vec<usize>,
 }
 
-/// What a case's domain holds.
-pub enum Opened {
-    /// A mesh of the whole domain.
-    Mesh(MeshedDomain),
-    /// A terrain, of which only a window need be meshed.
-    Terrain(Arc<Terrain>),
-}
-
 impl Case {
     /// The domain's file, as seen from the working folder.
     #[doc(hidden)]
     pub fn domain_file(&self) -> Option<PathBuf> {
         self.domain.file().map(|path| self.place("domain").resolve(path))
+    }
+
+    /// Each file that decides its ground: the name that it has in the case, and its path.
+    #[doc(hidden)]
+    pub fn files(&self) -> Vec<(String, PathBuf)> {
+        let named = self.domain.file().zip(self.domain_file());
+        let Some((name, path)) = named.filter(|_| !self.is_in_memory()) else { return Vec::new() };
+        let sidecars = if self.domain.is_terrain() { terrain::sidecars(&path) } else { Vec::new() };
+        let entry = |path: PathBuf| {
+            (name.with_file_name(path.file_name().unwrap_or_default()).display().to_string(), path)
+        };
+        [(name.display().to_string(), path)]
+            .into_iter()
+            .chain(sidecars.into_iter().map(entry))
+            .collect()
+    }
+
+    /// Whether its terrain was read from no file.
+    #[doc(hidden)]
+    pub fn is_in_memory(&self) -> bool {
+        self.given.as_ref().is_some_and(|terrain| terrain.dem().reading().format.is_empty())
     }
 
     /// About how many cells the last mesh will have, if that is within the limit.
@@ -68,9 +81,9 @@ impl Case {
         }
     }
 
-    /// Meshes the domain, or reads its file.
+    /// Meshes the domain, or reads its mesh. A terrain has no mesh of its own.
     #[doc(hidden)]
-    pub fn open_domain(&self, limits: &Limits) -> Result<Opened, Error> {
+    pub fn meshed_domain(&self, limits: &Limits) -> Result<MeshedDomain, Error> {
         let place = self.place("domain");
         let (mesh, parts, support) = match self.domain.origin() {
             Origin::Shape(shape) => {
@@ -83,11 +96,9 @@ impl Case {
                 let model = gmsh::read(&self.place("domain").resolve(path), &limits.data)?;
                 (model.mesh, model.parts, Some(model.elevation))
             }
-            Origin::Terrain(path) => {
-                return Ok(Opened::Terrain(self.read_terrain(path, limits)?));
-            }
+            Origin::Terrain(_) => return Err(place.error("a `Terrain` is meshed round its sand")),
         };
-        Ok(Opened::Mesh(MeshedDomain { mesh: Arc::new(mesh), parts, support, walls: Vec::new() }))
+        Ok(MeshedDomain { mesh: Arc::new(mesh), parts, support, walls: Vec::new() })
     }
 
     /// Reads the case's terrain, if its domain is one. While the result is held, this case and
@@ -97,6 +108,9 @@ impl Case {
     /// [`Error::Input`] if the file cannot be used.
     #[doc(hidden)]
     pub fn terrain(&self, limits: &Limits) -> Result<Option<Arc<Terrain>>, Error> {
+        if self.given.is_some() {
+            return Ok(self.given.clone());
+        }
         let path = self.domain.file().filter(|_| self.domain.is_terrain());
         path.map(|path| self.read_terrain(path, limits)).transpose()
     }

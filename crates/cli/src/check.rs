@@ -3,8 +3,8 @@
 use std::io::{self, IsTerminal, Write};
 
 use clap::Args;
+use sandflux::Error;
 use sandflux_conformance::Suite;
-use sandflux_runner::Error;
 
 use crate::output;
 use crate::session::Session;
@@ -37,7 +37,8 @@ pub struct Arguments {
 
 pub fn main(session: &Session, arguments: &Arguments) -> Result<(), Error> {
     let Arguments { scheme, solver, options, only } = arguments;
-    let runner = session.runner(&[])?;
+    let library = session.library(&[])?;
+    let runner = library.runner();
     let factory = runner.registry().get(scheme).ok_or_else(|| {
         let names = runner.registry().iter().map(|factory| &factory.info().name);
         Error::Input(format!("there is no scheme `{scheme}`")).with_choices(scheme, names)

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use sandflux_runner::Error;
+use sandflux::Error;
 
 use crate::output;
 

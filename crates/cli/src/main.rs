@@ -1,25 +1,22 @@
 //! The `sandflux` program.
 
 mod check;
-mod folder;
 mod init;
 mod output;
-mod plugins;
 mod pour;
 mod progress;
-mod report;
-mod results;
 mod run;
 mod schemes;
 mod session;
 mod slurm;
 mod snapshot;
 mod study;
+mod wording;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use sandflux_runner::Error;
+use sandflux::Error;
 
 use session::{Flags, Session};
 
@@ -62,11 +59,11 @@ fn main() -> ExitCode {
         Command::Run(arguments) => run::main(&session, &arguments),
         Command::Study(arguments) => study::main(&session, &arguments),
         Command::Pour(arguments) => pour::main(&session, &arguments),
-        Command::Schemes => schemes::main(&session.runner(&[])?),
+        Command::Schemes => schemes::main(session.library(&[])?.runner()),
         Command::CheckScheme(arguments) => check::main(&session, &arguments),
         Command::Init(arguments) => init::main(&arguments),
     });
     let Err(error) = outcome else { return ExitCode::SUCCESS };
-    output::note(format_args!("error: {error}"));
+    output::note(format_args!("error: {}", wording::common(&error.to_string())));
     ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
 }

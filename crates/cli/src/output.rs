@@ -4,8 +4,8 @@ use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-pub use sandflux_export::remove;
-use sandflux_runner::Error;
+use sandflux::Error;
+pub use sandflux::write_file as write;
 
 /// The output folder: the one given, or else `out/NAME` for the input file `NAME.…`.
 pub fn folder(given: Option<&Path>, input: &Path) -> Result<PathBuf, Error> {
@@ -16,11 +16,6 @@ pub fn folder(given: Option<&Path>, input: &Path) -> Result<PathBuf, Error> {
             .with_help("choose another output folder with --out")),
         None => Ok(folder),
     }
-}
-
-/// Replaces a file atomically, making its folder if need be.
-pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<(), Error> {
-    Ok(sandflux_formats::write_atomic(path, |file| file.write_all(bytes.as_ref()))?)
 }
 
 /// Prints a result. A reader that has had enough, such as `head`, is no error.

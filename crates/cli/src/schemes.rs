@@ -1,28 +1,9 @@
-//! The schemes that are linked into the program, and `sandflux schemes`.
+//! `sandflux schemes`.
 
-use sandflux_runner::{Error, Runner};
-use sandflux_scheme::{Factory, Info, Registry, Streams};
-use sandflux_scheme_march::March;
-use sandflux_scheme_p1::P1;
-use sandflux_scheme_rt0::{Rt0, Rt0Upwind};
+use sandflux::{Error, Runner};
+use sandflux_scheme::{Factory, Info, Streams};
 
 use crate::output;
-
-/// The scheme of a case on terrain that names none.
-pub const ON_TERRAIN: &str = "march";
-/// The same, if the case sets a key that only the finite elements have.
-pub const ELEMENTS_ON_TERRAIN: &str = "rt0-upwind";
-/// The scheme of any other case that names none.
-pub const ELSEWHERE: &str = "rt0";
-
-pub fn built_in() -> Result<Registry, Error> {
-    let mut registry = Registry::default();
-    let elements = [Factory::of::<P1>(), Factory::of::<Rt0>(), Factory::of::<Rt0Upwind>()];
-    for factory in elements.into_iter().chain([Factory::of::<March>()]) {
-        registry.add(factory).map_err(|error| Error::Input(error.to_string()))?;
-    }
-    Ok(registry)
-}
 
 pub fn main(runner: &Runner) -> Result<(), Error> {
     let entries: Vec<String> = runner.registry().iter().map(describe).collect();
@@ -60,6 +41,7 @@ fn describe(factory: &Factory) -> String {
         ("flux", flux.into()),
         ("streams", streams.into()),
         ("sources", sources.into()),
+        ("levels", if info.fills_to_level { "fills a place to a level" } else { "" }.into()),
         ("solvers", solvers.join(", ")),
     ];
     let options = info.options.iter().map(|o| format!("{}: {} [{}]", o.name, o.help, o.default));

@@ -5,12 +5,11 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{ArgAction, Args, value_parser};
-use sandflux_runner::{Error, Limits, Runner, Store};
+use sandflux::{Error, Limits, Sandflux, Store};
 use tracing::Level;
 
-use crate::plugins::{self, Loaded};
+use crate::output;
 use crate::progress::Progress;
-use crate::schemes;
 
 #[derive(Args)]
 #[command(next_help_heading = "Common options")]
@@ -105,24 +104,25 @@ impl Session {
         Ok(Self { flags, limits, progress })
     }
 
-    /// A runner with the program's schemes, and with those of the `plugins` that a file asks for.
-    pub fn runner(&self, plugins: &[PathBuf]) -> Result<Runner, Error> {
-        match self.runner_and_faults(plugins)? {
-            (runner, faults) if faults.is_empty() => Ok(runner),
+    /// The library with the program's plugins, and with those that a file asks for.
+    pub fn library(&self, plugins: &[PathBuf]) -> Result<Sandflux, Error> {
+        match self.library_and_faults(plugins) {
+            (library, faults) if faults.is_empty() => Ok(library),
             (_, faults) => Err(Error::Input(faults.join("\nerror: "))),
         }
     }
 
-    /// A runner with the plugins that loaded, and why each other that was asked for did not.
-    pub fn runner_and_faults(&self, plugins: &[PathBuf]) -> Result<(Runner, Vec<String>), Error> {
-        let Loaded { registry, faults, skipped } =
-            plugins::load(self.flags.plugin.iter().chain(plugins))?;
-        let runner = Runner::new(registry)
-            .with_limits(self.limits)
-            .with_default_schemes(schemes::ON_TERRAIN, schemes::ELSEWHERE)
-            .with_elements_on_terrain(schemes::ELEMENTS_ON_TERRAIN)
-            .with_unloaded_plugins([&faults[..], &skipped].concat());
-        Ok((runner, faults))
+    /// The library with the plugins that loaded, and why each other that was asked for did not.
+    pub fn library_and_faults(&self, plugins: &[PathBuf]) -> (Sandflux, Vec<String>) {
+        let program = std::env::current_exe().and_then(std::fs::canonicalize);
+        let shipped = program.ok().map(|path| path.with_file_name("plugins"));
+        let announce =
+            |path: &Path| output::note(format_args!("Loading the plugin {}", path.display()));
+        let asked = [&self.flags.plugin[..], plugins].concat();
+        let (library, faults) = Sandflux::load(&asked, shipped.as_deref(), announce);
+        let bars = self.progress.clone();
+        let library = library.with_progress(move |now| bars.show(now.task, now.done, now.total));
+        (library.with_limits(self.limits), faults)
     }
 
     /// The store of an output folder.

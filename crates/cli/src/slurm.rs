@@ -7,8 +7,8 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use clap::{Args, value_parser};
-use sandflux_runner::Error;
-use sandflux_runner::study::Plan;
+use sandflux::Error;
+use sandflux::study::Plan;
 
 use crate::session::Session;
 use crate::{output, snapshot};

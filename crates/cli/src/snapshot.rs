@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use sandflux_runner::study::{Outcome, Snapshot, Study};
-use sandflux_runner::{Error, Limits};
+use sandflux::study::{Outcome, Snapshot, Study};
+use sandflux::{Error, Limits};
 
 use crate::output;
 

@@ -3,15 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use sandflux_runner::study::{Event, Outcome, Plan, Shard, Study, Tally};
-use sandflux_runner::{Error, Limits, Runner, Store};
+use sandflux::study::{Event, Findings, Plan, Shard, Study, Tally, open};
+use sandflux::{Error, Sandflux, Store};
 
 use crate::session::Session;
 use crate::snapshot::Regression;
-use crate::{folder, output, report, results, slurm, snapshot};
-
-/// The name and text of each study in `experiments`.
-const SHIPPED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/studies.rs"));
+use crate::{output, slurm, snapshot};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -60,9 +57,9 @@ pub fn main(session: &Session, arguments: &Arguments) -> Result<(), Error> {
     }
     let study = open(&arguments.study, &session.limits)?;
     // A library that does not load is bad input, but costs only the runs that need it.
-    let (runner, faults) = session.runner_and_faults(&study.plugins(&session.limits)?)?;
+    let (library, faults) = session.library_and_faults(&study.plugins(&session.limits)?);
     faults.iter().for_each(|fault| output::note(format_args!("error: {fault}")));
-    let outcome = conduct(session, arguments, &study, &runner);
+    let outcome = conduct(session, arguments, &study, &library);
     if faults.is_empty() {
         return outcome;
     }
@@ -74,11 +71,10 @@ fn conduct(
     session: &Session,
     arguments: &Arguments,
     study: &Study,
-    runner: &Runner,
+    library: &Sandflux,
 ) -> Result<(), Error> {
     let out = output::folder(arguments.out.as_deref(), &arguments.study)?;
-    let plan = study.plan(runner)?;
-    report::check_study(study, plan.outline())?;
+    let plan = Findings::plan(library, study)?;
     let regression = Regression::open(&arguments.snapshot, &session.limits)?;
     let mut store = session.store(&out);
     if arguments.collect {
@@ -104,7 +100,8 @@ fn conduct(
             return verdict(&tally.failed);
         }
     }
-    let outcome = plan.collect(&store);
+    let findings = Findings::collect(study, &plan, &store);
+    let outcome = &findings.outcome;
     if arguments.collect && outcome.rows().all(|(.., row)| row.summary.is_none()) {
         // The tables of an earlier study are worth more than empty ones.
         let first = outcome.faults().into_iter().next().unwrap_or_default();
@@ -112,40 +109,23 @@ fn conduct(
         return Err(Error::Solve(message)
             .with_help("the shards must use the same study and the same --out"));
     }
-    publish(&out, study, &plan, &outcome)?;
+    publish(&out, &findings)?;
     let mut faults = outcome.faults();
     if let Some(regression) = regression {
-        faults.extend(regression.judge(study, &outcome, session.flags.reuse)?);
+        faults.extend(regression.judge(study, outcome, session.flags.reuse)?);
     }
     verdict(&faults)
 }
 
 /// Prints the outcome, and writes its files.
-fn publish(out: &Path, study: &Study, plan: &Plan<'_>, outcome: &Outcome) -> Result<(), Error> {
+fn publish(out: &Path, findings: &Findings) -> Result<(), Error> {
+    let outcome = &findings.outcome;
     let printed = output::print(outcome);
-    let earlier = folder::Earlier::survey(out);
-    results::write_study(out, outcome)?;
-    let reported = report::write_study(out, study, outcome);
-    earlier.replace(&folder::OF_STUDY.map(|name| out.join(name)), &plan.files())?;
-    reported?;
+    findings.save(out)?;
     for warning in outcome.other_builds().into_iter().chain(outcome.warnings()) {
         tracing::warn!("{warning}");
     }
     printed.and_then(|()| output::print(format_args!("\nResults are in {}\n", out.display())))
-}
-
-/// A file, or else a shipped study.
-fn open(path: &Path, limits: &Limits) -> Result<Study, Error> {
-    let name = path.to_string_lossy();
-    let bare = path.extension().is_none() && path.components().count() == 1;
-    if !bare || path.is_file() {
-        return Study::read(path, limits);
-    }
-    match SHIPPED.iter().find(|(shipped, _)| *shipped == name) {
-        Some((_, text)) => Study::parse(&format!("{name}.ron"), text, Path::new(""), limits),
-        None => Err(Error::Input(format!("`{name}` is neither a file nor a shipped study"))
-            .with_choices(&name, SHIPPED.iter().map(|(name, _)| name))),
-    }
 }
 
 fn execute(

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
+use sandflux_engine::{Extent, Recovered, Run};
 use sandflux_mesh::Locator;
 use sandflux_model::ExactState;
 use sandflux_scheme::{Location, Mesh, Point, Solution};
 use sandflux_spaces::quadrature::{self, Node};
-use sandflux_timeloop::{Extent, Recovered, Run};
 
 use crate::Measure;
 

@@ -7,6 +7,9 @@
 mod error;
 mod exact;
 mod formula;
+#[doc(hidden)]
+pub mod number;
+mod pile;
 mod plane;
 mod repose;
 mod smooth;
@@ -16,7 +19,10 @@ mod support;
 pub use error::Error;
 pub use exact::{Exact, ExactState};
 pub use formula::{Formula, FormulaError};
+pub use pile::Pile;
 pub use repose::Repose;
 pub use smooth::smooth;
+#[doc(hidden)]
+pub use source::polygon::{area_and_centroid, clip, self_contact};
 pub use source::{Source, SourceTerm};
 pub use support::{Height, check_no_influx};

@@ -45,6 +45,15 @@ impl Grid {
         self.cell[0] * self.cell[1]
     }
 
+    /// The grid whose cells are blocks of `stride` × `stride` of these. It may reach further north
+    /// and east.
+    #[doc(hidden)]
+    pub fn coarsened(&self, stride: usize) -> Self {
+        let (size, cell) =
+            (self.size.map(|n| n.div_ceil(stride)), self.cell.map(|h| h * stride as f64));
+        Self { size, origin: self.origin, cell }
+    }
+
     /// The number of a cell that lies on the grid.
     #[inline]
     pub fn index(&self, [column, row]: Cell) -> Option<usize> {

@@ -75,6 +75,24 @@ impl Raster {
         cells.into_iter().filter(|_| finite).find_map(|cell| self.continued(cell, steps))
     }
 
+    /// The mean of the data in each cell of the [coarsened](Grid::coarsened) grid.
+    #[doc(hidden)]
+    pub fn coarsened(&self, stride: usize) -> Self {
+        let grid = self.grid.coarsened(stride);
+        let mut values = Vec::with_capacity(grid.size[0] * grid.size[1]);
+        for band in self.values.chunks(self.grid.size[0] * stride) {
+            let mut sums = vec![[0.0; 2]; grid.size[0]];
+            for row in band.chunks(self.grid.size[0]) {
+                for (sum, block) in sums.iter_mut().zip(row.chunks(stride)) {
+                    let data = block.iter().filter(|z| !z.is_nan());
+                    *sum = data.fold(*sum, |[sum, count], z| [sum + z, count + 1.0]);
+                }
+            }
+            values.extend(sums.iter().map(|[sum, count]| sum / count));
+        }
+        Self { grid, values }
+    }
+
     /// z + u·(a − z) + v·(b − z) + u·v·(c − a − b + z), where z is the cell's value, a, b and c
     /// are its neighbours' on the side of `steps`, and u and v are the offsets from its centre.
     /// A missing neighbour mirrors the one opposite.

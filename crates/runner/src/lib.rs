@@ -1,4 +1,4 @@
-//! Cases and studies: time stepping, errors and orders.
+//! Cases and studies, under the paths of the first releases. `sandflux` has all of this, and more.
 //!
 //! A [`Runner`] solves a [`Case`] with a scheme from its registry, and gives a [`Run`].
 //! It names no scheme itself. The [`study`] module sweeps a case's parameters.
@@ -30,22 +30,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-pub use sandflux_case::{Adapt, Case, Error, Limits, Reading};
-pub use sandflux_driver::Runner;
-pub use sandflux_study::{Extrapolation, Measure};
-pub use sandflux_timeloop::{
-    Extent, Frame, Pile, Recovered, Round, Run, StepRecord, Store, Summary, Volume,
+pub use sandflux::{
+    Adapt, Case, Error, Extent, Extrapolation, Frame, Limits, Measure, Pile, Reading, Recovered,
+    Round, Run, Runner, StepRecord, Store, Summary, Volume, study,
 };
-
-pub mod study {
-    //! Studies: many runs of a case, their errors, and the orders that these show.
-    //!
-    //! A [`Study`] is read, and expanded into a [`Plan`]. Executing the plan fills a
-    //! [`Store`](crate::Store), and collecting from the store gives an [`Outcome`].
-    //! The last two steps may happen in different processes.
-
-    pub use sandflux_study::{
-        Check, Event, Formulas, Outcome, Parameter, Plan, Row, Series, Shard, Snapshot, Study,
-        SweepResult, Tally, TimeNorm, When,
-    };
-}

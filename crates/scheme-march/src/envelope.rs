@@ -10,15 +10,16 @@ use sandflux_mesh::plane::{cross, distance, dot, minus};
 
 use crate::order::ordinal;
 use crate::pile::Pile;
+use crate::stars::Stars;
 
 /// Lays down what can stay of a volume at each vertex, and gives the share that cannot.
-pub fn settle(pile: &mut Pile, volumes: &[f64]) -> Vec<f64> {
+pub fn settle(pile: &mut Pile<impl Stars>, volumes: &[f64]) -> Vec<f64> {
     let falls_on = |vertex: &u32| volumes[*vertex as usize] > 0.0;
-    let inner = |vertex: &u32| !pile.stars.outlets[*vertex as usize];
+    let inner = |vertex: &u32| !pile.stars.is_outlet(*vertex);
     let vertices: Vec<u32> = (0..volumes.len() as u32).filter(falls_on).filter(inner).collect();
     let mut layer = vec![0.0; volumes.len()];
     for vertex in vertices.iter().map(|&vertex| vertex as usize) {
-        layer[vertex] = volumes[vertex] / pile.stars.areas[vertex];
+        layer[vertex] = volumes[vertex] / pile.stars.area(vertex as u32);
     }
 
     let mut queue = BinaryHeap::new();
@@ -47,16 +48,16 @@ pub fn settle(pile: &mut Pile, volumes: &[f64]) -> Vec<f64> {
     let mut shares = vec![1.0; volumes.len()];
     for vertex in vertices.into_iter().map(|vertex| vertex as usize) {
         pile.thickness[vertex] += layer[vertex];
-        shares[vertex] = 1.0 - layer[vertex] / (volumes[vertex] / pile.stars.areas[vertex]);
+        shares[vertex] = 1.0 - layer[vertex] / (volumes[vertex] / pile.stars.area(vertex as u32));
     }
     shares
 }
 
 /// The greatest height at a vertex from which no point of the edges round it is more than k0 down.
-fn highest(pile: &Pile, layer: &[f64], vertex: u32) -> f64 {
+fn highest(pile: &Pile<impl Stars>, layer: &[f64], vertex: u32) -> f64 {
     let (stars, slope) = (&pile.stars, pile.repose);
     let (point, mut least) = (stars.point(vertex), f64::INFINITY);
-    for &ends in stars.wedges(vertex) {
+    for ends in stars.wedges(vertex) {
         let [first, second] = ends.map(|end| pile.surface(end) + layer[end as usize]);
         if first.min(second) >= least {
             continue;

@@ -3,11 +3,13 @@
 use sandflux_mesh::plane::{along, cross, distance, minus};
 use sandflux_scheme::Point;
 
-use crate::front::{NONE, Source};
-use crate::march::Marcher;
-use crate::pass::Seed;
+use crate::cone::{Marcher, Seed};
+use crate::distance::{NONE, Source};
+use crate::halt::Halt;
 use crate::pile::Pile;
-use crate::stream::{self, Station};
+use crate::stars::Stars;
+use crate::station::Station;
+use crate::stream;
 
 /// A stream is straight while it is no longer than its chord by this share.
 const STRAIGHT: f64 = 1e-3;
@@ -34,13 +36,19 @@ pub struct Leg {
 }
 
 impl Leg {
-    pub fn from_source(pile: &Pile, source: Station) -> Self {
+    pub fn from_source(pile: &Pile<impl Stars>, source: Station) -> Result<Self, Halt> {
         let top = source.value(|vertex| pile.ground[vertex as usize]);
         Self::new(pile, vec![source], top, Approach::default())
     }
 
     /// The leg over the sill at which the last pass stopped, into the hollow beyond it.
-    pub fn from_sill(pile: &Pile, marcher: &Marcher, sill: u32, hollow: u32, apex: Point) -> Self {
+    pub fn from_sill(
+        pile: &Pile<impl Stars>,
+        marcher: &Marcher,
+        sill: u32,
+        hollow: u32,
+        apex: Point,
+    ) -> Result<Self, Halt> {
         let [top, below] =
             [sill, hollow].map(|index| Station::vertex(marcher.entries[index as usize].vertex));
         let is_bare = |station: &Station| station.vertices().all(|vertex| pile.is_bare(vertex));
@@ -59,15 +67,20 @@ impl Leg {
         Self::new(pile, stations, height, approach(pile, marcher, sill, apex))
     }
 
-    fn new(pile: &Pile, mut stations: Vec<Station>, top: f64, approach: Approach) -> Self {
-        stream::run(pile, &mut stations);
+    fn new(
+        pile: &Pile<impl Stars>,
+        mut stations: Vec<Station>,
+        top: f64,
+        approach: Approach,
+    ) -> Result<Self, Halt> {
+        stream::run(pile, &mut stations)?;
         let mut heights = vec![top];
         for station in &stations[1..] {
             let ground = station.value(|vertex| pile.ground[vertex as usize]);
             heights.push(ground.min(heights[heights.len() - 1]));
         }
         let (drawn, apex) = (vec![0.0; stations.len()], heights[heights.len() - 1]);
-        Self { stations, heights, drawn, approach, apex, room_until: f64::NEG_INFINITY }
+        Ok(Self { stations, heights, drawn, approach, apex, room_until: f64::NEG_INFINITY })
     }
 
     pub fn top(&self) -> f64 {
@@ -84,7 +97,7 @@ impl Leg {
     }
 
     /// If the stream runs off the domain, sends a volume that way.
-    pub fn spill(&mut self, pile: &Pile, volume: f64) -> bool {
+    pub fn spill(&mut self, pile: &Pile<impl Stars>, volume: f64) -> bool {
         let last = self.stations.len() - 1;
         let leaves = self.stations[last].is_outlet(&pile.stars);
         self.drawn[last] += if leaves { volume } else { 0.0 };
@@ -97,13 +110,13 @@ impl Leg {
         points[station as usize]
     }
 
-    pub fn points(&self, pile: &Pile) -> Vec<Point> {
+    pub fn points(&self, pile: &Pile<impl Stars>) -> Vec<Point> {
         self.stations.iter().map(|station| station.point(&pile.stars)).collect()
     }
 
     /// The point of the stream at a height, and the vertices beside the stream from there down.
     /// A cone from that point covers the stream, however narrow it is on the mesh.
-    pub fn sow(&self, pile: &Pile, height: f64, seeds: &mut Vec<Seed>) -> Point {
+    pub fn sow(&self, pile: &Pile<impl Stars>, height: f64, seeds: &mut Vec<Seed>) -> Point {
         let last = self.stations.len() - 1;
         let below = match height >= self.top() {
             true => 0,
@@ -134,7 +147,7 @@ impl Leg {
     }
 
     /// Enters the sand that it carried in the pile's transport, and draws it from the leg before.
-    pub fn close(self, pile: &mut Pile, before: Option<&mut Leg>) {
+    pub fn close(self, pile: &mut Pile<impl Stars>, before: Option<&mut Leg>) {
         let mut carry = |from: &Station, to: &Station, volume: f64| {
             let span = minus(to.point(&pile.stars), from.point(&pile.stars));
             for &(vertex, weight) in from.corners().iter().chain(to.corners()) {
@@ -157,7 +170,7 @@ impl Leg {
 }
 
 /// The way back from an entry to its seed, by the parents that lie nearest to its ray.
-fn approach(pile: &Pile, marcher: &Marcher, mut index: u32, apex: Point) -> Approach {
+fn approach(pile: &Pile<impl Stars>, marcher: &Marcher, mut index: u32, apex: Point) -> Approach {
     let point = |index: u32| pile.stars.point(marcher.entries[index as usize].vertex);
     let ray = minus(point(index), apex);
     let aside = |index: u32| cross(ray, minus(point(index), apex)).abs();

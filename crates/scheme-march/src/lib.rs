@@ -1,4 +1,4 @@
-//! The scheme `march`: piles by fast marching, with no nonlinear solve.
+//! The scheme `march`: piles by fast marching, on a mesh or on a raster, with no nonlinear solve.
 //!
 //! The pile under a point source is known. It is
 //!
@@ -6,31 +6,48 @@
 //! w = max(w_old, H − k0·d),
 //! ```
 //!
-//! where d is the distance from the apex along paths that stay on the pile. Sand first runs down
-//! the fall line of any bare ground that is steeper than k0 (`stream`). One pass of marching then
-//! finds d, and the level H that holds the volume or at which the pile overflows (`march`). As the
-//! pile grows its apex climbs back up the stream (`pour`). A spread source is poured as many small
-//! portions (`portions`, `shares`), after all that can lie where it falls has been left there (`envelope`).
+//! where H is the *level* of its apex, and d is the distance from the apex along paths that stay
+//! on the pile. The cone *touches* a vertex at the level w_old + k0·d, and sand has *access* to it
+//! from the greatest such level on the way there. Each module finds one thing, by calling the next:
 //!
-//! The surface is linear on each cell, so its volume is Σ a_v·(w_v − w0_v) over the vertices, where
-//! a_v is a vertex's share of the cells round it.
+//! | Module | Finds |
+//! |---|---|
+//! | `portions` | the points that stand for a spread source, once `envelope` has left all that can lie where it falls |
+//! | `point` | the hollows that one point's sand fills in turn, each fed by a `leg` of `stream` |
+//! | `apex` | how far up that stream the apex of one hollow's cone has climbed |
+//! | `cone` | the level H that holds a volume, or at which the cone overflows: one pass of marching |
+//! | `distance` | d at one vertex, from those round it |
+//!
+//! `level` is one pass with H given. All of them see the ground through `stars`.
+//!
+//! Only [`March`] is supported. The rest serves `sandflux-stockpile`, and may change.
 
-mod climb;
+mod apex;
+mod cone;
+mod distance;
 mod envelope;
-mod front;
+mod halt;
 mod leg;
 mod level;
-mod march;
+mod marching;
 mod order;
-mod pass;
 mod pile;
+mod point;
 mod portions;
-mod pour;
 mod scheme;
+mod settings;
 mod shares;
 mod stars;
+mod station;
 mod stream;
 
-#[doc(hidden)]
-pub use level::{Levelling, Place};
 pub use scheme::March;
+#[doc(hidden)]
+pub use {
+    halt::Halt,
+    marching::Marching,
+    pile::Pile,
+    settings::Settings,
+    stars::{GridStars, MeshStars, Stars, Walls},
+    station::{Spout, Station},
+};

@@ -1,13 +1,14 @@
 //! Turns the sand of a step into portions, each poured at one point.
 
 use sandflux_mesh::plane::distance;
-use sandflux_scheme::Mesh;
 
 use crate::envelope;
+use crate::halt::Halt;
 use crate::pile::Pile;
-use crate::pour::{Endless, Pourer};
-use crate::shares::{Shares, Spout};
-use crate::stream::Station;
+use crate::point::Pourer;
+use crate::shares::Shares;
+use crate::stars::Stars;
+use crate::station::{Spout, Station};
 
 /// A source on no more cells than this is poured from the centroid of its sand in each.
 const FEW_CELLS: usize = 48;
@@ -17,33 +18,22 @@ const LOCAL: f64 = 0.05;
 /// this share of the first. A portion leaves a bump, which the rest of the step must bury.
 const TAPER: [f64; 3] = [3.0, 0.75, 0.003];
 
-/// The spouts of a step, from its moments ∫ f·λᵢ: one in each cell, at the centroid of its sand.
-/// What can lie where it falls is laid down first.
-pub fn spouts(pile: &mut Pile, mesh: &Mesh, moments: &[f64], tau: f64) -> Vec<Spout> {
-    let cells = moments.chunks_exact(mesh.corners()).zip(mesh.cells().chunks_exact(mesh.corners()));
-    let cells: Vec<_> = cells.filter(|(moments, _)| moments.iter().any(|&m| m > 0.0)).collect();
-    let centroid = |moments: &[f64], corners: &[u32]| {
-        Station::mean(corners.iter().copied().zip(moments.iter().copied()))
-    };
-    if cells.len() <= FEW_CELLS {
-        let all =
-            cells.iter().map(|(m, corners)| (centroid(m, corners), tau * m.iter().sum::<f64>()));
-        return merged(pile, all);
+/// Lays down what can lie where it falls, and gives the spouts for the rest.
+pub fn excess(pile: &mut Pile<impl Stars>, spouts: &[Spout]) -> Vec<Spout> {
+    if spouts.len() <= FEW_CELLS {
+        return merged(pile, spouts.iter().copied());
     }
-    let mut volumes = vec![0.0; mesh.vertex_count()];
-    for (moments, corners) in &cells {
-        corners.iter().zip(*moments).for_each(|(&v, moment)| volumes[v as usize] += tau * moment);
+    let mut volumes = vec![0.0; pile.thickness.len()];
+    for (station, volume) in spouts {
+        station.corners().iter().for_each(|&(v, weight)| volumes[v as usize] += weight * volume);
     }
     let shares = envelope::settle(pile, &volumes);
-    let spout = |&(moments, corners): &(&[f64], &[u32])| {
-        let excess: f64 = corners.iter().zip(moments).map(|(&v, m)| shares[v as usize] * m).sum();
-        (excess > 0.0).then(|| (centroid(moments, corners), tau * excess))
-    };
-    cells.iter().filter_map(spout).collect()
+    let rest = |&(at, volume): &Spout| (at, volume * at.value(|vertex| shares[vertex as usize]));
+    spouts.iter().map(rest).filter(|&(_, volume)| volume > 0.0).collect()
 }
 
 /// Joins the spouts at one point: the cells round a vertex or an edge share a source on it.
-fn merged(pile: &Pile, all: impl Iterator<Item = Spout>) -> Vec<Spout> {
+fn merged(pile: &Pile<impl Stars>, all: impl Iterator<Item = Spout>) -> Vec<Spout> {
     let mut spouts: Vec<Spout> = Vec::new();
     for (station, volume) in all {
         let (point, near) =
@@ -57,9 +47,9 @@ fn merged(pile: &Pile, all: impl Iterator<Item = Spout>) -> Vec<Spout> {
 }
 
 /// Lays an initial pile down again as a layer, and gives spouts for what is too steep.
-pub fn collapse(pile: &mut Pile) -> Vec<Spout> {
-    let depths = pile.thickness.iter_mut().zip(&pile.stars.areas);
-    let volumes: Vec<f64> = depths.map(|(depth, area)| std::mem::take(depth) * area).collect();
+pub fn collapse(pile: &mut Pile<impl Stars>) -> Vec<Spout> {
+    let depths = pile.thickness.iter_mut().map(std::mem::take).enumerate();
+    let volumes: Vec<f64> = depths.map(|(v, depth)| depth * pile.stars.area(v as u32)).collect();
     let excess = envelope::settle(pile, &volumes).into_iter().zip(volumes).map(|(s, v)| s * v);
     let left = (0..).zip(excess).filter(|&(_, volume)| volume > 0.0);
     left.map(|(vertex, volume)| (Station::vertex(vertex), volume)).collect()
@@ -80,16 +70,16 @@ impl Sampler {
     /// A pile that is made in one step takes about `portions` portions, or more if it is wide and low.
     pub fn pour(
         &mut self,
-        pile: &mut Pile,
+        pile: &mut Pile<impl Stars>,
         pourer: &mut Pourer,
         spouts: &[Spout],
-        portions: f64,
-    ) -> Result<f64, Endless> {
+    ) -> Result<f64, Halt> {
         match *spouts {
             [] => return Ok(0.0),
             [(station, volume)] => return Ok(pourer.pour(pile, station, volume)?.spilled),
             _ => {}
         }
+        let portions = f64::from(pile.settings.portions);
         let mut shares = Shares::new(&pile.stars, spouts);
         let (total, [start, power, end]) = (shares.left, TAPER);
         // The step is the end of one long taper over all the sand.

@@ -7,13 +7,10 @@
 use sandflux_scheme::Point;
 
 use crate::stars::Stars;
-use crate::stream::Station;
+use crate::station::Spout;
 
 /// The golden ratio's fraction, whose multiples spread the most evenly.
 const GOLDEN: f64 = 0.618_033_988_749_894_9;
-
-/// A point, and the volume that falls there.
-pub type Spout = (Station, f64);
 
 pub struct Shares {
     /// Each spout with the volume that it has yet to pour, in the order of the tree.
@@ -25,7 +22,7 @@ pub struct Shares {
 }
 
 impl Shares {
-    pub fn new(stars: &Stars, spouts: &[Spout]) -> Self {
+    pub fn new(stars: &impl Stars, spouts: &[Spout]) -> Self {
         let spouts: Vec<_> = spouts.iter().map(|&spout| (spout.0.point(stars), spout)).collect();
         let mut shares = Self { halves: vec![[0.0; 2]; spouts.len()], spouts, left: 0.0 };
         shares.left = shares.halve(0, shares.spouts.len());

@@ -31,6 +31,19 @@ pub struct Info {
     /// Whether its flux is that at the end of a step, as in BDF2, and not the mean over the step.
     #[serde(default)]
     pub flux_at_end: bool,
+    /// Whether it takes a step with a [`Fill`](crate::Fill). No library can declare this, nor the
+    /// two below, since the plugin ABI does not carry them.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub fills_to_level: bool,
+    /// Whether it is the marching of `sandflux-stockpile`, which needs no mesh on a raster.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub pours_on_rasters: bool,
+    /// Whether its pile under a steady source hardly depends on the steps.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub takes_long_steps: bool,
     /// The solvers that can do less than the scheme; see [`for_solver`](Self::for_solver).
     #[serde(default)]
     solver_limits: Vec<SolverLimit>,
@@ -88,6 +101,9 @@ impl Info {
             streams: Streams::Undeclared,
             sampled_sources: false,
             flux_at_end: false,
+            fills_to_level: false,
+            pours_on_rasters: false,
+            takes_long_steps: false,
             solver_limits: Vec::new(),
         }
     }

@@ -5,6 +5,7 @@
 //! with [`Registry::load`]. Both kinds get the same problem and the same checks.
 
 mod admit;
+mod cancel;
 mod error;
 mod factory;
 mod guard;
@@ -18,6 +19,7 @@ mod setup;
 mod solution;
 mod support;
 
+pub use cancel::Cancel;
 pub use error::Error;
 pub use factory::Factory;
 pub use info::{Info, OptionInfo, Streams};
@@ -26,6 +28,8 @@ pub use location::Location;
 pub use plugin::abi::Table as PluginTable;
 pub use registry::Registry;
 pub use sandflux_mesh::{Mesh, Point};
+#[doc(hidden)]
+pub use scheme::{Fill, Nearest};
 pub use scheme::{Scheme, SourceAt, Step, StepReport};
 pub use setup::{Boundary, Setup};
 pub use solution::{Field, Solution};

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::panic::RefUnwindSafe;
 
-use crate::{Error, Info, Setup, Solution};
+use crate::{Error, Info, Point, Setup, Solution};
 
 /// A discretization of the sandpile problem, with its solver and its state.
 pub trait Scheme: Send {
@@ -42,6 +42,21 @@ pub trait Scheme: Send {
 /// Gives the moments of the source at an instant, for [`Step::source_at`].
 pub type SourceAt<'a> = dyn Fn(f64) -> Result<Vec<f64>, Error> + Sync + RefUnwindSafe + 'a;
 
+/// Gives the point of a place that is nearest to another.
+#[doc(hidden)]
+pub type Nearest<'a> = dyn Fn(Point) -> Point + Sync + RefUnwindSafe + 'a;
+
+/// Asks a step for the surface max(w, Z − k0·d), where d is the distance from some places. The
+/// boundary cuts that pile off, and the step lasts as long as its volume takes at a unit rate.
+#[doc(hidden)]
+#[derive(Clone, Copy)]
+pub struct Fill<'a> {
+    /// The elevation Z.
+    pub level: f64,
+    /// For each place, the moments of a source that covers it, and its nearest points.
+    pub places: &'a [(&'a [f64], &'a Nearest<'a>)],
+}
+
 /// One time step, from `time` to `time + tau`.
 #[derive(Clone, Copy)]
 #[non_exhaustive]
@@ -54,12 +69,15 @@ pub struct Step<'a> {
     /// averaged over the step. A cell's moments sum to its volume per time.
     pub source: &'a [f64],
     instant: Option<&'a SourceAt<'a>>,
+    /// What to fill in place of pouring, for a scheme that declares it can.
+    #[doc(hidden)]
+    pub fill: Option<Fill<'a>>,
 }
 
 impl<'a> Step<'a> {
     /// A step of length `tau` from `time`.
     pub fn new(time: f64, tau: f64, source: &'a [f64]) -> Self {
-        Self { time, tau, source, instant: None }
+        Self { time, tau, source, instant: None, fill: None }
     }
 
     /// Gives the source at each instant of the step. Without this it is constant over the step.

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Mesh, Point};
+use crate::{Cancel, Error, Mesh, Point};
 
 /// What sand does at a boundary facet.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,6 +43,9 @@ pub struct Setup {
     pub solver: Option<String>,
     /// The scheme's options as a RON struct, such as `(tolerance: 1e-8)`; may be empty.
     pub options: String,
+    /// A linked scheme may end a long step with any error once this is switched.
+    #[doc(hidden)]
+    pub cancel: Cancel,
     /// The support between the vertices, if it is known.
     pub(crate) height: Option<Height>,
 }
@@ -70,6 +73,7 @@ impl Setup {
             r: 1.0,
             solver: None,
             options: String::new(),
+            cancel: Cancel::default(),
             height: None,
         }
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
-use sandflux_timeloop::{Run, Store};
+use sandflux_engine::{Run, Store};
 
 use crate::row::{Lack, Truth};
 use crate::truth::mean_cell_size;

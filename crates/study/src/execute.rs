@@ -6,7 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 use sandflux_case::Error;
-use sandflux_timeloop::{Kind, Record, Slot, Store};
+use sandflux_engine::{Kind, Record, Slot, Store};
 
 use crate::plan::{Job, Plan};
 
@@ -143,7 +143,7 @@ impl Plan<'_> {
         let lacking = |&job: &usize| !store.has_result(&self.jobs[job].run.summary.key);
         let missing: Vec<usize> = self.share(shard).into_par_iter().filter(lacking).collect();
         let cases = missing.iter().map(|&job| &self.jobs[job].run.case);
-        self.cache.mesh_all(cases.collect(), self.runner.limits())?;
+        self.runner.open_all(cases.collect(), &self.cache)?;
         // Only a scheme can judge its options, so each choice of them is set up once, on
         // its smallest run. Any other failure there is left for that run to report.
         let mut seen = BTreeSet::new();
@@ -153,7 +153,7 @@ impl Plan<'_> {
         let verdicts: Vec<_> = (checks.into_par_iter())
             .map(|(run, set_up)| {
                 let problem = self.runner.prepare(run, &self.cache)?;
-                match set_up.then(|| problem.create_scheme()) {
+                match problem.filter(|_| set_up).map(|problem| problem.create_scheme()) {
                     Some(Err(error @ Error::Input(_))) => Err(error),
                     _ => Ok(()),
                 }
@@ -181,7 +181,7 @@ impl Plan<'_> {
             match self.solve(job, &slot, observe) {
                 Ok(true) => hold(queue).tally.computed += 1,
                 Ok(false) => hold(queue).tally.reused += 1,
-                Err(error @ Error::Io(_)) => return Err(error),
+                Err(error @ (Error::Io(_) | Error::Cancelled(_))) => return Err(error),
                 Err(error) => {
                     slot.write_failure(&error.to_string())?;
                     hold(queue).tally.failed.push(format!("{}: {error}", job.label));

@@ -3,9 +3,9 @@
 use std::cell::RefCell;
 
 use sandflux_case::number::short;
+use sandflux_engine::Run;
 use sandflux_mesh::{Mesh, Point};
 use sandflux_model::Formula;
-use sandflux_timeloop::Run;
 
 use sandflux_measure::{Errors, against_function};
 

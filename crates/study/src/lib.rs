@@ -1,7 +1,7 @@
 //! Studies: many runs of a case, their errors, and the orders that these show.
 //!
 //! A [`Study`] is read, and expanded into a [`Plan`]. Executing the plan fills a
-//! [`Store`](sandflux_timeloop::Store), and collecting from the store gives an [`Outcome`].
+//! [`Store`](sandflux_engine::Store), and collecting from the store gives an [`Outcome`].
 //! The last two steps may happen in different processes.
 //!
 //! What `sandflux-runner` exports of this crate is supported. The rest may change.

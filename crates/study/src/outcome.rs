@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use sandflux_timeloop::Summary;
+use sandflux_engine::Summary;
 
 use crate::{Extrapolation, Measure, Parameter, Row, When};
 

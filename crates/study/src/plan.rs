@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use sandflux_case::input::Place;
 use sandflux_case::{Case, Error, bound};
-use sandflux_driver::{Cache, Runner};
-use sandflux_timeloop::{Resolved, Store};
+use sandflux_engine::{Cache, Engine};
+use sandflux_engine::{Resolved, Store};
 
 use crate::expand::{Variants, expand, row_count};
 use crate::row::Truth;
@@ -17,7 +17,7 @@ use crate::{Measure, Outcome, Parameter, Row, Series, Study, SweepResult, When, 
 /// A study, checked and expanded into its distinct runs.
 pub struct Plan<'a> {
     pub(crate) study: &'a Study,
-    pub(crate) runner: &'a Runner,
+    pub(crate) runner: &'a Engine,
     pub(crate) cache: Cache,
     /// Longest first.
     pub(crate) jobs: Vec<Job>,
@@ -34,7 +34,7 @@ impl Study {
     ///
     /// # Errors
     /// [`Error::Input`], with the line and the spot.
-    pub fn plan<'a>(&'a self, runner: &'a Runner) -> Result<Plan<'a>, Error> {
+    pub fn plan<'a>(&'a self, runner: &'a Engine) -> Result<Plan<'a>, Error> {
         let listed = self.root.at("sweeps");
         if self.spec.sweeps.is_empty() {
             return Err(listed.error("a study needs at least one sweep"));
@@ -56,7 +56,7 @@ impl Study {
             case.domain_file()
                 .map(|file| plan.cache.digest(case, &file, runner.limits()))
                 .transpose()?;
-            Ok(mean_cell_size(&plan.cache.site(case, runner.limits())?.domain.mesh))
+            Ok(mean_cell_size(&runner.site(case, &plan.cache)?.domain()?.mesh))
         };
         let mut expanded = Vec::new();
         for (index, sweep) in self.spec.sweeps.iter().enumerate() {
@@ -77,7 +77,7 @@ impl Study {
                 }
             }
         }
-        plan.cache.mesh_all(to_mesh, runner.limits())?;
+        runner.open_all(to_mesh, &plan.cache)?;
         for (index, (sweep, name, series)) in expanded.into_iter().enumerate() {
             let result = plan.add_sweep(sweep, &listed.at(index), name, series)?;
             plan.outline.sweeps.push(result);
@@ -211,7 +211,7 @@ fn heading(sweep: &Sweep, place: &Place, case_name: &str) -> SweepResult {
     }
 }
 
-fn empty_series(runner: &Runner, variants: &Variants) -> Result<Series, Error> {
+fn empty_series(runner: &Engine, variants: &Variants) -> Result<Series, Error> {
     let first = &variants.cases[0].case;
     let scheme = runner.scheme_of(first)?.info().name.clone();
     let solver = first.solver.as_ref().map(|solver| format!(" ({solver})"));

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use sandflux_case::{Domain, Error};
+use sandflux_engine::{Kind, Resolved, Run, Store, Summary};
 use sandflux_model::Exact;
-use sandflux_timeloop::{Kind, Resolved, Run, Store, Summary};
 
 use crate::expand::Variant;
 use crate::{Formulas, Measure, Parameter};

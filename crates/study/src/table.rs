@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use sandflux_case::number::{percent, short};
-use sandflux_timeloop::Summary;
+use sandflux_engine::Summary;
 
 use crate::{Outcome, Parameter, Row, Series, SweepResult, When};
 

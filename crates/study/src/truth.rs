@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use sandflux_case::input::Place;
 use sandflux_case::{Case, Domain, Error};
-use sandflux_driver::{Cache, Runner};
+use sandflux_engine::Resolved;
+use sandflux_engine::{Cache, Engine};
 use sandflux_mesh::Mesh;
 use sandflux_model::Exact;
 use sandflux_scheme::Boundary;
-use sandflux_timeloop::Resolved;
 
 use crate::changes::Changes;
 use crate::row::Truth;
@@ -28,7 +28,7 @@ pub(crate) fn mean_cell_size(mesh: &Mesh) -> f64 {
 /// Finds the truths of one sweep.
 pub(crate) struct Truths<'a> {
     pub study: &'a Study,
-    pub runner: &'a Runner,
+    pub runner: &'a Engine,
     pub cache: &'a Cache,
     /// Where the sweep's `against` stands.
     pub place: Place,
@@ -93,9 +93,9 @@ impl Truths<'_> {
             Against::Formula { surface, flux } => {
                 let formulas =
                     Formulas { surface: surface.clone(), flux: flux.clone().map(Into::into) };
-                let site = self.cache.site(case, self.runner.limits())?;
+                let site = self.runner.site(case, self.cache)?;
                 formulas
-                    .check(&site.domain.mesh, case.t_end)
+                    .check(&site.domain()?.mesh, case.t_end)
                     .map_err(|why| self.place.error(why))?;
                 (Some(Truth::Formulas(formulas)), None)
             }
@@ -134,8 +134,9 @@ impl Truths<'_> {
     /// Meshes of one curved domain differ by less than a cell at its boundary.
     pub fn check_same_domain(&self, case: &Case, reference: &Case) -> Result<(), Error> {
         let Domain::Mesh(file) = &reference.domain else { return Ok(()) };
-        let site = |case| self.cache.site(case, self.runner.limits());
-        let (ours, theirs) = (&site(case)?.domain.mesh, &site(reference)?.domain.mesh);
+        let site = |case| self.runner.site(case, self.cache);
+        let (ours, theirs) = (site(case)?, site(reference)?);
+        let (ours, theirs) = (&ours.domain()?.mesh, &theirs.domain()?.mesh);
         let cell = mean_cell_size(ours).max(mean_cell_size(theirs));
         let [a, b] = [ours, theirs].map(|mesh| mesh.bounds());
         let mut gaps = a.as_flattened().iter().zip(b.as_flattened()).map(|(a, b)| (a - b).abs());
@@ -154,7 +155,8 @@ impl Truths<'_> {
 
     /// The exact solution of a case, or why none is known.
     fn exact(&self, case: &Case, regularized: bool) -> Result<Result<Exact, String>, Error> {
-        let domain = &self.cache.site(case, self.runner.limits())?.domain;
+        let site = self.runner.site(case, self.cache)?;
+        let domain = site.domain()?;
         let (support, slope) = (case.support_on(domain)?, case.slope()?);
         let walled = case.boundary_on(domain)?.contains(&Boundary::Wall);
         if case.initial.is_some() {

@@ -10,7 +10,6 @@
 mod blocks;
 mod doubts;
 mod error;
-mod flood;
 mod focus;
 mod patch;
 mod refine;
@@ -23,7 +22,6 @@ mod triangles;
 mod window;
 
 pub use error::Error;
-pub use flood::Heap;
 pub use patch::{Layout, Patch};
 pub use terrain::Terrain;
 pub use toe::mound;

@@ -19,8 +19,6 @@ pub struct Terrain {
     pub(crate) h: Option<f64>,
     /// Whether a size was asked for, which the grid of a survey meets by itself.
     pub(crate) sized: bool,
-    /// The limit on a mesh, past which a window need not be worked out.
-    pub(crate) most_triangles: f64,
 }
 
 impl Terrain {
@@ -50,14 +48,7 @@ impl Terrain {
             origin,
             cell: cell.map(|side| side / split as f64),
         };
-        Ok(Self {
-            dem: raster,
-            grid,
-            split: split as i64,
-            h,
-            sized,
-            most_triangles: limits.cells as f64,
-        })
+        Ok(Self { dem: raster, grid, split: split as i64, h, sized })
     }
 
     /// The heights, on the grid that results are written to.

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use sandflux_mesh::{Mesh, Point};
 
+use crate::Terrain;
 use crate::blocks::{around, block};
 use crate::sparse::Sparse;
 use crate::terrain::Cell;
-use crate::{Heap, Terrain};
 
 /// A terrain that makes no more triangles than this is meshed whole.
 const SMALL: f64 = 100_000.0;
@@ -44,13 +44,25 @@ impl Terrain {
         Window { side: self.span(), tiles: BTreeSet::from([[0; 2]]) }
     }
 
-    /// A window that is likely to hold these heaps at a slope of repose; all of a small terrain.
-    pub fn window(&self, heaps: &[Heap], slope: f64) -> Window {
-        if self.valid_cells() as f64 * self.triangles_per_cell() <= SMALL {
-            self.whole()
-        } else {
-            self.window_round(heaps, slope)
+    /// Whether it is small enough to mesh whole.
+    pub fn is_small(&self) -> bool {
+        self.valid_cells() as f64 * self.triangles_per_cell() <= SMALL
+    }
+
+    /// The window that holds all ground within `reach` of some points, and a margin; all of a
+    /// small terrain.
+    pub fn window(&self, points: impl Iterator<Item = Point>, reach: f64) -> Window {
+        if self.is_small() {
+            return self.whole();
         }
+        let mut window = Window { side: self.tile_side(), tiles: BTreeSet::new() };
+        let last = self.grid().size.map(|count| count as i64 - 1);
+        let cells = points.map(|point| self.cell_at(point));
+        let tiles = window.tiles_of(cells.map(|cell| [0, 1].map(|k| cell[k].clamp(0, last[k]))));
+        let tile = window.side as f64 * self.grid().cell[0].min(self.grid().cell[1]);
+        let reach = (reach / tile).round().min(self.span() as f64) as i64;
+        self.add(&mut window, &tiles, 2 + reach);
+        window
     }
 
     /// The window that a mesh was made from.
@@ -98,6 +110,11 @@ impl Terrain {
         self.count(window) as f64 * self.triangles_per_cell()
     }
 
+    /// About how many triangles cover an area.
+    pub fn triangles_in(&self, area: f64) -> f64 {
+        area / self.grid().cell_area() * self.triangles_per_cell()
+    }
+
     /// The valid cells in a window.
     pub(crate) fn cells<'a>(&'a self, window: &'a Window) -> impl Iterator<Item = Cell> + 'a {
         window.tiles.iter().flat_map(|&tile| self.cells_of(window, tile))
@@ -136,14 +153,6 @@ impl Terrain {
         let cell = self.grid().cell;
         let side = (TILE * self.h.map_or(1.0, |h| h / cell[0].min(cell[1]))).ceil();
         (side as i64).clamp(1, self.span())
-    }
-
-    fn window_round(&self, heaps: &[Heap], slope: f64) -> Window {
-        let mut window = Window { side: self.tile_side(), tiles: BTreeSet::new() };
-        let covered = heaps.iter().flat_map(|heap| self.flood(heap, slope));
-        let tiles = window.tiles_of(covered);
-        self.add(&mut window, &tiles, 2);
-        window
     }
 
     /// Adds the tiles of the grid that are within `reach` of these.

@@ -26,7 +26,7 @@ pub fn read(path: &Path, limits: &Limits) -> Result<Place, Error> {
     let text = sandflux_formats::read_text(path, &bounds).map_err(|error| match error {
         sandflux_formats::Error::Limit { .. } => {
             Error::Input(format!("{name} is over the limit of {} bytes", limits.ron_bytes))
-                .with_help("if you mean it, raise the limit with --max-ron-bytes")
+                .with_help("if you mean it, raise the limit with `max_ron_bytes`")
         }
         other => other.into(),
     })?;
@@ -41,7 +41,7 @@ pub fn open(name: &str, text: &str, folder: &Path, limits: &Limits) -> Result<Pl
     if let Some(bracket) = outline::too_deep(text, limits.nesting) {
         let message = format!("brackets nest deeper than the limit of {}", limits.nesting);
         let error = root.document.error(bracket, message);
-        return Err(error.with_help("if you mean it, raise the limit with --max-nesting"));
+        return Err(error.with_help("if you mean it, raise the limit with `max_nesting`"));
     }
     if let Some(key) = outline::repeated_key(text) {
         return Err(root.document.error(key, "this name is given twice"));

@@ -1,7 +1,7 @@
 //! The flags that say how to read a terrain file and what to export.
 
 use clap::Args;
-use sandflux_formats::terrain::Export;
+use sandflux::{Export, ReadOptions};
 
 #[derive(Args)]
 #[command(next_help_heading = "Files")]
@@ -24,7 +24,7 @@ pub struct FileFlags {
     layer: Option<String>,
     /// Also write the pile's surface and toe line: landxml (pile.xml), dxf (pile.dxf), or both
     #[arg(long, value_name = "FORMAT", value_delimiter = ',')]
-    export: Vec<Export>,
+    pub export: Vec<Export>,
 }
 
 fn finite(text: &str) -> Result<f64, String> {
@@ -33,18 +33,11 @@ fn finite(text: &str) -> Result<f64, String> {
 }
 
 impl FileFlags {
-    /// The lines of the equivalent case.
-    pub fn keys(&self) -> Vec<String> {
-        let mut read = Vec::new();
-        for (key, text) in
-            [("columns", &self.columns), ("unit", &self.unit), ("layer", &self.layer)]
-        {
-            read.extend(text.as_ref().map(|text| format!("{key}: {text:?}")));
-        }
-        read.extend(self.height_scale.map(|scale| format!("height_scale: {scale:?}")));
-        read.extend((!self.nodata.is_empty()).then(|| format!("nodata: {:?}", self.nodata)));
-        let read = (!read.is_empty()).then(|| format!("read: ({}),", read.join(", ")));
-        let export = (!self.export.is_empty()).then(|| format!("export: {:?},", self.export));
-        read.into_iter().chain(export).collect()
+    pub fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        (options.columns, options.unit) = (self.columns.clone(), self.unit.clone());
+        (options.height_scale, options.nodata) = (self.height_scale, self.nodata.clone());
+        options.layer.clone_from(&self.layer);
+        options
     }
 }

@@ -1,22 +1,19 @@
-//! `sandflux pour`: a stockpile on terrain. It writes a case from its flags, and runs that.
+//! `sandflux pour`: a stockpile on terrain.
 
 mod files;
 mod places;
 mod repose;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
-use sandflux_model::Repose;
-use sandflux_runner::{Case, Error};
+use sandflux::{Amount, Error, Ground, Pour, Repose, Walls};
 
 use self::files::FileFlags;
 use self::places::Places;
+use crate::run::ResultFlags;
 use crate::session::Session;
-use crate::{output, run};
-
-/// Pouring to a height gives up at this many times what level ground would hold.
-const PATIENCE: f64 = 200.0;
+use crate::{output, run, wording};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -58,7 +55,7 @@ pub struct Arguments {
     #[arg(long, value_name = "EDGE", value_delimiter = ',')]
     #[arg(value_parser = ["west", "east", "south", "north", "nodata", "all"])]
     wall: Vec<String>,
-    /// The mesh size [default: a vertex at the centre of each cell]
+    /// Pour on a mesh of this size [default: on the terrain's own cells]
     #[arg(long = "h", value_name = "H", value_parser = positive, allow_negative_numbers = true)]
     size: Option<f64>,
     /// Another scheme, from `sandflux schemes` [default: march]
@@ -67,6 +64,8 @@ pub struct Arguments {
     /// The folder to write to [default: out/TERRAIN]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    results: ResultFlags,
     #[command(flatten)]
     files: Box<FileFlags>,
 }
@@ -82,94 +81,40 @@ fn elevation(text: &str) -> Result<f64, String> {
 }
 
 pub fn main(session: &Session, arguments: &Arguments) -> Result<(), Error> {
+    carry_out(session, arguments).map_err(wording::of_error::<Arguments>)
+}
+
+fn carry_out(session: &Session, arguments: &Arguments) -> Result<(), Error> {
     let out = output::folder(arguments.out.as_deref(), &arguments.terrain)?;
-    let text = arguments.case()?;
-    let case = Case::parse("the case of this pour", &text, Path::new("."), &session.limits)?;
-    let terrain = run::read_terrain(session, &case)?;
-    if let Some(terrain) = &terrain {
-        let file = arguments.terrain.display().to_string();
-        arguments.places.0.iter().try_for_each(|place| place.check(terrain, &file))?;
-    }
-    let run = run::execute(session, &case, terrain.as_deref(), &out)?;
-    output::write(&out.join("case.ron"), text)?;
-    let reached = run.summary.turns_at_height.max(run.summary.reached_height.into());
-    match arguments.height.filter(|_| reached < arguments.places.0.len()) {
-        Some(height) => Err(Error::Solve(format!(
-            "a pile does not get {height} thick, since the sand runs away; the results show where it goes"
-        ))
-        .with_help("lower --height, pour elsewhere, or close an edge with --wall")),
-        None => Ok(()),
-    }
+    let (files, options) = (std::slice::from_ref(&arguments.terrain), arguments.files.options());
+    let ground = Ground::read_with(files, &options, arguments.size, &session.limits)?;
+    let worded = wording::of_command::<Arguments>;
+    let told = run::tell(&arguments.terrain, ground.reading(), worded);
+    let pour = arguments.request();
+    pour.check_folder(&ground, &out)?;
+    let pile = arguments.results.library(session, &[], &out)?.pour(&ground, &pour);
+    session.progress.clear();
+    let mut pile = pile?;
+    pile.summary_mut().warnings.iter_mut().for_each(|warning| *warning = worded(warning));
+    arguments.results.publish(&pile, &told, &out)?;
+    pile.check_height()
 }
 
 impl Arguments {
-    /// The volume for each place; with a height, the volume at which to give up.
-    fn volumes(&self) -> Result<Vec<f64>, Error> {
-        let slope = self.angle.slope().map_err(|cause| Error::Input(cause.to_string()))?;
-        let places = &self.places.0;
-        match (self.height, &self.volume[..]) {
-            (Some(height), _) => {
-                Ok(places.iter().map(|place| PATIENCE * place.capacity(height, slope)).collect())
-            }
-            (None, []) => Ok(vec![1.0; places.len()]),
-            (None, &[volume]) => Ok(vec![volume; places.len()]),
-            (None, volumes) if volumes.len() == places.len() => Ok(volumes.into()),
-            (None, volumes) => Err(Error::Input(format!(
-                "--volume is given {} times for {} place(s); give it once, or once for each",
-                volumes.len(),
-                places.len()
-            ))),
-        }
-    }
-
-    /// The equivalent case, as RON.
-    fn case(&self) -> Result<String, Error> {
-        let unusable = |cause: &dyn std::fmt::Display| {
-            Error::Input(format!("cannot read {}: {cause}", self.terrain.display()))
+    fn request(&self) -> Pour {
+        let amount = match (self.height, self.level, &self.volume[..]) {
+            (Some(height), ..) => Amount::Height(height),
+            (_, Some(level), _) => Amount::Level(level),
+            (.., &[volume]) => Amount::Volume(volume),
+            (.., volumes) => Amount::Volumes(volumes.into()),
         };
-        let path = std::path::absolute(&self.terrain).map_err(|cause| unusable(&cause))?;
-        let path = path.to_str().ok_or_else(|| unusable(&"its name is not valid Unicode"))?;
-        let name = self.terrain.file_name().unwrap_or_default().to_string_lossy();
-        let mut lines = vec![
-            "format: 1,".to_owned(),
-            format!("title: {:?},", format!("Stockpile on {name}")),
-            format!("domain: Terrain({path:?}),"),
-            "// The rates are 1, so time measures volume.".into(),
-            "sources: [".into(),
-        ];
-        let (several, mut end) = (self.places.0.len() > 1 && self.level.is_none(), 0.0);
-        for (place, volume) in self.places.0.iter().zip(self.volumes()?) {
-            let (start, source) = (end, place.source());
-            end += volume;
-            lines.push(match several {
-                true => format!("    During(from: {start:?}, until: {end:?}, source: {source}),"),
-                false => format!("    {source},"),
-            });
-        }
-        lines.extend([
-            "],".into(),
-            format!("repose: {},", repose::to_ron(self.angle)),
-            format!("t_end: {end:?},"),
-        ]);
-        let optional = [
-            ("until_height", self.height),
-            ("level", self.level),
-            ("density", self.density),
-            ("h", self.size),
-        ];
-        lines.extend(
-            optional.iter().filter_map(|(key, value)| Some(format!("{key}: {:?},", (*value)?))),
-        );
-        lines.extend(self.scheme.iter().map(|name| format!("scheme: {name:?},")));
-        if several && self.height.is_some() {
-            lines.push("height_for_each: true,".into());
-        }
-        lines.extend(self.files.keys());
-        let walls: std::collections::BTreeSet<String> =
-            self.wall.iter().map(|edge| format!("{:?}: Wall", edge.replace("all", "*"))).collect();
-        if !walls.is_empty() {
-            lines.push(format!("boundary: {{{}}},", Vec::from_iter(walls).join(", ")));
-        }
-        Ok(format!("(\n    {}\n)\n", lines.join("\n    ")))
+        let mut pour = Pour::new(self.places.0.clone(), amount, self.angle);
+        let has = |edge: &str| self.wall.iter().any(|wall| wall == edge || wall == "all");
+        let [west, east, south, north, nodata] =
+            ["west", "east", "south", "north", "nodata"].map(has);
+        pour.walls = Walls { west, east, south, north, nodata };
+        (pour.density, pour.scheme) = (self.density, self.scheme.clone());
+        pour.export.clone_from(&self.files.export);
+        pour
     }
 }

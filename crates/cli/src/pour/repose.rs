@@ -1,6 +1,6 @@
 //! The angle of repose as it is typed: in degrees, or as a ratio.
 
-use sandflux_model::Repose;
+use sandflux::Repose;
 
 /// Reads `34`, `1V:1.5H` or `1.5H:1V`.
 pub fn parse(text: &str) -> Result<Repose, String> {
@@ -18,15 +18,5 @@ pub fn parse(text: &str) -> Result<Repose, String> {
         _ => Err("a ratio needs two positive numbers and their letters, as in 1V:1.5H, since \
                   both orders are in use"
             .into()),
-    }
-}
-
-/// The repose as a case has it.
-pub fn to_ron(repose: Repose) -> String {
-    match repose {
-        Repose::Ratio { vertical, horizontal } => {
-            format!("Ratio(vertical: {vertical:?}, horizontal: {horizontal:?})")
-        }
-        other => format!("{other:?}"),
     }
 }

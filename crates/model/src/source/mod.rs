@@ -6,7 +6,7 @@ mod footprint;
 mod kinds;
 mod line;
 mod moving;
-mod polygon;
+pub(crate) mod polygon;
 mod position;
 mod term;
 

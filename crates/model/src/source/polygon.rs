@@ -51,7 +51,7 @@ pub(super) fn polygon(ground: &Ground, points: &[Point]) -> Result<Footprint, St
 }
 
 /// The part of an outline within some half planes, each a point and an inward normal.
-fn clip<const N: usize>(outline: &[Point], sides: [(Point, Point); N]) -> Vec<Point> {
+pub fn clip<const N: usize>(outline: &[Point], sides: [(Point, Point); N]) -> Vec<Point> {
     let mut kept = outline.to_vec();
     for (on, inward) in sides {
         let whole = std::mem::take(&mut kept);
@@ -69,7 +69,7 @@ fn clip<const N: usize>(outline: &[Point], sides: [(Point, Point); N]) -> Vec<Po
 }
 
 /// The signed area of an outline, and its centroid.
-fn area_and_centroid(outline: &[Point]) -> (f64, Point) {
+pub fn area_and_centroid(outline: &[Point]) -> (f64, Point) {
     let Some(&origin) = outline.first() else { return (0.0, [0.0; 2]) };
     let (mut area, mut moment) = (0.0, [0.0; 2]);
     for side in outline.windows(2) {
@@ -82,7 +82,7 @@ fn area_and_centroid(outline: &[Point]) -> (f64, Point) {
 }
 
 /// The start of a side that meets another which is not its neighbour.
-fn self_contact(points: &[Point]) -> Option<Point> {
+pub fn self_contact(points: &[Point]) -> Option<Point> {
     let count = points.len();
     let ends = |side: usize| [points[side], points[(side + 1) % count]];
     let straddles = |[a, b]: [Point; 2], other: [Point; 2]| {

@@ -1,6 +1,6 @@
 //! Bad cases and studies: each is refused at its spot, and none panics.
 
-#[path = "../../../timeloop/src/fuzz.rs"]
+#[path = "../../../engine/src/fuzz.rs"]
 mod fuzz;
 
 use std::path::Path;

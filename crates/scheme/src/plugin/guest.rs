@@ -108,6 +108,7 @@ unsafe fn copy_setup(lent: &abi::Setup) -> Result<Setup, Error> {
         r: lent.r,
         solver: Some(text(solver)).filter(|solver| !solver.is_empty()),
         options: text(options),
+        cancel: Default::default(),
         // SAFETY: the caller vouches for this too.
         height: unsafe { lent.height.as_ref().map(|height| callbacks::keep_height(*height)) },
     })

@@ -1,23 +1,11 @@
 //! Windows on terrain that is too large to mesh whole.
 
 use std::collections::BTreeSet;
-use std::f64::consts::PI;
 
 use sandflux_mesh::Point;
-use sandflux_terrain::{Heap, Layout, Terrain, Window};
+use sandflux_terrain::{Layout, Terrain, Window};
 
 use crate::{local, mapped, plane, terrain};
-
-/// A cone of radius 20 at slope 0.5.
-fn heap(at: Point) -> Heap {
-    Heap {
-        path: vec![mapped(at)],
-        radius: 0.0,
-        volume: PI * 0.5 * 8000.0 / 3.0,
-        height: f64::INFINITY,
-        level: f64::INFINITY,
-    }
-}
 
 fn ring(centre: Point, radius: f64) -> impl Iterator<Item = Point> {
     (0..60)
@@ -28,19 +16,11 @@ fn ring(centre: Point, radius: f64) -> impl Iterator<Item = Point> {
 #[test]
 fn a_window_holds_its_heaps_and_little_else() {
     let flat = terrain([900, 900], [1.0; 2], None, |_| 5.0);
-    let window = flat.window(&[heap([100.0; 2]), heap([800.0; 2])], 0.5);
+    let window = flat.window([[100.0; 2], [800.0; 2]].map(mapped).into_iter(), 20.0);
     assert!(flat.cell_estimate(&window) < 60_000.0);
     assert_eq!(flat.widen(&window, ring([100.0; 2], 20.0).chain(ring([800.0; 2], 20.0))), None);
     let patch = flat.mesh(&window, Layout::Graded, &[]).unwrap();
     assert_eq!(patch.cut.len(), patch.mesh.boundary_facets().count());
-}
-
-#[test]
-fn a_window_follows_sand_down_a_steep_slope() {
-    let hill = terrain([900, 900], [1.0; 2], None, |[x, _]| (500.0 - x).max(0.0));
-    let window = hill.window(&[heap([100.0, 450.0])], 0.5);
-    assert_eq!(hill.widen(&window, ring([500.0, 450.0], 20.0)), None);
-    assert!(hill.cell_estimate(&window) < 120_000.0);
 }
 
 #[test]
@@ -53,7 +33,7 @@ fn widening_keeps_the_triangles_that_sand_has_reached() {
             let close = centres.filter(|p| (p[0] - 250.0).hypot(p[1] - 40.0) < 20.1);
             close.map(|p| p.map(|x| (x * 1e4).round() as i64)).collect()
         };
-        let window = site.window(&[heap([250.0, 40.0])], 0.5);
+        let window = site.window(ring([250.0, 40.0], 20.0), 0.0);
         let patch = site.mesh(&window, Layout::Graded, &[]).unwrap();
         let at_cut = patch.mesh.centre(patch.mesh.facet_cells(patch.cut[0]).0);
         let wider = site.widen(&window, [at_cut]).unwrap();
@@ -67,7 +47,7 @@ fn widening_keeps_the_triangles_that_sand_has_reached() {
 #[test]
 fn a_fine_mesh_of_a_coarse_raster_needs_only_part_of_its_cells() {
     let coarse = terrain([50, 50], [90.0; 2], Some(1.0), plane);
-    let window = coarse.window(&[heap([2000.0, 30.0])], 0.5);
+    let window = coarse.window(ring([2000.0, 30.0], 20.0), 0.0);
     let patch = coarse.mesh(&window, Layout::Graded, &[]).unwrap();
     assert!(patch.mesh.cell_count() < 60_000);
     assert!(!patch.parts["south"].is_empty() && patch.parts["nodata"].is_empty());

@@ -14,6 +14,10 @@ use crate::plot::{Axes, LABEL};
 /// From the north-west and 45° high, as on printed maps.
 const SUN: [f64; 3] = [-0.5, 0.5, std::f64::consts::FRAC_1_SQRT_2];
 const PLACE: Colour = [0x00, 0x62, 0xb2];
+const TOES: [(Colour, &str); 2] = [
+    (RED, " The red line is the toe at a degree less of repose."),
+    ([0x00, 0x6b, 0x3c], " The green line is the toe at a degree more."),
+];
 
 /// The whole site, with a box around the `window` that the other figures show.
 pub(super) fn overview(
@@ -42,6 +46,11 @@ pub(super) fn close_up(
     let (mut figure, axes, notes) = map(sheet, site, side);
     let film = site.amount(FILM * sheet.scale.range[1], 2);
     let mut caption = format!("The pile in plan. Sand thinner than {film} is not coloured.{notes}");
+    for (toe, (colour, words)) in site.toes.iter().zip(TOES).filter(|(toe, _)| !toe.is_empty()) {
+        let pieces = toe.iter().flat_map(|piece| axes.pieces(piece)).collect();
+        figure.add(Mark::Lines(pieces, Pen::new(colour, 1.0)));
+        caption += words;
+    }
     for (line, letter) in lines.iter().zip('A'..) {
         let [from, to] = line.map(|end| axes.place(end));
         figure.line(vec![from, to], Pen::new(INK, 0.8).dashed(5.0, 3.0));

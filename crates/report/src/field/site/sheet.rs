@@ -22,6 +22,8 @@ pub struct Site<'a> {
     pub terrain: Option<Elevation<'a>>,
     /// Where sand is poured: each a point, a line, or a ring that ends where it starts.
     pub places: Vec<Vec<Point>>,
+    /// The pieces of the toe at a degree less of repose, and at a degree more; or none.
+    pub toes: [Vec<[Point; 2]>; 2],
     /// The unit of length, or nothing.
     pub unit: &'a str,
 }

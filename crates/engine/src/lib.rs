@@ -1,0 +1,41 @@
+//! Solves one problem on a mesh, through time, and keeps runs and checkpoints in a store.
+//!
+//! An [`Engine`] joins a case to its scheme, which makes it [`Resolved`]. That is laid on the mesh
+//! of its [`Site`] as a [`Problem`], whose [`solve`](Problem::solve) is the time loop. All else
+//! that happens from step to step is a [`Watch`].
+//!
+//! What `sandflux` exports of this crate is supported. The rest may change.
+
+mod adapt;
+mod archive;
+mod build;
+mod cache;
+mod diagnostics;
+mod engine;
+#[cfg(test)]
+mod fuzz;
+mod pouring;
+mod problem;
+mod recover;
+mod round;
+mod run;
+mod schedule;
+mod site;
+mod solve;
+mod stepper;
+mod store;
+mod stream;
+mod watch;
+
+pub use archive::Record;
+pub use cache::Cache;
+pub use engine::Engine;
+pub use problem::{Problem, Resolved};
+pub use round::Round;
+pub use run::{Extent, Frame, Run, StepRecord, Summary, Verified, Volume};
+pub use sandflux_recovery::Recovered;
+pub use schedule::Pace;
+pub use site::{Site, Sites};
+pub use solve::{Context, Ending};
+pub use store::{Kind, Slot, Store};
+pub use watch::{Next, Solved, Verdict, Watch};

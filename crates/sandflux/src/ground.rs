@@ -1,0 +1,123 @@
+//! The ground that a pile stands on: from a file, or from an array.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use ndarray::ArrayView2;
+use sandflux_case::{Case, Domain, Error, Limits, Reading};
+use sandflux_formats::terrain::{Heights, Options};
+use sandflux_model::Repose;
+use sandflux_raster::Raster;
+use sandflux_scheme::Point;
+use sandflux_terrain::Terrain;
+
+/// The stem of the raster to which ground from an array is saved.
+pub(crate) const SAVED: &str = "ground";
+
+/// Heights on a grid, with their unit and coordinate system. It is cheap to clone.
+#[derive(Debug, Clone)]
+pub struct Ground {
+    /// A case with this ground, and nothing else.
+    case: Case,
+    pub(crate) terrain: Arc<Terrain>,
+    /// What messages call it.
+    pub(crate) name: String,
+}
+
+impl Ground {
+    /// Reads a raster, a list of points, a triangulation or a lidar cloud.
+    ///
+    /// # Errors
+    /// [`Error::Input`], with the file, the place and the cause.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::read_with(&[path.as_ref().into()], &Options::default(), None, &Limits::default())
+    }
+
+    /// Reads the files of a site, with what the user says of them. With a size `h`, piles are made
+    /// on a mesh of that size, and not on the cells.
+    ///
+    /// # Errors
+    /// As [`read`](Self::read).
+    pub fn read_with(
+        files: &[PathBuf],
+        options: &Options,
+        h: Option<f64>,
+        limits: &Limits,
+    ) -> Result<Self, Error> {
+        let [file] = files else { return Err(Error::Input("the ground needs one file".into())) };
+        let unusable = |cause: &dyn std::fmt::Display| {
+            Error::Input(format!("cannot read {}: {cause}", file.display()))
+        };
+        let path = std::path::absolute(file).map_err(|cause| unusable(&cause))?;
+        path.to_str().ok_or_else(|| unusable(&"its name is not valid Unicode"))?;
+        let mut case = bare_case(path, h)?;
+        case.read = options.clone();
+        let terrain = case.terrain(limits)?.expect("its domain is a terrain");
+        Ok(Self { case, terrain, name: file.display().to_string() })
+    }
+
+    /// Heights in metres, whose first row is the northernmost; NaN where there is no data.
+    /// `origin` is the south-west corner, and `cell` the width and the height of a cell.
+    ///
+    /// # Errors
+    /// As [`from_raster`](Self::from_raster).
+    pub fn from_array(
+        heights: ArrayView2<'_, f64>,
+        origin: Point,
+        cell: Point,
+    ) -> Result<Self, Error> {
+        Self::from_raster(Raster::from_array(heights, origin, cell), None, &Limits::default())
+    }
+
+    /// Heights in metres. `h` is as in [`read_with`](Self::read_with).
+    ///
+    /// # Errors
+    /// [`Error::Input`] if the grid is unusable or over the limit, or a height is infinite, or all
+    /// are NaN.
+    pub fn from_raster(heights: Raster, h: Option<f64>, limits: &Limits) -> Result<Self, Error> {
+        let (grid, values) = (heights.grid(), heights.values());
+        let refuse = |cause: String| Error::Input(format!("the ground: {cause}"));
+        let limit = usize::try_from(limits.data.raster_cells).unwrap_or(usize::MAX);
+        sandflux_case::bound(values.len() as f64, limit, "raster_cells", refuse)?;
+        if values.iter().all(|z| z.is_nan()) {
+            return Err(refuse("it has no cell with a height".into()));
+        }
+        grid.check().map_err(refuse)?;
+        if let Some(cell) = values.iter().position(|z| z.abs() >= 1e30) {
+            let ([x, y], z) = (grid.centre(cell), values[cell]);
+            return Err(refuse(format!("{z:e} at ({x}, {y}) is no height; use NaN for no data")));
+        }
+        let case = bare_case(Path::new(SAVED).with_extension("asc"), h)?;
+        let terrain = Terrain::new(Heights::Raster(heights.into()), h, &limits.data);
+        let terrain = Arc::new(terrain.map_err(|cause| refuse(cause.to_string()))?);
+        Ok(Self { case, terrain, name: "the ground".into() })
+    }
+
+    /// The heights, on the grid that results have.
+    pub fn raster(&self) -> &Raster {
+        self.terrain.dem()
+    }
+
+    /// What was read, with what is doubtful in it.
+    pub fn reading(&self) -> &Reading {
+        self.terrain.dem().reading()
+    }
+
+    /// The file that it was read from.
+    pub fn file(&self) -> Option<PathBuf> {
+        self.case().files().into_iter().next().map(|(_, path)| path)
+    }
+
+    /// A case on it, which has yet to be given its sources, its repose and its end.
+    pub(crate) fn case(&self) -> Case {
+        let mut case = self.case.clone();
+        case.given = Some(self.terrain.clone());
+        case
+    }
+}
+
+fn bare_case(terrain: PathBuf, h: Option<f64>) -> Result<Case, Error> {
+    let mut case = Case::new(Domain::Terrain(terrain), Repose::Slope(1.0), 1.0);
+    case.h = h;
+    case.check().map(|()| case)
+}

@@ -1,0 +1,60 @@
+//! Growing sandpiles: typed requests in, results in memory out.
+//!
+//! A [`Sandflux`] carries out a [`Pour`] on some [`Ground`], a [`Case`] or a [`study`]. It reports
+//! progress, can be cancelled, and writes nothing until a result is saved.
+//!
+#![doc = include_str!("../example.md")]
+//!
+//! Messages name a setting by its key, as in `max_cells`. What these pages show is supported; hidden
+//! items serve our own front ends alone.
+
+mod findings;
+mod ground;
+mod library;
+mod marched;
+mod plan;
+mod plugins;
+mod pour;
+mod report;
+mod runner;
+mod save;
+mod schemes;
+mod simulation;
+mod site;
+mod vertices;
+
+pub use ground::Ground;
+pub use library::{Progress, Sandflux};
+pub use ndarray;
+pub use pour::{Amount, Pour, Stockpile};
+pub use runner::Runner;
+pub use sandflux_case::{Adapt, Case, Error, Limits, Reading};
+pub use sandflux_engine::{
+    Engine, Extent, Frame, Recovered, Round, Run, StepRecord, Store, Summary, Verified, Volume,
+};
+pub use sandflux_formats::terrain::{Export, Options as ReadOptions};
+pub use sandflux_model::{Pile, Repose};
+pub use sandflux_raster::{Grid, Raster};
+pub use sandflux_scheme::{Cancel, Point};
+pub use sandflux_stockpile::{Place, Walls};
+pub use sandflux_study::{Extrapolation, Measure};
+pub use save::Output;
+#[doc(hidden)]
+pub use save::{remove_file, write_file};
+pub use simulation::Simulation;
+
+pub mod study {
+    //! Studies: many runs of a case, their errors, and the orders that these show.
+    //!
+    //! [`Sandflux::study`](crate::Sandflux::study) does all of one. In steps, a [`Study`] is read,
+    //! and expanded into a [`Plan`]. Executing the plan fills a [`Store`](crate::Store), and
+    //! collecting from the store gives an [`Outcome`]. The last two steps may happen in different
+    //! processes.
+
+    pub use sandflux_study::{
+        Check, Event, Formulas, Outcome, Parameter, Plan, Row, Series, Shard, Snapshot, Study,
+        SweepResult, Tally, TimeNorm, When,
+    };
+
+    pub use crate::findings::{Findings, open};
+}

@@ -1,0 +1,217 @@
+//! A stockpile: what is asked for, and what comes of it.
+
+use std::collections::BTreeMap;
+use std::ops::{Deref, DerefMut};
+use std::path::Path;
+
+use sandflux_case::{Case, Error, Limits};
+use sandflux_formats::terrain::Export;
+use sandflux_model::{Repose, Source};
+use sandflux_raster::Raster;
+use sandflux_scheme::Boundary;
+use sandflux_stockpile::{Place, Plan, Turn, Walls};
+
+use crate::ground::Ground;
+use crate::library::Sandflux;
+use crate::plan;
+use crate::save::Output;
+use crate::simulation::Simulation;
+
+/// Pouring to a height gives up at this many times what level ground would hold.
+const PATIENCE: f64 = 200.0;
+
+/// How much to pour, in the unit of the ground.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Amount {
+    /// This volume at each place.
+    Volume(f64),
+    /// One volume for each place.
+    Volumes(Vec<f64>),
+    /// At each place, until its pile is this thick.
+    Height(f64),
+    /// Each place is filled to this elevation, with a level crest or top.
+    Level(f64),
+}
+
+/// A stockpile to make. Its places are poured on in turn.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Pour {
+    /// Where.
+    pub places: Vec<Place>,
+    /// How much.
+    pub amount: Amount,
+    /// The angle of repose.
+    pub repose: Repose,
+    /// The bulk density in tonnes to the cubic metre, for the tonnage.
+    pub density: Option<f64>,
+    /// The edges that hold sand in; none unless set.
+    pub walls: Walls,
+    /// Another scheme than the default, which then works on a mesh.
+    pub scheme: Option<String>,
+    /// The formats in which saving also writes the pile's surface and toe line.
+    pub export: Vec<Export>,
+}
+
+impl Pour {
+    /// A pour with no walls.
+    pub fn new(places: Vec<Place>, amount: Amount, repose: Repose) -> Self {
+        let (density, walls, scheme, export) = Default::default();
+        Self { places, amount, repose, density, walls, scheme, export }
+    }
+
+    /// Refuses, before any work, a folder in which saving it would replace the ground's file.
+    ///
+    /// # Errors
+    /// [`Error::Input`].
+    pub fn check_folder(&self, ground: &Ground, out: &Path) -> Result<(), Error> {
+        Output::check(out, &self.case(ground, &[]), &Limits::default())
+    }
+
+    /// One turn for each place at a unit rate, so that time measures volume. With a height, a turn
+    /// ends at the volume at which to give up.
+    fn turns(&self, slope: f64) -> Result<Vec<Turn>, Error> {
+        let positive = |name: &str, value: f64| match (1e-30..1e30).contains(&value) {
+            true => Ok(value),
+            false => {
+                Err(Error::Input(format!("`{name}` must be a positive number, not {value:?}")))
+            }
+        };
+        let count = self.places.len();
+        let volume = |index: usize| match &self.amount {
+            Amount::Volume(volume) => positive("volume", *volume),
+            Amount::Volumes(volumes) if volumes.len() == count => {
+                positive("volume", volumes[index])
+            }
+            Amount::Volumes(volumes) => Err(Error::Input(format!(
+                "`volume` is given {} times for {count} place(s); give it once, or once for each",
+                volumes.len()
+            ))),
+            Amount::Height(height) => {
+                Ok(PATIENCE * self.places[index].capacity(positive("height", *height)?, slope))
+            }
+            Amount::Level(_) => Ok(1.0),
+        };
+        let mut time = 0.0;
+        let turn = |index: usize| {
+            let start = time;
+            time += volume(index)?;
+            if time - start < 1e-9 * time {
+                let message =
+                    format!("place {} gets too little sand beside those before it", index + 1);
+                return Err(Error::Input(message));
+            }
+            Ok(Turn { start, end: time, rates: vec![(index, 1.0)] })
+        };
+        (0..count).map(turn).collect()
+    }
+
+    /// The case that repeats it.
+    fn case(&self, ground: &Ground, turns: &[Turn]) -> Case {
+        let mut case = ground.case();
+        let file = ground.file().and_then(|file| Some(file.file_name()?.display().to_string()));
+        case.title = Some(file.map_or("Stockpile".into(), |name| format!("Stockpile on {name}")));
+        match self.amount {
+            Amount::Height(height) => case.until_height = Some(height),
+            Amount::Level(level) => case.level = Some(level),
+            _ => {}
+        }
+        let (in_turn, rate) = (turns.len() > 1 && case.level.is_none(), 1.0);
+        for (place, turn) in self.places.iter().zip(turns) {
+            let source = match place.clone() {
+                Place::Point(at) => Source::Point { at, rate },
+                Place::Line(points) => Source::Line { points, rate },
+                Place::Disk(centre, radius) => Source::Disk { centre, radius, rate },
+                Place::Polygon(points) => Source::Polygon { points, rate },
+                other => Source::Polygon { points: other.outline(), rate },
+            };
+            let (from, until) = (turn.start, Some(turn.end));
+            case.sources.push(if in_turn {
+                Source::During { from, until, source: source.into() }
+            } else {
+                source
+            });
+            case.t_end = turn.end;
+        }
+        case.height_for_each = in_turn && case.until_height.is_some();
+        (case.repose, case.density) = (self.repose, self.density);
+        (case.scheme, case.export) = (self.scheme.clone(), self.export.clone());
+        let walled = plan::EDGES.into_iter().zip(plan::flags(self.walls)).filter(|edge| edge.1);
+        let names: Vec<&str> =
+            if self.walls == Walls::ALL { vec!["*"] } else { walled.map(|edge| edge.0).collect() };
+        case.set_conditions(&BTreeMap::from_iter(
+            names.into_iter().map(|name| (name.into(), Boundary::Wall)),
+        ));
+        case
+    }
+}
+
+impl Sandflux {
+    /// Makes a stockpile.
+    ///
+    /// # Errors
+    /// [`Error::Input`] if the request is refused, before any work; otherwise as [`run`](Self::run).
+    pub fn pour(&self, ground: &Ground, pour: &Pour) -> Result<Stockpile, Error> {
+        if pour.places.is_empty() {
+            return Err(Error::Input("a pour needs a place: a point, a line or a polygon".into()));
+        }
+        let checked = |place: &Place| place.check(ground.raster(), &ground.name);
+        pour.places.iter().try_for_each(checked).map_err(Error::Input)?;
+        let slope = pour.repose.slope().map_err(|cause| Error::Input(cause.to_string()))?;
+        let turns = pour.turns(slope)?;
+        let case = pour.case(ground, &turns);
+        let (walls, places, goal) = (pour.walls, pour.places.clone(), plan::goal(&case));
+        let mut simulation =
+            self.simulate(&case, Some(Plan { slope, walls, places, turns, goal }))?;
+        let comment = "// The rates are 1, so time measures volume.";
+        simulation.case_file = Some(format!("{comment}\n{}\n", case.to_ron()?));
+        Ok(Stockpile(simulation))
+    }
+}
+
+/// A finished pour: a [`Simulation`] on ground.
+pub struct Stockpile(Simulation);
+
+impl Stockpile {
+    /// The thickness at the centre of each cell of the ground; NaN where that has no data. Its sum
+    /// times a cell's area is the volume kept.
+    pub fn thickness(&self) -> &Raster {
+        self.0.thickness().expect("a pour is on terrain")
+    }
+
+    /// The ground plus the thickness.
+    pub fn surface(&self) -> Raster {
+        self.0.surface().expect("a pour is on terrain")
+    }
+
+    /// Whether every place got the height that was asked for, if one was.
+    ///
+    /// # Errors
+    /// [`Error::Solve`] if the sand ran away. The results then show where it went.
+    pub fn check_height(&self) -> Result<(), Error> {
+        let (case, summary) = (&self.0.case, self.0.summary());
+        let reached = summary.turns_at_height.max(summary.reached_height.into());
+        match case.until_height.filter(|_| reached < case.sources.len()) {
+            Some(height) => Err(Error::Solve(format!(
+                "a pile does not get {height} thick, since the sand runs away; the results show where it goes"
+            ))
+            .with_help("lower `height`, pour elsewhere, or close an edge with `wall`")),
+            None => Ok(()),
+        }
+    }
+}
+
+impl Deref for Stockpile {
+    type Target = Simulation;
+
+    fn deref(&self) -> &Simulation {
+        &self.0
+    }
+}
+
+impl DerefMut for Stockpile {
+    fn deref_mut(&mut self) -> &mut Simulation {
+        &mut self.0
+    }
+}

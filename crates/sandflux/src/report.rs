@@ -1,0 +1,17 @@
+//! What the reports of runs and studies say. `sandflux_report` lays it out.
+
+mod accuracy;
+mod adaptive;
+mod figures;
+mod plots;
+mod run;
+mod stockpile;
+mod study;
+mod tables;
+
+pub use run::of_run;
+pub use stockpile::Surroundings;
+pub use study::{check_study, of_study};
+
+/// Each file of a report, by its path in the output folder.
+pub type Files = Vec<(std::path::PathBuf, Vec<u8>)>;

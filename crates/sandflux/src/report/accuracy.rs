@@ -1,0 +1,39 @@
+//! The part of a run's report that says how far its flux can be trusted.
+
+use sandflux_engine::{Frame, Round, Run};
+use sandflux_report::{Report, State, rounded};
+
+/// A frame as the pictures read it.
+pub(super) fn state<'a>(run: &'a Run, frame: &'a Frame) -> State<'a> {
+    let state = State::new(&run.mesh, &frame.solution, frame.time);
+    frame.recovered.as_ref().map_or(state, |it| state.with_recovered(&it.flux, &it.error))
+}
+
+/// Adds the estimate of the error, with pictures of the last frame in which sand moves.
+pub(super) fn add(report: &mut Report, run: &Run) {
+    let percent = |share: f64| format!("{}%", rounded(100.0 * share, 2));
+    let estimate = |frame: &Frame| frame.recovered.as_ref()?.relative_error(&run.mesh);
+    let moving = |frame| Some((frame, estimate(frame)?));
+    let (frame, estimate) = run.frames.iter().rev().find_map(moving).unzip();
+    let frame = frame.unwrap_or_else(|| run.last());
+    let time = rounded(frame.time, 6);
+    report.paragraph(&match estimate {
+        Some(estimate) => format!(
+            "At t = {time} the scheme's flux is about {} in error, in L¹. This is an estimate, from \
+             the recovered flux, and not a bound: it misses an error that is smooth, such as that \
+             of ε, or of a stream that takes a wrong course.",
+            percent(estimate)
+        ),
+        None => "No sand moves in any frame, so there is no error of the flux to estimate.".into(),
+    });
+    if !run.summary.rounds.is_empty() {
+        let describe = |round: &Round| match round.flux_error_estimate {
+            Some(estimate) => format!("{} cells ({})", round.cells, percent(estimate)),
+            None => format!("{} cells", round.cells),
+        };
+        let rounds: Vec<String> = run.summary.rounds.iter().map(describe).collect();
+        report.paragraph(&format!("The mesh was adapted, from {}.", rounds.join(" to ")));
+    }
+    let caption = format!("The recovered flux and the estimate at t = {time}, and the mesh.");
+    report.figure("accuracy", &caption, state(run, frame).accuracy(run.summary.pile.is_some()));
+}

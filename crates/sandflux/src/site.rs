@@ -1,0 +1,133 @@
+//! Joins a case to its kind of ground. A plain case goes to the engine as it is. One that is on
+//! terrain, or asks for a height, a level or a tonnage, is a pile: it is marched on its raster if
+//! it can be, and is otherwise solved on a mesh under some watches.
+
+mod figures;
+mod guess;
+mod heights;
+mod level;
+mod meshed;
+mod window;
+
+use std::sync::{Arc, OnceLock};
+
+use sandflux_case::{Case, Error, Limits, MeshedDomain};
+use sandflux_engine::{Context, Kind, Problem, Resolved, Run, Site, Sites};
+use sandflux_scheme::{Info, Mesh, Registry};
+use sandflux_stockpile::Plan;
+use sandflux_terrain::{Layout, Terrain};
+
+use self::meshed::Meshed;
+use crate::marched::Marched;
+use crate::plan;
+use crate::schemes::Defaults;
+
+/// Every kind of ground, with the schemes of the cases that name none.
+pub(crate) struct Grounds(pub Defaults);
+
+fn is_pile(case: &Case) -> bool {
+    case.domain.is_terrain() || case.until_height.or(case.level).or(case.density).is_some()
+}
+
+fn layout(scheme: &Info) -> Layout {
+    if scheme.pours_on_rasters { Layout::Nodal } else { Layout::Graded }
+}
+
+impl Sites for Grounds {
+    fn default_scheme(&self, case: &Case, registry: &Registry) -> Option<String> {
+        self.0.of(case, registry)
+    }
+
+    fn key(&self, case: &Case, scheme: &Info) -> String {
+        let sand =
+            (&case.sources, case.initial.is_some(), case.t_end, plan::goal(case), case.repose);
+        let window = case.domain.is_terrain().then(|| (sand, plan::walls(case), layout(scheme)));
+        format!(
+            "{:?}",
+            (&case.domain, case.domain_file(), &case.read, case.h, is_pile(case), window)
+        )
+    }
+
+    fn open(&self, case: &Case, scheme: &Info, limits: &Limits) -> Result<Arc<dyn Site>, Error> {
+        if !is_pile(case) {
+            return Ok(Arc::new(meshed::whole(case, limits)?));
+        }
+        let (terrain, layout) = (case.terrain(limits)?, layout(scheme));
+        let site = PileSite {
+            case: case.clone(),
+            layout,
+            limits: *limits,
+            terrain,
+            meshed: OnceLock::new(),
+        };
+        if !plan::suits_raster(case, scheme) {
+            site.meshed()?;
+        }
+        Ok(Arc::new(site))
+    }
+}
+
+/// The site of a pile. Its mesh is made only when it is needed.
+#[derive(Clone)]
+struct PileSite {
+    case: Case,
+    layout: Layout,
+    limits: Limits,
+    terrain: Option<Arc<Terrain>>,
+    meshed: OnceLock<Result<Arc<Meshed>, Error>>,
+}
+
+impl PileSite {
+    fn meshed(&self) -> Result<&Arc<Meshed>, Error> {
+        let make = || {
+            Meshed::new(&self.case, self.terrain.clone(), self.layout, &self.limits).map(Arc::new)
+        };
+        self.meshed.get_or_init(make).as_ref().map_err(Error::clone)
+    }
+
+    fn with(&self, meshed: Meshed) -> Arc<dyn Site> {
+        Arc::new(Self { meshed: Ok(Arc::new(meshed)).into(), ..self.clone() })
+    }
+
+    fn plan(&self, run: &Resolved) -> Option<(&Terrain, Plan)> {
+        let terrain =
+            self.terrain.as_ref().filter(|_| plan::suits_raster(&run.case, run.factory.info()))?;
+        Some((terrain, plan::of(&run.case, terrain.dem())?))
+    }
+}
+
+impl Site for PileSite {
+    fn domain(&self) -> Result<&MeshedDomain, Error> {
+        Ok(&self.meshed()?.domain)
+    }
+
+    fn prepare(&self, run: &Resolved, limits: &Limits) -> Result<Option<Problem>, Error> {
+        match self.plan(run) {
+            Some(_) => Ok(None),
+            None => window::prepare(run, self.meshed()?, limits).map(Some),
+        }
+    }
+
+    fn solve(&self, run: &Resolved, context: &Context<'_>) -> Result<Run, Error> {
+        // Only a run on a mesh leaves a checkpoint, which an earlier release did for every pour.
+        let is_resumed = || context.slot.is_some_and(|slot| slot.read(Kind::Checkpoint).is_some());
+        match self.plan(run).filter(|_| !is_resumed()) {
+            Some((terrain, plan)) => {
+                let marched = Marched::new(run, terrain, plan, context.progress)?;
+                marched.run(terrain, marched.stride(context.limits.data.cells as usize / 2))
+            }
+            None => window::solve(run, self.meshed()?.clone(), context),
+        }
+    }
+
+    fn refined(&self, domain: MeshedDomain) -> Arc<dyn Site> {
+        match self.meshed() {
+            Ok(meshed) => self.with(meshed.refined(domain)),
+            Err(_) => Arc::new(self.clone()),
+        }
+    }
+
+    fn under(&self, mesh: &Mesh) -> Result<Arc<dyn Site>, Error> {
+        Ok(self.with(self.meshed()?.under(&self.case, mesh, &self.limits)?))
+    }
+}

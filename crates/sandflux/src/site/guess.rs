@@ -1,0 +1,82 @@
+//! The first window of a terrain for a scheme on a mesh: round the pile that marching makes.
+
+use std::f64::consts::PI;
+
+use sandflux_case::{Case, Error};
+use sandflux_model::Source;
+use sandflux_scheme::{Cancel, Point};
+use sandflux_stockpile::{Goal, Monitor, Place, Plan, Turn, with_steeper_repose};
+use sandflux_terrain::Terrain;
+
+use crate::plan;
+
+/// The pile is marched on cells of which about so many span it.
+const CELLS_ACROSS: f64 = 64.0;
+
+/// Where the sand is likely to go: within `reach` of some points, which cover an area.
+pub(super) struct Guess {
+    pub points: Vec<Point>,
+    pub reach: f64,
+    pub area: f64,
+}
+
+/// `None` if sand may be anywhere.
+pub(super) fn of(case: &Case, terrain: &Terrain) -> Result<Option<Guess>, Error> {
+    let (slope, ground) = (case.slope()?, terrain.dem());
+    let heap = |source: &Source| {
+        let place = match plan::unwrapped(source, case.t_end).0 {
+            Source::Moving { path, .. } => Place::Line(path.iter().map(|stop| stop.1).collect()),
+            other => plan::place_of(other)?.0,
+        };
+        Some((place, source.volume(case.t_end)?))
+    };
+    let heaps = case.sources.iter().map(heap).collect::<Option<Vec<_>>>();
+    let Some(mut heaps) = heaps.filter(|heaps| case.initial.is_none() && !heaps.is_empty()) else {
+        return Ok(None);
+    };
+    // Faulty sources are refused once there is a mesh.
+    let mut points: Vec<Point> = heaps.iter().flat_map(|(place, _)| place.outline()).collect();
+    heaps.retain(|(place, volume)| {
+        place.check(ground, "").is_ok() && (1e-60..1e60).contains(volume)
+    });
+
+    let goal = plan::goal(case);
+    let radius = |(place, volume): &(Place, f64)| match goal {
+        Goal::Level(level) => (level - ground.at(place.outline()[0]).unwrap_or(level)) / slope,
+        Goal::Height { thickness, .. } => thickness / slope,
+        Goal::Volume => (3.0 * volume / (PI * slope)).cbrt(),
+    };
+    let span = |heap: &(Place, f64)| {
+        let [low, high] = heap.0.bounds();
+        2.0 * radius(heap) + (high[0] - low[0]).max(high[1] - low[1])
+    };
+    let (cell, widest) = (
+        ground.grid().cell[0].max(ground.grid().cell[1]),
+        heaps.iter().map(span).fold(0.0, f64::max),
+    );
+    let stride = (widest / (CELLS_ACROSS * cell)).clamp(1.0, ground.grid().size[0] as f64) as usize;
+    let coarse = ground.coarsened(stride);
+    let turn = |(k, (_, volume)): (usize, &(Place, f64))| Turn {
+        start: k as f64,
+        end: k as f64 + 1.0,
+        rates: vec![(k, *volume)],
+    };
+    let plan = Plan {
+        slope,
+        walls: plan::walls(case).unwrap_or_default(),
+        turns: heaps.iter().enumerate().map(turn).collect(),
+        places: heaps.into_iter().map(|(place, _)| place).collect(),
+        goal: match goal {
+            Goal::Height { thickness, .. } => Goal::Height { thickness, for_each: true },
+            other => other,
+        },
+    };
+    let monitor = Monitor { progress: &|_, _| (), cancel: &Cancel::default() };
+    // A window that is too small is widened, so a guess that fails costs only time.
+    let cells = with_steeper_repose(&coarse, &plan, 0.0, monitor)
+        .map(|layer| layer.cells)
+        .unwrap_or_default();
+    points.extend(cells.iter().map(|&cell| coarse.grid().centre(cell as usize)));
+    let side = (stride as f64 * cell).min(widest);
+    Ok(Some(Guess { points, reach: 0.5 * side, area: cells.len() as f64 * side * side }))
+}

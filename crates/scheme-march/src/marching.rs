@@ -1,0 +1,80 @@
+//! The three things that can be done to a pile, on a mesh or on a raster.
+
+use sandflux_raster::Raster;
+use sandflux_scheme::{Point, Setup};
+
+use crate::halt::Halt;
+use crate::level;
+use crate::pile::Pile;
+use crate::point::Pourer;
+use crate::portions::{self, Sampler};
+use crate::stars::{GridStars, MeshStars, Stars, Walls};
+use crate::station::Spout;
+
+/// A pile, with the storage for marching on it.
+pub struct Marching<S> {
+    /// The pile.
+    pub pile: Pile<S>,
+    pourer: Pourer,
+    pub(crate) sampler: Sampler,
+}
+
+impl Marching<MeshStars> {
+    /// The initial pile of a setup.
+    pub fn on_mesh(setup: &Setup) -> Self {
+        let datum = setup.support[0];
+        let ground = setup.support.iter().map(|height| height - datum).collect();
+        let mut pile = Pile::new(MeshStars::new(setup), setup.repose, datum, ground);
+        pile.thickness.clone_from(&setup.initial);
+        pile.cancel = setup.cancel.clone();
+        Self::new(pile)
+    }
+}
+
+impl Marching<GridStars> {
+    /// A bare raster.
+    ///
+    /// # Panics
+    /// If it has over [`GridStars::MOST_CELLS`].
+    pub fn on_raster(ground: &Raster, repose: f64, walls: Walls) -> Self {
+        let datum = ground.values().iter().copied().find(|z| !z.is_nan()).unwrap_or(0.0);
+        let (stars, heights) = GridStars::new(ground, datum, repose, walls);
+        Self::new(Pile::new(stars, repose, datum, heights))
+    }
+}
+
+impl<S: Stars> Marching<S> {
+    fn new(pile: Pile<S>) -> Self {
+        Self { pourer: Pourer::new(pile.thickness.len()), pile, sampler: Sampler::default() }
+    }
+
+    /// The passes of marching so far.
+    pub fn passes(&self) -> u64 {
+        self.pourer.marcher.passes
+    }
+
+    /// Pours from some spouts at once, and gives the volume that spilled. A spread source has one
+    /// in each cell that it meets, at the centroid of its sand there.
+    pub fn pour(&mut self, spouts: &[Spout]) -> Result<f64, Halt> {
+        let spouts = portions::excess(&mut self.pile, spouts);
+        self.sampler.pour(&mut self.pile, &mut self.pourer, &spouts)
+    }
+
+    /// Lets sand that is too steep slide, and gives the volume that spilled.
+    pub fn collapse(&mut self) -> Result<f64, Halt> {
+        let spouts = portions::collapse(&mut self.pile);
+        self.sampler.pour(&mut self.pile, &mut self.pourer, &spouts)
+    }
+
+    /// Fills a place to an elevation, and gives the volume that this took. Sand reaches `vertices`
+    /// straight from the place, and `nearest` gives its nearest point to another, from the origin.
+    pub fn fill(
+        &mut self,
+        elevation: f64,
+        vertices: &[u32],
+        nearest: &dyn Fn(Point) -> Point,
+    ) -> Result<f64, Halt> {
+        let ceiling = elevation - self.pile.datum;
+        level::fill(&mut self.pile, &mut self.pourer.marcher, ceiling, vertices, nearest)
+    }
+}

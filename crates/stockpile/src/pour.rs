@@ -1,0 +1,246 @@
+//! Carries out a plan on a raster, step by step.
+
+mod level;
+
+use sandflux_raster::Raster;
+use sandflux_scheme::Cancel;
+use sandflux_scheme_march::{Spout, Walls};
+
+pub use self::level::{cut_off_warning, nothing_to_fill};
+use crate::yard::{Crest, Yard};
+use crate::{Error, Goal, Height, Layer, Plan, Stage, Turn};
+
+/// The steps of a turn, each of which adds about the same height.
+const STEPS: u32 = 6;
+/// The cells that the earlier frames may have in all.
+const FRAME_CELLS: usize = 2_000_000;
+/// The share of the sand that the account may be out by.
+const BALANCE: f64 = 1e-6;
+
+/// Follows a pour, and may stop it.
+#[derive(Clone, Copy)]
+pub struct Monitor<'a> {
+    /// Hears how many steps are done, and how many are planned.
+    pub progress: &'a dyn Fn(usize, usize),
+    /// Stops the work.
+    pub cancel: &'a Cancel,
+}
+
+/// A finished pour.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Heap {
+    /// The sand at the end.
+    pub layer: Layer,
+    /// The sand at the end of some earlier steps, evenly spread, each with its time.
+    pub frames: Vec<(f64, Layer)>,
+    /// The record of every step.
+    pub stages: Vec<Stage>,
+    /// The tops that points and lines made between the centres of the cells.
+    pub crests: Vec<Crest>,
+    /// The time at the end.
+    pub time: f64,
+    /// The turns that ended at the plan's height.
+    pub turns_at_height: usize,
+    /// Whether the last turn did.
+    pub reached_height: bool,
+    /// What the user should know before trusting it.
+    pub warnings: Vec<String>,
+}
+
+/// Pours a plan on some ground.
+///
+/// # Errors
+/// [`Error::Input`] if a place misses the ground, or has nothing to fill.
+pub fn pour(ground: &Raster, plan: &Plan, monitor: Monitor<'_>) -> Result<Heap, Error> {
+    Pouring::run(ground, plan, monitor, true)
+}
+
+/// A pour under way.
+pub(crate) struct Pouring<'a> {
+    yard: Yard<'a>,
+    plan: &'a Plan,
+    monitor: Monitor<'a>,
+    /// Whether the growth of the pile is wanted, and not only its end.
+    is_followed: bool,
+    heap: Heap,
+    /// One step in so many leaves a frame.
+    frame_stride: usize,
+}
+
+impl<'a> Pouring<'a> {
+    pub fn run(
+        ground: &'a Raster,
+        plan: &'a Plan,
+        monitor: Monitor<'a>,
+        is_followed: bool,
+    ) -> Result<Heap, Error> {
+        // The boundary cuts off a pile that is filled to a level, and takes none of its sand.
+        let walls = if matches!(plan.goal, Goal::Level(_)) { Walls::ALL } else { plan.walls };
+        let yard = Yard::new(ground, plan.slope, walls, monitor.cancel)?;
+        let heap = Heap {
+            layer: Layer::bare(*ground.grid()),
+            frames: Vec::new(),
+            stages: Vec::new(),
+            crests: Vec::new(),
+            time: 0.0,
+            turns_at_height: 0,
+            reached_height: false,
+            warnings: Vec::new(),
+        };
+        let mut pouring = Self { yard, plan, monitor, is_followed, heap, frame_stride: 1 };
+        match plan.goal {
+            Goal::Level(level) => pouring.fill(level)?,
+            Goal::Volume => pouring.take_turns(None, false)?,
+            Goal::Height { thickness, for_each } => {
+                pouring.take_turns(Some(Height { goal: thickness, power: 3 }), for_each)?;
+            }
+        }
+        Ok(pouring.heap)
+    }
+
+    fn take_turns(&mut self, height: Option<Height>, for_each: bool) -> Result<(), Error> {
+        let spouts: Vec<_> = self.plan.places.iter().map(|place| self.yard.spouts(place)).collect();
+        for (index, spouts) in spouts.iter().enumerate() {
+            match 1.0 - spouts.iter().map(|(_, share)| share).sum::<f64>() {
+                _ if spouts.is_empty() => return Err(misses(index)),
+                lost if lost > 1e-7 => self.heap.warnings.push(format!(
+                    "place {} overhangs the ground: {:.1}% of its sand falls outside, and is not \
+                     counted as poured",
+                    index + 1,
+                    100.0 * lost
+                )),
+                _ => {}
+            }
+        }
+        for (index, turn) in self.plan.turns.iter().enumerate() {
+            self.heap.reached_height = self.take_turn(index, turn, &spouts, height)?;
+            self.heap.turns_at_height += usize::from(self.heap.reached_height && for_each);
+            if self.heap.reached_height && !for_each {
+                break;
+            }
+        }
+        let Heap { reached_height, stages, warnings, .. } = &mut self.heap;
+        let greatest = stages.last().map_or(0.0, |stage| stage.greatest);
+        warnings
+            .extend(height.iter().flat_map(|h| h.warnings(*reached_height, for_each, greatest)));
+        Ok(())
+    }
+
+    /// Takes the steps of a turn, and says whether they reached the height. Step k of n ends when
+    /// (k/n)³ of the turn has passed, or of the time that the height would take on level ground.
+    fn take_turn(
+        &mut self,
+        index: usize,
+        turn: &Turn,
+        spouts: &[Vec<Spout>],
+        height: Option<Height>,
+    ) -> Result<bool, Error> {
+        let Plan { places, slope, turns, .. } = self.plan;
+        let count = match turn.rates.iter().map(|&(place, _)| spouts[place].len()).sum() {
+            0 => 1,
+            _ if !self.is_followed && !self.plan.is_spread(turn) => 1,
+            // A spread source is solved anew in each step, which on many cells is most of the work.
+            50_000.. => STEPS / 2,
+            _ => STEPS,
+        };
+        let enough = |&(place, rate): &(usize, f64)| {
+            Some(places[place].capacity(height?.goal, *slope) / rate)
+        };
+        let scale = turn.rates.iter().filter_map(enough).fold(turn.end - turn.start, f64::min);
+        let crests = |yard: &Yard<'_>| -> Vec<Crest> {
+            turn.rates.iter().flat_map(|&(k, _)| yard.crests(&places[k], &spouts[k])).collect()
+        };
+        let (mut start, mut share, mut step, mut tops) =
+            (turn.start, 0.0_f64, 0, crests(&self.yard));
+        let mut reached = false;
+        while start < turn.end && !reached {
+            (self.monitor.progress)(
+                index * STEPS as usize + step.min(5) as usize,
+                turns.len() * STEPS as usize,
+            );
+            step += 1;
+            share = (f64::from(step) / f64::from(count)).powi(3).max(1.5 * share);
+            let mut end = turn.start + share * scale;
+            end = if end > start && end < turn.end - 1e-9 * scale { end } else { turn.end };
+            let mut landing = None;
+            for tries in 0.. {
+                let scaled = |&(place, rate): &(usize, f64)| {
+                    spouts[place].iter().map(move |&(at, share)| (at, share * rate * (end - start)))
+                };
+                let falling: Vec<Spout> = turn.rates.iter().flat_map(scaled).collect();
+                let spilled = self.yard.marching.pour(&falling)?;
+                let (now, new_tops) = (self.yard.layer(end - start), crests(&self.yard));
+                if let Some(height) = height {
+                    let between =
+                        tops.iter().zip(&new_tops).map(|(a, b)| [a.thickness, b.thickness]);
+                    let bare = [[0.0; 2]];
+                    let peak =
+                        height.peak(self.heap.layer.depths_with(&now).chain(between).chain(bare));
+                    landing = height.review(landing, [start, end], peak);
+                    reached = !height.is_short(peak[1]);
+                }
+                match &landing {
+                    Some(_) if tries == Height::TRIES => {
+                        return Err(Error::Unsolved("no volume gives just that height".into()));
+                    }
+                    Some(landing) => {
+                        self.yard.end_step(&now, Some(&self.heap.layer));
+                        end = landing.guess();
+                    }
+                    None => {
+                        tops = new_tops;
+                        let poured = falling.iter().fold(0.0, |sum, (_, volume)| sum + volume);
+                        self.accept([start, end], [poured, spilled], now, &tops)?;
+                        break;
+                    }
+                }
+            }
+            start = end;
+        }
+        self.heap.crests.extend(tops.into_iter().filter(|top| top.thickness > 0.0));
+        Ok(reached)
+    }
+
+    /// Enters a step, in which so much was poured and spilled, in the account.
+    fn accept(
+        &mut self,
+        [start, end]: [f64; 2],
+        [poured, spilled]: [f64; 2],
+        now: Layer,
+        tops: &[Crest],
+    ) -> Result<(), Error> {
+        let Heap { layer, stages, frames, time, .. } = &mut self.heap;
+        let mut stage = stages.last().copied().unwrap_or_default();
+        let depths = now.thickness.iter().copied().chain(tops.iter().map(|top| top.thickness));
+        stage.greatest = depths.fold(stage.greatest, f64::max);
+        (stage.time, stage.tau, stage.passes) = (end, end - start, self.yard.marching.passes());
+        (stage.poured, stage.spilled, stage.kept) =
+            (stage.poured + poured, stage.spilled + spilled, now.volume());
+        let imbalance = (stage.kept + stage.spilled - stage.poured).abs();
+        if imbalance.is_nan() || imbalance > BALANCE * stage.poured {
+            return Err(Error::Unsolved(format!(
+                "its volume does not balance: of {:e} poured, {:e} is kept and {:e} spilled",
+                stage.poured, stage.kept, stage.spilled
+            )));
+        }
+        if self.is_followed {
+            stage.diagnose(&self.yard, layer, &now);
+        }
+        self.yard.end_step(&now, None);
+        let before = std::mem::replace(layer, now);
+        if self.is_followed && !stages.is_empty() && stages.len() % self.frame_stride == 0 {
+            frames.push((*time, before));
+        }
+        while frames.iter().map(|(_, frame)| frame.cells.len()).sum::<usize>() > FRAME_CELLS {
+            *frames = std::mem::take(frames).into_iter().skip(1).step_by(2).collect();
+            self.frame_stride *= 2;
+        }
+        stages.push(stage);
+        *time = end;
+        Ok(())
+    }
+}
+
+fn misses(place: usize) -> Error {
+    Error::Input(format!("place {} misses the ground: it lies on no cell that has data", place + 1))
+}

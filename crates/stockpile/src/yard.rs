@@ -1,0 +1,151 @@
+//! A raster with sand on it: marching, in the words of places and cells.
+
+use sandflux_mesh::Point;
+use sandflux_mesh::plane::{distance, minus};
+use sandflux_raster::Raster;
+use sandflux_scheme::Cancel;
+use sandflux_scheme_march::{GridStars, Marching, Pile, Spout, Stars, Station, Walls};
+
+use crate::{Error, Layer, Place, cover};
+
+/// A point of a pile, which need not be the centre of a cell.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Crest {
+    /// Where it is.
+    pub at: Point,
+    /// The thickness there.
+    pub thickness: f64,
+    /// The elevation of the surface there.
+    pub elevation: f64,
+}
+
+/// A raster with sand on it.
+pub(crate) struct Yard<'a> {
+    pub ground: &'a Raster,
+    pub marching: Marching<GridStars>,
+}
+
+impl<'a> Yard<'a> {
+    pub fn new(
+        ground: &'a Raster,
+        slope: f64,
+        walls: Walls,
+        cancel: &Cancel,
+    ) -> Result<Self, Error> {
+        let [columns, rows] = ground.grid().size;
+        if (columns + 2).saturating_mul(rows + 2) > GridStars::MOST_CELLS {
+            let message = format!("the ground has {columns} × {rows} cells, too many to pour on");
+            return Err(Error::Input(message));
+        }
+        let mut marching = Marching::on_raster(ground, slope, walls);
+        marching.pile.cancel = cancel.clone();
+        Ok(Self { ground, marching })
+    }
+
+    pub fn pile(&self) -> &Pile<GridStars> {
+        &self.marching.pile
+    }
+
+    /// The vertex at the centre of a cell.
+    #[inline]
+    pub fn vertex(&self, cell: u32) -> u32 {
+        let columns = self.ground.grid().size[0] as u32;
+        self.pile().stars.vertex([cell % columns, cell / columns].map(i64::from))
+    }
+
+    /// The spouts of a unit volume on a place. What overhangs the ground has none.
+    pub fn spouts(&self, place: &Place) -> Vec<Spout> {
+        let (stars, mut spouts) = (&self.pile().stars, Vec::new());
+        cover::parts(self.ground, &place.from(stars.origin()), &mut |cell, at, share| {
+            spouts.push((stars.station(cell, at), share));
+        });
+        spouts
+    }
+
+    /// The vertices that sand reaches straight from the parts of a place that lie under an
+    /// elevation, and the ground and the point of its lowest part; `None` if it misses the ground.
+    pub fn under(&self, place: &Place, elevation: f64) -> Option<(Vec<u32>, f64, Point)> {
+        let (pile, place) = (self.pile(), place.from(self.ground.grid().origin));
+        let (mut vertices, mut lowest) = (Vec::new(), None::<(f64, Station)>);
+        let mut visit = |cell, at, _| {
+            let station = pile.stars.station(cell, at);
+            let ground = pile.datum + station.value(|vertex| pile.ground[vertex as usize]);
+            vertices.extend(station.vertices().filter(|_| ground < elevation));
+            if lowest.is_none_or(|(least, _)| ground < least) {
+                lowest = Some((ground, station));
+            }
+        };
+        cover::parts(self.ground, &place, &mut visit);
+        if place.is_area() {
+            cover::line(self.ground, &place.outline(), &mut visit);
+        }
+        let (ground, station) = lowest?;
+        Some((vertices, ground, self.mapped(&station)))
+    }
+
+    /// Fills a place to an elevation from those vertices, and gives the volume.
+    pub fn fill(&mut self, place: &Place, elevation: f64, vertices: &[u32]) -> Result<f64, Error> {
+        let place = place.from(self.ground.grid().origin);
+        Ok(self.marching.fill(elevation, vertices, &|point| place.nearest(point))?)
+    }
+
+    fn mapped(&self, station: &Station) -> Point {
+        let stars = &self.pile().stars;
+        minus(station.point(stars), stars.origin().map(|x| -x))
+    }
+
+    /// The top of the pile at each spout of a point or a line, which lies between the centres of
+    /// cells: min (w_v + k0·d_v) over the vertices round it, where d is the distance from the place.
+    /// It is exact on a cone and on a level ridge. Where one of them is bare, it has no thickness.
+    pub fn crests(&self, place: &Place, spouts: &[Spout]) -> Vec<Crest> {
+        let (pile, local) = (self.pile(), place.from(self.ground.grid().origin));
+        let top = |vertex: u32| {
+            let point = pile.stars.point(vertex);
+            pile.surface(vertex) + pile.repose * distance(point, local.nearest(point))
+        };
+        let crest = |(station, _): &Spout| {
+            let ground = station.value(|vertex| pile.ground[vertex as usize]);
+            let is_bare = station.vertices().any(|vertex| pile.is_bare(vertex));
+            let top =
+                if is_bare { ground } else { station.vertices().map(top).fold(f64::MAX, f64::min) };
+            Crest { at: self.mapped(station), thickness: top - ground, elevation: pile.datum + top }
+        };
+        spouts.iter().filter(|_| !place.is_area()).map(crest).collect()
+    }
+
+    /// The sand now, with the flux of a step of length `tau` that has just ended.
+    pub fn layer(&self, tau: f64) -> Layer {
+        let (pile, grid) = (self.pile(), *self.ground.grid());
+        let (mut layer, scale) = (Layer::bare(grid), 1.0 / (tau * grid.cell_area()));
+        let [columns, rows] = grid.size;
+        for row in 0..rows {
+            let first = pile.stars.vertex([0, row as i64]) as usize;
+            let fields = pile.thickness[first..][..columns].iter().zip(&pile.transport[first..]);
+            for (column, (&depth, &[x, y])) in fields.enumerate() {
+                let cell = row * columns + column;
+                if (depth != 0.0 || x != 0.0 || y != 0.0) && !self.ground.values()[cell].is_nan() {
+                    layer.cells.push(cell as u32);
+                    layer.thickness.push(depth);
+                    layer.flux.push([scale * x, scale * y]);
+                }
+            }
+        }
+        layer
+    }
+
+    /// Ends the step whose result is `now`, so that the next has a flux of its own. If it is
+    /// undone, the sand goes back to how it was `before`.
+    pub fn end_step(&mut self, now: &Layer, before: Option<&Layer>) {
+        for &cell in &now.cells {
+            let vertex = self.vertex(cell) as usize;
+            self.marching.pile.transport[vertex] = [0.0; 2];
+            if before.is_some() {
+                self.marching.pile.thickness[vertex] = 0.0;
+            }
+        }
+        for (cell, depth) in before.iter().flat_map(|before| before.depths()) {
+            let vertex = self.vertex(cell as u32) as usize;
+            self.marching.pile.thickness[vertex] = depth;
+        }
+    }
+}
