@@ -174,24 +174,40 @@ fn a_survey_is_in_the_system_of_its_prj_file() {
     assert!(pour(r#"GEOGCS["WGS 84"]"#, 2).contains("degrees"));
 }
 
-/// The first window expects sand at an edge to spill, so against a wall it is too small.
 #[test]
-fn the_window_does_not_change_the_answer() {
+fn the_ground_beyond_the_pile_does_not_change_it() {
     let ground = |x: f64, y: f64| 0.1 * x + (y / 5.0).sin();
     let desk = Desk::with("wide.asc", &ascii_grid([260, 200], 1.0, ground));
     desk.write("near.asc", &ascii_grid([40, 80], 1.0, ground));
-    let pour = |name: &str| {
-        let flags =
-            format!("--at {} --volume 1500 --angle 27 --wall west --out o -v", at(0.7, 35.5));
-        let log = desk.sandflux(&format!("pour {name} {flags}"), 0).stderr;
-        (log, figure(&desk, "/cells"), raster(&desk, "o/thickness.asc"))
+    let assert_same = |command: &dyn Fn(&str) -> String| {
+        let [(log, wide), (_, near)] = ["wide.asc", "near.asc"].map(|name| {
+            let log = desk.sandflux(&format!("{} --out o -v", command(name)), 0).stderr;
+            (log, raster(&desk, "o/thickness.asc"))
+        });
+        let rows = near.values().chunks(40).zip(wide.values().chunks(260));
+        let pairs = rows.flat_map(|(near, wide)| near.iter().zip(wide));
+        assert!(pairs.map(|(a, b)| (a - b).abs()).sum::<f64>() < 1e-4 * 1500.0);
+        assert_near(near.values().iter().sum(), 1500.0, 1e-8);
+        log
     };
-    let ((log, cells, wide), (_, _, near)) = (pour("wide.asc"), pour("near.asc"));
-    assert!(log.contains("a wider one") && cells < 260.0 * 200.0, "{log}");
-    let rows = near.values().chunks(40).zip(wide.values().chunks(260));
-    let pairs = rows.flat_map(|(near, wide)| near.iter().zip(wide));
-    assert!(pairs.map(|(a, b)| (a - b).abs()).sum::<f64>() < 1e-4 * 1500.0);
-    assert_near(near.values().iter().sum(), 1500.0, 1e-8);
+    let place = at(0.7, 35.5);
+    let log = assert_same(&|name| {
+        format!("pour {name} --at {place} --volume 1500 --angle 27 --wall west")
+    });
+    assert!(!log.contains("meshed"), "{log}");
+    // Given steps need a mesh. Its first window is guessed with no walls if an edge is `Open`, and
+    // so is too small.
+    let log = assert_same(&|name| {
+        let keys = format!(
+            r#"sources: [Point(at: ({place}), rate: 1)], boundary: {{"west": Wall, "east": Open}}"#
+        );
+        let case = format!(
+            r#"(domain: Terrain("{name}"), {keys}, repose: Degrees(27), tau: 500, t_end: 1500)"#
+        );
+        desk.write("case.ron", &case);
+        "run case.ron".into()
+    });
+    assert!(log.contains("a wider one"), "{log}");
 }
 
 #[test]

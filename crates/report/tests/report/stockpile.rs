@@ -26,7 +26,8 @@ fn drawn(
     let state = solution(&mesh, location, ground, pile, |_| [0.0; 2]);
     let height = |[x, y]: Point| (x < 4.0 || y > -2.0).then(|| ground([x, y]));
     let terrain = Elevation { bounds: [[-1.0, -3.0], [5.0, 1.0]], spacing: 0.05, height: &height };
-    let site = Site { terrain: Some(terrain), places: vec![vec![APEX]], unit: "m" };
+    let site =
+        Site { terrain: Some(terrain), places: vec![vec![APEX]], unit: "m", ..Site::default() };
     let mut report = Report::new("");
     report.stockpile(&[State::new(&mesh, &state, 1.0)], &site, |report| report.heading("Mine"));
     files(report)

@@ -12,7 +12,7 @@ fn a_cone_on_a_rough_survey_is_exact() {
     let site = Site::new(20.0, 0.1, ground);
     let cone = |p: Point| (5.0 - repose() * (p[0] - 10.02).hypot(p[1] - 9.87) - ground(p)).max(0.0);
     let exact = site.raster(cone);
-    let poured = site.pour_at([10.02, 9.87], 0.01 * exact.iter().sum::<f64>(), 12);
+    let poured = site.pour_at([10.02, 9.87], 0.01 * exact.iter().sum::<f64>());
     println!("rough survey: {:.1e}", error(&poured.thickness, &exact));
     assert!(error(&poured.thickness, &exact) < 1e-4);
 }
@@ -32,7 +32,7 @@ fn a_bay_with_walls_one_cell_thick_holds_all_but_what_is_too_much() {
         let top = 4.0 + repose() * walls.into_iter().fold(f64::MAX, f64::min);
         let full = site.raster(|p| if reach(p) < 9.99 { top - repose() * radius(p) } else { 0.0 });
         let outside = |share: f64| {
-            let poured = site.pour_at([20.5, 20.5], share * full.iter().sum::<f64>(), 12);
+            let poured = site.pour_at([20.5, 20.5], share * full.iter().sum::<f64>());
             let beyond = poured.thickness.iter().zip(&full).filter(|(_, full)| **full == 0.0);
             poured.spilled + beyond.map(|(depth, _)| depth).sum::<f64>()
         };
@@ -44,29 +44,27 @@ fn a_bay_with_walls_one_cell_thick_holds_all_but_what_is_too_much() {
 /// Behind a round tower, sand follows a tangent, then an arc, and then another tangent.
 #[test]
 fn sand_goes_round_a_tower() {
-    let errors = [0.5, 0.25, 0.125].map(|cell| {
-        let (tower, apart) = (3.0f64, 5.0f64);
-        let local = |p: Point| turned(p, [20.1, 19.8], 17.0);
-        let site =
-            Site::new(
-                40.0,
-                cell,
-                |p| if local(p)[0].hypot(local(p)[1]) < tower { 50.0 } else { 0.0 },
-            );
-        let exact = site.raster(|p| {
-            let [u, v] = local(p);
-            let (range, tangent) = (u.hypot(v), |r: f64| (r * r - tower * tower).sqrt());
-            let arc = PI - v.abs().atan2(u) - (tower / apart).acos() - (tower / range).acos();
-            let way = match arc > 0.0 {
-                true => tangent(apart) + tower * arc + tangent(range),
-                false => (u + apart).hypot(v),
-            };
-            if range < tower { 0.0 } else { repose() * (14.0 - way).max(0.0) }
+    let errors =
+        [0.5, 0.25, 0.125].map(|cell| {
+            let (tower, apart) = (3.0f64, 5.0f64);
+            let local = |p: Point| turned(p, [20.1, 19.8], 17.0);
+            let site = Site::new(40.0, cell, |p| {
+                if local(p)[0].hypot(local(p)[1]) < tower { 50.0 } else { 0.0 }
+            });
+            let exact = site.raster(|p| {
+                let [u, v] = local(p);
+                let (range, tangent) = (u.hypot(v), |r: f64| (r * r - tower * tower).sqrt());
+                let arc = PI - v.abs().atan2(u) - (tower / apart).acos() - (tower / range).acos();
+                let way = match arc > 0.0 {
+                    true => tangent(apart) + tower * arc + tangent(range),
+                    false => (u + apart).hypot(v),
+                };
+                if range < tower { 0.0 } else { repose() * (14.0 - way).max(0.0) }
+            });
+            let (sin, cos) = 17f64.to_radians().sin_cos();
+            let volume = cell * cell * exact.iter().sum::<f64>();
+            error(&site.pour_at([20.1 - apart * cos, 19.8 - apart * sin], volume).thickness, &exact)
         });
-        let (sin, cos) = 17f64.to_radians().sin_cos();
-        let volume = cell * cell * exact.iter().sum::<f64>();
-        error(&site.pour_at([20.1 - apart * cos, 19.8 - apart * sin], volume, 4).thickness, &exact)
-    });
     println!("tower: {errors:.4?}");
     assert!(errors[0] < 0.02 && errors[2] < errors[0] / 2.0);
 }
@@ -126,8 +124,7 @@ fn sand_with_no_repose_makes_lakes() {
         let high = (0..heights.len())
             .filter(|i| (28..42).contains(&(i % 48)) && (15..35).contains(&(i / 48)));
         let start = high.min_by(|&a, &b| heights[a].total_cmp(&heights[b])).unwrap();
-        let poured =
-            site.pour_at([(start % 48) as f64 + 0.5, (start / 48) as f64 + 0.5], volume, 3);
+        let poured = site.pour_at([(start % 48) as f64 + 0.5, (start / 48) as f64 + 0.5], volume);
         let found = error(&poured.thickness, &lakes(&heights, 48, start, volume));
         println!("lakes of {volume}: {:.2} %", 100.0 * found);
         assert!(found < 0.02);

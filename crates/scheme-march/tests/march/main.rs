@@ -10,8 +10,9 @@ use std::sync::Arc;
 use sandflux_formats::Limits;
 use sandflux_formats::terrain::{Dem, Grid, Heights};
 use sandflux_model::{Source, SourceTerm};
-use sandflux_scheme::{Boundary, Factory, Point, Setup, Solution, Step};
+use sandflux_scheme::{Boundary, Cancel, Factory, Point, Setup, Solution, Step};
 use sandflux_scheme_march::March;
+use sandflux_stockpile::{Goal, Monitor, Place, Plan, Turn, Walls};
 use sandflux_terrain::{Layout, Terrain};
 
 const CORNER: Point = [559_700.0, 4_380_200.0];
@@ -46,8 +47,6 @@ struct Poured {
     /// The thickness raster.
     thickness: Vec<f64>,
     spilled: f64,
-    setup: Setup,
-    solution: Solution,
 }
 
 impl Site {
@@ -64,11 +63,34 @@ impl Site {
         Dem::from_fn(*self.terrain.dem().grid(), at).values().into()
     }
 
-    fn pour_at(&self, at: Point, volume: f64, steps: usize) -> Poured {
-        self.pour(Source::Point { at: mapped(at), rate: 1.0 }, volume, steps)
+    fn pour_at(&self, at: Point, volume: f64) -> Poured {
+        self.pour(Place::Point(mapped(at)), volume)
     }
 
-    fn pour(&self, source: Source, volume: f64, steps: usize) -> Poured {
+    /// Pours on the raster, as `sandflux pour` does. No sand may be too steep.
+    fn pour(&self, place: Place, volume: f64) -> Poured {
+        let walls = if self.boundary == Boundary::Wall { Walls::ALL } else { Walls::default() };
+        let turns = vec![Turn { start: 0.0, end: volume, rates: vec![(0, 1.0)] }];
+        let plan =
+            Plan { slope: self.repose, walls, places: vec![place], turns, goal: Goal::Volume };
+        let monitor = Monitor { progress: &|_, _| (), cancel: &Cancel::default() };
+        let heap = sandflux_stockpile::pour(self.terrain.dem(), &plan, monitor).unwrap();
+        let last = heap.stages[heap.stages.len() - 1];
+        assert!(heap.stages.iter().all(|stage| stage.slope_excess < 0.01 * self.repose));
+        assert!((last.kept + last.spilled - volume).abs() < 1e-10 * volume);
+        Poured {
+            thickness: heap.layer.raster(self.terrain.dem()).values().into(),
+            spilled: last.spilled,
+        }
+    }
+
+    /// Pours on its triangles, as a registered scheme. Gives the thickness raster too.
+    fn pour_on_mesh(
+        &self,
+        source: Source,
+        volume: f64,
+        steps: usize,
+    ) -> (Setup, Solution, Vec<f64>) {
         let foci: Vec<Point> =
             source.bounds().filter(|[a, b]| a == b).map(|b| b[0]).into_iter().collect();
         let patch = self.terrain.mesh(&self.terrain.whole(), Layout::Nodal, &foci).unwrap();
@@ -76,10 +98,10 @@ impl Site {
         let mut setup = Setup::new(mesh.clone(), self.repose);
         setup.support = patch.support;
         setup.boundary.fill(self.boundary);
-        let (solution, spilled) = solve(&setup, source, volume, steps);
+        let (solution, _) = solve(&setup, source, volume, steps);
         let thickness =
             self.terrain.thickness_at_centres(&mesh, &solution.thickness, &solution.support);
-        Poured { thickness, spilled, setup, solution }
+        (setup, solution, thickness)
     }
 }
 

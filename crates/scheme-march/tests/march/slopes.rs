@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use sandflux_model::Source;
 use sandflux_scheme::Point;
 
 use crate::{Site, error, noise, repose, turned};
@@ -22,17 +23,26 @@ fn above_foot(run: f64, degrees: f64) -> Point {
     [FOOT[0] - run * cos, FOOT[1] - run * sin]
 }
 
-fn chute(cell: f64, degrees: f64, steps: usize) -> f64 {
+/// The thickness from the raster itself, or with `steps` from its triangles.
+fn poured(site: &Site, at: Point, volume: f64, steps: Option<usize>) -> Vec<f64> {
+    let source = Source::Point { at: crate::mapped(at), rate: 1.0 };
+    steps.map_or_else(
+        || site.pour_at(at, volume).thickness,
+        |n| site.pour_on_mesh(source, volume, n).2,
+    )
+}
+
+fn chute(cell: f64, degrees: f64, steps: Option<usize>) -> f64 {
     let site = Site::new(64.0, cell, |p| (-turned(p, FOOT, degrees)[0]).max(0.0));
-    let poured = site.pour_at(above_foot(24.0, degrees), 60.0, steps);
-    error(&poured.thickness, &site.raster(|p| foot_pile(turned(p, FOOT, degrees), 60.0)))
+    let poured = poured(&site, above_foot(24.0, degrees), 60.0, steps);
+    error(&poured, &site.raster(|p| foot_pile(turned(p, FOOT, degrees), 60.0)))
 }
 
 /// The least error over shifts of the overflow by up to 2 along the crest.
-fn bench(cell: f64, degrees: f64, steps: usize) -> f64 {
+fn bench(cell: f64, degrees: f64, steps: Option<usize>) -> f64 {
     let (drop, setback, volume) = (14.0, 5.0f64, 300.0);
     let site = Site::new(64.0, cell, |p| (-turned(p, FOOT, degrees)[0]).clamp(0.0, drop));
-    let poured = site.pour_at(above_foot(drop + setback, degrees), volume, steps);
+    let poured = poured(&site, above_foot(drop + setback, degrees), volume, steps);
     let rest = volume - PI * repose() * setback.powi(3) / 3.0;
     let places = site.raster(|p| turned(p, FOOT, degrees)[0]);
     let places: Vec<_> =
@@ -42,15 +52,17 @@ fn bench(cell: f64, degrees: f64, steps: usize) -> f64 {
             let top = repose() * (setback - (u + drop + setback).hypot(v)).max(0.0);
             top + if u > -drop && v.abs() < 16.0 { foot_pile([u, v - shift], rest) } else { 0.0 }
         };
-        error(&poured.thickness, &places.iter().map(exact).collect::<Vec<_>>())
+        error(&poured, &places.iter().map(exact).collect::<Vec<_>>())
     };
     (-10..=10).map(|k| shifted(0.2 * f64::from(k))).fold(f64::MAX, f64::min)
 }
 
-/// The mean and the greatest error over the angles, each in one step or in twelve.
-fn over_angles(name: &str, case: fn(f64, f64, usize) -> f64, cell: f64) -> (f64, f64) {
-    let steps = [1, 12].into_iter().cycle();
-    let errors: Vec<f64> = ANGLES.into_iter().zip(steps).map(|(a, n)| case(cell, a, n)).collect();
+/// The mean and the greatest error over the angles, on the raster; and on its triangles in one
+/// step or in twelve.
+fn over_angles(name: &str, case: fn(f64, f64, Option<usize>) -> f64, cell: f64) -> (f64, f64) {
+    let steps = [None; 8].into_iter().chain([Some(1), Some(12)].into_iter().cycle());
+    let angles = [ANGLES; 2].into_iter().flatten();
+    let errors: Vec<f64> = angles.zip(steps).map(|(a, n)| case(cell, a, n)).collect();
     println!(
         "{name}, cells of {cell}: {:.2?} %",
         errors.iter().map(|e| 100.0 * e).collect::<Vec<_>>()
@@ -92,7 +104,7 @@ fn rough_hillsides_agree_with_cells_four_times_finer() {
     let difference = |seed: f64| {
         let [coarse, fine] = [0.5, 0.125].map(|cell| {
             let site = Site::new(64.0, cell, hillside(seed));
-            site.pour_at(above_foot(20.0, 47.0 * seed), 300.0, 3).thickness
+            site.pour_at(above_foot(20.0, 47.0 * seed), 300.0).thickness
         });
         let mut means = vec![0.0; coarse.len()];
         for (index, depth) in fine.iter().enumerate() {
@@ -111,7 +123,8 @@ fn rough_hillsides_agree_with_cells_four_times_finer() {
 fn the_flux_carries_the_sand_from_the_source_to_where_it_lies() {
     let site = Site::new(64.0, 0.5, |p| (-turned(p, FOOT, 10.0)[0]).clamp(0.0, 14.0));
     let source = above_foot(19.0, 10.0);
-    let crate::Poured { setup, solution, .. } = site.pour_at(source, 300.0, 1);
+    let (setup, solution, _) =
+        site.pour_on_mesh(Source::Point { at: crate::mapped(source), rate: 1.0 }, 300.0, 1);
     let (mesh, source) = (&setup.mesh, crate::mapped(source));
     let (mut carried, mut moment, mut on_slope) = ([0.0; 2], [0.0; 2], 0.0);
     for cell in 0..mesh.cell_count() {
