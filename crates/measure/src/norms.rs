@@ -34,7 +34,7 @@ pub type Errors = BTreeMap<Measure, Distance>;
 const MODES: usize = 3;
 
 /// A point of the mesh under test: its cell, barycentric coordinates and position.
-type Site = (usize, [f64; 3], Point);
+type Sample = (usize, [f64; 3], Point);
 
 /// The errors of a run against an exact solution.
 pub fn against_exact(run: &Run, truth: &ExactState) -> Errors {
@@ -118,7 +118,7 @@ fn reconstruct(mesh: &Mesh, values: &[f64], cell: usize, point: Point) -> f64 {
 ///
 /// The weak error is maxₖ |∫ (Q − q)·ψₖ| / ∫ |q|, where ψₖ is a unit vector along an
 /// axis times sin(mπξ)·sin(nπη), m, n ≤ 3, and ξ, η run from 0 to 1 across the mesh.
-fn errors(mesh: &Mesh, solution: &Solution, truth: impl Fn(Site) -> (f64, Point)) -> Errors {
+fn errors(mesh: &Mesh, solution: &Solution, truth: impl Fn(Sample) -> (f64, Point)) -> Errors {
     let surface = solution.surface();
     let datum = Extent::of(&solution.support).min;
     let [low, high] = mesh.bounds();

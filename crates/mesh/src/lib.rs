@@ -27,7 +27,7 @@ mod types;
 
 pub use error::MeshError;
 pub use locator::Locator;
-pub use mesh::Mesh;
+pub use mesh::{DENSITY, Mesh};
 pub use refine::{Marks, Refinement};
 #[doc(hidden)]
 pub use region::Region;

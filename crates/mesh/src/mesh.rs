@@ -3,6 +3,9 @@
 use crate::topology::{self, NONE, Topology};
 use crate::{MeshError, Point, plane};
 
+/// A mesh of size h has this many triangles in an area of h².
+pub const DENSITY: f64 = 3.4;
+
 /// A conforming mesh of segments or triangles.
 ///
 /// A *facet* is an edge of a triangle or an end of a segment. A cell's facet `i`
@@ -134,6 +137,17 @@ impl Mesh {
         self.measures.iter().sum()
     }
 
+    /// A cell's size h: its length, or √([`DENSITY`]·|σ|), the h of a mesh of such triangles.
+    #[inline]
+    pub fn width(&self, cell: usize) -> f64 {
+        self.width_of(self.measure(cell))
+    }
+
+    /// The [`width`](Self::width) of a cell of mean measure.
+    pub fn mean_width(&self) -> f64 {
+        self.width_of(self.total_measure() / self.cell_count() as f64)
+    }
+
     /// The length of a facet, |e|; 1 in one dimension.
     pub fn facet_measure(&self, facet: usize) -> f64 {
         let [a, b] = self.facet_ends(facet);
@@ -182,6 +196,11 @@ impl Mesh {
     /// The lower left and upper right corners of the box around the mesh.
     pub fn bounds(&self) -> [Point; 2] {
         plane::bounds(&self.points)
+    }
+
+    #[inline]
+    fn width_of(&self, measure: f64) -> f64 {
+        if self.dim == 1 { measure } else { (DENSITY * measure).sqrt() }
     }
 
     fn facet_ends(&self, facet: usize) -> [Point; 2] {

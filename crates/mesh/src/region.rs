@@ -5,11 +5,9 @@ use std::collections::HashMap;
 use crate::lattice::Lattice;
 use crate::plane::{self, along, distance, span};
 use crate::triangulation::Triangulation;
-use crate::{Mesh, MeshError, Point, curve, smooth};
+use crate::{DENSITY, Mesh, MeshError, Point, curve, smooth};
 
-/// A mesh of size h has this many triangles in an area of h².
-pub(crate) const DENSITY: f64 = 3.4;
-/// The side of an equilateral triangle at that density, √(4 / (3.4·√3)), in units of h.
+/// The side of an equilateral triangle at [`DENSITY`], √(4 / (3.4·√3)), in units of h.
 pub(crate) const SPACING: f64 = 0.824_157;
 /// The sine of 25.5°. A mesh with a smaller angle is refined.
 const LEAST: f64 = 0.4305;

@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use crate::region::{self, DENSITY, SPACING};
+use crate::mesh::DENSITY;
+use crate::region::{self, SPACING};
 use crate::{Mesh, MeshError, Parts, Point, Region, plane, polygon};
 
 /// A domain, and the names of the parts of its boundary.

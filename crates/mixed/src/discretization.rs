@@ -2,7 +2,7 @@
 
 use ndarray::{Array1, Array2};
 use sandflux_nonlinearity::vector::norm;
-use sandflux_nonlinearity::{Bound, PowerLaw, SlopeBound};
+use sandflux_nonlinearity::{Bound, PowerLaw, SlopeBound, layer};
 use sandflux_scheme::{Boundary, Error, Location, Mesh, Point, Setup};
 use sandflux_spaces::{Basis, Scalar, Space, Vector};
 
@@ -71,15 +71,8 @@ impl Discretization {
 
     /// What a user can change when a step does not converge.
     pub(crate) fn advice(&self) -> String {
-        let layer = layer(self.mesh(), self.repose, &self.support_gradient);
-        if layer <= 4.0 * self.epsilon {
-            return "lower `tau`, or raise the option `max_iterations`".into();
-        }
-        format!(
-            "the cell Péclet number (k1 - k0)·h/ε is {:.1}: raise `epsilon` towards {:.2e}, or lower `h`",
-            layer / self.epsilon,
-            layer / 4.0
-        )
+        layer::advice(layer(self.mesh(), self.repose, &self.support_gradient), self.epsilon)
+            .unwrap_or("lower `tau`, or raise the option `max_iterations`".into())
     }
 
     /// Pʰf in Sʰ, for a source with the moments ∫_σ f λᵢ that a step gives.
@@ -114,15 +107,10 @@ impl Discretization {
 /// The barycentric coordinates of a cell's corners.
 pub(crate) const CORNERS: [[f64; 3]; 3] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
 
-/// The h of a mesh whose cells have this measure.
-pub(crate) fn width(mesh: &Mesh, measure: f64) -> f64 {
-    if mesh.dim() == 1 { measure } else { (3.4 * measure).sqrt() }
-}
-
 /// The greatest (k1 − k0)·h. Its ratio to ε is the cell Péclet number.
 fn layer(mesh: &Mesh, repose: f64, gradient: &Array2<Point>) -> f64 {
     let layers = gradient.indexed_iter().map(|((cell, _), &gradient)| {
-        SlopeBound::new(repose, norm(gradient)).steepness() * width(mesh, mesh.measure(cell))
+        SlopeBound::new(repose, norm(gradient)).steepness() * mesh.width(cell)
     });
     layers.fold(0.0, f64::max)
 }
@@ -130,13 +118,13 @@ fn layer(mesh: &Mesh, repose: f64, gradient: &Array2<Point>) -> f64 {
 fn epsilon(setup: &Setup, gradient: &Array2<Point>) -> Result<f64, Error> {
     let (mesh, repose) = (&*setup.mesh, setup.repose);
     let layer = layer(mesh, repose, gradient);
-    let rise = repose * width(mesh, mesh.total_measure() / mesh.cell_count() as f64);
+    let rise = repose * mesh.mean_width();
     match setup.epsilon {
         Some(epsilon) if epsilon > 0.0 => Ok(epsilon),
         Some(_) if layer > 1e-9 * rise => Err(Error::Invalid(
             "on a support steeper than the sand this scheme needs `epsilon` above 0".into(),
         )),
-        _ => Ok(0.5 * layer.max(rise)),
+        _ => Ok(layer::default_epsilon(layer, rise)),
     }
 }
 

@@ -6,7 +6,7 @@ use ndarray::Array1;
 use sandflux_scheme::{Boundary, Error, Info, Location, Scheme, Setup, Solution, Step, StepReport};
 use sandflux_spaces::LinearSystem;
 
-use crate::discretization::{Discretization, width};
+use crate::discretization::Discretization;
 use crate::equations::Equations;
 use crate::newton::{self, Iterate, Scales, Solved};
 use crate::pair::Pair;
@@ -132,7 +132,7 @@ impl State {
             surface.integral(|node| depth[node].value.abs())
         };
         let cell = mesh.total_measure() / mesh.cell_count() as f64;
-        let h = width(mesh, cell);
+        let h = mesh.mean_width();
         let (poured, pile) = (volume(&(predicted - &self.thickness)), volume(predicted));
         let pile = pile.max(repose * h * cell);
         let moving = if poured > 1e-12 * pile { poured } else { pile };

@@ -4,6 +4,8 @@
 mod bound;
 #[doc(hidden)]
 pub mod lanes;
+#[doc(hidden)]
+pub mod layer;
 mod power;
 mod real;
 pub mod vector;

@@ -4,19 +4,19 @@ use sandflux_nonlinearity::vector::{Vector, add_scaled, dot, norm, project_onto_
 use sandflux_scheme::Error;
 use sandflux_stepping::{Ground, Scales};
 
-use crate::elements::{Elements, Patch};
-use crate::problem::{Outcome, Problem};
+use crate::elements::{ActiveMesh, Elements};
+use crate::problem::{Outcome, StepProblem};
 use crate::settings::Settings;
 
 /// The linear problem of step (i), factored anew only when τ or ρ changes.
 pub(crate) struct Alg2 {
-    patch: Patch,
+    patch: ActiveMesh,
     factored: Option<(f64, f64)>,
 }
 
 impl Alg2 {
     pub fn new(ground: &Ground, elements: &Elements) -> Self {
-        Self { patch: Patch::new(ground, elements, 0..elements.cells.len()), factored: None }
+        Self { patch: ActiveMesh::new(ground, elements, 0..elements.cells.len()), factored: None }
     }
 
     /// Near the paper's 1 on its flat case and 0.05 on its off-centre cone.
@@ -28,7 +28,7 @@ impl Alg2 {
     /// are below their tolerances.
     pub fn solve(
         &mut self,
-        problem: &Problem<'_>,
+        problem: &StepProblem<'_>,
         settings: &Settings,
         rho: f64,
         gradient_tolerance: f64,
@@ -117,7 +117,7 @@ impl Alg2 {
 
 /// The support near each unknown, from the mean height of the boundary, which is
 /// the paper's zero. It weighs the stopping test, so a datum must not loosen that.
-fn support_at_unknowns(ground: &Ground, patch: &Patch) -> Vec<f64> {
+fn support_at_unknowns(ground: &Ground, patch: &ActiveMesh) -> Vec<f64> {
     let mesh = &*ground.mesh;
     let heights = mesh
         .boundary_facets()

@@ -117,7 +117,7 @@ impl Elements {
 }
 
 /// Some of the cells, with their free nodes numbered as the unknowns of a linear system.
-pub(crate) struct Patch {
+pub(crate) struct ActiveMesh {
     /// The index of each cell in the mesh.
     pub cells: Vec<usize>,
     /// Each cell, with unknowns for nodes and `ABSENT` for fixed ones.
@@ -130,7 +130,7 @@ pub(crate) struct Patch {
     pub solver: Solver,
 }
 
-impl Patch {
+impl ActiveMesh {
     /// Leaves out the cells that have no free node.
     pub fn new(ground: &Ground, all: &Elements, cells: impl Iterator<Item = usize>) -> Self {
         let is_free = |node: u32| all.fixed.get(node as usize) == Some(&false);

@@ -9,7 +9,7 @@ use sandflux_nonlinearity::lanes::Lanes;
 use sandflux_stepping::Ground;
 
 use crate::pack::Pack;
-use crate::problem::Problem;
+use crate::problem::StepProblem;
 use crate::tuning::Tuning;
 
 /// How the film is treated in one iteration. The default is the exact M_ε.
@@ -62,7 +62,7 @@ impl Term {
     pub fn follow(
         &mut self,
         proximal: Proximal,
-        problem: &Problem<'_>,
+        problem: &StepProblem<'_>,
         pack: &Pack,
         thickness: Lanes,
         size: Lanes,

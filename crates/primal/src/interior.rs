@@ -8,11 +8,11 @@ use sandflux_nonlinearity::vector::{Vector, norm};
 use sandflux_stepping::{Scales, parallel};
 
 use crate::cone::dot;
-use crate::elements::Patch;
+use crate::elements::ActiveMesh;
 use crate::film::{Bound, Proximal};
 use crate::local::{Errors, Local, Pair};
 use crate::pack::Pack;
-use crate::problem::Problem;
+use crate::problem::StepProblem;
 use crate::tuning::Tuning;
 
 /// Packs to a task. Sums go by chunks, so threads change no result.
@@ -71,7 +71,7 @@ struct Work {
 }
 
 pub(crate) struct Interior {
-    pub patch: Patch,
+    pub patch: ActiveMesh,
     packs: Vec<Pack>,
     work: Vec<Work>,
     blocks: Vec<[Block; LANES]>,
@@ -87,7 +87,7 @@ pub(crate) struct Interior {
 }
 
 impl Interior {
-    pub fn new(problem: &Problem<'_>, scales: Scales, patch: Patch) -> Self {
+    pub fn new(problem: &StepProblem<'_>, scales: Scales, patch: ActiveMesh) -> Self {
         let packs = Pack::all(problem, &patch);
         Self {
             work: vec![Work::default(); packs.len()],
@@ -106,7 +106,7 @@ impl Interior {
 
     /// The last step's flux and the surface that it would leave, moved inside the cones
     /// by a fraction `shift` of the typical flux and a third as much of k0.
-    pub fn start(&self, problem: &Problem<'_>, scales: Scales, shift: f64) -> Iterate {
+    pub fn start(&self, problem: &StepProblem<'_>, scales: Scales, shift: f64) -> Iterate {
         let (ground, state) = (problem.ground, problem.state);
         let thickness = if scales.warm {
             self.patch.restrict(&problem.transport(state.flux.clone()).thickness)
@@ -129,7 +129,7 @@ impl Interior {
     /// Evaluates the equations at an iterate.
     pub fn linearize(
         &mut self,
-        problem: &Problem<'_>,
+        problem: &StepProblem<'_>,
         iterate: &Iterate,
         proximal: Proximal,
     ) -> Progress {

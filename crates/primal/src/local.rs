@@ -9,7 +9,7 @@ use sandflux_nonlinearity::lanes::{LANES, Lanes};
 use crate::cone::{Scaling, Triple, add_scaled, inverse_step, subtract};
 use crate::film::{Bound, Proximal, Term};
 use crate::pack::Pack;
-use crate::problem::Problem;
+use crate::problem::StepProblem;
 
 /// (s, y), or a change in them.
 pub(crate) type Pair = [Triple; 2];
@@ -44,7 +44,7 @@ impl Local {
     #[inline(always)]
     pub fn linearize(
         &mut self,
-        problem: &Problem<'_>,
+        problem: &StepProblem<'_>,
         proximal: Proximal,
         pack: &Pack,
         thickness: &[f64],

@@ -7,10 +7,10 @@ use sandflux_nonlinearity::vector::{dot, norm};
 use sandflux_scheme::Error;
 use sandflux_stepping::{ActiveSet, Scales};
 
-use crate::elements::Patch;
+use crate::elements::ActiveMesh;
 use crate::film::Proximal;
 use crate::interior::{Interior, Iterate, Progress};
-use crate::problem::{Outcome, Problem};
+use crate::problem::{Outcome, StepProblem};
 use crate::proximal::Control;
 use crate::settings::{Settings, Tolerances};
 use crate::tuning::Tuning;
@@ -29,7 +29,7 @@ enum End {
 }
 
 pub(crate) fn solve(
-    problem: &Problem<'_>,
+    problem: &StepProblem<'_>,
     scales: Scales,
     settings: &Settings,
     film_tolerance: f64,
@@ -70,7 +70,7 @@ pub(crate) fn solve(
 }
 
 struct CentralPath<'a> {
-    problem: &'a Problem<'a>,
+    problem: &'a StepProblem<'a>,
     scales: Scales,
     tolerances: Tolerances,
     film_tolerance: f64,
@@ -85,7 +85,7 @@ impl CentralPath<'_> {
     fn follow(&mut self, active: &ActiveSet, shift: f64, budget: u64) -> End {
         let Self { problem, scales, tolerances, tuning, .. } = *self;
         let ground = problem.ground;
-        let patch = Patch::new(ground, problem.elements, active.cells());
+        let patch = ActiveMesh::new(ground, problem.elements, active.cells());
         if patch.cells.is_empty() {
             return End::Solved(problem.at_rest());
         }
@@ -133,7 +133,7 @@ impl CentralPath<'_> {
     }
 
     /// The outcome of an iterate's flux, if the surface that it leaves keeps its bounds.
-    fn accept(&self, patch: &Patch, iterate: &Iterate, proximal: Proximal) -> Option<Outcome> {
+    fn accept(&self, patch: &ActiveMesh, iterate: &Iterate, proximal: Proximal) -> Option<Outcome> {
         let (problem, least) = (self.problem, self.tolerances.cutoff(self.scales));
         let mut flux = vec![[0.0; 2]; problem.state.flux.len()];
         for (&cell, own) in patch.cells.iter().zip(iterate.fluxes()) {
@@ -163,7 +163,7 @@ struct Rim {
 }
 
 impl Rim {
-    fn new(problem: &Problem<'_>, active: &ActiveSet, patch: &Patch) -> Self {
+    fn new(problem: &StepProblem<'_>, active: &ActiveSet, patch: &ActiveMesh) -> Self {
         let mut moves = vec![false; problem.load.len()];
         patch.nodes.iter().for_each(|&node| moves[node] = true);
         let elements = problem.elements.cells.iter().enumerate();
@@ -177,8 +177,8 @@ impl Rim {
 
     fn too_steep(
         &mut self,
-        problem: &Problem<'_>,
-        patch: &Patch,
+        problem: &StepProblem<'_>,
+        patch: &ActiveMesh,
         iterate: &Iterate,
         margin: f64,
     ) -> Vec<usize> {

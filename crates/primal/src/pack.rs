@@ -7,8 +7,8 @@ use sandflux_nonlinearity::SlopeBound;
 use sandflux_nonlinearity::lanes::{LANES, Lanes};
 use sandflux_nonlinearity::vector::{Vector, add_scaled, dot, scale};
 
-use crate::elements::Patch;
-use crate::problem::Problem;
+use crate::elements::ActiveMesh;
+use crate::problem::StepProblem;
 
 /// A vector on each cell of a pack.
 pub(crate) type Vectors = Vector<Lanes>;
@@ -17,7 +17,7 @@ pub(crate) type Vectors = Vector<Lanes>;
 pub(crate) struct Pack {
     /// The index of each cell in the mesh.
     pub cells: [u32; LANES],
-    /// Each cell's unknowns, as in [`Patch::elements`].
+    /// Each cell's unknowns, as in [`ActiveMesh::elements`].
     pub unknowns: [[u32; 3]; LANES],
     gradients: [Vectors; 3],
     pub support_slope: Vectors,
@@ -28,19 +28,19 @@ pub(crate) struct Pack {
     pub bounds: [SlopeBound; LANES],
     /// Whether any cell is steeper than the sand.
     pub is_steep: bool,
-    /// Each cell's [`Problem::error_scale`].
+    /// Each cell's [`StepProblem::error_scale`].
     pub error_scale: Lanes,
 }
 
 impl Pack {
-    pub fn all(problem: &Problem<'_>, patch: &Patch) -> Vec<Self> {
+    pub fn all(problem: &StepProblem<'_>, patch: &ActiveMesh) -> Vec<Self> {
         (0..patch.cells.len())
             .step_by(LANES)
             .map(|first| Self::new(problem, patch, first))
             .collect()
     }
 
-    fn new(problem: &Problem<'_>, patch: &Patch, first: usize) -> Self {
+    fn new(problem: &StepProblem<'_>, patch: &ActiveMesh, first: usize) -> Self {
         let places: [usize; LANES] = array::from_fn(|k| (first + k).min(patch.cells.len() - 1));
         let (cells, elements) =
             (places.map(|k| patch.cells[k]), places.map(|k| &patch.elements[k]));

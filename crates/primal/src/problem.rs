@@ -18,7 +18,7 @@ pub(crate) struct State {
     pub unstable: Vec<f64>,
 }
 
-pub(crate) struct Problem<'a> {
+pub(crate) struct StepProblem<'a> {
     pub ground: &'a Ground,
     pub elements: &'a Elements,
     pub state: &'a State,
@@ -46,7 +46,7 @@ pub(crate) struct Residuals {
     pub gap: f64,
 }
 
-impl<'a> Problem<'a> {
+impl<'a> StepProblem<'a> {
     pub fn new(
         ground: &'a Ground,
         elements: &'a Elements,

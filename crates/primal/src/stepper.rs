@@ -7,7 +7,7 @@ use sandflux_stepping::{Ground, restore_parts};
 use crate::alg2::Alg2;
 use crate::elements::Elements;
 use crate::newton;
-use crate::problem::{Problem, State};
+use crate::problem::{State, StepProblem};
 use crate::settings::{Method, Settings, Tolerances};
 use crate::space::Nodes;
 
@@ -36,7 +36,7 @@ impl Stepper {
     }
 
     pub fn step(&mut self, step: &Step<'_>) -> Result<StepReport, Error> {
-        let problem = Problem::new(&self.ground, &self.elements, &self.state, step);
+        let problem = StepProblem::new(&self.ground, &self.elements, &self.state, step);
         let scales = problem.scales();
         let mut split = None;
         let (outcome, iterations) = match self.settings.method {

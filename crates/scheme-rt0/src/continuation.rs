@@ -5,7 +5,7 @@
 //! smaller reductions and damped steps.
 
 use crate::iterate::Stage;
-use crate::problem::Problem;
+use crate::problem::StepProblem;
 use crate::residuals::Residuals;
 use crate::settings::Tolerances;
 use crate::tuning::Tuning;
@@ -31,7 +31,7 @@ pub(crate) struct Continuation<'a> {
 impl<'a> Continuation<'a> {
     /// The continuation for a step on cells of this width.
     pub fn new(
-        problem: &Problem<'_>,
+        problem: &StepProblem<'_>,
         tolerances: &Tolerances,
         tuning: &'a Tuning,
         width: f64,

@@ -7,15 +7,15 @@
 use sandflux_linalg::ABSENT;
 
 use crate::iterate::{Iterate, Stage};
-use crate::patch::{Beyond, Cell, Edge, Patch, Side};
-use crate::problem::Problem;
+use crate::patch::{ActiveMesh, Beyond, Cell, Edge, Side};
+use crate::problem::StepProblem;
 use crate::system::System;
 use crate::tuning::Tuning;
 
 /// Improves the iterate that `whole` last linearized, around the cells whose error is
 /// above `aim`, and says whether it did. `system` is the room to work in.
 pub(crate) fn eliminate(
-    problem: &Problem<'_>,
+    problem: &StepProblem<'_>,
     tuning: &Tuning,
     whole: &System,
     system: &mut System,
@@ -63,7 +63,7 @@ pub(crate) fn eliminate(
 /// The seeds and some layers of neighbours, in ascending order, unless they are none or too many.
 fn surround(
     tuning: &Tuning,
-    patch: &Patch,
+    patch: &ActiveMesh,
     seeds: impl Iterator<Item = usize>,
 ) -> Option<Vec<usize>> {
     let (mut inside, mut cells) = (vec![false; patch.cells.len()], Vec::new());
@@ -85,7 +85,7 @@ fn surround(
 
 /// Some cells as a patch of their own, and the place in the whole of each of its
 /// fluxes. Those that lead to the other cells come last, and are not unknowns.
-fn part(whole: &Patch, cells: &[usize]) -> (Patch, Vec<usize>) {
+fn part(whole: &ActiveMesh, cells: &[usize]) -> (ActiveMesh, Vec<usize>) {
     let side = |side: Side| {
         Some(Side { cell: cells.binary_search(&(side.cell as usize)).ok()? as u32, ..side })
     };
@@ -96,8 +96,10 @@ fn part(whole: &Patch, cells: &[usize]) -> (Patch, Vec<usize>) {
         };
         Some(Edge { near: side(edge.near)?, far, ..*edge })
     };
-    let mut part =
-        Patch { cells: cells.iter().map(|&cell| whole.cells[cell]).collect(), edges: Vec::new() };
+    let mut part = ActiveMesh {
+        cells: cells.iter().map(|&cell| whole.cells[cell]).collect(),
+        edges: Vec::new(),
+    };
     let (mut places, mut held) = (Vec::new(), Vec::new());
     for (k, &cell) in cells.iter().enumerate() {
         let Cell { edges, signs, .. } = whole.cells[cell];

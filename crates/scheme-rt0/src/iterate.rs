@@ -3,8 +3,8 @@
 use sandflux_linalg::ABSENT;
 use sandflux_nonlinearity::vector::{Vector, dot};
 
-use crate::patch::{Cutoff, Patch};
-use crate::problem::Problem;
+use crate::patch::{ActiveMesh, Cutoff};
+use crate::problem::StepProblem;
 use crate::residuals::Residuals;
 
 /// The unknowns on a patch.
@@ -48,7 +48,7 @@ pub(crate) struct Solved {
 
 impl Iterate {
     /// The last step's flux and directions.
-    pub fn start(problem: &Problem<'_>, patch: &Patch) -> Self {
+    pub fn start(problem: &StepProblem<'_>, patch: &ActiveMesh) -> Self {
         let (ground, state) = (problem.ground, problem.state);
         let edges = patch.edges.iter();
         let flux: Vec<f64> = edges
@@ -70,7 +70,7 @@ impl Iterate {
 
     /// Adds a flux of this size down every critical slope. Newton's method learns at once that
     /// such a slope slides freely, where from rest it would take several iterations to speed up.
-    pub fn add_sliding(&mut self, problem: &Problem<'_>, patch: &Patch, size: f64) {
+    pub fn add_sliding(&mut self, problem: &StepProblem<'_>, patch: &ActiveMesh, size: f64) {
         let mesh = &*problem.ground.mesh;
         for (cell, [z, ..]) in patch.cells.iter().zip(&self.directions) {
             let index = cell.index as usize;
@@ -88,7 +88,12 @@ impl Iterate {
     }
 
     /// This iterate of a smaller patch, carried over to a larger one.
-    pub fn extended(&self, problem: &Problem<'_>, smaller: &Patch, larger: &Patch) -> Self {
+    pub fn extended(
+        &self,
+        problem: &StepProblem<'_>,
+        smaller: &ActiveMesh,
+        larger: &ActiveMesh,
+    ) -> Self {
         let mut iterate = Self::start(problem, larger);
         let mut cells = larger.cells.iter().enumerate();
         for (k, before) in smaller.cells.iter().enumerate() {

@@ -7,8 +7,8 @@ use sandflux_stepping::ActiveSet;
 use crate::continuation::Continuation;
 use crate::elimination::eliminate;
 use crate::iterate::{Iterate, Solved, Stage};
-use crate::patch::{Cutoff, Patch};
-use crate::problem::Problem;
+use crate::patch::{ActiveMesh, Cutoff};
+use crate::problem::StepProblem;
 use crate::residuals::Residuals;
 use crate::settings::{Settings, Tolerances};
 use crate::system::System;
@@ -16,7 +16,7 @@ use crate::tuning::Tuning;
 
 /// Solves a step with the first system. The second is room for local solves.
 pub(crate) fn solve(
-    problem: &Problem<'_>,
+    problem: &StepProblem<'_>,
     settings: &Settings,
     tuning: &Tuning,
     [system, spare]: &mut [System; 2],
@@ -85,7 +85,7 @@ pub(crate) fn solve(
 
 /// The active set, its equations, and the iterates on it.
 struct Newton<'a> {
-    problem: &'a Problem<'a>,
+    problem: &'a StepProblem<'a>,
     tuning: &'a Tuning,
     active: ActiveSet,
     /// How far the active set grows next; it doubles each time.
@@ -99,13 +99,13 @@ struct Newton<'a> {
 }
 
 impl<'a> Newton<'a> {
-    fn new(problem: &'a Problem<'a>, tuning: &'a Tuning, system: &'a mut System) -> Self {
+    fn new(problem: &'a StepProblem<'a>, tuning: &'a Tuning, system: &'a mut System) -> Self {
         let active = if tuning.active_set {
             problem.predict(tuning.margin)
         } else {
             ActiveSet::full(problem.ground)
         };
-        system.move_to(problem, Patch::new(problem, &active));
+        system.move_to(problem, ActiveMesh::new(problem, &active));
         let mut iterate = Iterate::start(problem, &system.patch);
         if !problem.scales.warm {
             iterate.add_sliding(problem, &system.patch, tuning.sliding * problem.scales.flux);
@@ -162,7 +162,7 @@ impl<'a> Newton<'a> {
         tracing::trace!(cells = reached.len(), self.reach, "growing the active set");
         problem.grow(&mut self.active, reached, self.reach);
         self.reach *= 2.0;
-        let patch = Patch::new(problem, &self.active);
+        let patch = ActiveMesh::new(problem, &self.active);
         for iterate in [&mut self.iterate, &mut self.kept] {
             *iterate = iterate.extended(problem, &self.system.patch, &patch);
         }

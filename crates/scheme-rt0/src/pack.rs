@@ -9,7 +9,7 @@ use sandflux_stepping::Ground;
 
 use crate::corner::Vectors;
 use crate::patch::Cell;
-use crate::problem::Problem;
+use crate::problem::StepProblem;
 
 /// Consecutive cells; the last pack is filled up with copies of its last cell.
 /// A segment is a triangle whose third corner has no sides.
@@ -34,7 +34,7 @@ pub(crate) struct Pack {
 
 impl Pack {
     /// The pack of the first `LANES` of these cells.
-    pub fn new(problem: &Problem<'_>, cells: &[Cell]) -> Self {
+    pub fn new(problem: &StepProblem<'_>, cells: &[Cell]) -> Self {
         let (ground, mesh) = (problem.ground, &*problem.ground.mesh);
         let cells: [&Cell; LANES] = array::from_fn(|k| &cells[k.min(cells.len() - 1)]);
         let indices = cells.map(|cell| cell.index as usize);

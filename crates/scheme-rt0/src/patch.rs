@@ -9,7 +9,7 @@ use sandflux_scheme::Boundary;
 use sandflux_spaces::rt0;
 use sandflux_stepping::{ActiveSet, parallel};
 
-use crate::problem::Problem;
+use crate::problem::StepProblem;
 
 /// Cells or edges to a task. Sums go by chunks, so threads change no result.
 pub(crate) const CHUNK: usize = 2048;
@@ -105,13 +105,13 @@ impl Edge {
 }
 
 #[derive(Default)]
-pub(crate) struct Patch {
+pub(crate) struct ActiveMesh {
     pub cells: Vec<Cell>,
     pub edges: Vec<Edge>,
 }
 
-impl Patch {
-    pub fn new(problem: &Problem<'_>, active: &ActiveSet) -> Self {
+impl ActiveMesh {
+    pub fn new(problem: &StepProblem<'_>, active: &ActiveSet) -> Self {
         let (ground, mesh) = (problem.ground, &*problem.ground.mesh);
         let mut cells: Vec<Cell> = Vec::with_capacity(active.cells().count());
         let mut edges: Vec<Edge> = Vec::with_capacity(cells.capacity() * 8 / 5);
@@ -145,7 +145,7 @@ impl Patch {
         self.edges.iter().map(|edge| edge.width).sum::<f64>() / self.edges.len() as f64
     }
 
-    pub fn analyse(&self, problem: &Problem<'_>, solver: &mut Solver) {
+    pub fn analyse(&self, problem: &StepProblem<'_>, solver: &mut Solver) {
         let unknown = |edge: u32| if (edge as usize) < self.edges.len() { edge } else { ABSENT };
         let unknowns: Vec<_> = self.cells.iter().map(|cell| cell.edges.map(unknown)).collect();
         let mut centres = vec![[0.0; 2]; self.cells.len()];
@@ -156,7 +156,7 @@ impl Patch {
     }
 
     /// 1 if an edge's flux has the sign of its facet's RT0 coefficient, and −1 if not.
-    pub fn orientation(&self, problem: &Problem<'_>, edge: &Edge) -> f64 {
+    pub fn orientation(&self, problem: &StepProblem<'_>, edge: &Edge) -> f64 {
         rt0::sign(
             &problem.ground.mesh,
             self.cells[edge.near.cell as usize].index as usize,
@@ -165,7 +165,7 @@ impl Patch {
     }
 
     /// The cells outside the patch that exchange more than `cutoff` with it.
-    pub fn reached(&self, problem: &Problem<'_>, flux: &[f64], cutoff: Cutoff) -> Vec<usize> {
+    pub fn reached(&self, problem: &StepProblem<'_>, flux: &[f64], cutoff: Cutoff) -> Vec<usize> {
         let crossed = self.edges.iter().zip(flux).filter(|&(edge, &flux)| match edge.far {
             Beyond::Outside { rim: true, one_way, .. } => {
                 (if one_way { flux } else { flux.abs() }) > cutoff.on(edge)
@@ -180,7 +180,7 @@ impl Patch {
 }
 
 /// What is across a facet if it is not in the patch; `None` for a wall.
-fn outside(problem: &Problem<'_>, cell: usize, facet: usize) -> Option<Beyond> {
+fn outside(problem: &StepProblem<'_>, cell: usize, facet: usize) -> Option<Beyond> {
     match (problem.ground.mesh.across(cell, facet), problem.ground.boundary[facet]) {
         (Some(other), _) => Some(Beyond::Outside {
             trace: problem.state.traces[facet],
@@ -195,7 +195,7 @@ fn outside(problem: &Problem<'_>, cell: usize, facet: usize) -> Option<Beyond> {
 }
 
 /// A cell with walls all round.
-fn lone_cell(problem: &Problem<'_>, index: usize) -> Cell {
+fn lone_cell(problem: &StepProblem<'_>, index: usize) -> Cell {
     let (ground, mesh) = (problem.ground, &*problem.ground.mesh);
     Cell {
         index: index as u32,

@@ -5,8 +5,8 @@ use sandflux_scheme::Error;
 use sandflux_stepping::ActiveSet;
 
 use crate::iterate::{Iterate, Solved, Stage};
-use crate::patch::{Cutoff, Patch};
-use crate::problem::Problem;
+use crate::patch::{ActiveMesh, Cutoff};
+use crate::problem::StepProblem;
 use crate::settings::Settings;
 use crate::system::System;
 
@@ -18,12 +18,12 @@ const OVERSHOOT: f64 = 0.05;
 /// Repeats (M·|Q|_δ^(r−2)·dQ, v)ʰ + τ·(div dQ, div v) = −R(Q) on the whole mesh until
 /// Σ|e|·|dQ(e)| / Σ|e|·|Q(e)| is below the tolerance.
 pub(crate) fn solve(
-    problem: &Problem<'_>,
+    problem: &StepProblem<'_>,
     settings: &Settings,
     delta: f64,
     system: &mut System,
 ) -> Result<Solved, Error> {
-    system.move_to(problem, Patch::new(problem, &ActiveSet::full(problem.ground)));
+    system.move_to(problem, ActiveMesh::new(problem, &ActiveSet::full(problem.ground)));
     let stage = Stage::undamped(delta * problem.scales.flux, problem.ground.epsilon);
     let mut iterate = Iterate::start(problem, &system.patch);
     let (mut iterations, mut change) = (0, f64::MAX);

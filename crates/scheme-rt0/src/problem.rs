@@ -10,7 +10,7 @@ use sandflux_stepping::{ActiveSet, CRITICAL, Ground, Scales};
 use crate::form::Form;
 use crate::state::State;
 
-pub(crate) struct Problem<'a> {
+pub(crate) struct StepProblem<'a> {
     pub ground: &'a Ground,
     pub form: Form,
     pub state: &'a State,
@@ -18,7 +18,7 @@ pub(crate) struct Problem<'a> {
     pub scales: Scales,
 }
 
-impl<'a> Problem<'a> {
+impl<'a> StepProblem<'a> {
     pub fn new(ground: &'a Ground, form: Form, state: &'a State, step: &'a Step<'a>) -> Self {
         let mut problem = Self { ground, form, state, step, scales: Scales::default() };
         problem.scales = problem.estimate();

@@ -9,7 +9,7 @@ use crate::form::Form;
 use crate::iterate::{Iterate, Solved};
 use crate::local::Laws;
 use crate::patch::Beyond;
-use crate::problem::Problem;
+use crate::problem::StepProblem;
 use crate::settings::{Method, Settings};
 use crate::state::State;
 use crate::system::System;
@@ -47,7 +47,7 @@ impl Stepper {
     }
 
     pub fn step(&mut self, step: &Step<'_>) -> Result<StepReport, Error> {
-        let problem = Problem::new(&self.ground, self.form, &self.state, step);
+        let problem = StepProblem::new(&self.ground, self.form, &self.state, step);
         let mut report = StepReport::default();
         report.epsilon = self.ground.epsilon;
         if problem.scales.flux == 0.0 {

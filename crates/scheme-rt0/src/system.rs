@@ -9,8 +9,8 @@ use crate::iterate::{Iterate, Stage};
 use crate::law::{FluxSign, Friction, Half, Row, balance};
 use crate::local::{Laws, Local};
 use crate::pack::Pack;
-use crate::patch::{Beyond, CHUNK, Edge, Patch, Side};
-use crate::problem::Problem;
+use crate::patch::{ActiveMesh, Beyond, CHUNK, Edge, Side};
+use crate::problem::StepProblem;
 use crate::residuals::{Errors, Residuals};
 
 const PACKS: usize = CHUNK / LANES;
@@ -20,7 +20,7 @@ const PACKS: usize = CHUNK / LANES;
 const PENALTY: f64 = 4.0;
 
 pub(crate) struct System {
-    pub patch: Patch,
+    pub patch: ActiveMesh,
     laws: Laws,
     solver: Solver,
     packs: Vec<Pack>,
@@ -35,7 +35,7 @@ impl System {
     /// A system on no patch yet.
     pub fn new(laws: Laws) -> Self {
         Self {
-            patch: Patch::default(),
+            patch: ActiveMesh::default(),
             laws,
             solver: Solver::new(0, &[], &[]),
             packs: Vec::new(),
@@ -47,7 +47,7 @@ impl System {
     }
 
     /// Moves to a patch, in the same memory. The whole mesh is analysed only once.
-    pub fn move_to(&mut self, problem: &Problem<'_>, patch: Patch) {
+    pub fn move_to(&mut self, problem: &StepProblem<'_>, patch: ActiveMesh) {
         let whole = problem.ground.mesh.cell_count();
         if patch.cells.len() < whole || self.patch.cells.len() < whole {
             patch.analyse(problem, &mut self.solver);
@@ -263,7 +263,7 @@ fn half(locals: &[Local], side: Side) -> Half {
 }
 
 #[inline(always)]
-fn far_half(patch: &Patch, locals: &[Local], edge: &Edge) -> Half {
+fn far_half(patch: &ActiveMesh, locals: &[Local], edge: &Edge) -> Half {
     match edge.far {
         Beyond::Cell(side) => half(locals, side),
         Beyond::Outside { trace, one_way, .. } => {

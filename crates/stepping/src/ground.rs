@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use sandflux_nonlinearity::vector::norm;
-use sandflux_nonlinearity::{PowerLaw, SlopeBound};
+use sandflux_nonlinearity::{PowerLaw, SlopeBound, layer};
 use sandflux_scheme::{Boundary, Error, Mesh, Setup, Step};
 use sandflux_spaces::p1;
 
@@ -45,9 +45,9 @@ impl Ground {
             power: PowerLaw::new(setup.r),
             epsilon: 0.0,
         };
-        ground.epsilon = setup
-            .epsilon
-            .unwrap_or_else(|| 0.5 * ground.layer().max(ground.repose * ground.mean_width()));
+        ground.epsilon = setup.epsilon.unwrap_or_else(|| {
+            layer::default_epsilon(ground.layer(), ground.repose * ground.mean_width())
+        });
         ground
     }
 
@@ -76,12 +76,12 @@ impl Ground {
     /// A cell's size h: its length, or the h of a mesh of such triangles.
     #[inline]
     pub fn width(&self, cell: usize) -> f64 {
-        self.width_of(self.mesh.measure(cell))
+        self.mesh.width(cell)
     }
 
     /// The size h of a cell of mean measure.
     pub fn mean_width(&self) -> f64 {
-        self.width_of(self.mesh.total_measure() / self.mesh.cell_count() as f64)
+        self.mesh.mean_width()
     }
 
     /// The greatest (k1 − k0)·h. Its ratio to ε is the cell Péclet number.
@@ -105,20 +105,7 @@ impl Ground {
 
     /// What a user can change when a scheme with the paper's M_ε fails to converge.
     pub fn advice(&self) -> String {
-        let layer = self.layer();
-        if layer > 2.0 * self.epsilon {
-            format!(
-                "the cell Péclet number (k1 - k0)·h/ε is {:.1}: raise `epsilon` towards {:.2e}, lower `h`, or use the scheme \"march\"",
-                layer / self.epsilon,
-                layer / 2.0
-            )
-        } else {
-            "lower `tau`, or raise the option `max_iterations` or `tolerance`".into()
-        }
-    }
-
-    #[inline]
-    fn width_of(&self, measure: f64) -> f64 {
-        if self.mesh.dim() == 1 { measure } else { (3.4 * measure).sqrt() }
+        layer::advice(self.layer(), self.epsilon)
+            .unwrap_or("lower `tau`, or raise the option `max_iterations` or `tolerance`".into())
     }
 }

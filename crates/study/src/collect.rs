@@ -6,7 +6,6 @@ use rayon::prelude::*;
 use sandflux_engine::{Run, Store};
 
 use crate::row::{Lack, Truth};
-use crate::truth::mean_cell_size;
 use crate::{Measure, Outcome, Parameter, Plan, Row, Series, SweepResult, TimeNorm, When, expect};
 use sandflux_measure::{
     Distance, Errors, against_exact, against_run, extrapolate, fitted_order, quantities,
@@ -49,7 +48,7 @@ fn fill(row: &mut Row, times: &[f64], store: &Store) -> Measured {
     row.store = Some(store.clone());
     let history = row.fetch(&row.key).and_then(|run| {
         measured.totals = Some(quantities(&run));
-        measured.cell_size = Some(mean_cell_size(&run.mesh));
+        measured.cell_size = Some(run.mesh.mean_width());
         row.transport = run.history.last().map_or(0.0, |step| step.flux_sum);
         row.summary = Some(run.summary.clone());
         history(row, run, times)

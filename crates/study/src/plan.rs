@@ -11,7 +11,7 @@ use sandflux_engine::{Resolved, Store};
 use crate::expand::{Variants, expand, row_count};
 use crate::row::Truth;
 use crate::spec::{Against, Sweep};
-use crate::truth::{Truths, mean_cell_size};
+use crate::truth::Truths;
 use crate::{Measure, Outcome, Parameter, Row, Series, Study, SweepResult, When, expect};
 
 /// A study, checked and expanded into its distinct runs.
@@ -56,7 +56,7 @@ impl Study {
             case.domain_file()
                 .map(|file| plan.cache.digest(case, &file, runner.limits()))
                 .transpose()?;
-            Ok(mean_cell_size(&runner.site(case, &plan.cache)?.domain()?.mesh))
+            Ok(runner.site(case, &plan.cache)?.domain()?.mesh.mean_width())
         };
         let mut expanded = Vec::new();
         for (index, sweep) in self.spec.sweeps.iter().enumerate() {

@@ -4,9 +4,7 @@ use std::collections::BTreeMap;
 
 use sandflux_case::input::Place;
 use sandflux_case::{Case, Domain, Error};
-use sandflux_engine::Resolved;
-use sandflux_engine::{Cache, Engine};
-use sandflux_mesh::Mesh;
+use sandflux_engine::{Cache, Engine, Resolved};
 use sandflux_model::Exact;
 use sandflux_scheme::Boundary;
 
@@ -14,16 +12,6 @@ use crate::changes::Changes;
 use crate::row::Truth;
 use crate::spec::Against;
 use crate::{Formulas, Parameter, Study};
-
-/// A generated mesh of size h has this many triangles in an area of h².
-const DENSITY: f64 = 3.4;
-
-/// The `h` at which a shape of the mesh's area gets as many triangles: √(3.4 · area / cells).
-/// On an interval it is the mean length.
-pub(crate) fn mean_cell_size(mesh: &Mesh) -> f64 {
-    let mean = mesh.total_measure() / mesh.cell_count() as f64;
-    if mesh.dim() == 1 { mean } else { (DENSITY * mean).sqrt() }
-}
 
 /// Finds the truths of one sweep.
 pub(crate) struct Truths<'a> {
@@ -137,7 +125,7 @@ impl Truths<'_> {
         let site = |case| self.runner.site(case, self.cache);
         let (ours, theirs) = (site(case)?, site(reference)?);
         let (ours, theirs) = (&ours.domain()?.mesh, &theirs.domain()?.mesh);
-        let cell = mean_cell_size(ours).max(mean_cell_size(theirs));
+        let cell = ours.mean_width().max(theirs.mean_width());
         let [a, b] = [ours, theirs].map(|mesh| mesh.bounds());
         let mut gaps = a.as_flattened().iter().zip(b.as_flattened()).map(|(a, b)| (a - b).abs());
         if ours.dim() == theirs.dim() && gaps.all(|gap| gap <= cell / 2.0) {

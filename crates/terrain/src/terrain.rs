@@ -74,6 +74,6 @@ impl Terrain {
     /// The number of triangles to a cell of the grid.
     pub(crate) fn triangles_per_cell(&self) -> f64 {
         let [width, height] = self.grid().cell;
-        self.h.map_or(2.0, |h| 3.4 * (width / h) * (height / h))
+        self.h.map_or(2.0, |h| sandflux_mesh::DENSITY * (width / h) * (height / h))
     }
 }
