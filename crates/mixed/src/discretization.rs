@@ -6,7 +6,7 @@ use sandflux_nonlinearity::{Bound, PowerLaw, SlopeBound, layer};
 use sandflux_scheme::{Boundary, Error, Location, Mesh, Point, Setup};
 use sandflux_spaces::{Basis, Scalar, Space, Vector};
 
-use crate::pair::Pair;
+use crate::pair::{self, Pair};
 use crate::support::{self, not_finite};
 
 /// The spaces, the support and the material of a mixed scheme.
@@ -44,14 +44,14 @@ impl Discretization {
         let mesh = &setup.mesh;
         let flux = Basis::new(Space::new(mesh.clone(), P::FLUX), P::RULE);
         let surface = Basis::new(Space::new(mesh.clone(), P::SURFACE), P::RULE);
-        check_pair(flux.space(), surface.space())?;
+        pair::check(flux.space(), surface.space(), P::RULE)?;
         let height = |cell, at| match P::CURVED_SUPPORT {
             true => setup.support_at(cell, at),
             false => Location::Vertex.evaluate(mesh, &setup.support, cell, at),
         };
         let support_gradient = support::gradient(flux.space(), P::RULE, &height)?;
         Ok(Self {
-            support: support::project(surface.space(), &height)?,
+            support: support::project(surface.space(), 2, &height)?,
             epsilon: epsilon(setup, &support_gradient)?,
             walls: unknowns_on(setup, flux.space(), Boundary::Wall),
             outlets: unknowns_on(setup, flux.space(), Boundary::Outflow),
@@ -75,21 +75,19 @@ impl Discretization {
             .unwrap_or("lower `tau`, or raise the option `max_iterations`".into())
     }
 
-    /// Pʰf in Sʰ, for a source with the moments ∫_σ f λᵢ that a step gives.
+    /// Pʰf in Sʰ, for a source with the moments ∫_σ f λᵢ that a step gives. The linear
+    /// function with those moments stands for f: Σᵢ (d + 1)·((d + 2)·λᵢ − 1)·∫_σ f λᵢ / |σ|.
     ///
     /// # Errors
     /// [`Error::Broken`] if the basis is not finite.
     pub fn project_source(&self, moments: &[f64]) -> Result<Array1<f64>, Error> {
-        let (space, mesh) = (self.surface.space(), self.mesh());
-        let mut load = space.zeros();
-        // A linear η is Σᵢ η(xᵢ)·λᵢ.
-        for (cell, moments) in moments.chunks_exact(mesh.corners()).enumerate() {
-            for (index, &unknown) in space.cell_unknowns(cell).iter().enumerate() {
-                let at_corner = |at| space.element().shape(mesh, cell, index, at).value;
-                load[unknown as usize] =
-                    moments.iter().zip(CORNERS).map(|(moment, at)| moment * at_corner(at)).sum();
-            }
-        }
+        let (mesh, corners) = (self.mesh(), self.mesh().corners());
+        let dual = |lambda: f64| corners as f64 * ((corners + 1) as f64 * lambda - 1.0);
+        let f = self.surface.sample(|cell, at| {
+            let terms = moments[cell * corners..][..corners].iter().zip(at);
+            terms.map(|(moment, lambda)| moment * dual(lambda)).sum::<f64>() / mesh.measure(cell)
+        });
+        let load = self.surface.linear(|eta, node| f[node] * eta.value);
         self.surface.project(load).map_err(not_finite)
     }
 
@@ -103,9 +101,6 @@ impl Discretization {
         self.surface.project(load).map_err(not_finite)
     }
 }
-
-/// The barycentric coordinates of a cell's corners.
-pub(crate) const CORNERS: [[f64; 3]; 3] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
 
 /// The greatest (k1 − k0)·h. Its ratio to ε is the cell Péclet number.
 fn layer(mesh: &Mesh, repose: f64, gradient: &Array2<Point>) -> f64 {
@@ -131,23 +126,4 @@ fn epsilon(setup: &Setup, gradient: &Array2<Point>) -> Result<f64, Error> {
 fn unknowns_on(setup: &Setup, space: &Space<Vector>, condition: Boundary) -> Vec<usize> {
     let facets = setup.mesh.boundary_facets().filter(|&facet| setup.boundary[facet] == condition);
     facets.flat_map(|facet| space.facet_unknowns(facet)).collect()
-}
-
-/// The equations take W = g − τ·div Q pointwise, so Sʰ must be exactly div Vʰ.
-fn check_pair(flux: &Space<Vector>, surface: &Space<Scalar>) -> Result<(), Error> {
-    let mesh = &**flux.mesh();
-    let varies = (0..flux.cell_size()).any(|index| {
-        let divergence = |at| flux.element().shape(mesh, 0, index, at).divergence;
-        let first = divergence(CORNERS[0]);
-        let differs = |&at: &[f64; 3]| (divergence(at) - first).abs() * mesh.measure(0) > 1e-9;
-        CORNERS[..mesh.corners()].iter().any(differs)
-    });
-    let (size, name) = if varies { (mesh.corners(), "DiscontinuousP1") } else { (1, "P0") };
-    if flux.element().degree() > 2 {
-        Err(Error::Broken("its flux has a degree above two".into()))
-    } else if [surface.cell_size(), surface.size()] != [size, size * mesh.cell_count()] {
-        Err(Error::Broken(format!("its surface must be {name}, the divergences of its flux")))
-    } else {
-        Ok(())
-    }
 }

@@ -97,7 +97,7 @@ impl State {
         Ok(Self {
             settings: Settings::new(setup)?,
             system: LinearSystem::new(flux.space()),
-            thickness: support::project(surface.space(), &initial)?,
+            thickness: support::project(surface.space(), 1, &initial)?,
             iterate: Iterate {
                 flux: flux.space().zeros(),
                 directions: flux.sample(|_, _| [0.0; 2]),

@@ -8,9 +8,15 @@ use sandflux_spaces::{Basis, Scalar, Space, Vector};
 /// A function of a cell, and of barycentric coordinates in it.
 pub(crate) type Function<'a> = &'a dyn Fn(usize, [f64; 3]) -> f64;
 
-/// Pʰη, the L² projection on to Sʰ.
-pub(crate) fn project(space: &Space<Scalar>, function: Function<'_>) -> Result<Array1<f64>, Error> {
-    let basis = Basis::new(space.clone(), quadrature::rule);
+/// Pʰη, the L² projection on to a space. It is exact for an η of this degree, or of the space's.
+pub(crate) fn project(
+    space: &Space<Scalar>,
+    degree: usize,
+    function: Function<'_>,
+) -> Result<Array1<f64>, Error> {
+    let own = space.element().degree();
+    let nodes = quadrature::of_degree(space.mesh(), own + own.max(degree));
+    let basis = Basis::at_nodes(space.clone(), nodes);
     let values = basis.sample(function);
     basis.project(basis.linear(|v, node| values[node] * v.value)).map_err(not_finite)
 }
@@ -29,20 +35,21 @@ pub(crate) fn gradient(
     height: Function<'_>,
 ) -> Result<Array2<Point>, Error> {
     let (mesh, element, broken) = (&**space.mesh(), space.element(), space.broken());
-    let mut load = broken.zeros();
+    let (mut load, degree) = (broken.zeros(), element.degree() + 2);
+    let nodes = quadrature::of_degree(mesh, degree);
     for cell in 0..mesh.cell_count() {
         let datum = height(cell, [1.0, 0.0, 0.0]);
         let rise = |at| height(cell, at) - datum;
-        if !datum.is_finite() || quadrature::rule(mesh).iter().any(|n| !rise(n.0).is_finite()) {
+        if !datum.is_finite() || nodes.iter().any(|n| !rise(n.0).is_finite()) {
             let [x, y] = mesh.centre(cell);
             return Err(Error::Invalid(format!("the support is not finite near ({x}, {y})")));
         }
         for (index, &unknown) in broken.cell_unknowns(cell).iter().enumerate() {
             let v = |at| element.shape(mesh, cell, index, at);
-            let inside =
-                quadrature::rule(mesh).iter().map(|&(at, w)| w * rise(at) * v(at).divergence);
+            let inside = nodes.iter().map(|&(at, w)| w * rise(at) * v(at).divergence);
             let weighted = |at| v(at).value.map(|component| rise(at) * component);
-            let around = (0..mesh.corners()).map(|i| quadrature::outflow(mesh, cell, i, weighted));
+            let around = (0..mesh.corners())
+                .map(|i| quadrature::outflow_of_degree(mesh, cell, i, degree, weighted));
             load[unknown as usize] = around.sum::<f64>() - mesh.measure(cell) * inside.sum::<f64>();
         }
     }

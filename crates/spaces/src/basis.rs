@@ -26,8 +26,13 @@ pub struct Basis<S: 'static> {
 impl<S: Shape> Basis<S> {
     /// Evaluates a space's basis at the nodes of a rule.
     pub fn new(space: Space<S>, rule: Rule) -> Self {
+        let nodes = rule(space.mesh());
+        Self::at_nodes(space, nodes)
+    }
+
+    /// Likewise, for the nodes of a rule that is chosen at run time.
+    pub fn at_nodes(space: Space<S>, nodes: &'static [Node]) -> Self {
         let (mesh, element, size) = (space.mesh(), space.element(), space.cell_size());
-        let nodes = rule(mesh);
         let mut shapes = Vec::with_capacity(mesh.cell_count() * nodes.len() * size);
         for cell in 0..mesh.cell_count() {
             for &(at, _) in nodes {

@@ -2,7 +2,7 @@
 //!
 //! | Part | Is |
 //! |---|---|
-//! | [`Element`] | the basis functions on one cell: [`P0`], [`P1`], [`DiscontinuousP1`], [`CrouzeixRaviart`], [`Rt0`], [`Rt1`], or your own |
+//! | [`Element`] | the basis functions on one cell: [`P0`], [`P1`], [`Discontinuous`], [`CrouzeixRaviart`], [`Rt0`], [`RaviartThomas`], or your own |
 //! | [`Space`] | an element on a mesh, with its unknowns numbered; a function is an array of coefficients |
 //! | [`Basis`] | a space at the nodes of a [`quadrature`] rule; it assembles forms |
 //! | [`LinearSystem`] | the sparse solver for a space's element matrices |
@@ -29,24 +29,25 @@
 
 mod basis;
 mod crouzeix_raviart;
-mod discontinuous_p1;
+mod discontinuous;
 mod element;
+mod monomial;
 pub mod p0;
 pub mod p1;
 pub mod quadrature;
+mod raviart_thomas;
 pub mod rt0;
-mod rt1;
 mod space;
 mod system;
 
 pub use basis::{Basis, NodeIndex};
 pub use crouzeix_raviart::CrouzeixRaviart;
-pub use discontinuous_p1::DiscontinuousP1;
+pub use discontinuous::{Discontinuous, DiscontinuousP1};
 pub use element::{Element, Layout, Scalar, Shape, Vector};
 pub use ndarray;
 pub use p0::P0;
 pub use p1::P1;
+pub use raviart_thomas::{RaviartThomas, Rt1};
 pub use rt0::Rt0;
-pub use rt1::Rt1;
 pub use space::Space;
 pub use system::LinearSystem;

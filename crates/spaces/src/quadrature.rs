@@ -1,5 +1,7 @@
 //! Rules for the mean of a function over a cell or a facet.
 
+mod gauss;
+
 use sandflux_mesh::{Mesh, Point};
 
 /// Barycentric coordinates, and a weight. The weights of a rule sum to one.
@@ -42,6 +44,11 @@ pub fn rule(mesh: &Mesh) -> &'static [Node] {
     if mesh.dim() == 1 { &SEGMENT } else { &TRIANGLE }
 }
 
+/// A symmetric rule with positive weights that is exact for this degree, and at least for five.
+pub fn of_degree(mesh: &Mesh, degree: usize) -> &'static [Node] {
+    if degree <= 5 { rule(mesh) } else { gauss::rule(mesh.dim(), degree) }
+}
+
 /// The paper's rule (·, ·)ʰ, with equal weights at the corners. It is exact for degree one.
 pub fn vertex_rule(mesh: &Mesh) -> &'static [Node] {
     const SEGMENT: [Node; 2] = [(A, 0.5), (B, 0.5)];
@@ -76,9 +83,24 @@ pub fn cubic_rule(mesh: &Mesh) -> &'static [Node] {
 /// ∫ v·ν over a cell's facet `index`, for the cell's outward normal ν and a field v that is given
 /// at barycentric coordinates in the cell. It is exact to degree five.
 pub fn outflow(mesh: &Mesh, cell: usize, index: usize, field: impl Fn([f64; 3]) -> Point) -> f64 {
+    outflow_of_degree(mesh, cell, index, 5, field)
+}
+
+/// As [`outflow`], but exact to this degree too.
+pub fn outflow_of_degree(
+    mesh: &Mesh,
+    cell: usize,
+    index: usize,
+    degree: usize,
+    field: impl Fn([f64; 3]) -> Point,
+) -> f64 {
     // The outward normal, times the facet's measure, is −d·|σ|·∇λᵢ.
     let inward = mesh.barycentric_gradients(cell)[index];
-    let nodes: &[Node] = if mesh.dim() == 1 { &[(A, 1.0)] } else { &SEGMENT };
+    let nodes: &[Node] = match degree {
+        _ if mesh.dim() == 1 => &[(A, 1.0)],
+        ..=5 => &SEGMENT,
+        _ => gauss::rule(1, degree),
+    };
     let terms = nodes.iter().map(|&(along, weight)| {
         let mut at = [0.0; 3];
         (0..mesh.dim()).for_each(|k| at[(index + 1 + k) % mesh.corners()] = along[k]);
