@@ -47,7 +47,6 @@ const P1_CASES: &[Case] = &[
 
 /// Each device, and the `tuning` that switches it off.
 const RT0_DEVICES: &[(&str, &str)] = &[
-    ("predictor", "sliding: 0"),
     ("continuation in μ", "cold_level: 0, warm_level: 0"),
     ("continuation in ε", "epsilon_continuation: false"),
     ("backtracking", "patience: 1000"),

@@ -38,16 +38,14 @@ fn off_centre(scheme: &str, h: f64, steps: u32) -> String {
 }
 
 /// The default solver against a baseline, in solving time.
-fn speedup(what: &str, least: f64, new: &Timing, old: &Timing) -> Vec<Line> {
+fn speedup(what: &str, least: f64, new: &Timing, old: &Timing) -> Line {
     let [new_side, old_side] =
         [new, old].map(|t| format!("{:.2} s in {} iterations", t.solve_seconds, t.iterations));
     let ratio = old.solve_seconds / new.solve_seconds;
-    vec![
-        Line::new(what, ratio, Target::AtLeast(least), format!("{new_side}; {old_side}")),
-        overhead(new),
-    ]
+    Line::new(what, ratio, Target::AtLeast(least), format!("{new_side}; {old_side}"))
 }
 
+/// For runs of some seconds. In a shorter one, it would measure the disk.
 fn overhead(run: &Timing) -> Line {
     let sides =
         format!("{:.2} s of {:.2} s", run.usage.seconds - run.solve_seconds, run.usage.seconds);
@@ -66,7 +64,7 @@ fn memory(usage: &Usage, most: f64) -> Option<Line> {
 fn picard(bench: &Bench) -> Lines {
     let case = off_centre("rt0", 0.02, 20);
     let [new, old] = bench.race(&case, &format!(r#"{case}, solver: "picard""#))?;
-    Ok(speedup("Off-centre cone: rt0 against picard", 8.0, &new, &old))
+    Ok(vec![speedup("Off-centre cone: rt0 against picard", 8.0, &new, &old), overhead(&new)])
 }
 
 fn steep(bench: &Bench) -> Lines {
@@ -77,7 +75,7 @@ fn steep(bench: &Bench) -> Lines {
         &format!("{case}, tau: 0.005"),
         &format!(r#"{case}, tau: 0.0005, solver: "picard""#),
     )?;
-    Ok(speedup("Steep cone: rt0 against picard at τ/10", 30.0, &new, &old))
+    Ok(vec![speedup("Steep cone: rt0 against picard at τ/10", 30.0, &new, &old)])
 }
 
 fn clarabel(bench: &Bench) -> Lines {
@@ -126,7 +124,8 @@ fn alg2(bench: &Bench) -> Lines {
     let case = off_centre("p1", 0.02, 20);
     let [new, old] =
         bench.race(&case, &format!(r#"{case}, solver: "alg2", options: (rho: 0.05)"#))?;
-    let mut lines = speedup("Off-centre cone: p1 against alg2", 2.0, &new, &old);
+    let mut lines =
+        vec![speedup("Off-centre cone: p1 against alg2", 2.0, &new, &old), overhead(&new)];
     let sides = format!("{:.1e}; {:.1e}", new.residual, old.residual);
     lines.push(Line::new(
         "… ratio of the greatest residuals",
