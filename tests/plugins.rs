@@ -137,3 +137,13 @@ fn init_writes_a_case_and_a_study_that_run_and_never_overwrites() {
         desk.sandflux("study new/pile/study.ron --snapshot new/pile/example.snap", 0).stdout;
     assert!(printed.contains("the exact solution") && printed.contains("example.snap matches"));
 }
+
+#[test]
+fn a_crates_target_folder_is_found_where_cargo_is_told_to_put_it() {
+    let desk = desk();
+    desk.write("own/Cargo.toml", "");
+    desk.write("own/case.ron", &case(r#"scheme: "probe", plugins: ["target/lib/probe"]"#));
+    assert!(desk.sandflux("run own/case.ron", 2).stderr.contains("has it been built?"));
+    let moved = desk.command("run own/case.ron").env("CARGO_TARGET_DIR", desk.path("")).output();
+    assert_eq!(Ending::from(moved.unwrap()).status, Some(0));
+}

@@ -11,6 +11,19 @@ const PLACEHOLDER: &str = "my-scheme";
 const STUDY: &str = include_str!("../templates/scheme/study.ron");
 const TEST: &str = include_str!("../templates/scheme/test.rs");
 
+/// What a manifest outside the workspace ends with.
+const STANDALONE: &str = r#"[workspace]
+# This resolver gives a build the features that its tests need, so the two share every crate.
+resolver = "1"
+
+# The tests solve real cases.
+[profile.dev]
+opt-level = 1
+
+[profile.dev.package."*"]
+opt-level = 2
+"#;
+
 /// A scheme to start from.
 struct Template {
     name: &'static str,
@@ -58,7 +71,7 @@ pub fn run(arguments: &[String]) -> Result<(), Failure> {
     println!("Wrote the scheme \"{name}\" in {}. Next:", folder.display());
     if member {
         println!("  cargo xtask check-scheme {name}\n  cargo xtask study {name}");
-        println!("  cargo test --workspace --test {library}");
+        println!("  cargo test --release --workspace --test {library}");
     } else {
         println!("  cd {}\n  cargo build --release", folder.display());
         println!("  sandflux check-scheme {name} --plugin target/release/{library}");
@@ -155,6 +168,5 @@ fn standalone(manifest: &str, shared: &str, root: &Path) -> String {
     };
     let own = manifest.split("[lints]").next().unwrap_or(manifest);
     let lines = own.lines().map(|line| inherit(line).unwrap_or(line.into()) + "\n");
-    lines.collect::<String>()
-        + "[workspace]\n\n# The tests solve real cases.\n[profile.dev]\nopt-level = 1\n\n[profile.dev.package.\"*\"]\nopt-level = 2\n"
+    lines.collect::<String>() + STANDALONE
 }

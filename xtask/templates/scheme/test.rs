@@ -13,7 +13,7 @@ fn conforms() {
     assert_conforms(&scheme());
 }
 
-/// After a change that you meant, run this test with `INSTA_UPDATE=always`.
+/// After a change that you meant, accept it with `cargo insta review`.
 #[test]
 fn errors_match_their_snapshot() {
     let errors = Suite::new(&scheme()).run_exact().unwrap().errors();

@@ -20,10 +20,25 @@ pub fn libraries_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
-pub fn inspect(path: &Path) -> Result<Library, String> {
+/// The file of this name, or else the library that cargo builds for a crate of this name.
+fn existing(path: &Path) -> Option<PathBuf> {
     let stem = path.file_name().unwrap_or_default().to_string_lossy().replace('-', "_");
     let decorated = path.with_file_name(format!("{DLL_PREFIX}{stem}{DLL_SUFFIX}"));
-    let path = if !path.is_file() && decorated.is_file() { &decorated } else { path };
+    [path.to_owned(), decorated].into_iter().find(|path| path.is_file())
+}
+
+/// Where cargo builds what belongs in a crate's `target`, if `CARGO_TARGET_DIR` moves that folder.
+fn moved(path: &Path) -> Option<PathBuf> {
+    let folder = std::env::var_os("CARGO_TARGET_DIR")?;
+    let is_target =
+        |up: &&Path| up.ends_with("target") && up.with_file_name("Cargo.toml").is_file();
+    let target = path.ancestors().find(is_target)?;
+    Some(target.parent()?.join(folder).join(path.strip_prefix(target).ok()?))
+}
+
+pub fn inspect(path: &Path) -> Result<Library, String> {
+    let path =
+        moved(path).and_then(|moved| existing(&moved)).or(existing(path)).unwrap_or(path.into());
     // The system would search its own folders for a name that is not a full path.
     let path = fs::canonicalize(path).map_err(|error| match error.kind() {
         io::ErrorKind::NotFound => "there is no such file; has it been built?".into(),
