@@ -24,5 +24,7 @@ pub use repose::Repose;
 pub use smooth::smooth;
 #[doc(hidden)]
 pub use source::polygon::{area_and_centroid, clip, self_contact};
+#[doc(hidden)]
+pub use source::Change;
 pub use source::{Source, SourceTerm};
 pub use support::{Height, check_no_influx};

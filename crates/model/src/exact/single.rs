@@ -1,34 +1,19 @@
-//! Exact solutions, and how to tell that a problem has one.
-
-mod chute;
-mod radial;
-mod tilted;
+//! The piles of one steady source, and how to tell them from the support.
 
 use sandflux_mesh::{Mesh, Point};
 use sandflux_spaces::p1::gradient;
 
-use crate::error::{number, place};
+use super::chute::{Chute, ChuteState};
+use super::radial::{Hill, Radial, RadialState};
+use super::tilted::TiltedState;
+use super::unknown;
+use crate::error::place;
 use crate::plane::{between, dot, minus, norm, scaled};
 use crate::{Error, Source};
-use chute::{Chute, ChuteState};
-use radial::{Hill, Radial, RadialState};
-use tilted::TiltedState;
 
-/// The exact solution of a problem that starts bare and has one steady source:
-///
-/// | Support | Source |
-/// |---|---|
-/// | flat | a `Disk` or a `Point` |
-/// | a cone steeper than repose, on a flat floor | a `Disk` or a `Point` centred on it, no wider |
-/// | a plane gentler than repose | a `Point` |
-/// | the *chute*: a plane steeper than repose that meets a flat floor | a `Point` on the plane |
-/// | the *bench*: a chute with a flat top | a `Point` on the top |
-///
-/// Each holds in one and two dimensions until the pile meets the boundary. The first two
-/// hold for ever on an open disc or interval that is centred on the source. The last two may
-/// face any way, and hold until the pile at the foot has climbed to the source or the crest.
+/// One steady `Disk` or `Point`, and the ground under it.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Exact {
+pub(super) struct Single {
     centre: Point,
     /// The height of the floor under the source.
     level: f64,
@@ -40,12 +25,9 @@ pub struct Exact {
     fence: Vec<Point>,
 }
 
-impl Exact {
+impl Single {
     /// Recognizes a problem from its support at the vertices and its sources.
     /// `open` says that no part of the boundary is a wall.
-    ///
-    /// # Errors
-    /// Says why no exact solution is known.
     pub fn of(
         mesh: &Mesh,
         support: &[f64],
@@ -125,7 +107,6 @@ impl Exact {
     }
 
     /// The solution with M_ε in place of M. It is known only on a steep cone; any other is kept.
-    #[must_use]
     pub fn regularized(mut self, epsilon: f64) -> Self {
         if let Some(hill) = &mut self.radial.hill {
             hill.epsilon = epsilon;
@@ -151,31 +132,23 @@ impl Exact {
         self.centre
     }
 
-    /// The solution at a time.
-    ///
-    /// # Errors
-    /// Refuses a time at which it does not hold, and says why.
-    pub fn at(&self, time: f64) -> Result<ExactState, Error> {
-        let fault = |why: &str| {
-            Error::new(format!("the exact solution does not hold at t = {}: {why}", number(time)))
-        };
-        let pile = if !(time >= 0.0 && time.is_finite()) {
-            return Err(fault("time starts at zero"));
-        } else if time * self.radial.rate == 0.0 {
+    /// The solution at a time, or why it does not hold then.
+    pub fn at(&self, time: f64) -> Result<SingleState, String> {
+        let pile = if time * self.radial.rate == 0.0 {
             Pile::Bare
         } else if let Some(chute) = self.chute {
-            Pile::Chute(chute.at(&self.radial, time).map_err(fault)?)
+            Pile::Chute(chute.at(&self.radial, time)?)
         } else if self.tilt == [0.0; 2] {
-            Pile::Radial(self.radial.at(time).map_err(fault)?)
+            Pile::Radial(self.radial.at(time)?)
         } else {
             Pile::Tilted(TiltedState::new(&self.radial, self.tilt, time))
         };
-        let state = ExactState { problem: Self { fence: Vec::new(), ..*self }, pile };
+        let state = SingleState { problem: Self { fence: Vec::new(), ..*self }, pile };
         match self.fence.iter().find(|&&point| state.thickness(point) > 0.0) {
-            Some(&point) => {
-                let at = place(self.radial.dim, point);
-                Err(fault(&format!("the pile has reached the boundary at {at}")))
-            }
+            Some(&point) => Err(format!(
+                "the pile has reached the boundary at {}",
+                place(self.radial.dim, point)
+            )),
             None => Ok(state),
         }
     }
@@ -190,8 +163,8 @@ impl Exact {
 
 /// An exact solution at one time.
 #[derive(Debug, Clone, PartialEq)]
-pub struct ExactState {
-    problem: Exact,
+pub(super) struct SingleState {
+    problem: Single,
     pile: Pile,
 }
 
@@ -203,7 +176,7 @@ enum Pile {
     Chute(ChuteState),
 }
 
-impl ExactState {
+impl SingleState {
     /// The support w0.
     pub fn support(&self, point: Point) -> f64 {
         self.problem.support(point)
@@ -218,11 +191,6 @@ impl ExactState {
             Pile::Tilted(pile) => pile.thickness(offset),
             Pile::Chute(pile) => pile.thickness(offset),
         }
-    }
-
-    /// The surface w.
-    pub fn surface(&self, point: Point) -> f64 {
-        self.support(point) + self.thickness(point)
     }
 
     /// The flux q, which points away from the pile's apex. At the apex it is given as zero, and
@@ -240,13 +208,9 @@ impl ExactState {
     }
 }
 
-fn unknown(why: &str) -> Error {
-    Error::new(format!("no exact solution is known for this case: {why}"))
-}
-
 /// The ends of each boundary facet and its point nearest to `centre`; and the radius of
 /// the domain, if it is an interval or a disc about `centre`.
-fn boundary(mesh: &Mesh, centre: Point) -> (Vec<Point>, Option<f64>) {
+pub(super) fn boundary(mesh: &Mesh, centre: Point) -> (Vec<Point>, Option<f64>) {
     let mut points = Vec::new();
     let (mut least, mut most, mut longest) = (f64::MAX, 0.0_f64, 0.0_f64);
     for ends in mesh.boundary_facets().map(|facet| mesh.facet(facet)) {

@@ -10,15 +10,15 @@ use crate::plane::{between, minus, norm};
 /// The most places at which a disc is set down on one straight stretch of a step.
 const MAX_PLACES: f64 = 100_000.0;
 
-#[derive(Debug, Clone)]
-pub(super) struct Route {
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Route {
     /// Rising times, and the centre at each.
     pub path: Vec<(f64, Point)>,
     pub radius: f64,
 }
 
 impl Route {
-    fn centre(&self, time: f64) -> Point {
+    pub fn centre(&self, time: f64) -> Point {
         match self.path.partition_point(|stop| stop.0 <= time) {
             0 => self.path[0].1,
             next if next == self.path.len() => self.path[next - 1].1,
@@ -31,7 +31,7 @@ impl Route {
 
     /// Passes footprints of a unit volume to `pour`, each with its share of the time from
     /// `start` to `end`. A point sweeps a line exactly; a disc is set down at Gauss points.
-    pub fn sweep(
+    pub(super) fn sweep(
         &self,
         ground: &Ground,
         [start, end]: [f64; 2],

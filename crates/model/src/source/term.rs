@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use sandflux_mesh::{Mesh, Point};
 
+use super::change::Change;
 use super::field::Field;
 use super::footprint::{Footprint, Ground};
 use super::kinds::Source;
@@ -73,6 +74,23 @@ impl SourceTerm {
         times.sort_by(f64::total_cmp);
         times.dedup();
         times
+    }
+
+    /// How the sources move and change until `t_end`, for sand with this slope of repose.
+    #[doc(hidden)]
+    pub fn change(&self, t_end: f64, repose: f64) -> Change {
+        let (mesh, mut change) = (&*self.ground.mesh, Change::default());
+        for Piece { window, rate, form } in &self.pieces {
+            let span = [window[0], window[1].min(t_end)];
+            match form {
+                Form::Moving(route) => change.add_route(mesh, route, span, *rate, repose),
+                Form::Varying(formula) if span[0] < span[1] => {
+                    change.add_formula(mesh, formula, span)
+                }
+                _ => {}
+            }
+        }
+        change
     }
 
     /// The moments ∫_σ fⁿ λᵢ for each corner i of each cell σ, for the step of length

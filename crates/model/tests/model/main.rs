@@ -6,6 +6,7 @@ mod formula;
 mod meshes;
 mod source;
 mod support;
+mod unsymmetric;
 
 use proptest::test_runner::{Config, RngSeed};
 
