@@ -68,7 +68,7 @@ fn against_exact(problem: &Problem<'_>, report: &mut Report) {
 }
 
 /// The L¹ error of the surface at the scheme's own nodes, relative to the pile's volume.
-fn surface_error(mesh: &Mesh, solution: &Solution, exact: &ExactState) -> f64 {
+pub fn surface_error(mesh: &Mesh, solution: &Solution, exact: &ExactState) -> f64 {
     let location = solution.location;
     let nodes = solution.surface().into_iter().enumerate().map(|(node, surface)| {
         let point = location.position(mesh, node);

@@ -79,11 +79,8 @@ pub const ROTATED: Check = Check {
     fault: "the result depends on the direction of the axes",
 };
 
-pub const PILE: Check = Check {
-    name: "pile error",
-    limit: 0.1,
-    fault: "the pile at the end of a stream is far from the exact one",
-};
+pub const PILE: Check =
+    Check { name: "pile error", limit: 0.1, fault: "the pile is far from the exact one" };
 pub const DRIFT: Check = Check {
     name: "drift",
     limit: 1.0,

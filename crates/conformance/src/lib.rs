@@ -18,6 +18,7 @@ mod sameness;
 mod streams;
 mod suite;
 mod task;
+mod unsymmetric;
 
 pub use report::{Finding, Report};
 pub use suite::{Suite, assert_conforms};

@@ -41,6 +41,7 @@ pub struct Problem<'a> {
     pub name: String,
     pub setup: Setup,
     pub source: Source,
+    pub other_source: Option<Source>,
     pub tau: f64,
     pub steps: usize,
 }
@@ -66,7 +67,7 @@ impl<'a> Problem<'a> {
         setup.solver.clone_from(&trial.solver);
         setup.options.clone_from(&trial.options);
         setup.boundary.fill(trial.info.boundaries[0]);
-        Self { trial, name: String::new(), setup, source, tau: 1.0, steps: 1 }
+        Self { trial, name: String::new(), setup, source, other_source: None, tau: 1.0, steps: 1 }
     }
 
     /// The paper's first case: a unit rate on |x| ≤ 0.2, over a flat floor, until t = 0.1.
@@ -115,6 +116,10 @@ impl<'a> Problem<'a> {
         &self.setup.mesh
     }
 
+    pub fn sources(&self) -> Vec<Source> {
+        [&self.source].into_iter().chain(&self.other_source).cloned().collect()
+    }
+
     pub fn start(&self) -> Result<Box<dyn Scheme>, Error> {
         self.trial.factory.create(&self.setup)
     }
@@ -134,8 +139,7 @@ impl<'a> Problem<'a> {
     }
 
     pub fn advance(&self, scheme: &mut dyn Scheme, steps: Range<usize>) -> Result<Outcome, String> {
-        let sources = std::slice::from_ref(&self.source);
-        let mut term = SourceTerm::new(sources, self.setup.mesh.clone(), f64::INFINITY)
+        let mut term = SourceTerm::new(&self.sources(), self.setup.mesh.clone(), f64::INFINITY)
             .map_err(|error| error.to_string())?;
         let first = scheme.solution();
         let (before_last, last) = (first.clone(), first.clone());

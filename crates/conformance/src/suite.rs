@@ -6,7 +6,7 @@ use sandflux_scheme::{Boundary, Error, Factory, Info, Streams};
 use crate::problem::{Problem, Trial, mesh_of};
 use crate::report::{Report, selects};
 use crate::task::Task;
-use crate::{accuracy, balance, sameness, streams};
+use crate::{accuracy, balance, sameness, streams, unsymmetric};
 
 type Group = for<'a> fn(&'a Trial<'a>) -> Vec<Task<'a>>;
 
@@ -67,7 +67,8 @@ impl<'a> Suite<'a> {
         &self,
         progress: &dyn Fn(usize, usize, &str),
     ) -> Result<Report, Error> {
-        let mut groups: Vec<Group> = vec![accuracy::tasks, balance::tasks, sameness::tasks];
+        let mut groups: Vec<Group> =
+            vec![accuracy::tasks, unsymmetric::tasks, balance::tasks, sameness::tasks];
         let declared = self.factory.info().streams;
         if declared == Streams::Carried || self.only.iter().any(|words| streams::is_named(words)) {
             groups.push(streams::tasks);
