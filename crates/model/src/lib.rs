@@ -23,8 +23,8 @@ pub use pile::Pile;
 pub use repose::Repose;
 pub use smooth::smooth;
 #[doc(hidden)]
-pub use source::polygon::{area_and_centroid, clip, self_contact};
-#[doc(hidden)]
 pub use source::Change;
+#[doc(hidden)]
+pub use source::polygon::{area_and_centroid, clip, self_contact};
 pub use source::{Source, SourceTerm};
 pub use support::{Height, check_no_influx};
