@@ -70,7 +70,17 @@ fn explain(cause: &io::Error) -> String {
 
 /// The start of a piece of input, quoted and safe to print.
 pub(crate) fn quote(text: &str) -> String {
+    quote_start(text, 40)
+}
+
+/// The name of a layer or a surface, which the user may have to type. CAD programs allow 255
+/// characters.
+pub(crate) fn quote_name(name: &str) -> String {
+    quote_start(name, 255)
+}
+
+fn quote_start(text: &str, most: usize) -> String {
     let shown: String =
-        text.chars().take(40).map(|c| if c.is_control() { '?' } else { c }).collect();
-    format!("`{shown}{}`", if text.chars().nth(40).is_some() { "…" } else { "" })
+        text.chars().take(most).map(|c| if c.is_control() { '?' } else { c }).collect();
+    format!("`{shown}{}`", if text.chars().nth(most).is_some() { "…" } else { "" })
 }

@@ -10,7 +10,10 @@
 mod blocks;
 mod doubts;
 mod error;
+mod fitting;
 mod focus;
+mod footprint;
+mod nearby;
 mod patch;
 mod refine;
 mod resample;

@@ -1,10 +1,14 @@
 //! The ground and its height.
 
-use sandflux_formats::Limits;
-use sandflux_formats::terrain::{Dem, Grid, Heights};
-use sandflux_mesh::MeshError;
-pub(crate) use sandflux_raster::Cell;
+use std::sync::Arc;
 
+use sandflux_formats::Limits;
+use sandflux_formats::terrain::{Dem, Grid, Heights, Omission};
+use sandflux_mesh::{MeshError, Point};
+pub(crate) use sandflux_raster::Cell;
+use sandflux_raster::Raster;
+
+use crate::survey::Ground;
 use crate::{Error, doubts, survey};
 
 /// Ground heights on a grid, and the size at which they are meshed.
@@ -19,6 +23,12 @@ pub struct Terrain {
     pub(crate) h: Option<f64>,
     /// Whether a size was asked for, which the grid of a survey meets by itself.
     pub(crate) sized: bool,
+    /// The limit on a raster.
+    pub(crate) most_cells: f64,
+    /// The triangles of a survey, which the raster was taken from.
+    ground: Option<Arc<Ground>>,
+    omissions: Arc<[Omission]>,
+    cut: [[bool; 2]; 2],
 }
 
 impl Terrain {
@@ -33,13 +43,18 @@ impl Terrain {
             return Err(MeshError::Size(format!("h must be a positive number, not {h}")).into());
         }
         let sized = h.is_some();
-        let (mut raster, h) = match heights {
+        let (mut raster, ground, omissions) = match heights {
             Heights::Raster(mut raster) => {
                 raster.warn(doubts::of_cells(&raster, &|_| None));
-                (raster, h)
+                (raster, None, Vec::new())
             }
-            Heights::Points(points) => survey::grid(points, h, limits)?,
+            Heights::Points(mut points) => {
+                let omissions = std::mem::take(&mut points.omissions);
+                let (raster, ground) = survey::grid(points, h, limits)?;
+                (raster, ground, omissions)
+            }
         };
+        let h = h.filter(|_| ground.is_none());
         raster.warn(Vec::from_iter(doubts::of_unit(&raster)));
         let Grid { size, origin, cell } = *raster.grid();
         let split = h.map_or(1, |h| (cell[0].min(cell[1]) / (4.0 * h)).clamp(1.0, 256.0) as usize);
@@ -48,7 +63,56 @@ impl Terrain {
             origin,
             cell: cell.map(|side| side / split as f64),
         };
-        Ok(Self { dem: raster, grid, split: split as i64, h, sized })
+        Ok(Self {
+            dem: raster,
+            grid,
+            split: split as i64,
+            h,
+            sized,
+            most_cells: limits.raster_cells as f64,
+            ground: ground.map(Arc::new),
+            omissions: omissions.into(),
+            cut: [[false; 2]; 2],
+        })
+    }
+
+    /// The part of a survey within a box, on square cells of about this side. A raster has no
+    /// other cells, and comes back whole.
+    ///
+    /// # Errors
+    /// Refuses more cells than the limit on rasters.
+    pub fn regrid(&self, [low, high]: [Point; 2], side: f64) -> Result<Self, Error> {
+        let Some(whole) = &self.ground else { return Ok(self.clone()) };
+        let [first, last] = whole.bounds();
+        let cut =
+            [[0, 1].map(|k| low[k] > first[k] + side), [0, 1].map(|k| high[k] < last[k] - side)];
+        let window = [(0, low, first), (1, high, last)].map(|(end, own, limit)| {
+            [0, 1].map(|k| if cut[end][k] { own[k].clamp(first[k], last[k]) } else { limit[k] })
+        });
+        let grid = survey::square_cells(window, side, self.most_cells)?;
+        let ground = whole.unthinned(grid.bounds())?.map_or_else(|| whole.clone(), Arc::new);
+        let (heights, overlaps) = ground.heights(&grid);
+        let told = &self.dem.reading().warnings;
+        let warning =
+            survey::overlap_warning(&heights, overlaps).filter(|warning| !told.contains(warning));
+        let mut dem = self.dem.regridded(Raster::new(grid, heights));
+        dem.warn(Vec::from_iter(warning));
+        let omissions = self.omissions.clone();
+        Ok(Self { dem, grid, split: 1, h: None, ground: Some(ground), omissions, cut, ..*self })
+    }
+
+    /// Whether the survey goes on beyond the grid's west and south sides, and beyond its east and
+    /// north ones.
+    pub fn cut_sides(&self) -> [[bool; 2]; 2] {
+        self.cut
+    }
+
+    pub(crate) fn ground(&self) -> Option<&Ground> {
+        self.ground.as_deref()
+    }
+
+    pub(crate) fn omissions(&self) -> &[Omission] {
+        &self.omissions
     }
 
     /// The heights, on the grid that results are written to.

@@ -133,11 +133,15 @@ pub(super) fn parse(
     let fault = |line: usize, cause| Error::invalid(path, format!("line {line}: {cause}"));
     let filled =
         |line: &str| fields(line, true).next().is_some_and(|first| !first.starts_with('#'));
-    let mut lines = (text.lines().zip(1..).filter(|(line, _)| filled(line)))
-        .skip_while(|(line, _)| {
-            entry(line).is_none_or(|(_, value)| value.contains(char::is_whitespace))
-        })
-        .peekable();
+    let mut lines = (text
+        .lines()
+        .enumerate()
+        .map(|(index, line)| (line, index + 1))
+        .filter(|(line, _)| filled(line)))
+    .skip_while(|(line, _)| {
+        entry(line).is_none_or(|(_, value)| value.contains(char::is_whitespace))
+    })
+    .peekable();
     let mut header = Header::default();
     while let Some(&(line, at)) = lines.peek() {
         let first = fields(line, true).next().unwrap_or_default();

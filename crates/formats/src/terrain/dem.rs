@@ -7,11 +7,12 @@ use std::path::{Path, PathBuf};
 use sandflux_mesh::Point;
 use sandflux_raster::Raster;
 
-use super::found::Shots;
 use super::grid::{Grid, range};
 use super::markers::NODATA;
+use super::omissions::Omission;
 use super::reading::Reading;
 use super::settle::Frame;
+use super::shots::{Boundary, Shots};
 use super::{ascii, tiff};
 use crate::{Error, Result, write_atomic};
 
@@ -24,11 +25,26 @@ pub enum Heights {
     Points(Survey),
 }
 
+impl Heights {
+    pub(super) fn parts(&self) -> (&Reading, &Frame) {
+        match self {
+            Self::Raster(Dem { reading, frame, .. })
+            | Self::Points(Survey { reading, frame, .. }) => (reading, frame),
+        }
+    }
+}
+
 /// Points that have yet to be put on a grid.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Survey {
-    /// The points, and any triangles on them.
+    /// The points, and any lines or triangles on them.
     pub shots: Shots,
+    /// The points and lines that give the ground where those triangles do not.
+    pub around: Shots,
+    /// Where there is ground, if not wherever there are points.
+    pub boundaries: Vec<Boundary>,
+    /// What was left out, and may be ground.
+    pub omissions: Vec<Omission>,
     /// What was read. Its grid and its heights are filled in by [`Survey::into_raster`].
     pub reading: Reading,
     pub(super) frame: Frame,
@@ -37,8 +53,14 @@ pub struct Survey {
 impl Survey {
     /// Points in metres, with no coordinate system.
     pub fn new(points: Vec<[f64; 3]>) -> Self {
-        let shots = Shots { points, ..Shots::default() };
-        Self { shots, reading: Reading::in_metres(), frame: Frame::default() }
+        Self {
+            shots: Shots::of(points),
+            around: Shots::default(),
+            boundaries: Vec::new(),
+            omissions: Vec::new(),
+            reading: Reading::in_metres(),
+            frame: Frame::default(),
+        }
     }
 
     /// The raster of these heights on a grid, which is written as an ASCII grid.
@@ -82,6 +104,15 @@ impl Dem {
         Self { raster, frame, reading: Reading { size, cell, extent, heights, ..reading } }
     }
 
+    /// Other heights of the same survey, on another grid.
+    pub fn regridded(&self, raster: Raster) -> Self {
+        Self::new(raster, self.frame.clone(), self.reading.clone())
+    }
+
+    pub(super) fn frame(&self) -> &Frame {
+        &self.frame
+    }
+
     /// What was read, with its unit.
     pub fn reading(&self) -> &Reading {
         &self.reading
@@ -115,8 +146,9 @@ impl Dem {
     /// Fails if a file cannot be written.
     pub fn write_like(&self, stem: &Path, value: impl Fn(usize) -> f64) -> Result<PathBuf> {
         self.write_rows(stem, &|row, values| {
-            for (cell, written) in (row * values.len()..).zip(values) {
-                *written = match value(cell) {
+            let first = row * values.len();
+            for (column, written) in values.iter_mut().enumerate() {
+                *written = match value(first + column) {
                     value if value.is_nan() => NODATA,
                     // Far enough to differ in single precision, in which GDAL reads ASCII grids.
                     NODATA => NODATA + 1e-3,
@@ -128,7 +160,7 @@ impl Dem {
 
     fn write_rows(&self, stem: &Path, fill: &dyn Fn(usize, &mut [f64])) -> Result<PathBuf> {
         let mut names = self.names(stem);
-        let Frame { tags, system, label } = &self.frame;
+        let Frame { tags, system, label, .. } = &self.frame;
         match tags {
             Some(tags) => tiff::write(&names[0], self.grid().size, tags, label.as_deref(), fill)?,
             None => ascii::write(&names[0], self.grid(), fill)?,

@@ -7,8 +7,8 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use serde::{Deserialize, Serialize};
 
-use super::crs::Unit;
-use super::reading::Reading;
+use super::crs::{System, Unit};
+use super::dem::Dem;
 use crate::{Result, write_atomic};
 
 /// The surface of the sand.
@@ -53,14 +53,14 @@ impl Export {
         }
     }
 
-    /// Writes a mound that lies on the terrain of this reading.
+    /// Writes a mound that lies on this terrain.
     ///
     /// # Errors
     /// Fails if the file cannot be written.
-    pub fn write(self, path: &Path, mound: &Mound, reading: &Reading) -> Result<()> {
-        let unit = Unit::of(reading.metres).unwrap_or(Unit::METRE);
+    pub fn write(self, path: &Path, mound: &Mound, terrain: &Dem) -> Result<()> {
+        let unit = Unit::of(terrain.reading().metres).unwrap_or(Unit::METRE);
         write_atomic(path, |out| match self {
-            Self::LandXml => landxml(out, mound, unit),
+            Self::LandXml => landxml(out, mound, unit, &terrain.frame().stated),
             Self::Dxf => dxf(out, mound, unit),
         })
     }
@@ -81,7 +81,25 @@ fn names(unit: Unit) -> (Option<&'static str>, u8) {
     }
 }
 
-fn landxml(out: &mut dyn Write, mound: &Mound, unit: Unit) -> io::Result<()> {
+/// The element that states a system, or nothing if there is none to state.
+fn coordinate_system(system: &System) -> String {
+    let text = system.texts.as_ref().map(|[whole, _]| whole.trim().to_owned());
+    let attributes = [
+        ("name", system.name.clone()),
+        ("epsgCode", system.code.map(|code| code.to_string())),
+        ("ogcWktCode", text.filter(|text| !text.is_empty())),
+    ];
+    let attribute = |(key, value): (&str, Option<String>)| {
+        let value = value?.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
+        Some(format!(" {key}=\"{}\"", value.replace(|c: char| c.is_control() && c != '\n', " ")))
+    };
+    match String::from_iter(attributes.into_iter().filter_map(attribute)) {
+        attributes if attributes.is_empty() => attributes,
+        attributes => format!("<CoordinateSystem{attributes}/>\n"),
+    }
+}
+
+fn landxml(out: &mut dyn Write, mound: &Mound, unit: Unit, stated: &System) -> io::Result<()> {
     // Lengths in a unit that LandXML lacks are written in metres.
     let (linear, factor) = names(unit).0.map_or(("meter", unit.metres()), |name| (name, 1.0));
     let (system, others) = match linear.ends_with("meter") {
@@ -94,7 +112,8 @@ fn landxml(out: &mut dyn Write, mound: &Mound, unit: Unit) -> io::Result<()> {
         r#"<?xml version="1.0" encoding="UTF-8"?>
 <LandXML xmlns="http://www.landxml.org/schema/LandXML-1.2" version="1.2" date="{date}" time="{time}">
 <Units><{system} linearUnit="{linear}" areaUnit="{area}" volumeUnit="{volume}" temperatureUnit="{heat}" pressureUnit="{pressure}"/></Units>
-<Application name="Sandflux" version="{}"/>"#,
+{}<Application name="Sandflux" version="{}"/>"#,
+        coordinate_system(stated),
         env!("CARGO_PKG_VERSION")
     )?;
     let place = |vertex: u32| {
@@ -112,8 +131,8 @@ fn landxml(out: &mut dyn Write, mound: &Mound, unit: Unit) -> io::Result<()> {
             writeln!(out, "<F>{} {} {}</F>", a + 1, b + 1, c + 1)?;
         }
         writeln!(out, "</Faces></Definition></Surface></Surfaces>\n<PlanFeatures name=\"Toe\">")?;
-        for (number, toe) in (1..).zip(&mound.toes) {
-            let first = place(toe[0]);
+        for (index, toe) in mound.toes.iter().enumerate() {
+            let (number, first) = (index + 1, place(toe[0]));
             writeln!(out, r#"<PlanFeature name="Toe {number}"><CoordGeom><IrregularLine>"#)?;
             writeln!(out, "<Start>{first}</Start><End>{first}</End><PntList3D>")?;
             toe.iter().try_for_each(|&vertex| writeln!(out, "{}", place(vertex)))?;
@@ -151,7 +170,10 @@ fn dxf(out: &mut dyn Write, mound: &Mound, unit: Unit) -> io::Result<()> {
     writeln!(out, "0\nENDSEC\n0\nSECTION\n2\nENTITIES")?;
     for &[a, b, c] in &mound.faces {
         writeln!(out, "0\n3DFACE\n8\nPILE")?;
-        (0..).zip([a, b, c, c]).try_for_each(|(index, vertex)| corner(out, index, vertex))?;
+        [a, b, c, c]
+            .into_iter()
+            .enumerate()
+            .try_for_each(|(index, vertex)| corner(out, index, vertex))?;
     }
     for toe in &mound.toes {
         // Flag 9 makes a polyline closed and three-dimensional, and 32 marks the vertices of one.

@@ -56,12 +56,19 @@ pub(super) fn finish(path: &Path, mut found: Found, options: &Options) -> Result
             "with the scale {scale:?} and offset {offset:?}, its heights are out of range"
         )));
     }
+    let (left_out, mut omissions) = found.account.close();
+    reading.left_out = left_out;
     if [scale, offset] != [1.0, 0.0] {
+        let others =
+            omissions.iter_mut().map(|omission| &mut omission.shots).chain([&mut found.around]);
+        let others = others.flat_map(|shots| &mut shots.points).map(|point| &mut point[2]);
+        others.for_each(|value| *value = *value * scale + offset);
         values.iter_mut().for_each(|value| *value = *value * scale + offset);
     }
     let unused = [
         ("--columns", options.columns.is_some() && found.columns.is_none()),
         ("--layer", options.layer.is_some() && !found.layered),
+        ("`classes`", !options.classes.is_empty() && !found.classed),
     ];
     let unused: Vec<String> =
         unused.iter().filter(|flag| flag.1).map(|flag| flag.0.into()).collect();
@@ -74,7 +81,8 @@ pub(super) fn finish(path: &Path, mut found: Found, options: &Options) -> Result
         }
         Content::Shots(mut shots) => {
             shots.points.iter_mut().zip(values).for_each(|(point, z)| point[2] = z);
-            Heights::Points(Survey { shots, reading, frame })
+            let Found { around, boundaries, .. } = found;
+            Heights::Points(Survey { shots, around, boundaries, omissions, reading, frame })
         }
     })
 }

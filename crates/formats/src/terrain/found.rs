@@ -3,10 +3,17 @@
 use super::crs::{Declared, System};
 use super::geotags::GeoTags;
 use super::grid::Grid;
+use super::omissions::Account;
+use super::shots::{Boundary, Shots};
 
 #[derive(Default)]
 pub(super) struct Found {
     pub content: Content,
+    /// The points and lines that give the ground round faces that cover only a part of it.
+    pub around: Shots,
+    pub boundaries: Vec<Boundary>,
+    /// What was left out.
+    pub account: Account,
     /// The format, and how much the file holds.
     pub format: String,
     pub columns: Option<String>,
@@ -19,8 +26,12 @@ pub(super) struct Found {
     pub has_nodata: bool,
     /// Whether the system is from a `.prj` file that GDAL does not read.
     pub hidden_system: bool,
+    /// Whether it is in the tags of a GeoTIFF, and so needs no file beside results.
+    pub keyed_system: bool,
     /// Whether the format has surfaces or layers to choose from.
     pub layered: bool,
+    /// Whether it has classes of points to choose from.
+    pub classed: bool,
     /// The tags of a GeoTIFF, for results to carry.
     pub tags: Option<GeoTags>,
     pub warnings: Vec<String>,
@@ -35,25 +46,5 @@ pub(super) enum Content {
 impl Default for Content {
     fn default() -> Self {
         Self::Shots(Shots::default())
-    }
-}
-
-/// Surveyed points, and any triangles on them.
-#[derive(Debug, Clone, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Shots {
-    /// The x, y and z of each. The z of a failed shot is NaN.
-    pub points: Vec<[f64; 3]>,
-    /// The line of the file that gives each; empty if lines mean nothing in its format.
-    pub lines: Vec<u32>,
-    /// The corners of each triangle; empty if the file has points alone.
-    pub faces: Vec<[u32; 3]>,
-}
-
-impl Shots {
-    /// Adds a convex face, as a fan of triangles less those with a repeated corner.
-    pub(super) fn add_face(&mut self, corners: &[u32]) {
-        let fan = corners.windows(2).skip(1).map(|side| [corners[0], side[0], side[1]]);
-        self.faces.extend(fan.filter(|[a, b, c]| a != b && b != c && c != a));
     }
 }

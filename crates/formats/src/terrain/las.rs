@@ -2,18 +2,19 @@
 
 use std::path::Path;
 
-use super::crs::{GeoKeys, System};
-use super::found::{Content, Found, Shots};
+use super::classes::Cloud;
+use super::crs::{GeoKeys, Kind, System};
+use super::found::{Content, Found};
 use super::laz;
+use super::omissions::Account;
+use super::options::Options;
+use super::reading::listed;
+use super::shots::Shots;
 use super::sidecars::Sidecars;
 use crate::{Error, Limits, Result};
 
 /// The size of a point of each format, without extra bytes.
 const POINT_SIZES: [usize; 11] = [20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67];
-/// The classes of the ground, and of the key points that a model of it keeps.
-const GROUND: [u8; 2] = [2, 8];
-/// Vegetation, buildings, noise, wires and towers.
-const ABOVE_GROUND: [u8; 10] = [3, 4, 5, 6, 7, 13, 14, 15, 16, 18];
 
 /// A little-endian integer of so many bytes.
 fn integer(bytes: &[u8], at: usize, size: usize) -> Option<usize> {
@@ -77,7 +78,8 @@ impl<'a> Header<'a> {
         found.map(|record| record.2)
     }
 
-    fn system(&self) -> Option<System> {
+    /// The WKT comes first, then the GeoKeys if they name a system, and then the `.prj` file.
+    fn system(&self, beside: Option<System>) -> Option<System> {
         let record = |number| self.record("LASF_Projection", number).unwrap_or_default();
         let text = String::from_utf8_lossy(record(2112));
         let text = text.trim_matches(['\0', ' ', '\'']);
@@ -96,9 +98,17 @@ impl<'a> Header<'a> {
                 .collect(),
             text: record(34737).into(),
         };
-        (!text.is_empty())
-            .then(|| System::of_text(text, "the file's WKT"))
-            .or_else(|| keys.system())
+        let keyed = keys.system();
+        let beside = beside.filter(|_| {
+            keyed.as_ref().is_none_or(|keyed| keyed.plan.is_none() && keyed.kind != Kind::Degrees)
+        });
+        match (
+            (!text.is_empty()).then(|| System::of_text(text, "the file's WKT")).or(beside),
+            keyed,
+        ) {
+            (Some(written), Some(keyed)) => Some(written.completed_by(keyed)),
+            (written, keyed) => written.or(keyed),
+        }
     }
 
     /// A point's class, or `None` if it is withheld.
@@ -119,6 +129,7 @@ pub(super) fn parse(
     path: &Path,
     bytes: &[u8],
     sidecars: &Sidecars,
+    options: &Options,
     limits: &Limits,
 ) -> Result<Found> {
     let damaged = |cause: &str| {
@@ -127,19 +138,10 @@ pub(super) fn parse(
     let header = Header::read(bytes).ok_or_else(|| damaged("its header cannot be read"))?;
     let Header { count, point_size, start, .. } = header;
     limits.check_cells(path, count as u64, "points")?;
-    let (mut points, mut classified) = (Vec::new(), false);
+    let (mut cloud, mut withheld) = (Cloud::new(&options.classes), 0);
     let mut take = |point: &[u8]| match header.class(point) {
-        Some(class) if GROUND.contains(&class) => {
-            // What came before the first point of the ground is not needed after all.
-            if !std::mem::replace(&mut classified, true) {
-                points.clear();
-            }
-            points.push(header.position(point));
-        }
-        Some(class) if !classified && !ABOVE_GROUND.contains(&class) => {
-            points.push(header.position(point))
-        }
-        _ => {}
+        Some(class) => cloud.add(class, || header.position(point)),
+        None => withheld += 1,
     };
     if header.compressed {
         let settings = header
@@ -154,18 +156,35 @@ pub(super) fn parse(
         }
         records.take(count).for_each(take);
     }
+    let (raw, mut account) = (cloud.is_raw(), Account::default());
+    account.count("withheld point(s)", withheld);
+    let (points, classes) = cloud.ground(&mut account);
     if points.is_empty() {
-        return Err(Error::invalid(path, format!("none of its {count} points may be the ground")));
+        let rest = listed(account.close().0.into_iter());
+        let rest = if rest.is_empty() {
+            rest
+        } else {
+            format!("; it has {rest}, and `classes` names those that are")
+        };
+        return Err(Error::invalid(
+            path,
+            format!("none of its {count} points may be the ground{rest}"),
+        ));
     }
-    let name = if header.compressed { "LAZ" } else { "LAS" };
-    let used = if classified { "the ground class has" } else { "with no ground class, used" };
+    let (name, used) = (if header.compressed { "LAZ" } else { "LAS" }, points.len());
     let warning = "no point has the ground's class (2), so all were used but those classed as \
-                   vegetation, structures or noise; whatever stands on the site counts as ground";
+                   vegetation, structures or noise; whatever stands on the site counts as ground, \
+                   unless `classes` says otherwise";
     Ok(Found {
-        format: format!("{name} 1.{}; {used} {} of its {count} points", header.minor, points.len()),
-        content: Content::Shots(Shots { points, ..Shots::default() }),
-        system: header.system().or_else(|| sidecars.system()),
-        warnings: Vec::from_iter((!classified).then(|| warning.into())),
+        format: format!(
+            "{name} 1.{}; used {used} of its {count} points, of class {classes}",
+            header.minor
+        ),
+        content: Content::Shots(Shots::of(points)),
+        system: header.system(sidecars.system()),
+        warnings: Vec::from_iter(raw.then(|| warning.into())),
+        account,
+        classed: true,
         ..Found::default()
     })
 }

@@ -5,8 +5,10 @@
 
 mod advice;
 mod ascii;
+mod classes;
 mod crs;
 mod dem;
+mod drawing;
 mod dxf;
 mod export;
 mod fields;
@@ -19,22 +21,28 @@ mod landxml;
 mod las;
 mod laz;
 mod markers;
+mod omissions;
 mod options;
 mod points;
 mod reading;
 mod settle;
+mod shots;
 mod sidecars;
+mod surpac;
 mod tiff;
+mod tiles;
+mod topography;
 mod xml;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use self::dem::{Dem, Heights, Survey};
 pub use self::export::{Export, Mound};
-pub use self::found::Shots;
 pub use self::grid::{Grid, bounds, range};
+pub use self::omissions::Omission;
 pub use self::options::Options;
 pub use self::reading::{Reading, brief, listed};
+pub use self::shots::{Boundary, Enclosed, Shots};
 pub use self::sidecars::{Sidecars, sidecars};
 use crate::{Error, Limits, Result, decode, read_bytes};
 
@@ -55,6 +63,15 @@ pub fn read_with(path: &Path, options: &Options, limits: &Limits) -> Result<Heig
     parse(path, &read_bytes(path, limits)?, &Sidecars::read(path, limits)?, options, limits)
 }
 
+/// [`read_with`] for a site that is cut into tiles.
+///
+/// # Errors
+/// As [`read`]. Also refuses tiles that differ in their kind, their unit or their coordinate system.
+pub fn read_tiles(paths: &[PathBuf], options: &Options, limits: &Limits) -> Result<Heights> {
+    let tiles = paths.iter().map(|path| Ok((&**path, read_with(path, options, limits)?)));
+    tiles::join(tiles.collect::<Result<_>>()?, limits)
+}
+
 /// [`read_with`] for files in memory. `path` is for messages.
 ///
 /// # Errors
@@ -72,7 +89,7 @@ pub fn parse(
         [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => {
             tiff::parse(path, bytes, sidecars, limits)?
         }
-        [b'L', b'A', b'S', b'F', ..] => las::parse(path, bytes, sidecars, limits)?,
+        [b'L', b'A', b'S', b'F', ..] => las::parse(path, bytes, sidecars, options, limits)?,
         _ => {
             foreign::by_signature(path, bytes).map_or(Ok(()), |cause| Err(refuse(cause)))?;
             let text = decode(path, bytes)
@@ -83,6 +100,8 @@ pub fn parse(
                 landxml::parse(path, &text, sidecars, options, limits)?
             } else if dxf::is_dxf(&text) {
                 dxf::parse(path, &text, sidecars, options, limits)?
+            } else if surpac::is_strings(&text) {
+                surpac::parse(path, &text, sidecars, options, limits)?
             } else {
                 foreign::by_text(path, &text).map_or(Ok(()), |cause| Err(refuse(cause)))?;
                 points::parse(path, &text, sidecars, options, limits)?

@@ -24,9 +24,13 @@ pub struct Options {
     /// Further stored values that stand for no data.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub nodata: Vec<f64>,
-    /// The surface of a LandXML file, or the layer of a DXF file.
+    /// The surface of a LandXML file, or the layers of a DXF file or numbers of Surpac strings,
+    /// between commas.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub layer: Option<String>,
+    /// The classes of lidar points that are the ground.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub classes: Vec<u8>,
 }
 
 impl Options {

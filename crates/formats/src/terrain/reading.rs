@@ -5,6 +5,10 @@ use std::fmt;
 use sandflux_mesh::Point;
 use serde::{Deserialize, Serialize};
 
+use crate::error::quote_name;
+
+/// The length of a list that should be whole.
+const MANY: usize = 60;
 /// The source of a unit that nothing declares.
 pub(super) const ASSUMED: &str = "assumed";
 
@@ -15,6 +19,9 @@ pub(super) const ASSUMED: &str = "assumed";
 pub struct Reading {
     /// The format, and how much the file holds.
     pub format: String,
+    /// What else it holds, by kind and count.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub left_out: Vec<String>,
     /// Which columns of a text file gave the easting, the northing and the height.
     pub columns: Option<String>,
     /// The name of the coordinate system.
@@ -59,6 +66,8 @@ impl Reading {
     pub fn facts(&self) -> Vec<(&'static str, String)> {
         let Self { unit, unit_name, size: [columns, rows], .. } = self;
         let mut facts = vec![("format", self.format.clone())];
+        let left_out = listed_up_to(MANY, self.left_out.iter().cloned());
+        facts.extend((!left_out.is_empty()).then_some(("left out", left_out)));
         facts.extend(self.columns.clone().map(|columns| ("columns", columns)));
         let stretch = self.stretch.map(|factor| format!("; scale {factor:.4} at the site"));
         let system = self.system.clone().map(|name| name + &stretch.unwrap_or_default());
@@ -96,9 +105,17 @@ pub fn brief(value: f64) -> String {
 
 /// The first few of some items, and how many more there are.
 pub fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
-    const SHOWN: usize = 8;
-    let more = items.len().saturating_sub(SHOWN);
-    let mut items: Vec<String> = items.take(SHOWN).collect();
+    listed_up_to(8, items)
+}
+
+/// Names that the user may have to choose among, in full.
+pub(super) fn names<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> String {
+    listed_up_to(MANY, names.map(quote_name))
+}
+
+fn listed_up_to(shown: usize, items: impl ExactSizeIterator<Item = String>) -> String {
+    let more = items.len().saturating_sub(shown);
+    let mut items: Vec<String> = items.take(shown).collect();
     items.extend((more > 0).then(|| format!("{more} more")));
     match &items[..] {
         [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),

@@ -26,6 +26,10 @@ pub(super) struct Frame {
     pub system: Option<String>,
     /// The unit of a GeoTIFF's band.
     pub label: Option<String>,
+    /// The system in which results lie.
+    pub stated: System,
+    /// The middle of the site, in metres.
+    pub centre: Point,
 }
 
 /// A file whose units are being settled.
@@ -75,14 +79,21 @@ impl Site<'_> {
                 _ => format!("{doubt}, so its scale at the site was not checked"),
             });
         }
+        let settled = [asked.is_some(), self.options.height_scale.is_some()];
+        let open = system.conflicts.iter().zip(settled).filter(|(_, settled)| !settled);
+        reading.warnings.extend(open.filter_map(|(conflict, _)| conflict.clone()));
         // Heights in the unit of the coordinates follow them where `--unit` changes it.
         let follows = |height: &Declared| {
             asked.is_some() && system.plan.as_ref().is_some_and(|own| own.unit.is_like(height.unit))
         };
         let height = system.height.as_ref().filter(|height| !follows(height));
         let factor = self.convert(&plan, height, system.downward, &mut reading);
-        let flatten = factor != 1.0 || overruled.is_some();
-        Ok((reading, self.frame(system, &plan, flatten)))
+        let overruled = overruled.is_some();
+        let mut frame = self.frame(system, &plan, factor != 1.0 || overruled);
+        if overruled {
+            frame.stated = System::default();
+        }
+        Ok((reading, frame))
     }
 
     /// Sets the scale and offset of heights, and returns the factor that is not the file's own.
@@ -134,17 +145,21 @@ impl Site<'_> {
 
     /// Results hold heights in the unit of the coordinates, so they lose a vertical system that
     /// says otherwise.
-    fn frame(&self, system: System, plan: &Declared, flatten: bool) -> Frame {
+    fn frame(&self, mut system: System, plan: &Declared, flatten: bool) -> Frame {
         let mut tags = self.found.tags.clone();
         tags.iter_mut().filter(|_| flatten).for_each(|tags| tags.keys.flatten());
-        let text = system.texts.map(|[whole, flat]| if flatten { flat } else { whole });
-        let text = text.filter(|text| !text.is_empty());
+        if let Some([whole, flat]) = system.texts.as_mut().filter(|_| flatten) {
+            whole.clone_from(flat);
+        }
+        let text = system.texts.clone().map(|[whole, _]| whole);
+        let text = text.filter(|text| !text.is_empty() && !self.found.keyed_system);
         let (name, metres) = (plan.unit.name(), plan.unit.metres());
         let local = (tags.is_none() && plan.unit != Unit::METRE)
             .then(|| format!(r#"LOCAL_CS["Site",UNIT["{name}",{metres}]]"#));
         let label = (plan.source != ASSUMED)
             .then(|| if plan.unit == Unit::FOOT { "foot".into() } else { name });
-        Frame { tags, system: text.or(local), label }
+        let centre = self.centre().map(|x| x * metres);
+        Frame { tags, system: text.or(local), label, stated: system, centre }
     }
 
     /// The middle of the site, which a stray point does not move.

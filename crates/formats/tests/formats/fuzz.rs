@@ -9,7 +9,7 @@ use std::panic::{RefUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use sandflux_formats::terrain::{self, Heights, Options, Sidecars};
+use sandflux_formats::terrain::{self, Heights, Options, Shots, Sidecars};
 use sandflux_formats::{Limits, decode, gmsh};
 use sandflux_model::Formula;
 
@@ -114,7 +114,10 @@ fn limits() -> Limits {
 
 fn named(error: sandflux_formats::Error) -> String {
     let message = error.to_string();
-    assert!(error.is_input() && message.starts_with("file: ") && message.len() < 1000, "{message}");
+    assert!(
+        error.is_input() && message.starts_with("file: ") && message.len() < 20_000,
+        "{message}"
+    );
     message
 }
 
@@ -133,11 +136,18 @@ fn beside(bytes: &[u8], sidecars: &Sidecars) -> Result<(), String> {
             assert!(raster.values().iter().all(|z| !z.is_infinite()));
         }
         Heights::Points(survey) => {
-            let points = survey.shots.points;
-            assert!(survey.shots.faces.as_flattened().iter().all(|&k| (k as usize) < points.len()));
-            assert!(
-                points.iter().all(|[x, y, z]| x.is_finite() && y.is_finite() && !z.is_infinite())
-            );
+            let omitted = survey.omissions.iter().map(|omission| &omission.shots);
+            for Shots { points, faces, breaklines, .. } in
+                omitted.chain([&survey.shots, &survey.around])
+            {
+                let mut indices = faces.as_flattened().iter().chain(breaklines.as_flattened());
+                assert!(indices.all(|&k| (k as usize) < points.len()));
+                assert!(
+                    points
+                        .iter()
+                        .all(|[x, y, z]| x.is_finite() && y.is_finite() && !z.is_infinite())
+                );
+            }
         }
     }
     Ok(())
@@ -202,13 +212,35 @@ fn geotiffs() {
 }
 
 #[test]
-fn triangulations() {
+fn dxf_drawings() {
     let mesh = "0\nMESH\n92\n3\n10\n0\n20\n0\n30\n0\n10\n9\n20\n0\n30\n0\n10\n0\n20\n9\n30\n0\n\
                 93\n4\n90\n3\n90\n0\n90\n1\n90\n2\n0\nPOLYLINE";
-    let drawings =
-        [DXF.into(), DXF.replace("0\nPOLYLINE", mesh), DXF.replace("70\n64", "70\n16\n72\n1")];
+    let curves = "0 LWPOLYLINE 8 \\U+0420\\M+1926E 38 7 39 1 70 1 10 0 20 0 42 1 10 5 20 5 210 0.1 230 -1 \
+                  0 SPLINE 71 1 40 0 40 0 40 1 40 1 41 1 41 2 10 0 20 0 30 3 10 4 20 1 30 0 \
+                  0 ELLIPSE 10 1 20 1 30 2 11 4 21 0 40 0.5 41 1 42 2 0 ARC 10 0 20 0 40 3 50 9 51 30";
+    let blocks = "0 BLOCK 2 A 10 1 20 1 0 INSERT 2 B 10 0 20 0 30 1 0 ENDBLK 0 BLOCK 2 B 70 0 10 0 20 0 \
+                  0 3DFACE 10 0 20 0 30 5 11 4 21 1 31 5 12 8 22 0 32 5 13 4 23 4 33 5 0 ENDBLK";
+    let inserts = "0 INSERT 8 L 2 A 10 3 20 3 41 2 50 30 70 1 0 ATTRIB 2 Z 1 4 0 SEQEND 0 TEXT 10 1 20 1 30 1";
+    let drawings = [
+        DXF.into(),
+        DXF.replace("0\nPOLYLINE", mesh),
+        DXF.replace("70\n64", "70\n49\n72\n1"),
+        DXF.replace("70\n64", "70\n9").replace("70\n128", "10\n1\n20\n2"),
+        samples::drawing("", "", curves),
+        samples::drawing("0 LAYER 2 L 70 0 62 7", blocks, inserts),
+    ];
     fuzz("dxf", drawings.map(String::into_bytes).into(), ground);
-    fuzz("landxml", vec![LANDXML.into()], ground);
+}
+
+#[test]
+fn landxml_surfaces() {
+    let quad = LANDXML.replace("7 2 3", "7 2 3 4");
+    fuzz("landxml", vec![LANDXML.into(), quad.into(), samples::SOURCE.into()], ground);
+}
+
+#[test]
+fn surpac_strings() {
+    fuzz("surpac", vec![samples::STRINGS.into()], ground);
 }
 
 #[test]
@@ -243,7 +275,12 @@ fn sidecars() {
 
 #[test]
 fn text_decoding() {
-    fuzz("text", encodings("é\nline two\n"), |bytes| {
+    let declared: [&[u8]; 3] = [
+        b"<?xml encoding='Shift_JIS'?>\x92\x6e",
+        b"<?xml encoding=\"ISO-2022-JP\"?>\x1b$BCO\x1b(B",
+        b"$DWGCODEPAGE\n3\nANSI_936\n\xb5\xd8",
+    ];
+    fuzz("text", [encodings("é\nline two\n"), declared.map(Vec::from).into()].concat(), |bytes| {
         let text = decode(Path::new("file"), bytes).map_err(named)?;
         assert!(!text.contains(['\r', '\0']) && !text.starts_with('\u{feff}'));
         let again: Vec<u8> = "\u{feff}\n"

@@ -1,5 +1,6 @@
 //! Readers against files whose content is known, and against damaged ones.
 
+mod drawings;
 mod files;
 mod fuzz;
 mod geotiff;
@@ -8,4 +9,5 @@ mod grids;
 mod points;
 mod samples;
 mod systems;
+mod tiles;
 mod trade;

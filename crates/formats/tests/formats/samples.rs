@@ -43,6 +43,12 @@ pub fn refusal(bytes: impl AsRef<[u8]>) -> String {
     parse(bytes, &Sidecars::default(), &Options::default()).unwrap_err()
 }
 
+pub fn layer(bytes: impl AsRef<[u8]>, name: &str) -> Result<Survey, String> {
+    let mut options = Options::default();
+    options.layer = Some(name.into());
+    parse(bytes, &Sidecars::default(), &options).map(as_survey)
+}
+
 pub fn warnings(reading: &Reading) -> String {
     reading.warnings.join("\n")
 }
@@ -209,6 +215,29 @@ pub const DXF: &str = "999\nremark\n0\nSECTION\n2\nHEADER\n9\n$INSUNITS\n70\n21\
     0\n3DFACE\n8\nA\n10\n100\n20\n200\n30\n1\n11\n130\n21\n200\n31\n2\n12\n130\n22\n220\n32\n3\n13\n130\n23\n220\n33\n3\n\
     0\nPOLYLINE\n8\nB\n70\n64\n0\nVERTEX\n70\n192\n10\n100\n20\n200\n30\n1\n0\nVERTEX\n70\n192\n10\n130\n20\n220\n30\n3\n\
     0\nVERTEX\n70\n192\n10\n100\n20\n220\n30\n5\n0\nVERTEX\n70\n128\n71\n1\n72\n-2\n73\n3\n0\nSEQEND\n0\nENDSEC\n0\nEOF\n";
+
+/// A DXF file of some layers, blocks and entities, whose codes and values are parted by spaces.
+pub fn drawing(layers: &str, blocks: &str, entities: &str) -> String {
+    let sections = [("TABLES", layers), ("BLOCKS", blocks), ("ENTITIES", entities)];
+    let text =
+        sections.map(|(name, groups)| format!("0 SECTION 2 {name} {groups} 0 ENDSEC ")).concat();
+    text.split_whitespace().chain(["0", "EOF"]).flat_map(|word| [word, "\n"]).collect()
+}
+
+/// Two sides of the rectangle, and a point between them.
+pub const STRINGS: &str = "pit,03-Mar-24,,\n0, 0.000, 0.000, 0.000, 0.000, 0.000, 0.000\n\
+    1, 200, 100, 1, toe\n1, 200, 130, 2,\n0, 0, 0, 0,\n1, 220, 130, 3,\n1, 220, 100, 5,\n0, 0, 0, 0,\n\
+    7, 210, 110, 4,\n0, 0, 0, 0,\n0, 0, 0, 0, END\n";
+
+/// A surface without faces, among other things.
+pub const SOURCE: &str = r#"<LandXML><CgPoints><CgPoint>200 100 1</CgPoint><CgPoint>205 105</CgPoint>
+<CgPoint DTMAttribute="donotinclude">210 110 -4</CgPoint></CgPoints>
+<PlanFeatures><PlanFeature><CoordGeom><Line><Start>1 2 3</Start><End>4 5 6</End></Line></CoordGeom></PlanFeature></PlanFeatures>
+<Surfaces><Surface name="Pit"><SourceData><DataPoints><PntList3D>200 130 2</PntList3D></DataPoints>
+<Breaklines><Breakline><PntList3D>220 130 3 220 100 5</PntList3D></Breakline></Breaklines>
+<Contours><Contour elev="2.5"><PntList2D>210 100 210 130</PntList2D></Contour></Contours>
+<Boundaries><Boundary bndType="void"><PntList2D>201 101 202 101 201 102</PntList2D></Boundary></Boundaries>
+</SourceData></Surface></Surfaces></LandXML>"#;
 
 /// In WKT 1, metres with heights in US survey feet; in WKT 2, feet with heights in metres; and
 /// in Arc/Info's keys, the first again.

@@ -30,7 +30,7 @@ pub fn write(out: &Path, case: &Case, terrain: &Terrain, run: &Run) -> Result<()
     let [_, thickest] = range(thickness.iter().copied());
     let mound = mound(mesh, &surface, &thickness, FILM * thickest.max(0.0));
     for &format in &case.export {
-        format.write(&file(out, format), &mound, terrain.dem().reading())?;
+        format.write(&file(out, format), &mound, terrain.dem())?;
     }
     Ok(())
 }

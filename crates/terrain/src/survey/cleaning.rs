@@ -1,6 +1,6 @@
 //! Takes out the shots that are no part of the ground: failed ones, and far control points.
 
-use sandflux_formats::terrain::{Shots, bounds, brief, listed};
+use sandflux_formats::terrain::{Reading, Shots, bounds, brief, listed};
 
 /// A point is a stray if it is this many times as far from the middle as four fifths of them.
 const FAR: f64 = 10.0;
@@ -45,7 +45,7 @@ pub(super) fn named(shots: &Shots, points: &[usize]) -> String {
     }
 }
 
-/// Removes some points, given in order, and the faces that they are corners of.
+/// Removes some points, given in order, and the faces and segments that they are corners of.
 fn remove(shots: &mut Shots, points: &[usize]) {
     fn without<T>(items: &mut Vec<T>, points: &[usize]) {
         let (mut gone, mut index) = (points.iter().peekable(), 0..);
@@ -56,20 +56,34 @@ fn remove(shots: &mut Shots, points: &[usize]) {
     }
     without(&mut shots.points, points);
     without(&mut shots.lines, points);
-    shots.faces.retain_mut(|face| {
-        face.iter_mut().all(|corner| {
-            let before = points.binary_search(&(*corner as usize)).err();
-            before.inspect(|&before| *corner -= before as u32).is_some()
-        })
-    });
+    let renumber = |corner: &mut u32| {
+        let before = points.binary_search(&(*corner as usize)).err();
+        before.inspect(|&before| *corner -= before as u32).is_some()
+    };
+    shots.faces.retain_mut(|face| face.iter_mut().all(renumber));
+    shots.breaklines.retain_mut(|ends| ends.iter_mut().all(renumber));
 }
 
-/// Leaves out the shots that have no height, and returns the warning. A corner of faces gets the
+/// Takes out the points of a triangulation that no face uses.
+pub(super) fn drop_unused(shots: &mut Shots, reading: &mut Reading) {
+    let mut used = vec![shots.faces.is_empty(); shots.points.len()];
+    shots.faces.as_flattened().iter().for_each(|&corner| used[corner as usize] = true);
+    let unused = Vec::from_iter((0..used.len()).filter(|&point| !used[point]));
+    if !unused.is_empty() {
+        reading.left_out.push(format!("{} point(s) that no face uses", unused.len()));
+        remove(shots, &unused);
+    }
+}
+
+/// Leaves out the shots that have no height, with a warning. A corner of faces gets the
 /// mean height of their other corners, so that it leaves no hole.
-pub(super) fn drop_failures(shots: &mut Shots) -> Option<String> {
+pub(super) fn drop_failures(shots: &mut Shots, reading: &mut Reading) {
     let mut failed: Vec<usize> =
         (0..shots.points.len()).filter(|&k| shots.points[k][2].is_nan()).collect();
-    let warning = failure_warning(shots, &failed)?;
+    if failed.is_empty() {
+        return;
+    }
+    note_failures(shots, &failed, reading);
     let mut sums = vec![[0.0; 2]; failed.len()];
     for face in &shots.faces {
         let known =
@@ -82,28 +96,25 @@ pub(super) fn drop_failures(shots: &mut Shots) -> Option<String> {
     failed.iter().zip(sums).for_each(|(&point, [sum, count])| shots.points[point][2] = sum / count);
     failed.retain(|&point| shots.points[point][2].is_nan());
     remove(shots, &failed);
-    Some(warning)
 }
 
-pub(super) fn failure_warning(shots: &Shots, failed: &[usize]) -> Option<String> {
-    (!failed.is_empty()).then(|| {
-        format!("skipped {} failed shot(s) with no height, {}", failed.len(), named(shots, failed))
-    })
-}
-
-/// Leaves out the few points that lie far from all the rest, and returns the warning. Those of a
-/// triangulation stay if a grid of `most_cells` reaches them at the spacing of the rest; its
-/// points that no face uses go without a word.
-pub(super) fn drop_strays(shots: &mut Shots, most_cells: f64) -> Option<String> {
-    if !shots.faces.is_empty() {
-        let mut used = vec![false; shots.points.len()];
-        shots.faces.as_flattened().iter().for_each(|&corner| used[corner as usize] = true);
-        remove(shots, &Vec::from_iter((0..used.len()).filter(|&point| !used[point])));
-        let ([low, high], side) = (bounds(&shots.points), spacing(&shots.points)?);
-        if (high[0] - low[0]) * (high[1] - low[1]) <= most_cells * side * side {
-            return None;
-        }
+pub(super) fn note_failures(shots: &Shots, failed: &[usize], reading: &mut Reading) {
+    if !failed.is_empty() {
+        let what = format!("{} failed shot(s) with no height", failed.len());
+        reading.warnings.push(format!("skipped {what}, {}", named(shots, failed)));
+        reading.left_out.push(what);
     }
+}
+
+/// Whether a grid of `cells` covers all the points at the spacing of those in the middle.
+pub(super) fn is_compact(points: &[[f64; 3]], cells: f64) -> bool {
+    let [low, high] = bounds(points);
+    spacing(points)
+        .is_none_or(|side| (high[0] - low[0]) * (high[1] - low[1]) <= cells * side * side)
+}
+
+/// Leaves out the few points that lie far from all the rest, with a warning.
+pub(super) fn drop_strays(shots: &mut Shots, reading: &mut Reading) {
     let points = &shots.points;
     let middle = [0, 1].map(|k| quantiles(points, |point| point[k], [0.5])[0]);
     let distance =
@@ -116,13 +127,12 @@ pub(super) fn drop_strays(shots: &mut Shots, most_cells: f64) -> Option<String> 
         || near == 0.0
         || points.len() < strays.len() + 4
     {
-        return None;
+        return;
     }
-    let warning = format!(
-        "left out {} point(s) far from the rest of the survey, as control points are, {}",
-        strays.len(),
-        named(shots, &strays)
-    );
+    let what = format!("{} point(s) far from the rest of the survey", strays.len());
+    reading
+        .warnings
+        .push(format!("left out {what}, as control points are, {}", named(shots, &strays)));
+    reading.left_out.push(what);
     remove(shots, &strays);
-    Some(warning)
 }

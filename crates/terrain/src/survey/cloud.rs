@@ -33,10 +33,7 @@ pub(super) fn thinned(points: &[[f64; 3]], most: f64) -> Shots {
         let terms = [point[0] - low[0], point[1] - low[1], point[2], 1.0];
         sums[*place as usize - 1].iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
     }
-    let mut shots = Shots::default();
-    shots.points = sums
-        .iter()
-        .map(|[x, y, z, count]| [low[0] + x / count, low[1] + y / count, z / count])
-        .collect();
-    shots
+    let centroid =
+        |[x, y, z, count]: &[f64; 4]| [low[0] + x / count, low[1] + y / count, z / count];
+    Shots::of(sums.iter().map(centroid).collect())
 }

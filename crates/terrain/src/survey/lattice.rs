@@ -1,8 +1,8 @@
 //! Points that fill a regular grid, as when a raster is saved as text.
 
-use sandflux_formats::terrain::{Grid, Shots};
+use sandflux_formats::terrain::{Grid, Reading, Shots};
 
-use super::cleaning::{failure_warning, named};
+use super::cleaning::{named, note_failures};
 
 /// The side of a complete grid of points from which it is taken as a raster.
 const LEAST_SIDE: usize = 20;
@@ -34,7 +34,7 @@ pub(super) fn of(points: &[[f64; 3]]) -> Option<Lattice> {
         let lines = distinct(points, k);
         let step = (lines.last()? - lines[0]) / (lines.len() - 1) as f64;
         let even =
-            (0..).zip(&lines).all(|(n, x)| ((x - lines[0]) / step - f64::from(n)).abs() < SLACK);
+            lines.iter().enumerate().all(|(n, x)| ((x - lines[0]) / step - n as f64).abs() < SLACK);
         (even && lines.len() >= LEAST_SIDE).then_some((lines.len(), lines[0], step))
     };
     let (x, y) = (axis(0)?, axis(1)?);
@@ -59,8 +59,8 @@ impl Lattice {
     }
 
     /// Gives a lone point without a height the mean of its neighbours, since it is a failed shot.
-    /// Several together are a gap in the ground. Returns the warnings.
-    pub fn mend(&self, shots: &mut Shots) -> Vec<String> {
+    /// Several together are a gap in the ground. Both draw a warning.
+    pub fn mend(&self, shots: &mut Shots, reading: &mut Reading) {
         let [columns, rows] = self.grid.size;
         let (mut lone, mut gaps) = (Vec::new(), Vec::new());
         for (cell, &point) in self.points.iter().enumerate() {
@@ -84,6 +84,7 @@ impl Lattice {
             let (count, places) = (gaps.len(), named(shots, &gaps));
             format!("{count} neighbouring points of its grid have no height, {places}, and were taken for NODATA")
         });
-        failure_warning(shots, &lone).into_iter().chain(holes).collect()
+        note_failures(shots, &lone, reading);
+        reading.warnings.extend(holes);
     }
 }

@@ -2,66 +2,82 @@
 
 mod cleaning;
 mod cloud;
+mod ground;
 mod lattice;
 mod network;
+mod sampling;
 
 use sandflux_formats::Limits;
 use sandflux_formats::terrain::{Dem, Grid, Shots, Survey, bounds};
+use sandflux_mesh::Point;
 
+use self::ground::CELLS;
+pub(crate) use self::ground::Ground;
+pub(crate) use self::sampling::{corners, crossings, scan};
 use crate::{Error, doubts};
 
-/// The least number of cells that a sparse survey is divided into, and the most for a dense one.
-const CELLS: [f64; 2] = [40_000.0, 2_000_000.0];
-
-/// The raster of a survey, and the mesh size `h` unless the raster's cells already meet it.
+/// The raster of a whole survey, and its triangles unless it is a raster that was saved as points.
 pub(crate) fn grid(
     mut survey: Survey,
     h: Option<f64>,
     limits: &Limits,
-) -> Result<(Dem, Option<f64>), Error> {
-    let mut shots = std::mem::take(&mut survey.shots);
-    let warnings = &mut survey.reading.warnings;
-    warnings.extend(cleaning::drop_strays(&mut shots, CELLS[1]));
-    let lattice = shots.faces.is_empty().then(|| lattice::of(&shots.points)).flatten();
-    match lattice {
+) -> Result<(Dem, Option<Ground>), Error> {
+    let (mut shots, reading) = (std::mem::take(&mut survey.shots), &mut survey.reading);
+    cleaning::drop_unused(&mut shots, reading);
+    let bare =
+        shots.faces.is_empty() && shots.breaklines.is_empty() && survey.boundaries.is_empty();
+    // Far corners of faces and lines are ground, but a grid of a given size may not reach them.
+    if bare || (h.is_some() && !cleaning::is_compact(&shots.points, CELLS[1])) {
+        cleaning::drop_strays(&mut shots, reading);
+    }
+    match bare.then(|| lattice::of(&shots.points)).flatten() {
         Some(lattice) => {
-            warnings.extend(lattice.mend(&mut shots));
+            lattice.mend(&mut shots, reading);
             if lattice.is_square() {
                 let heights = lattice.points.iter().map(|&point| shots.points[point][2]).collect();
                 let mut raster = survey.into_raster(lattice.grid, heights);
                 raster.warn(doubts::of_cells(&raster, &|cell| {
                     shots.lines.get(lattice.points[cell]).copied()
                 }));
-                return Ok((raster, h));
+                return Ok((raster, None));
             }
         }
-        None => warnings.extend(cleaning::drop_failures(&mut shots)),
+        None => cleaning::drop_failures(&mut shots, reading),
     }
 
-    let given = !shots.faces.is_empty();
-    if !given {
+    let mut ground =
+        Ground { boundaries: std::mem::take(&mut survey.boundaries), ..Ground::default() };
+    if shots.faces.is_empty() {
         let most = h.map_or(CELLS[1], |h| CELLS[1].max(1.7 * box_area(&shots) / (h * h)));
-        if shots.points.len() as f64 > most {
-            shots = cloud::thinned(&shots.points, most);
-            survey.reading.format += &format!(", averaged to {}", shots.points.len());
+        if shots.breaklines.is_empty() && shots.points.len() as f64 > most {
+            ground.cloud = shots.points;
+            shots = cloud::thinned(&ground.cloud, most);
+            reading.format += &format!(", averaged to {} over the whole site", shots.points.len());
         }
-        network::triangulate(&mut shots)?;
+        ground.made = shots;
+    } else {
+        (ground.given, ground.made) = (shots, std::mem::take(&mut survey.around));
     }
-    let grid = grid_for(&shots, h, limits)?;
-    let (heights, overlaps) = network::sample(&shots, &grid);
-    let covered = heights.iter().filter(|height| !height.is_nan()).count();
-    if covered == 0 {
+    ground.clashes = network::triangulate(&mut ground.made, limits.cells as usize)?;
+    let grid = grid_for(&ground, h, limits)?;
+    let (heights, overlaps) = ground.heights(&grid);
+    if heights.iter().all(|height| height.is_nan()) {
         return Err(Error::Survey("no cell of the grid lies among points with heights".into()));
     }
-    let spikes = network::spikes(&shots, &doubts::SpikeTest::new(&survey.reading));
-    survey.reading.warnings.extend(doubts::spike_warning(spikes, &survey.reading.unit));
-    if given && overlaps * 1000 > covered {
-        survey.reading.warnings.push(format!(
-            "its faces overlap at different heights on {overlaps} cells, where the highest was used; \
-             if it holds several surfaces, choose the ground with --layer"
-        ));
-    }
-    Ok((survey.into_raster(grid, heights), None))
+    let test = doubts::SpikeTest::new(reading);
+    let spikes =
+        [&ground.given, &ground.made].into_iter().flat_map(|shots| network::spikes(shots, &test));
+    reading.warnings.extend(doubts::spike_warning(spikes.collect(), &reading.unit));
+    reading.warnings.extend(overlap_warning(&heights, overlaps));
+    Ok((survey.into_raster(grid, heights), Some(ground)))
+}
+
+/// The warning for faces that overlap on more than a thousandth of the cells with heights.
+pub(crate) fn overlap_warning(heights: &[f64], overlaps: usize) -> Option<String> {
+    let warning = "its faces overlap at different heights, and the highest was used; if it holds several \
+                   surfaces, choose the ground with `layer`";
+    (overlaps > 0 && overlaps * 1000 > heights.iter().filter(|z| !z.is_nan()).count())
+        .then(|| warning.into())
 }
 
 fn box_area(shots: &Shots) -> f64 {
@@ -71,9 +87,13 @@ fn box_area(shots: &Shots) -> f64 {
 
 /// Square cells over the faces. Without `h`, there is one to each point where the points are
 /// densest, within the bounds of [`CELLS`].
-fn grid_for(shots: &Shots, h: Option<f64>, limits: &Limits) -> Result<Grid, Error> {
-    let [low, high] = bounds(&shots.points);
-    let (extent, area) = ([0, 1].map(|k| high[k] - low[k]), network::area(shots));
+fn grid_for(ground: &Ground, h: Option<f64>, limits: &Limits) -> Result<Grid, Error> {
+    let area =
+        |shots: &Shots| corners(shots).map(|face| sampling::cross(face).abs() / 2.0).sum::<f64>();
+    let parts = [&ground.given, &ground.made].map(|shots| (shots, area(shots)));
+    let (shots, area) = parts[usize::from(parts[1].1 > parts[0].1)];
+    let [low, high] = ground.bounds();
+    let extent = [0, 1].map(|k| high[k] - low[k]);
     if area <= 1e-4 * (extent[0] * extent[0] + extent[1] * extent[1]) || shots.faces.is_empty() {
         return Err(Error::Survey("the points lie on one line, so they span no ground".into()));
     }
@@ -87,19 +107,25 @@ fn grid_for(shots: &Shots, h: Option<f64>, limits: &Limits) -> Result<Grid, Erro
         None => {
             let densest =
                 cleaning::spacing(&shots.points).map_or(0.0, |spacing| area / (spacing * spacing));
-            densest.max(shots.points.len() as f64).clamp(CELLS[0], CELLS[1])
+            // A road fills little of the box round it, and the cells beside it cost as much.
+            let filled = 8.0 * CELLS[1] * area / (extent[0] * extent[1]);
+            densest.max(shots.points.len() as f64).min(CELLS[1]).min(filled).max(CELLS[0])
         }
     };
+    square_cells([low, high], (area / cells).sqrt(), limits.raster_cells as f64)
+}
+
+/// Cells of about this side over a box, if they are at most so many.
+pub(crate) fn square_cells([low, high]: [Point; 2], side: f64, most: f64) -> Result<Grid, Error> {
+    let extent = [0, 1].map(|k| high[k] - low[k]);
     // Three digits make a size that people can read, and that every format keeps exactly.
-    let side = (area / cells).sqrt();
     let side: f64 = format!("{side:.2e}").parse().unwrap_or(side);
     let counts = extent.map(|length| (length / side).round().max(1.0));
-    if counts[0] * counts[1] > limits.raster_cells as f64 {
+    if counts[0] * counts[1] > most {
         return Err(Error::Survey(format!(
-            "the points need a grid of {:.1e} cells, and the limit is {}; raise h, or raise the limit \
+            "the points need a grid of {:.1e} cells, and the limit is {most}; raise h, or raise the limit \
              with `--max-raster-cells`",
-            counts[0] * counts[1],
-            limits.raster_cells
+            counts[0] * counts[1]
         )));
     }
     let origin = [0, 1].map(|k| low[k] + (extent[k] - counts[k] * side) / 2.0);

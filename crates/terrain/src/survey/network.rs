@@ -1,15 +1,24 @@
-//! Triangles on surveyed points, and the ground that they span.
+//! Triangles on surveyed points, and the points that stand out from them.
 
 use std::collections::BTreeMap;
 
-use sandflux_formats::terrain::{Grid, Shots, bounds, range};
-use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
+use sandflux_formats::terrain::{Shots, bounds};
+use sandflux_mesh::Point;
+use sandflux_mesh::plane::{cross, dot, minus};
+use spade::handles::FixedVertexHandle;
+use spade::{
+    ConstrainedDelaunayTriangulation, DelaunayTriangulation, HasPosition, Point2, Triangulation,
+};
 
 use crate::Error;
 use crate::doubts::{Place, SpikeTest};
 
-/// A cell's centre that is within this many cells of a face lies on it.
-const SLACK: f64 = 1e-7;
+/// A line stops short of one that it crosses by this share of its segment.
+const SHORT: f64 = 1e-3;
+/// The pieces of broken lines may cross in their turn. After so many rounds they are only points.
+const ROUNDS: usize = 4;
+
+type Network = ConstrainedDelaunayTriangulation<Vertex>;
 
 struct Vertex {
     place: Point2<f64>,
@@ -24,88 +33,117 @@ impl HasPosition for Vertex {
     }
 }
 
-/// Gives points their Delaunay triangles. Of those at one place, the first gets their mean
-/// height, and the others no triangle.
-pub(super) fn triangulate(shots: &mut Shots) -> Result<(), Error> {
-    let [low, _] = bounds(&shots.points);
-    let vertex = |(point, [x, y, _]): (u32, &[f64; 3])| Vertex {
+/// A place that lines give two heights.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Clash {
+    pub place: Point,
+    /// How far apart the heights are.
+    pub gap: f64,
+}
+
+/// Gives points the Delaunay triangles that cross no breakline. Of those at one place, all get
+/// their mean height, and only the first gets triangles. A breakline that crosses an earlier one is
+/// broken there, which adds points, up to `most` in all.
+pub(super) fn triangulate(shots: &mut Shots, most: usize) -> Result<Vec<Clash>, Error> {
+    let mut clashes = Vec::new();
+    for round in 1..=ROUNDS {
+        let mut network = delaunay(shots, &mut clashes)?;
+        if !constrain(&mut network, shots, most, &mut clashes)? || round == ROUNDS {
+            let faces = network.inner_faces().map(|face| face.vertices().map(|v| v.data().point));
+            shots.faces = faces.collect();
+            break;
+        }
+    }
+    Ok(clashes)
+}
+
+fn delaunay(shots: &mut Shots, clashes: &mut Vec<Clash>) -> Result<Network, Error> {
+    let ([low, _], lined) = (bounds(&shots.points), !shots.breaklines.is_empty());
+    let vertex = |(point, [x, y, _]): (usize, &[f64; 3])| Vertex {
         place: spade::mitigate_underflow(Point2::new(x - low[0], y - low[1])),
-        point,
+        point: point as u32,
     };
-    let mut vertices: Vec<Vertex> = (0..).zip(&shots.points).map(vertex).collect();
+    let mut vertices: Vec<Vertex> = shots.points.iter().enumerate().map(vertex).collect();
     vertices.sort_unstable_by(|a, b| {
         (a.place.x.total_cmp(&b.place.x))
             .then(a.place.y.total_cmp(&b.place.y))
             .then(a.point.cmp(&b.point))
     });
+    let mut firsts = BTreeMap::new();
     for same in vertices.chunk_by(|a, b| a.place == b.place).filter(|same| same.len() > 1) {
-        let sum: f64 = same.iter().map(|vertex| shots.points[vertex.point as usize][2]).sum();
-        shots.points[same[0].point as usize][2] = sum / same.len() as f64;
+        let heights = || same.iter().map(|vertex| shots.points[vertex.point as usize][2]);
+        let [x, y, z] = shots.points[same[0].point as usize];
+        let gap = heights().fold(0.0, |gap, other| (other - z).abs().max(gap));
+        if lined {
+            firsts.extend(same[1..].iter().map(|vertex| (vertex.point, same[0].point)));
+            clashes.extend((gap > 0.0).then_some(Clash { place: [x, y], gap }));
+        }
+        let mean = z + heights().map(|other| other - z).sum::<f64>() / same.len() as f64;
+        same.iter().for_each(|vertex| shots.points[vertex.point as usize][2] = mean);
     }
     vertices.dedup_by(|a, b| a.place == b.place);
+    shots
+        .breaklines
+        .as_flattened_mut()
+        .iter_mut()
+        .for_each(|end| *end = *firsts.get(end).unwrap_or(end));
     let network = DelaunayTriangulation::<Vertex>::bulk_load(vertices)
         .map_err(|_| Error::Survey("the points' coordinates are out of range".into()))?;
-    shots.faces =
-        network.inner_faces().map(|face| face.vertices().map(|v| v.data().point)).collect();
-    Ok(())
+    Ok(network.into())
 }
 
-fn corners(shots: &Shots) -> impl Iterator<Item = [[f64; 3]; 3]> {
-    shots.faces.iter().map(|face| face.map(|corner| shots.points[corner as usize]))
-}
-
-/// Twice a triangle's area in plan, with the sign of its turn.
-fn cross([a, b, c]: [[f64; 3]; 3]) -> f64 {
-    (b[0] - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (b[1] - a[1])
-}
-
-/// The area of the faces in plan.
-pub(super) fn area(shots: &Shots) -> f64 {
-    corners(shots).map(|face| cross(face).abs() / 2.0).sum()
-}
-
-/// The height of the highest face over the centre of each cell, or NaN, and how often faces at
-/// different heights cover one. A corner without a height leaves its faces out.
-pub(super) fn sample(shots: &Shots, grid: &Grid) -> (Vec<f64>, usize) {
-    let [columns, rows] = grid.size;
-    let (mut heights, mut overlaps) = (vec![f64::NAN; columns * rows], 0);
-    // The whole numbers between two bounds, from 0 up to a count.
-    let between = |[low, high]: [f64; 2], count: usize| {
-        (low - SLACK).ceil() as usize..count.min((high + SLACK + 1.0) as usize)
-    };
-    for face in corners(shots).filter(|face| face.iter().all(|corner| !corner[2].is_nan())) {
-        // In these coordinates the centres are whole numbers.
-        let face = face.map(|[x, y, z]| {
-            let [column, row] = grid.steps([x, y]);
-            [column - 0.5, row - 0.5, z]
-        });
-        if cross(face).abs() < SLACK * SLACK {
+/// Makes each breakline a chain of edges, or else breaks it into pieces that stop short of the
+/// lines that it crosses: where lines nearly coincide, a crossing is too uncertain to join them at.
+/// Tells whether any was broken.
+fn constrain(
+    network: &mut Network,
+    Shots { points, breaklines, .. }: &mut Shots,
+    most: usize,
+    clashes: &mut Vec<Clash>,
+) -> Result<bool, Error> {
+    if breaklines.is_empty() || network.all_vertices_on_line() {
+        return Ok(false);
+    }
+    let mut broken = false;
+    let mut handles = vec![FixedVertexHandle::from_index(0); points.len()];
+    network.vertices().for_each(|vertex| handles[vertex.data().point as usize] = vertex.fix());
+    let plan = |[x, y, _]: [f64; 3]| [x, y];
+    for ends in std::mem::take(breaklines).into_iter().filter(|[from, to]| from != to) {
+        let ([from, to], [a, b]) =
+            (ends.map(|end| handles[end as usize]), ends.map(|end| points[end as usize]));
+        if !network.try_add_constraint(from, to).is_empty() {
+            breaklines.push(ends);
             continue;
         }
-        let span = range(face.iter().map(|corner| corner[1]));
-        for row in between(span, rows) {
-            // The row enters and leaves the face, and the height is linear between those places.
-            let y = (row as f64).clamp(span[0], span[1]);
-            let (mut left, mut right) = ([f64::INFINITY, 0.0], [f64::NEG_INFINITY, 0.0]);
-            for (a, b) in [(face[0], face[1]), (face[1], face[2]), (face[2], face[0])] {
-                let t = (y - a[1]) / (b[1] - a[1]);
-                if (0.0..=1.0).contains(&t) {
-                    let crossing = [0, 2].map(|k| a[k] + t * (b[k] - a[k]));
-                    left = if crossing[0] < left[0] { crossing } else { left };
-                    right = if crossing[0] > right[0] { crossing } else { right };
-                }
-            }
-            for column in between([left[0], right[0]], columns) {
-                let t =
-                    ((column as f64 - left[0]) / (right[0] - left[0]).max(SLACK)).clamp(0.0, 1.0);
-                let (z, height) =
-                    (left[1] + t * (right[1] - left[1]), &mut heights[row * columns + column]);
-                overlaps += usize::from((z - *height).abs() > 0.01 * grid.cell[0]);
-                *height = height.max(z);
-            }
+        let way = minus(plan(b), plan(a));
+        let along = |t: f64| [0, 1, 2].map(|k| a[k] + t * (b[k] - a[k]));
+        let mut cuts = Vec::new();
+        for edge in network.get_conflicting_edges_between_vertices(from, to) {
+            let [c, d] = edge.vertices().map(|vertex| points[vertex.data().point as usize]);
+            let t = cross(way, minus(plan(a), plan(c))) / cross(way, minus(plan(d), plan(c)));
+            let [x, y, z] = [0, 1, 2].map(|k| c[k] + t.clamp(0.0, 1.0) * (d[k] - c[k]));
+            let t = dot(minus([x, y], plan(a)), way) / dot(way, way);
+            clashes.push(Clash { place: [x, y], gap: (z - along(t)[2]).abs() });
+            cuts.extend(Some(t.clamp(0.0, 1.0)).filter(|t| !t.is_nan()));
+        }
+        cuts.sort_unstable_by(f64::total_cmp);
+        let starts = std::iter::once(0.0).chain(cuts.iter().map(|t| t + SHORT));
+        let stops = cuts.iter().map(|t| t - SHORT).chain([1.0]);
+        for (start, stop) in starts.zip(stops).filter(|(start, stop)| start < stop) {
+            breaklines.push([(start, 0), (stop, 1)].map(|(t, end)| {
+                points.extend((t != end as f64).then(|| along(t)));
+                if t == end as f64 { ends[end] } else { points.len() as u32 - 1 }
+            }));
+        }
+        broken = true;
+        if points.len() > most {
+            return Err(Error::Survey(format!(
+                "its lines cross so often that they need more than {most} points; choose the ground with `layer`, \
+                 or raise the limit `max_cells`"
+            )));
         }
     }
-    (heights, overlaps)
+    Ok(broken)
 }
 
 /// The corners that stand out from those that they share a face with.

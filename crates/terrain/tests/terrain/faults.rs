@@ -1,29 +1,9 @@
 //! Bad points, triangulations and the toe of a pile.
 
-use sandflux_formats::{Limits, terrain};
 use sandflux_mesh::Point;
 use sandflux_terrain::{Layout, Terrain};
 
-use crate::{local, mapped, noise, plane, terrain};
-
-fn text(rows: impl IntoIterator<Item = [f64; 3]>) -> Terrain {
-    let rows = rows
-        .into_iter()
-        .map(|[x, y, z]| format!("{},{},{z}\n", mapped([x, y])[0], mapped([x, y])[1]));
-    read(&rows.collect::<String>())
-}
-
-fn read(text: &str) -> Terrain {
-    let limits = Limits::default();
-    let heights = terrain::parse(
-        "site".as_ref(),
-        text.as_bytes(),
-        &Default::default(),
-        &Default::default(),
-        &limits,
-    );
-    Terrain::new(heights.unwrap(), None, &limits).unwrap()
-}
+use crate::{local, mapped, noise, plane, read, terrain, text};
 
 fn warnings(site: &Terrain) -> String {
     site.dem().reading().warnings.join("\n")

@@ -1,6 +1,7 @@
 //! Terrain meshes against the cells that they cover, and against planes.
 
 mod faults;
+mod fitting;
 mod meshes;
 mod surveys;
 mod windows;
@@ -21,6 +22,25 @@ fn terrain(
 ) -> Terrain {
     let raster = Dem::from_fn(Grid { size, origin: ORIGIN, cell }, |p| height(local(p)));
     Terrain::new(Heights::Raster(raster), h, &Limits::default()).unwrap()
+}
+
+fn text(rows: impl IntoIterator<Item = [f64; 3]>) -> Terrain {
+    let rows = rows
+        .into_iter()
+        .map(|[x, y, z]| format!("{},{},{z}\n", mapped([x, y])[0], mapped([x, y])[1]));
+    read(&rows.collect::<String>())
+}
+
+fn read(text: &str) -> Terrain {
+    let limits = Limits::default();
+    let heights = sandflux_formats::terrain::parse(
+        "site".as_ref(),
+        text.as_bytes(),
+        &Default::default(),
+        &Default::default(),
+        &limits,
+    );
+    Terrain::new(heights.unwrap(), None, &limits).unwrap()
 }
 
 fn local(p: Point) -> Point {

@@ -136,7 +136,7 @@ impl GeoKeys {
             && system.plan.as_ref().is_none_or(|coded| coded.unit != unit)
         {
             // The text of the code would give results its own unit.
-            system.texts = None;
+            (system.texts, system.code) = (None, None);
             system.plan = Some(unit.declared_by(SOURCE));
         }
         self.code(VERTICAL_SYSTEM).into_iter().for_each(|code| system.set_vertical(code));

@@ -1,7 +1,9 @@
 //! What a file says of its coordinates.
 
+use sandflux_mesh::Point;
+
 use super::projection::Projection;
-use super::unit::{Declared, Unit};
+use super::unit::{Declared, Unit, letters};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Kind {
@@ -25,6 +27,8 @@ pub struct System {
     pub height: Option<Declared>,
     /// Whether z is said to be a depth.
     pub downward: bool,
+    /// The EPSG code of the system in plan.
+    pub code: Option<u16>,
     /// The EPSG code of the vertical system.
     pub vertical_code: Option<u16>,
     /// `None` for a site's own grid, and for one that is known to be true to the ground.
@@ -33,6 +37,8 @@ pub struct System {
     pub texts: Option<[String; 2]>,
     /// What could not be understood.
     pub doubt: Option<String>,
+    /// The warnings where a file says two things of the unit in plan, and of that of heights.
+    pub conflicts: [Option<String>; 2],
 }
 
 /// EPSG's vertical systems that are not in metres, by the code of their unit.
@@ -65,10 +71,87 @@ impl System {
     pub fn set_units(&mut self, plan: Declared, height: Declared) {
         let differs =
             |own: &Option<Declared>| own.as_ref().is_some_and(|own| !own.unit.is_like(plan.unit));
+        self.code = self.code.filter(|_| !differs(&self.plan));
         if differs(&self.plan) || differs(&self.height) {
             self.texts = None;
         }
+        self.conflicts = [None, None];
         (self.plan, self.height) = (Some(plan), Some(height));
+    }
+
+    /// Notes that the unit in plan (0) or of heights (1) is one of two, and that the first is used.
+    pub fn note_conflict(&mut self, axis: usize, cause: &str, [used, other]: [Unit; 2]) {
+        let remedy = match (axis, &self.plan) {
+            (0, _) => "`unit` settles it".into(),
+            (_, plan) => {
+                let metres = plan.as_ref().map_or(used, |plan| plan.unit).metres();
+                let [keep, change] =
+                    [used, other].map(|unit| (unit.metres() / metres * 1e7).round() / 1e7);
+                format!(
+                    "`height_scale: {keep}` confirms that, and `height_scale: {change}` takes the {}",
+                    other.name()
+                )
+            }
+        };
+        self.conflicts[axis] = Some(format!("{cause}; the {} was used; {remedy}", used.name()));
+    }
+
+    /// This system from a text, with the units that only the GeoKeys give.
+    pub fn completed_by(mut self, keyed: Self) -> Self {
+        if self.kind == Kind::Unknown && keyed.plan.is_some() {
+            return Self { height: self.height.or(keyed.height), ..keyed };
+        }
+        let implied = self.height.clone().or(self.plan.clone());
+        self.vertical_code = self.vertical_code.or(keyed.vertical_code);
+        self.downward |= keyed.downward;
+        for (axis, own, other) in [(0, self.plan.clone(), &keyed.plan), (1, implied, &keyed.height)]
+        {
+            let Some((own, other)) =
+                own.zip(other.clone()).filter(|(a, b)| !a.unit.is_like(b.unit))
+            else {
+                continue;
+            };
+            let (what, source) = (["coordinates", "heights"][axis], &own.source);
+            let cause = format!("{source} and the GeoKeys disagree on the unit of the {what}");
+            match axis == 1 && self.height.is_none() {
+                true => self.note_conflict(
+                    axis,
+                    &format!("{cause}, which only the keys give"),
+                    [other.unit, own.unit],
+                ),
+                false => self.note_conflict(axis, &cause, [own.unit, other.unit]),
+            }
+        }
+        Self { plan: self.plan.or(keyed.plan), height: self.height.or(keyed.height), ..self }
+    }
+
+    /// Whether it says where on Earth, or on which site's grid, the coordinates lie.
+    pub fn is_stated(&self) -> bool {
+        self.name.is_some() || self.code.is_some() || self.projection.is_some()
+    }
+
+    /// Whether two systems put a place, in metres, at one spot and one level. Fails with how each
+    /// has it.
+    pub fn agrees(&self, other: &Self, place: Point) -> Result<(), [String; 2]> {
+        let both = [self, other];
+        let angles = || both.map(|system| Some(system.projection.as_ref()?.at(place)?.0));
+        let same = match both.map(|system| system.code) {
+            [Some(a), Some(b)] => a == b,
+            _ => match (angles(), both.map(|system| system.name.as_deref().map(letters))) {
+                ([Some(a), Some(b)], _) => (a[0] - b[0]).hypot(a[1] - b[1]) < 1e-6,
+                (_, [Some(a), Some(b)]) => a.contains(&b) || b.contains(&a),
+                _ => true,
+            },
+        };
+        match both.map(|system| system.vertical_code) {
+            _ if !same => Err(both.map(|system| {
+                format!("system is {}", system.name.as_deref().unwrap_or("unnamed"))
+            })),
+            [Some(a), Some(b)] if a != b => {
+                Err([a, b].map(|code| format!("vertical system is EPSG:{code}")))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Sets the name, safe to print.

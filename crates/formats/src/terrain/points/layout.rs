@@ -7,8 +7,8 @@ use crate::terrain::fields::{bare, number};
 const DELIMITERS: [char; 5] = [';', '\t', '|', ' ', ','];
 /// The layout is told from this many lines.
 const HEAD: usize = 200;
-const UNKNOWN: &str = "it is not a GeoTIFF, an ESRI ASCII grid, LandXML, DXF, LAS or LAZ, and has no \
-                       row with three numbers for x, y and z";
+const UNKNOWN: &str = "it is not a GeoTIFF, an ESRI ASCII grid, LandXML, DXF, LAS, LAZ or Surpac \
+                       strings, and has no row with three numbers for x, y and z";
 
 /// Splits a line at the delimiters that are not in quotes.
 pub fn split(line: &str, delimiter: char) -> impl Iterator<Item = &str> {

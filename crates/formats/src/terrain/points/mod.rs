@@ -10,10 +10,12 @@ use self::columns::Choice;
 use self::heading::Heading;
 use self::layout::{Layout, is_remark, numeric, split};
 use super::fields::Numbers;
-use super::found::{Content, Found, Shots};
+use super::found::{Content, Found};
 use super::markers::{NODATA, is_missing};
+use super::omissions::Account;
 use super::options::Options;
 use super::reading::listed;
+use super::shots::Shots;
 use super::sidecars::Sidecars;
 use crate::error::quote;
 use crate::{Error, Limits, Result};
@@ -65,7 +67,10 @@ pub(super) fn parse(
             }
         }
     }
+    let mut account = Account::default();
+    account.count("failed shot(s) with no x or y", unplaced.len());
     Ok(Found {
+        account,
         format: format!("text, {} points", shots.points.len()),
         columns: Some(layout.describe(columns)),
         content: Content::Shots(shots),
@@ -85,7 +90,8 @@ fn rows(
     let Layout { delimiter, start, width, .. } = *layout;
     let (mut numbers, mut fields) = (Numbers::default(), Vec::new());
     let (mut shots, mut unplaced) = (Shots::default(), Vec::new());
-    for (line, at) in text.lines().zip(1u32..).skip(start - 1) {
+    for (index, line) in text.lines().enumerate().skip(start - 1) {
+        let at = index as u32 + 1;
         fields.clear();
         fields.extend(split(line, delimiter));
         if is_remark(line) || fields.iter().all(|field| field.is_empty()) {

@@ -134,9 +134,11 @@ impl<'a> Image<'a> {
             (span(self.directory.file, offset, length))
                 .and_then(|stream| self.codec.expand(stream, &mut bytes))
                 .ok_or_else(|| damaged(self.path, &format!("at column {left}, row {top}")))?;
-            for (row, stored) in (top..).zip(bytes.chunks_exact_mut(row_bytes)) {
+            // Not `(top..).zip(…)`, here or in any crate that is optimized with overflow checks:
+            // Rust 1.95 miscompiles a vectorized loop that is nested in one, and its sums are wrong.
+            for (down, stored) in bytes.chunks_exact_mut(row_bytes).enumerate() {
                 self.unpack(stored, &mut words);
-                let cells = &mut values[row * columns..][left..columns.min(left + width)];
+                let cells = &mut values[(top + down) * columns..][left..columns.min(left + width)];
                 self.widen(&words[band..], cells);
             }
         }

@@ -55,12 +55,13 @@ pub fn parse(path: &Path, bytes: &[u8], sidecars: &Sidecars, limits: &Limits) ->
     grid::flip(&mut values, grid.size[0], tags.reversed);
 
     found.system = match (auxiliary.system, tags.keys.system()) {
-        (None, Some(mut keyed)) => {
-            keyed.texts = None;
+        (None, Some(keyed)) => {
+            found.keyed_system = true;
             Some(keyed)
         }
+        (Some(beside), Some(keyed)) => Some(beside.completed_by(keyed)),
         (None, None) => sidecars.system().inspect(|_| found.hidden_system = true),
-        (beside, _) => beside,
+        (beside, None) => beside,
     };
     Ok(Found {
         content: Content::Cells(grid, values),

@@ -24,7 +24,8 @@ pub fn write(
     let (mut values, mut strip, mut strips) = (vec![0.0; columns], Vec::new(), Vec::new());
     for top in (0..rows).step_by(rows_per_strip) {
         strip.resize(8 * columns * rows_per_strip.min(rows - top), 0);
-        for (row, bytes) in (top..).zip(strip.chunks_exact_mut(8 * columns)) {
+        for (down, bytes) in strip.chunks_exact_mut(8 * columns).enumerate() {
+            let row = top + down;
             fill(if tags.reversed[1] { rows - 1 - row } else { row }, &mut values);
             if tags.reversed[0] {
                 values.reverse();
