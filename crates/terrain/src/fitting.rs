@@ -15,6 +15,8 @@ const SCOUTING: f64 = 100.0;
 /// The cells under a pile. Heights at the centres are right to second order, but a wall stands up
 /// to half a cell from its place, so ground with walls gets the second number.
 const UNDER_A_PILE: [f64; 2] = [15_000.0, 80_000.0];
+/// Points that fill a grid keep it, as a raster does, under a pile of so many cells or more.
+const ON_A_LATTICE: f64 = 100.0;
 /// The cells of a window: up to the first it takes in the whole survey, and it has more than the
 /// second only to give piles that lie far apart a tenth of their cells, up to the third.
 const IN_A_WINDOW: [f64; 3] = [500_000.0, 2_000_000.0, 16_000_000.0];
@@ -110,7 +112,9 @@ impl Terrain {
             if refinements == REFINEMENTS || (refinements > 0 && cell <= TOLERANCE * wanted) {
                 return Ok((Some(site), result));
             }
-            if coarsest <= wanted {
+            if coarsest <= wanted
+                || (ground.lattice.is_some() && covered >= ON_A_LATTICE * coarsest * coarsest)
+            {
                 return Ok((None, pour(self)?));
             }
             if area(whole) <= everything * wanted * wanted {

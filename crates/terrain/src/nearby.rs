@@ -22,8 +22,9 @@ impl Terrain {
     /// The warnings for a pile of this thickness on the terrain's cells: for heights near it that
     /// were left out or that contradict one another, and for a gap in the points under it.
     pub fn doubts_near(&self, thickness: &Raster) -> Vec<String> {
-        let is_survey = self.ground().is_some() || !self.omissions().is_empty();
-        let Some(pile) = is_survey.then(|| Footprint::of(thickness)).flatten() else {
+        let Some((ground, pile)) =
+            self.ground().and_then(|ground| Some((ground, Footprint::of(thickness)?)))
+        else {
             return Vec::new();
         };
         let grid = thickness.grid();
@@ -43,10 +44,8 @@ impl Terrain {
             .iter()
             .filter_map(|omission| self.omitted(omission, &is_near))
             .collect();
-        if let Some(ground) = self.ground() {
-            warnings.extend(self.clashing(ground, &is_near));
-            warnings.extend(self.bridged(ground, thickness, pile.volume));
-        }
+        warnings.extend(self.clashing(ground, &is_near));
+        warnings.extend(self.bridged(ground, thickness, pile.volume));
         warnings
     }
 

@@ -51,10 +51,10 @@ impl Terrain {
             Heights::Points(mut points) => {
                 let omissions = std::mem::take(&mut points.omissions);
                 let (raster, ground) = survey::grid(points, h, limits)?;
-                (raster, ground, omissions)
+                (raster, Some(ground), omissions)
             }
         };
-        let h = h.filter(|_| ground.is_none());
+        let h = h.filter(|_| ground.as_ref().is_none_or(|ground| ground.lattice.is_some()));
         raster.warn(Vec::from_iter(doubts::of_unit(&raster)));
         let Grid { size, origin, cell } = *raster.grid();
         let split = h.map_or(1, |h| (cell[0].min(cell[1]) / (4.0 * h)).clamp(1.0, 256.0) as usize);

@@ -3,6 +3,7 @@
 use sandflux_formats::terrain::{Boundary, Grid, Shots, bounds};
 use sandflux_mesh::Point;
 use sandflux_mesh::plane::distance;
+use sandflux_raster::Raster;
 
 use super::cloud;
 use super::network::{self, Clash};
@@ -23,6 +24,8 @@ pub(crate) struct Ground {
     pub made: Shots,
     /// The cloud that those points were thinned from, if they were.
     pub cloud: Vec<[f64; 3]>,
+    /// In place of triangles, points that fill a square grid.
+    pub lattice: Option<Raster>,
     pub boundaries: Vec<Boundary>,
     pub clashes: Vec<Clash>,
 }
@@ -35,6 +38,9 @@ fn touches(face: Face, [low, high]: [Point; 2]) -> bool {
 impl Ground {
     /// The box round its triangles.
     pub fn bounds(&self) -> [Point; 2] {
+        if let Some(lattice) = &self.lattice {
+            return lattice.grid().bounds();
+        }
         let spanned = [&self.given, &self.made].into_iter().filter(|shots| !shots.faces.is_empty());
         bounds(&Vec::from_iter(
             spanned.flat_map(|shots| bounds(&shots.points)).map(|[x, y]| [x, y, 0.0]),
@@ -43,6 +49,10 @@ impl Ground {
 
     /// The heights on a grid, and on how many of its cells the file's faces overlap.
     pub fn heights(&self, grid: &Grid) -> (Vec<f64>, usize) {
+        if let Some(lattice) = &self.lattice {
+            let height = |cell| lattice.at(grid.centre(cell)).unwrap_or(f64::NAN);
+            return ((0..grid.size[0] * grid.size[1]).map(height).collect(), 0);
+        }
         let (mut heights, mut overlaps) = (Vec::new(), 0);
         if !self.given.faces.is_empty() {
             (heights, overlaps) = sampling::sample(&self.given, grid);

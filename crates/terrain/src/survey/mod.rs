@@ -16,12 +16,12 @@ pub(crate) use self::ground::Ground;
 pub(crate) use self::sampling::{corners, crossings, scan};
 use crate::{Error, doubts};
 
-/// The raster of a whole survey, and its triangles unless it is a raster that was saved as points.
+/// The raster of a whole survey, and what other rasters can be taken from.
 pub(crate) fn grid(
     mut survey: Survey,
     h: Option<f64>,
     limits: &Limits,
-) -> Result<(Dem, Option<Ground>), Error> {
+) -> Result<(Dem, Ground), Error> {
     let (mut shots, reading) = (std::mem::take(&mut survey.shots), &mut survey.reading);
     cleaning::drop_unused(&mut shots, reading);
     let bare =
@@ -39,7 +39,8 @@ pub(crate) fn grid(
                 raster.warn(doubts::of_cells(&raster, &|cell| {
                     shots.lines.get(lattice.points[cell]).copied()
                 }));
-                return Ok((raster, None));
+                let lattice = Some((*raster).clone());
+                return Ok((raster, Ground { lattice, ..Ground::default() }));
             }
         }
         None => cleaning::drop_failures(&mut shots, reading),
@@ -69,7 +70,7 @@ pub(crate) fn grid(
         [&ground.given, &ground.made].into_iter().flat_map(|shots| network::spikes(shots, &test));
     reading.warnings.extend(doubts::spike_warning(spikes.collect(), &reading.unit));
     reading.warnings.extend(overlap_warning(&heights, overlaps));
-    Ok((survey.into_raster(grid, heights), Some(ground)))
+    Ok((survey.into_raster(grid, heights), ground))
 }
 
 /// The warning for faces that overlap on more than a thousandth of the cells with heights.

@@ -78,6 +78,14 @@ fn a_pile_has_its_volume_whatever_the_extent() {
     }
 }
 
+#[test]
+fn a_coarse_grid_of_points_is_divided_under_a_small_pile() {
+    let site =
+        text((0..900).map(|k| [f64::from(k % 30) * 100.0, f64::from(k / 30) * 100.0, 100.0]));
+    let (volume, _) = pour(&site, [1234.0, 987.0], 106.0);
+    assert!((volume / (PI * 72.0 / (SLOPE * SLOPE)) - 1.0).abs() < 0.001, "{volume}");
+}
+
 /// The cells that sand at a level reaches from a place, passing between cells that share a side.
 fn flooded(site: &Terrain, at: Point, level: f64) -> usize {
     let (dem, grid): (_, &Grid) = (site.dem(), site.dem().grid());

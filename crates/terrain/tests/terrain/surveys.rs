@@ -36,7 +36,7 @@ fn a_raster_saved_as_points_is_that_raster() {
     let grid = site.dem().grid();
     let centres =
         (0..25 * 21).rev().map(|k| local(grid.point([k % 25, k / 25].map(|n| f64::from(n) + 0.5))));
-    assert_eq!(survey(centres, None).unwrap(), site);
+    assert_eq!(survey(centres, None).unwrap().dem(), site.dem());
 }
 
 #[test]
