@@ -72,12 +72,16 @@ impl<S: Stars> Search<'_, S> {
     fn unhide(&mut self, apex: Point, mut cone: Cone, headroom: f64) -> Result<Cone, Halt> {
         let (mut short, mut enough) = (f64::NEG_INFINITY, f64::INFINITY);
         let (mut ceiling, mut area) = (f64::INFINITY, cone.area);
+        let first = cone.level;
         for count in 1..=self.pile.settings.max_passes {
             area = if cone.area > 0.0 { cone.area } else { area };
             let headroom = headroom.max(4e-15 * cone.level.abs());
             let guess = if cone.stop == Stop::Ceiling {
                 short = ceiling;
-                ceiling + (self.volume - cone.volume) / area + headroom / 2.0
+                let newton = if area > 0.0 { (self.volume - cone.volume) / area } else { 0.0 };
+                // Ground that hides more at each level can slow Newton's steps, so they are doubled.
+                let doubled = if count > 5 || area == 0.0 { ceiling - first } else { 0.0 };
+                ceiling + newton.max(doubled) + headroom / 2.0
             } else if ceiling - cone.level.max(short) <= headroom
                 || self.marcher.is_clear(self.pile, &cone, self.volume)
             {
@@ -91,7 +95,7 @@ impl<S: Stars> Search<'_, S> {
             }
             let within = guess > short && guess < enough && (count < 6 || count % 2 == 0);
             let middle = short.midpoint(enough);
-            ceiling = if within || middle.is_nan() || short.is_infinite() { guess } else { middle };
+            ceiling = if within || !middle.is_finite() { guess } else { middle };
             cone = self.pass(apex, ceiling)?;
         }
         Err(Halt::Unsettled(
