@@ -1,5 +1,6 @@
 //! The flags that all commands share, and what they set up.
 
+use std::ffi::OsString;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -66,8 +67,19 @@ fn seconds(text: &str) -> Result<Duration, String> {
     seconds.ok_or_else(|| "expected a number of seconds, zero or more".into())
 }
 
-/// One invocation of the program.
+/// How the program was started.
+pub struct Invocation {
+    /// The words that would start it again, for the jobs of a cluster; none if they are not known.
+    pub program: Vec<OsString>,
+    /// The words after those.
+    pub arguments: Vec<OsString>,
+    /// The folder of the plugins that are shipped with it.
+    pub plugins: Option<PathBuf>,
+}
+
+/// What a command runs in.
 pub struct Session {
+    pub invocation: Invocation,
     pub flags: Flags,
     pub limits: Limits,
     pub progress: Progress,
@@ -75,7 +87,7 @@ pub struct Session {
 
 impl Session {
     /// Starts the logs and the threads.
-    pub fn start(flags: Flags) -> Result<Self, Error> {
+    pub fn start(invocation: Invocation, flags: Flags) -> Result<Self, Error> {
         let progress = Progress::new();
         let level = [Level::WARN, Level::INFO, Level::DEBUG, Level::TRACE];
         let writer = progress.clone();
@@ -101,7 +113,7 @@ impl Session {
         limits.runs = given.max_runs;
         limits.nesting = given.max_nesting;
         limits.ron_bytes = given.max_ron_bytes;
-        Ok(Self { flags, limits, progress })
+        Ok(Self { invocation, flags, limits, progress })
     }
 
     /// The library with the program's plugins, and with those that a file asks for.
@@ -114,12 +126,11 @@ impl Session {
 
     /// The library with the plugins that loaded, and why each other that was asked for did not.
     pub fn library_and_faults(&self, plugins: &[PathBuf]) -> (Sandflux, Vec<String>) {
-        let program = std::env::current_exe().and_then(std::fs::canonicalize);
-        let shipped = program.ok().map(|path| path.with_file_name("plugins"));
         let announce =
             |path: &Path| output::note(format_args!("Loading the plugin {}", path.display()));
         let asked = [&self.flags.plugin[..], plugins].concat();
-        let (library, faults) = Sandflux::load(&asked, shipped.as_deref(), announce);
+        let (library, faults) =
+            Sandflux::load(&asked, self.invocation.plugins.as_deref(), announce);
         let bars = self.progress.clone();
         let library = library.with_progress(move |now| bars.show(now.task, now.done, now.total));
         (library.with_limits(self.limits), faults)

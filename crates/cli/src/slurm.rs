@@ -10,7 +10,7 @@ use clap::{Args, value_parser};
 use sandflux::Error;
 use sandflux::study::Plan;
 
-use crate::session::Session;
+use crate::session::{Invocation, Session};
 use crate::{output, snapshot};
 
 /// The flags of this command that are not for every job, and whether each takes a value.
@@ -117,16 +117,20 @@ fn audible(option: &str) -> Option<String> {
 
 /// A script that repeats this command in this folder, without the flags for Slurm and snapshots.
 fn script(session: &Session) -> Result<String, Error> {
-    let lost = |cause| Error::Io(format!("cannot find this program or its folder: {cause}"));
+    let lost = |cause| Error::Io(format!("cannot find the working folder: {cause}"));
     let folder = quote(std::env::current_dir().map_err(lost)?.as_os_str())?;
-    let mut words = vec![quote(std::env::current_exe().map_err(lost)?.as_os_str())?];
-    let mut given = std::env::args_os().skip(1).take_while(|word| word != "--");
+    let Invocation { program, arguments, .. } = &session.invocation;
+    if program.is_empty() {
+        return Err(Error::Io("cannot find this program's own file".into()));
+    }
+    let mut words = program.iter().map(|word| quote(word)).collect::<Result<Vec<_>, _>>()?;
+    let mut given = arguments.iter().take_while(|word| *word != "--");
     while let Some(word) = given.next() {
         let text = word.to_string_lossy();
         match NOT_REPEATED.iter().find(|(flag, _)| text.split('=').next() == Some(flag)) {
             Some((flag, true)) if text == *flag => drop(given.next()),
             Some(_) => {}
-            None => words.push(quote(&word)?),
+            None => words.push(quote(word)?),
         }
     }
     if session.flags.threads.is_none() {

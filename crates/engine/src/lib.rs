@@ -28,6 +28,7 @@ mod stream;
 mod watch;
 
 pub use archive::Record;
+pub use build::identify_build;
 pub use cache::Cache;
 pub use engine::Engine;
 pub use problem::{Problem, Resolved};

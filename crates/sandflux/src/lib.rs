@@ -31,6 +31,7 @@ pub use runner::Runner;
 pub use sandflux_case::{Adapt, Case, Error, Limits, Reading};
 pub use sandflux_engine::{
     Engine, Extent, Frame, Recovered, Round, Run, StepRecord, Store, Summary, Verified, Volume,
+    identify_build,
 };
 pub use sandflux_formats::terrain::{Export, Options as ReadOptions};
 pub use sandflux_model::{Pile, Repose};

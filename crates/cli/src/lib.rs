@@ -1,4 +1,4 @@
-//! The `sandflux` program.
+//! The `sandflux` program, as a function: its own executable and the Python package both call it.
 
 mod check;
 mod init;
@@ -13,11 +13,10 @@ mod snapshot;
 mod study;
 mod wording;
 
-use std::process::ExitCode;
-
 use clap::{Parser, Subcommand};
 use sandflux::Error;
 
+pub use session::Invocation;
 use session::{Flags, Session};
 
 const EXAMPLES: &str = "\
@@ -53,9 +52,12 @@ enum Command {
     Init(init::Arguments),
 }
 
-fn main() -> ExitCode {
-    let Arguments { command, flags } = Arguments::parse();
-    let outcome = Session::start(flags).and_then(|session| match command {
+/// Carries out a command, and gives its exit status. It sets up the process's logs and threads, so
+/// it is called once.
+pub fn main(invocation: Invocation) -> u8 {
+    let words = ["sandflux".into()].into_iter().chain(invocation.arguments.clone());
+    let Arguments { command, flags } = Arguments::parse_from(words);
+    let outcome = Session::start(invocation, flags).and_then(|session| match command {
         Command::Run(arguments) => run::main(&session, &arguments),
         Command::Study(arguments) => study::main(&session, &arguments),
         Command::Pour(arguments) => pour::main(&session, &arguments),
@@ -63,7 +65,7 @@ fn main() -> ExitCode {
         Command::CheckScheme(arguments) => check::main(&session, &arguments),
         Command::Init(arguments) => init::main(&arguments),
     });
-    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    let Err(error) = outcome else { return 0 };
     output::note(format_args!("error: {}", wording::common(&error.to_string())));
-    ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
+    if matches!(error, Error::Input(_)) { 2 } else { 1 }
 }
