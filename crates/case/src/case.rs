@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::held::Held;
 use crate::input::{self, Place, outline};
-use crate::{Domain, Error, Limits};
+use crate::{Domain, Error, Limits, MeshedDomain};
 
 /// One simulation. The manual's page on cases describes every key.
 ///
@@ -42,6 +42,10 @@ pub struct Case {
     #[doc(hidden)]
     #[serde(skip)]
     pub given: Option<Arc<Terrain>>,
+    /// Likewise a mesh.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub given_mesh: Option<Arc<MeshedDomain>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     #[doc(hidden)]
     pub support: Option<Height>,
@@ -172,6 +176,7 @@ impl Case {
             export: Vec::new(),
             held: Held::default(),
             given: None,
+            given_mesh: None,
             support: None,
             smooth_support: false,
             initial: None,
@@ -202,7 +207,7 @@ impl Case {
 
     /// The scheme libraries that it asks for.
     pub fn plugins(&self) -> Vec<PathBuf> {
-        self.plugins.iter().map(|path| self.origin.resolve(path)).collect()
+        self.plugins.iter().map(|path| self.place("plugins").resolve(path)).collect()
     }
 
     /// The case as RON, in one canonical layout.

@@ -3,6 +3,7 @@
 //! What `sandflux` exports of this crate is supported. The rest may change.
 
 mod case;
+mod changes;
 mod check;
 mod data;
 mod domain;

@@ -11,7 +11,7 @@ use crate::domain::Origin;
 use crate::{Case, Error, Limits, bound};
 
 /// A domain with its mesh.
-#[derive(Clone)]
+#[derive(Debug, Clone)]
 pub struct MeshedDomain {
     /// The mesh.
     pub mesh: Arc<Mesh>,
@@ -45,10 +45,11 @@ impl Case {
             .collect()
     }
 
-    /// Whether its terrain was read from no file.
+    /// Whether its terrain or its mesh was read from no file.
     #[doc(hidden)]
     pub fn is_in_memory(&self) -> bool {
-        self.given.as_ref().is_some_and(|terrain| terrain.dem().reading().format.is_empty())
+        self.given_mesh.is_some()
+            || self.given.as_ref().is_some_and(|terrain| terrain.dem().reading().format.is_empty())
     }
 
     /// About how many cells the last mesh will have, if that is within the limit.
@@ -84,6 +85,9 @@ impl Case {
     /// Meshes the domain, or reads its mesh. A terrain has no mesh of its own.
     #[doc(hidden)]
     pub fn meshed_domain(&self, limits: &Limits) -> Result<MeshedDomain, Error> {
+        if let Some(given) = &self.given_mesh {
+            return Ok(MeshedDomain::clone(given));
+        }
         let place = self.place("domain");
         let (mesh, parts, support) = match self.domain.origin() {
             Origin::Shape(shape) => {

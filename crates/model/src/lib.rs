@@ -27,4 +27,4 @@ pub use source::Change;
 #[doc(hidden)]
 pub use source::polygon::{area_and_centroid, clip, self_contact};
 pub use source::{Source, SourceTerm};
-pub use support::{Height, check_no_influx};
+pub use support::{Height, HeightArray, check_no_influx};

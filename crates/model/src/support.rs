@@ -1,5 +1,9 @@
 //! The rigid support, and the condition that it draws no sand in.
 
+use std::fmt;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
+
 use sandflux_mesh::{Mesh, Point};
 use sandflux_spaces::p1::gradient;
 use serde::{Deserialize, Serialize};
@@ -14,6 +18,43 @@ use crate::{Error, Formula};
 pub enum Height {
     /// A formula in x and y.
     Formula(Formula),
+    /// Values in memory. As text, it is their digest, which cannot be read back.
+    #[doc(hidden)]
+    #[serde(skip_deserializing)]
+    Array(HeightArray),
+}
+
+type AtVertices = dyn Fn(&Mesh) -> Result<Vec<f64>, String> + Send + Sync + RefUnwindSafe;
+
+/// The digest of some values, and what interpolates them at the vertices of any mesh.
+#[doc(hidden)]
+#[derive(Clone, Serialize)]
+#[serde(transparent)]
+pub struct HeightArray {
+    digest: String,
+    #[serde(skip)]
+    at_vertices: Arc<AtVertices>,
+}
+
+impl HeightArray {
+    pub fn new(
+        digest: String,
+        at_vertices: impl Fn(&Mesh) -> Result<Vec<f64>, String> + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Self {
+        Self { digest, at_vertices: Arc::new(at_vertices) }
+    }
+}
+
+impl fmt::Debug for HeightArray {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.digest)
+    }
+}
+
+impl PartialEq for HeightArray {
+    fn eq(&self, other: &Self) -> bool {
+        self.digest == other.digest
+    }
 }
 
 impl Height {
@@ -22,7 +63,10 @@ impl Height {
     /// # Errors
     /// Refuses a formula that uses t, or that is not finite at some vertex.
     pub fn at_vertices(&self, mesh: &Mesh) -> Result<Vec<f64>, Error> {
-        let Self::Formula(formula) = self;
+        let formula = match self {
+            Self::Formula(formula) => formula,
+            Self::Array(array) => return (array.at_vertices)(mesh).map_err(Error::new),
+        };
         let text = formula.text();
         if formula.depends_on_time() {
             return Err(Error::new(format!(

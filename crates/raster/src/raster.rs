@@ -58,6 +58,11 @@ impl Raster {
         &self.values
     }
 
+    /// Those values, without a copy.
+    pub fn into_values(self) -> Vec<f64> {
+        self.values
+    }
+
     /// The value of a cell that has data.
     #[inline]
     pub fn get(&self, cell: Cell) -> Option<f64> {

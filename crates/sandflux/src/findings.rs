@@ -76,7 +76,7 @@ impl Findings {
     }
 
     /// The lines of `results.csv`, each cell under its heading.
-    pub fn table(&self) -> Vec<Vec<(String, String)>> {
+    pub fn table(&self) -> Vec<Vec<(String, tables::Cell)>> {
         tables::study_lines(&self.outcome)
     }
 

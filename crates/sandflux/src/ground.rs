@@ -1,14 +1,14 @@
 //! The ground that a pile stands on: from a file, or from an array.
 
+mod array;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use ndarray::ArrayView2;
 use sandflux_case::{Case, Domain, Error, Limits, Reading};
-use sandflux_formats::terrain::{Heights, Options};
+use sandflux_formats::terrain::Options;
 use sandflux_model::Repose;
 use sandflux_raster::Raster;
-use sandflux_scheme::Point;
 use sandflux_terrain::Terrain;
 
 /// The stem of the raster to which ground from an array is saved.
@@ -54,43 +54,6 @@ impl Ground {
         case.read = options.clone();
         let terrain = case.terrain(limits)?.expect("its domain is a terrain");
         Ok(Self { case, terrain, name: file.display().to_string() })
-    }
-
-    /// Heights in metres, whose first row is the northernmost; NaN where there is no data.
-    /// `origin` is the south-west corner, and `cell` the width and the height of a cell.
-    ///
-    /// # Errors
-    /// As [`from_raster`](Self::from_raster).
-    pub fn from_array(
-        heights: ArrayView2<'_, f64>,
-        origin: Point,
-        cell: Point,
-    ) -> Result<Self, Error> {
-        Self::from_raster(Raster::from_array(heights, origin, cell), None, &Limits::default())
-    }
-
-    /// Heights in metres. `h` is as in [`read_with`](Self::read_with).
-    ///
-    /// # Errors
-    /// [`Error::Input`] if the grid is unusable or over the limit, or a height is infinite, or all
-    /// are NaN.
-    pub fn from_raster(heights: Raster, h: Option<f64>, limits: &Limits) -> Result<Self, Error> {
-        let (grid, values) = (heights.grid(), heights.values());
-        let refuse = |cause: String| Error::Input(format!("the ground: {cause}"));
-        let limit = usize::try_from(limits.data.raster_cells).unwrap_or(usize::MAX);
-        sandflux_case::bound(values.len() as f64, limit, "raster_cells", refuse)?;
-        if values.iter().all(|z| z.is_nan()) {
-            return Err(refuse("it has no cell with a height".into()));
-        }
-        grid.check().map_err(refuse)?;
-        if let Some(cell) = values.iter().position(|z| z.abs() >= 1e30) {
-            let ([x, y], z) = (grid.centre(cell), values[cell]);
-            return Err(refuse(format!("{z:e} at ({x}, {y}) is no height; use NaN for no data")));
-        }
-        let case = bare_case(Path::new(SAVED).with_extension("asc"), h)?;
-        let terrain = Terrain::new(Heights::Raster(heights.into()), h, &limits.data);
-        let terrain = Arc::new(terrain.map_err(|cause| refuse(cause.to_string()))?);
-        Ok(Self { case, terrain, name: "the ground".into() })
     }
 
     /// The heights, on the grid that results have.

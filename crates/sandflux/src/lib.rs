@@ -8,6 +8,7 @@
 //! Messages name a setting by its key, as in `max_cells`. What these pages show is supported; hidden
 //! items serve our own front ends alone.
 
+mod changes;
 mod findings;
 mod ground;
 mod library;
@@ -17,17 +18,20 @@ mod plugins;
 mod pour;
 mod report;
 mod runner;
+mod sample;
 mod save;
 mod schemes;
 mod simulation;
 mod site;
 mod vertices;
 
+pub use changes::{Change, MeshArrays, changed_case};
 pub use ground::Ground;
 pub use library::{Progress, Sandflux};
 pub use ndarray;
 pub use pour::{Amount, Pour, Stockpile};
 pub use runner::Runner;
+pub use sample::Sample;
 pub use sandflux_case::{Adapt, Case, Error, Limits, Reading};
 pub use sandflux_engine::{
     Engine, Extent, Frame, Recovered, Round, Run, StepRecord, Store, Summary, Verified, Volume,
@@ -40,6 +44,7 @@ pub use sandflux_scheme::{Cancel, Point};
 pub use sandflux_stockpile::{Place, Walls};
 pub use sandflux_study::{Extrapolation, Measure};
 pub use save::Output;
+pub use save::tables::Cell;
 #[doc(hidden)]
 pub use save::{remove_file, write_file};
 pub use simulation::Simulation;

@@ -135,6 +135,11 @@ impl Simulation {
         Ok(added)
     }
 
+    /// The lines of `steps.csv`, each cell under its heading.
+    pub fn table(&self) -> Vec<Vec<(String, tables::Cell)>> {
+        self.history().iter().map(tables::step_line).collect()
+    }
+
     /// The files of its report, each by its path in a folder: `report.html`, which stands alone,
     /// and its figures as SVG.
     ///

@@ -4,6 +4,7 @@
 //! the same for all, takes out missing values, settles the units and notes what was read.
 
 mod advice;
+mod array;
 mod ascii;
 mod classes;
 mod crs;
@@ -36,6 +37,7 @@ mod xml;
 
 use std::path::{Path, PathBuf};
 
+pub use self::array::from_raster;
 pub use self::dem::{Dem, Heights, Survey};
 pub use self::export::{Export, Mound};
 pub use self::grid::{Grid, bounds, range};

@@ -12,8 +12,18 @@ use serde_json::json;
 use super::file::write_file;
 use super::folder::OF_RUN;
 
+/// One cell of a table.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Cell {
+    /// Words.
+    Text(String),
+    /// A number, unless there is none.
+    Number(Option<f64>),
+}
+
 /// The cells of a line, each under its heading.
-pub type Line = Vec<(String, String)>;
+pub type Line = Vec<(String, Cell)>;
 
 /// Writes `steps.csv` and `summary.json`, and gives their paths.
 pub fn write_run(
@@ -48,7 +58,8 @@ pub fn write_study(out: &Path, outcome: &Outcome) -> Result<(), Error> {
     write_json(&out.join("results.json"), serde_json::to_string_pretty(&record))
 }
 
-fn step_line(step: &StepRecord) -> Line {
+/// A line of `steps.csv`.
+pub fn step_line(step: &StepRecord) -> Line {
     let values = [
         ("time", step.time),
         ("tau", step.tau),
@@ -153,7 +164,7 @@ fn row_line(sweep: &SweepResult, series: &Series, row: &Row, time: f64) -> Line 
         ("build", summary.map_or("", |summary| &summary.build)),
         ("message", row.failure.as_deref().and_then(|f| f.lines().next()).unwrap_or_default()),
     ];
-    let cell = |(name, words): (&str, &str)| (name.to_owned(), csv_text(words).into_owned());
+    let cell = |(name, words): (&str, &str)| (name.to_owned(), Cell::Text(words.into()));
     let mut line: Line = words.map(cell).into();
     line.extend(numbers.map(|(name, value)| (name.into(), number(value))));
     for (suffix, values) in [
@@ -169,12 +180,19 @@ fn row_line(sweep: &SweepResult, series: &Series, row: &Row, time: f64) -> Line 
     line
 }
 
-/// The shortest digits that read back as the same number.
-fn number(value: Option<f64>) -> String {
-    match value {
-        Some(value) if value.fract() == 0.0 && value.abs() < 1e15 => (value + 0.0).to_string(),
-        Some(value) => format!("{value:?}"),
-        None => String::new(),
+fn number(value: Option<f64>) -> Cell {
+    Cell::Number(value)
+}
+
+/// A number has the shortest digits that read back as itself.
+fn written(cell: &Cell) -> String {
+    match *cell {
+        Cell::Text(ref words) => csv_text(words).into_owned(),
+        Cell::Number(Some(value)) if value.fract() == 0.0 && value.abs() < 1e15 => {
+            (value + 0.0).to_string()
+        }
+        Cell::Number(Some(value)) => format!("{value:?}"),
+        Cell::Number(None) => String::new(),
     }
 }
 
@@ -185,7 +203,7 @@ fn write_csv(path: &Path, lines: impl Iterator<Item = Line>) -> Result<(), Error
             if index == 0 {
                 writer.write_record(line.iter().map(|(heading, _)| heading))?;
             }
-            writer.write_record(line.iter().map(|(_, cell)| cell))?;
+            writer.write_record(line.iter().map(|(_, cell)| written(cell)))?;
         }
         writer.flush()
     })?)

@@ -1,0 +1,95 @@
+//! A case that is built or changed in memory, and may hold arrays.
+
+mod height;
+mod mesh;
+
+use std::sync::Arc;
+
+use sandflux_case::{Case, Error, Limits};
+use sandflux_formats::terrain::Heights;
+use sandflux_raster::Raster;
+use sandflux_terrain::Terrain;
+use sha2::{Digest, Sha256};
+
+pub use self::mesh::MeshArrays;
+use crate::ground::{Ground, SAVED};
+
+/// The new value of one key of a case.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub enum Change {
+    /// A value in RON.
+    Ron(String),
+    /// None: the key is left out.
+    Absent,
+    /// A mesh, for `domain`.
+    Mesh(MeshArrays),
+    /// A terrain, for `domain`.
+    Ground(Ground),
+    /// For `support` or `initial`: a value at each vertex of the case's mesh, or else on each cell.
+    /// On any other mesh of the run they are interpolated linearly.
+    Values(Vec<f64>),
+    /// For `support` or `initial`: a raster, which is interpolated bilinearly. A support must cover
+    /// the mesh, while a pile is bare where its raster has no data.
+    Raster(Raster),
+}
+
+/// The case with these changes, as [`Case::changed`] makes it, or with no `base` the case that they
+/// are. Its `input` names each array by its digest.
+///
+/// # Errors
+/// [`Error::Input`], with the key.
+pub fn changed_case(
+    base: Option<&Case>,
+    changes: Vec<(String, Change)>,
+    limits: &Limits,
+) -> Result<Case, Error> {
+    let mut texts = Vec::new();
+    for (key, change) in &changes {
+        texts.push(match (&**key, change) {
+            (_, Change::Ron(text)) => Some(text.clone()),
+            ("domain", Change::Mesh(mesh)) => Some(format!("Mesh(\"<{}>\")", mesh.digest())),
+            ("domain", Change::Ground(_)) => Some(format!("Terrain(\"{SAVED}.asc\")")),
+            ("support" | "initial", Change::Values(_) | Change::Raster(_))
+            | (_, Change::Absent) => None,
+            _ => return Err(Error::Input(format!("`{key}` does not take such an array"))),
+        });
+    }
+    let keys = changes.iter().zip(&texts).map(|((key, _), text)| (&**key, text.as_deref()));
+    let mut case = Case::changed(base, &Vec::from_iter(keys), limits)?;
+    let mut heights = Vec::new();
+    for (key, change) in changes {
+        match change {
+            Change::Mesh(mesh) => case.given_mesh = Some(mesh.into_domain(limits)?),
+            Change::Ground(ground) => {
+                let own = ground.case();
+                case.h = case.h.or(own.h);
+                (case.domain, case.read, case.given) = (own.domain, own.read, own.given);
+            }
+            Change::Values(_) | Change::Raster(_) => heights.push((key, change)),
+            Change::Ron(_) | Change::Absent => {}
+        }
+    }
+    case.check()?;
+    case.given = terrain_for(&case, limits)?;
+    for (key, change) in heights {
+        let height = Some(height::of(&key, change, &case, limits)?);
+        *(if key == "support" { &mut case.support } else { &mut case.initial }) = height;
+    }
+    Ok(case)
+}
+
+/// A terrain depends on `h`, so one in memory is made again, and a file is left to be read again.
+fn terrain_for(case: &Case, limits: &Limits) -> Result<Option<Arc<Terrain>>, Error> {
+    let Some(given) = case.given.as_ref().filter(|_| case.is_in_memory()) else { return Ok(None) };
+    let Some(h) = case.h else { return Ok(Some(given.clone())) };
+    let terrain = Terrain::new(Heights::Raster(given.dem().clone()), Some(h), &limits.data);
+    Ok(Some(Arc::new(terrain.map_err(|cause| case.place("h").error(cause))?)))
+}
+
+/// The start of the SHA-256 digest of some numbers.
+fn digest(numbers: impl IntoIterator<Item = f64>) -> String {
+    let mut hasher = Sha256::new();
+    numbers.into_iter().for_each(|number| hasher.update(number.to_le_bytes()));
+    format!("{:.32x}", hasher.finalize())
+}
