@@ -14,35 +14,22 @@ use std::collections::BinaryHeap;
 
 use self::shore::Shore;
 pub use self::task::{Cone, Seed, Stop, Task};
-use crate::distance::{Arrival, Entry, Front, IN_SIGHT, NONE, Origin, Source};
+use crate::distance::{Arrival, Entry, Front, IN_SIGHT, Origin, Source};
 use crate::halt::Halt;
+use crate::mark::{Mark, NONE};
 use crate::order::ordinal;
 use crate::pile::Pile;
 use crate::stars::Stars;
-
-/// The best offer to a vertex that has not joined.
-#[derive(Clone, Copy)]
-struct Offer {
-    distance: f32,
-    /// The source that it continues, if it has not been verified.
-    source: u32,
-    seed: u32,
-}
-
-const NO_OFFER: Offer = Offer { distance: f32::INFINITY, source: NONE, seed: NONE };
 
 /// The storage of passes, and the record of the last.
 pub struct Marcher {
     pub entries: Vec<Entry>,
     pub passes: u64,
-    covered: Vec<u32>,
+    marks: Vec<Mark>,
     sources: Vec<Source>,
-    offers: Vec<Offer>,
     /// Offers, nearest first, as the bits of the distance and then the vertex.
     queue: BinaryHeap<Reverse<u64>>,
     shore: Shore,
-    /// The last entry of each vertex that has one, covered or not.
-    known: Vec<u32>,
     /// Vertices that have just left although they are under the cone.
     cut_off: Vec<u32>,
     /// Those of them that have another way in, by its level.
@@ -62,12 +49,10 @@ impl Marcher {
         Self {
             entries: Vec::new(),
             passes: 0,
-            covered: vec![NONE; vertices],
+            marks: vec![Mark::BLANK; vertices],
             sources: Vec::new(),
-            offers: vec![NO_OFFER; vertices],
             queue: BinaryHeap::new(),
             shore: Shore::default(),
-            known: vec![NONE; vertices],
             cut_off: Vec::new(),
             returning: BinaryHeap::new(),
             level: 0.0,
@@ -84,20 +69,18 @@ impl Marcher {
         while let Some(Reverse(item)) = self.queue.pop() {
             pile.check()?;
             let (distance, vertex) = (f32::from_bits((item >> 32) as u32), item as u32);
-            if self.offers[vertex as usize].distance == distance {
+            if self.marks[vertex as usize].distance == distance {
                 self.visit(pile, task, vertex);
                 self.readmit(pile, task);
             }
         }
-        task.seeds.iter().for_each(|seed| self.offers[seed.vertex as usize] = NO_OFFER);
+        task.seeds.iter().for_each(|seed| self.marks[seed.vertex as usize].seed = NONE);
         Ok(self.conclude(pile, task))
     }
 
     fn start(&mut self, pile: &Pile<impl Stars>, task: &Task<'_>) {
         self.passes += 1;
-        for vertex in self.entries.drain(..).map(|entry| entry.vertex as usize) {
-            (self.covered[vertex], self.known[vertex]) = (NONE, NONE);
-        }
+        self.entries.drain(..).for_each(|entry| self.marks[entry.vertex as usize] = Mark::BLANK);
         self.shore.clear();
         self.reached = 0.0;
         self.sources.clear();
@@ -106,8 +89,8 @@ impl Marcher {
         (self.level, self.cap, self.sums) = (task.ceiling, (task.ceiling, NONE), [0.0; 2]);
         self.datum = task.seeds.first().map_or(0.0, |seed| pile.surface(seed.vertex));
         for (index, seed) in task.seeds.iter().enumerate() {
-            if self.offers[seed.vertex as usize].seed == NONE {
-                self.offers[seed.vertex as usize].seed = index as u32;
+            if self.marks[seed.vertex as usize].seed == NONE {
+                self.marks[seed.vertex as usize].seed = index as u32;
                 self.offer(seed.vertex, self.sown(pile, task, seed).0.distance, NONE);
             }
         }
@@ -115,8 +98,8 @@ impl Marcher {
 
     #[inline]
     fn front<'a, S>(&'a self, pile: &'a Pile<S>, task: &Task<'a>) -> Front<'a, S> {
-        let Self { entries, covered, sources, level, .. } = self;
-        Front { pile, origin: task.origin, entries, covered, sources, level: *level }
+        let Self { entries, marks, sources, level, .. } = self;
+        Front { pile, origin: task.origin, entries, marks, sources, level: *level }
     }
 
     fn sown(&self, pile: &Pile<impl Stars>, task: &Task<'_>, seed: &Seed) -> (Arrival, Source) {
@@ -134,7 +117,7 @@ impl Marcher {
 
     #[inline]
     fn offer(&mut self, vertex: u32, distance: f64, source: u32) {
-        let (offer, distance) = (&mut self.offers[vertex as usize], distance as f32);
+        let (offer, distance) = (&mut self.marks[vertex as usize], distance as f32);
         if distance < offer.distance {
             (offer.distance, offer.source) = (distance, source);
             self.queue.push(Reverse(u64::from(distance.to_bits()) << 32 | u64::from(vertex)));
@@ -144,8 +127,9 @@ impl Marcher {
     /// Takes up the nearest offer. It was a guess from one neighbour, so it is checked against all.
     #[inline]
     fn visit(&mut self, pile: &Pile<impl Stars>, task: &Task<'_>, vertex: u32) {
-        let offer = self.offers[vertex as usize];
-        self.offers[vertex as usize] = Offer { seed: offer.seed, ..NO_OFFER };
+        let mark = &mut self.marks[vertex as usize];
+        let offer = *mark;
+        (mark.distance, mark.source) = (f32::INFINITY, NONE);
         let (front, seed) = (self.front(pile, task), task.seeds.get(offer.seed as usize));
         let straight = (offer.source != NONE).then(|| front.straight(vertex, offer.source));
         let (mut arrival, mut source) = match straight.flatten() {
@@ -179,11 +163,12 @@ impl Marcher {
     #[inline]
     fn readmit(&mut self, pile: &Pile<impl Stars>, task: &Task<'_>) {
         let again = |marcher: &Self, vertex: u32| {
-            let arrival = marcher.entries[marcher.known[vertex as usize] as usize].arrival;
+            let mark = marcher.marks[vertex as usize];
+            let arrival =
+                marcher.entries[mark.known().filter(|_| !mark.is_covered())? as usize].arrival;
             let front = marcher.front(pile, task);
             let entry = front.entry_for(vertex, front.reconcile(vertex, arrival), false);
-            (marcher.covered[vertex as usize] == NONE && entry.access < marcher.level)
-                .then_some(entry)
+            (entry.access < marcher.level).then_some(entry)
         };
         loop {
             while let Some(vertex) = self.cut_off.pop() {
@@ -213,25 +198,26 @@ impl Marcher {
         }
         let (index, vertex) = (self.entries.len() as u32, entry.vertex as usize);
         self.entries.push(entry);
-        self.known[vertex] = index;
+        self.marks[vertex].cover(index);
         if task.spills && pile.stars.is_outlet(entry.vertex) {
             self.cap = (entry.access, index);
+            self.marks[vertex].leave_dry();
         } else {
-            self.covered[vertex] = index;
             self.count(pile, &entry, 1.0);
             self.shore.push(entry.access, index);
         }
         self.lower(pile, task.volume);
-        if self.covered[vertex] == NONE {
+        if !self.marks[vertex].is_covered() {
             return;
         }
         let source = entry.arrival.source;
         for other in pile.stars.neighbours(entry.vertex) {
-            if self.covered[other as usize] != NONE {
+            let mark = self.marks[other as usize];
+            if mark.is_covered() | (mark.known().is_none() & (mark.source == source)) {
                 continue;
-            } else if self.known[other as usize] != NONE {
+            } else if mark.known().is_some() {
                 self.cut_off.push(other);
-            } else if self.offers[other as usize].source != source {
+            } else {
                 let point = pile.stars.point(other);
                 let distance = self.front(pile, task).source(source, point).reach(point);
                 let over = pile.surface(other) + pile.repose * distance - self.level;
@@ -266,7 +252,7 @@ impl Marcher {
             }
             let entry = self.entries[index as usize];
             self.shore.pop();
-            self.covered[entry.vertex as usize] = NONE;
+            self.marks[entry.vertex as usize].leave_dry();
             self.count(pile, &entry, -1.0);
             if entry.is_in_hollow() {
                 self.cut_off.push(entry.vertex);
@@ -319,6 +305,7 @@ impl Marcher {
     /// The entries under the cone, with their indices.
     pub fn covered(&self) -> impl DoubleEndedIterator<Item = (usize, &Entry)> {
         let entries = self.entries.iter().enumerate();
-        entries.filter(|(index, entry)| self.covered[entry.vertex as usize] == *index as u32)
+        entries
+            .filter(|(index, entry)| self.marks[entry.vertex as usize].covered() == *index as u32)
     }
 }

@@ -7,11 +7,10 @@
 use sandflux_mesh::plane::{along, cross, distance, dot, minus};
 use sandflux_scheme::Point;
 
+use crate::mark::{Mark, NONE};
 use crate::pile::Pile;
 use crate::stars::Stars;
 
-/// Marks the absence of a vertex, an entry or a source.
-pub const NONE: u32 = u32::MAX;
 /// The index of the source that stands for the [`Origin`].
 pub const IN_SIGHT: u32 = 0;
 
@@ -81,8 +80,7 @@ pub struct Front<'a, S> {
     pub pile: &'a Pile<S>,
     pub origin: Origin<'a>,
     pub entries: &'a [Entry],
-    /// The entry of each covered vertex.
-    pub covered: &'a [u32],
+    pub marks: &'a [Mark],
     pub sources: &'a [Source],
     pub level: f64,
 }
@@ -101,7 +99,7 @@ impl<S: Stars> Front<'_, S> {
 
     #[inline]
     fn entry(&self, vertex: u32) -> Option<&Entry> {
-        self.entries.get(self.covered[vertex as usize] as usize)
+        self.entries.get(self.marks[vertex as usize].covered() as usize)
     }
 
     /// The arrival by a straight ray from a source that both ends of the edge on its way share.
@@ -109,10 +107,9 @@ impl<S: Stars> Front<'_, S> {
     pub fn straight(&self, vertex: u32, index: u32) -> Option<Arrival> {
         let point = self.pile.stars.point(vertex);
         let source = self.source(index, point);
-        let mut wedges = self.pile.stars.wedges(vertex);
-        let (ends, share) =
-            wedges.find_map(|ends| Some((ends, self.crossing(point, ends, source.at)?)))?;
-        let ends = if share.fract() == 0.0 { [ends[share as usize]; 2] } else { ends };
+        let ends = self.pile.stars.wedge_towards(vertex, minus(source.at, point))?;
+        let share = self.crossing(point, ends, source.at)?;
+        let ends = if share == 0.0 || share == 1.0 { [ends[share as usize]; 2] } else { ends };
         let (first, second) = (self.entry(ends[0])?, self.entry(ends[1])?);
         (first.arrival.source == index && second.arrival.source == index)
             .then(|| self.through(ends, share, source.reach(point), index))
@@ -198,7 +195,7 @@ impl<S: Stars> Front<'_, S> {
     /// An arrival across an edge whose ends are both covered.
     #[inline]
     fn through(&self, ends: [u32; 2], share: f64, distance: f64, source: u32) -> Arrival {
-        let parents = ends.map(|end| self.covered[end as usize]);
+        let parents = ends.map(|end| self.marks[end as usize].covered());
         let [first, second] = parents.map(|parent| self.entries[parent as usize].arrival.clear);
         let clear = first + share * (second - first);
         Arrival { distance, source, parents, share: share as f32, clear }
@@ -234,7 +231,7 @@ impl<S: Stars> Front<'_, S> {
             pile.settings.clearance * pile.repose * distance(at, pile.stars.point(only.vertex));
         let shadowed = share > 0.0 && theirs < own * (1.0 - 1e-6) && touch + depth < self.level;
         let clear = only.arrival.clear.max(only.touch + share * (touch - only.touch) - depth);
-        let parents = [self.covered[only.vertex as usize]; 2];
+        let parents = [self.marks[only.vertex as usize].covered(); 2];
         let arrival = Arrival { distance: own, source: index, parents, share: 0.0, clear };
         (!shadowed && clear <= self.level).then_some((arrival, source))
     }
@@ -265,7 +262,7 @@ impl<S: Stars> Front<'_, S> {
         let (mut sill, mut before) = (if seed { touch } else { f64::INFINITY }, NONE);
         for other in self.pile.stars.neighbours(vertex) {
             if let Some(entry) = self.entry(other).filter(|entry| entry.sill < sill) {
-                (sill, before) = (entry.sill, self.covered[other as usize]);
+                (sill, before) = (entry.sill, self.marks[other as usize].covered());
                 if sill <= touch {
                     break;
                 }

@@ -4,8 +4,9 @@ use sandflux_mesh::plane::{along, cross, distance, minus};
 use sandflux_scheme::Point;
 
 use crate::cone::{Marcher, Seed};
-use crate::distance::{NONE, Source};
+use crate::distance::Source;
 use crate::halt::Halt;
+use crate::mark::NONE;
 use crate::pile::Pile;
 use crate::stars::Stars;
 use crate::station::Station;

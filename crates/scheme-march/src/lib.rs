@@ -30,6 +30,7 @@ mod halt;
 mod leg;
 mod level;
 mod marching;
+mod mark;
 mod order;
 mod pile;
 mod point;

@@ -98,10 +98,7 @@ impl<S: Stars> Pile<S> {
             for other in self.stars.neighbours(vertex) {
                 let (drop, span) =
                     (height - self.surface(other), minus(point, self.stars.point(other)));
-                let square = drop.max(0.0) * drop;
-                if square > steepest * dot(span, span) {
-                    steepest = square / dot(span, span);
-                }
+                steepest = steepest.max(drop.abs() * drop / dot(span, span));
             }
         }
         (steepest.sqrt() - self.repose).max(0.0)

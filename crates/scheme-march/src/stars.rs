@@ -5,6 +5,7 @@ mod mesh;
 
 pub use grid::{GridStars, Walls};
 pub use mesh::MeshStars;
+use sandflux_mesh::plane::{cross, dot, minus};
 use sandflux_scheme::Point;
 
 /// The far side of a triangle as seen from one of its corners, anticlockwise.
@@ -40,6 +41,19 @@ pub trait Stars {
     #[inline]
     fn neighbours(&self, vertex: u32) -> impl Iterator<Item = u32> {
         self.wedges(vertex).map(|wedge| wedge[0])
+    }
+
+    /// The wedge that a ray from a vertex runs into.
+    #[inline]
+    fn wedge_towards(&self, vertex: u32, ray: Point) -> Option<Wedge> {
+        let arm = |end: u32| minus(self.point(end), self.point(vertex));
+        self.wedges(vertex).find(|&[p, q]| {
+            let (before, after) = (cross(arm(p), ray), cross(ray, arm(q)));
+            match p == q {
+                true => self.dim() == 1 && dot(arm(p), ray) > 0.0,
+                false => before + after > 0.0 && before.min(after) > -1e-9 * (before + after),
+            }
+        })
     }
 
     /// The third corners of the triangles on an edge.

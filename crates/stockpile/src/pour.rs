@@ -2,6 +2,8 @@
 
 mod level;
 
+use std::f64::consts::PI;
+
 use sandflux_raster::Raster;
 use sandflux_scheme::Cancel;
 use sandflux_scheme_march::{Spout, Walls};
@@ -12,6 +14,8 @@ use crate::{Error, Goal, Height, Layer, Plan, Stage, Turn};
 
 /// The steps of a turn, each of which adds about the same height.
 const STEPS: u32 = 6;
+/// A pile that is expected to cover more cells than this takes half as many.
+const LARGE: f64 = 100_000.0;
 /// The cells that the earlier frames may have in all.
 const FRAME_CELLS: usize = 2_000_000;
 /// The share of the sand that the account may be out by.
@@ -52,7 +56,18 @@ pub struct Heap {
 /// # Errors
 /// [`Error::Input`] if a place misses the ground, or has nothing to fill.
 pub fn pour(ground: &Raster, plan: &Plan, monitor: Monitor<'_>) -> Result<Heap, Error> {
-    Pouring::run(ground, plan, monitor, true)
+    Pouring::run(ground, plan, monitor, Purpose::Growth)
+}
+
+/// What a pour is for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    /// Its growth, with frames and diagnostics.
+    Growth,
+    /// A check of that on cells twice as wide, with half the steps.
+    Check,
+    /// Its last thickness alone.
+    Thickness,
 }
 
 /// A pour under way.
@@ -60,8 +75,7 @@ pub(crate) struct Pouring<'a> {
     yard: Yard<'a>,
     plan: &'a Plan,
     monitor: Monitor<'a>,
-    /// Whether the growth of the pile is wanted, and not only its end.
-    is_followed: bool,
+    purpose: Purpose,
     heap: Heap,
     /// One step in so many leaves a frame.
     frame_stride: usize,
@@ -72,7 +86,7 @@ impl<'a> Pouring<'a> {
         ground: &'a Raster,
         plan: &'a Plan,
         monitor: Monitor<'a>,
-        is_followed: bool,
+        purpose: Purpose,
     ) -> Result<Heap, Error> {
         // The boundary cuts off a pile that is filled to a level, and takes none of its sand.
         let walls = if matches!(plan.goal, Goal::Level(_)) { Walls::ALL } else { plan.walls };
@@ -87,7 +101,7 @@ impl<'a> Pouring<'a> {
             reached_height: false,
             warnings: Vec::new(),
         };
-        let mut pouring = Self { yard, plan, monitor, is_followed, heap, frame_stride: 1 };
+        let mut pouring = Self { yard, plan, monitor, purpose, heap, frame_stride: 1 };
         match plan.goal {
             Goal::Level(level) => pouring.fill(level)?,
             Goal::Volume => pouring.take_turns(None, false)?,
@@ -136,17 +150,11 @@ impl<'a> Pouring<'a> {
         height: Option<Height>,
     ) -> Result<bool, Error> {
         let Plan { places, slope, turns, .. } = self.plan;
-        let count = match turn.rates.iter().map(|&(place, _)| spouts[place].len()).sum() {
-            0 => 1,
-            _ if !self.is_followed && !self.plan.is_spread(turn) => 1,
-            // A spread source is solved anew in each step, which on many cells is most of the work.
-            50_000.. => STEPS / 2,
-            _ => STEPS,
-        };
         let enough = |&(place, rate): &(usize, f64)| {
             Some(places[place].capacity(height?.goal, *slope) / rate)
         };
         let scale = turn.rates.iter().filter_map(enough).fold(turn.end - turn.start, f64::min);
+        let count = self.steps(turn, spouts, scale);
         let crests = |yard: &Yard<'_>| -> Vec<Crest> {
             turn.rates.iter().flat_map(|&(k, _)| yard.crests(&places[k], &spouts[k])).collect()
         };
@@ -201,6 +209,25 @@ impl<'a> Pouring<'a> {
         Ok(reached)
     }
 
+    /// How many steps a turn takes to pour for a `time`. They show the growth, and a point's pile
+    /// does not depend on them.
+    fn steps(&self, turn: &Turn, spouts: &[Vec<Spout>], time: f64) -> u32 {
+        let (slope, area) = (self.plan.slope, self.yard.ground.grid().cell_area());
+        let cells = |&(place, rate): &(usize, f64)| {
+            let radius = (3.0 * rate * time / (PI * slope)).cbrt();
+            spouts[place].len() as f64 + PI * radius * radius / area
+        };
+        let cells =
+            turn.rates.iter().map(cells).sum::<f64>().min(self.yard.ground.values().len() as f64);
+        let (steps, large) = match self.purpose {
+            _ if turn.rates.is_empty() => return 1,
+            Purpose::Thickness if !self.plan.is_spread(turn) => return 1,
+            Purpose::Check => (STEPS / 2, LARGE / 4.0),
+            _ => (STEPS, LARGE),
+        };
+        if cells > large { steps / 2 } else { steps }
+    }
+
     /// Enters a step, in which so much was poured and spilled, in the account.
     fn accept(
         &mut self,
@@ -223,12 +250,15 @@ impl<'a> Pouring<'a> {
                 stage.poured, stage.kept, stage.spilled
             )));
         }
-        if self.is_followed {
+        if self.purpose == Purpose::Growth {
             stage.diagnose(&self.yard, layer, &now);
         }
         self.yard.end_step(&now, None);
         let before = std::mem::replace(layer, now);
-        if self.is_followed && !stages.is_empty() && stages.len() % self.frame_stride == 0 {
+        if self.purpose == Purpose::Growth
+            && !stages.is_empty()
+            && stages.len() % self.frame_stride == 0
+        {
             frames.push((*time, before));
         }
         while frames.iter().map(|(_, frame)| frame.cells.len()).sum::<usize>() > FRAME_CELLS {

@@ -3,11 +3,13 @@
 use sandflux_mesh::plane::distance;
 use sandflux_raster::Raster;
 
-use crate::pour::Pouring;
-use crate::{Error, Goal, Layer, Monitor, Plan};
+use crate::pour::{Pouring, Purpose};
+use crate::{Error, Layer, Monitor, Plan};
 
-/// A pile from a spread source is poured again on no more than about this many cells.
-const SPREAD_CELLS: usize = 40_000;
+/// A pile on four times this many cells is poured again on coarser ones, of which it covers about so many.
+const COARSE_CELLS: usize = 20_000;
+/// Those stand for its own if the piles on both differ by less than this share.
+const FAITHFUL: f64 = 0.05;
 
 /// The sand at the end of a plan, at a repose that is so many degrees steeper.
 pub fn with_steeper_repose(
@@ -19,7 +21,7 @@ pub fn with_steeper_repose(
     let angle = plan.slope.atan().to_degrees();
     let changed = (angle + degrees).clamp(angle / 2.0, angle.midpoint(90.0));
     let slope = if degrees == 0.0 { plan.slope } else { changed.to_radians().tan() };
-    again(ground, &Plan { slope, ..plan.clone() }, monitor, false)
+    again(ground, &Plan { slope, ..plan.clone() }, monitor, Purpose::Thickness)
 }
 
 /// The sand of a plan that is like one that was accepted. On coarser cells, or at another repose, a
@@ -28,39 +30,34 @@ fn again(
     ground: &Raster,
     plan: &Plan,
     monitor: Monitor<'_>,
-    is_followed: bool,
+    purpose: Purpose,
 ) -> Result<Layer, Error> {
-    match Pouring::run(ground, plan, monitor, is_followed) {
+    match Pouring::run(ground, plan, monitor, purpose) {
         Err(Error::Input(_)) => Ok(Layer::bare(*ground.grid())),
         other => other.map(|heap| heap.layer),
     }
 }
 
 /// Σ |change of thickness| / Σ thickness for one degree more of repose, by pouring again. `None`
-/// if no sand stays. `pile` is the plan's own, if that is known; a large one from a spread source
-/// is judged on coarser cells.
+/// if no sand stays. `pile` is the plan's own, if that is known; a large one is judged on coarser
+/// cells, unless these lose something that shapes it, such as a thin wall.
 pub fn sensitivity(
     ground: &Raster,
     plan: &Plan,
     pile: Option<&Layer>,
     monitor: Monitor<'_>,
 ) -> Result<Option<f64>, Error> {
-    let is_slow =
-        !matches!(plan.goal, Goal::Level(_)) && plan.turns.iter().any(|turn| plan.is_spread(turn));
-    let stride =
-        pile.filter(|_| is_slow).map_or(1, |pile| (pile.cells.len() / SPREAD_CELLS).isqrt());
+    let pour = |ground: &Raster, degrees: f64| with_steeper_repose(ground, plan, degrees, monitor);
+    let Some(pile) = pile else { return Ok(difference(&pour(ground, 0.0)?, &pour(ground, 1.0)?)) };
+    let stride = (pile.cells.len() / COARSE_CELLS).isqrt();
     if stride > 1 {
-        return sensitivity(&ground.coarsened(stride), plan, None, monitor);
-    }
-    let own;
-    let pile = match pile {
-        Some(pile) => pile,
-        None => {
-            own = with_steeper_repose(ground, plan, 0.0, monitor)?;
-            &own
+        let ground = ground.coarsened(stride);
+        let coarse = pour(&ground, 0.0)?;
+        if difference(&pile.coarsened(stride), &coarse).is_some_and(|share| share < FAITHFUL) {
+            return Ok(difference(&coarse, &pour(&ground, 1.0)?));
         }
-    };
-    Ok(difference(pile, &with_steeper_repose(ground, plan, 1.0, monitor)?))
+    }
+    Ok(difference(pile, &pour(ground, 1.0)?))
 }
 
 /// Σ |a − b| / Σ a over the cells.
@@ -79,7 +76,7 @@ pub struct Errors {
     pub flux: Option<f64>,
 }
 
-/// Pours a plan again on cells twice as wide, and compares that with the means of its own `pile`
+/// Pours a plan again on cells twice as wide in half the steps, and compares that with the means of its own `pile`
 /// over them. Errors are of first order in the cell at worst, so the difference is about the error.
 pub fn errors(
     ground: &Raster,
@@ -87,7 +84,8 @@ pub fn errors(
     pile: &Layer,
     monitor: Monitor<'_>,
 ) -> Result<Errors, Error> {
-    let (fine, coarse) = (pile.coarsened(2), again(&ground.coarsened(2), plan, monitor, true)?);
+    let (fine, coarse) =
+        (pile.coarsened(2), again(&ground.coarsened(2), plan, monitor, Purpose::Check)?);
     let flux = |layer: &Layer, index: Option<usize>| index.map_or([0.0; 2], |k| layer.flux[k]);
     let [gap, all] = fine.paired(&coarse).fold([0.0; 2], |[gap, all], [own, theirs]| {
         let own = flux(&fine, own);

@@ -5,7 +5,8 @@ use sandflux_scheme::Point;
 
 use super::Marcher;
 use super::task::Cone;
-use crate::distance::{Entry, NONE};
+use crate::distance::Entry;
+use crate::mark::NONE;
 use crate::pile::Pile;
 use crate::stars::Stars;
 

@@ -74,7 +74,7 @@ pub struct GridStars {
 
 impl GridStars {
     /// The most cells that a grid may have, with its margin.
-    pub const MOST_CELLS: usize = u32::MAX as usize - 1;
+    pub const MOST_CELLS: usize = 1 << 30;
 
     /// The stars of some ground, and the height of each vertex over `datum`: NaN if it has no star.
     pub(crate) fn new(ground: &Raster, datum: f64, repose: f64, walls: Walls) -> (Self, Vec<f64>) {
@@ -111,7 +111,19 @@ impl GridStars {
     /// south-west. Seen from corner k, its sides lie in the ways 2k and 2k + 2.
     #[inline]
     fn cut_square(&mut self, corners: [usize; 4], heights: &[f64]) {
-        let z = corners.map(|corner| heights[corner]);
+        let z =
+            [heights[corners[0]], heights[corners[1]], heights[corners[2]], heights[corners[3]]];
+        let is_ground = |k: usize| !(z[k].is_nan() | self.stars[corners[k]].is_outlet);
+        if is_ground(0) & is_ground(1) & is_ground(2) & is_ground(3) {
+            // Rough ground would mislead a branch here.
+            let rises = u8::from(z[1].min(z[3]) <= z[0].max(z[2]));
+            for (k, corner) in corners.into_iter().enumerate() {
+                let ways = (1 | (rises ^ (k as u8 & 1)) << 1) << (2 * k);
+                self.stars[corner].edges |= ways;
+                self.stars[corner].triangles |= ways;
+            }
+            return;
+        }
         let present = z.map(|z| !z.is_nan());
         // A wall is higher than any ground, and two outlets part the ground between them.
         let rank = |k: usize| if present[k] { z[k] } else { f64::INFINITY };
@@ -133,6 +145,16 @@ impl GridStars {
             star.edges |= edges << (2 * k);
             star.triangles |= triangles << (2 * k);
         }
+    }
+
+    /// The wedge that begins with a vertex's edge in one way.
+    #[inline]
+    fn wedge(&self, vertex: u32, way: u32) -> Wedge {
+        let Star { edges, triangles, .. } = self.stars[vertex as usize];
+        let next = way + 1 + edges.rotate_right(way + 1).trailing_zeros();
+        let end = if triangles >> way & 1 == 1 { next } else { way };
+        let towards = |way: u32| vertex.wrapping_add(self.offsets[way as usize % 8]);
+        [towards(way), towards(end)]
     }
 
     /// The raster's grid.
@@ -218,12 +240,18 @@ impl Stars for GridStars {
 
     #[inline]
     fn wedges(&self, vertex: u32) -> impl Iterator<Item = Wedge> {
-        let Star { edges, triangles, .. } = self.stars[vertex as usize];
-        ways(edges).map(move |way| {
-            let next = way + 1 + edges.rotate_right(way + 1).trailing_zeros();
-            let end = if triangles >> way & 1 == 1 { next } else { way };
-            [way, end].map(|way| vertex.wrapping_add(self.offsets[way as usize % 8]))
-        })
+        ways(self.stars[vertex as usize].edges).map(move |way| self.wedge(vertex, way))
+    }
+
+    /// The ray's octant tells, with no search.
+    #[inline]
+    fn wedge_towards(&self, vertex: u32, [x, y]: Point) -> Option<Wedge> {
+        let is_steep = y.abs() * self.grid.cell[0] > x.abs() * self.grid.cell[1];
+        let octant = [0, 1, 3, 2, 7, 6, 4, 5]
+            [usize::from(is_steep) | usize::from(x < 0.0) << 1 | usize::from(y < 0.0) << 2];
+        let edges = self.stars[vertex as usize].edges;
+        let way = if edges >> octant & 1 == 1 { octant } else { octant & !1 };
+        (edges >> way & 1 == 1).then(|| self.wedge(vertex, way))
     }
 
     #[inline]
@@ -267,6 +295,18 @@ mod tests {
                     let [a, b] = [p, q].map(|end| minus(stars.point(end), stars.point(v)));
                     assert_eq!(cross(a, b), if p == q { 0.0 } else { 0.5 });
                 }
+            }
+        }
+    }
+
+    #[test]
+    fn a_ray_runs_into_the_wedge_of_its_octant() {
+        let (_, stars, heights) = ragged(Walls::default());
+        for v in 0..heights.len() as u32 {
+            for [p, q] in stars.wedges(v).filter(|[p, q]| p != q) {
+                let [a, b] = [p, q].map(|end| minus(stars.point(end), stars.point(v)));
+                let rays = [0.1, 0.9].map(|share| sandflux_mesh::plane::along(a, b, share));
+                assert_eq!(rays.map(|ray| stars.wedge_towards(v, ray)), [Some([p, q]); 2]);
             }
         }
     }

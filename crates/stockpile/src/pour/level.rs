@@ -4,7 +4,7 @@ use sandflux_mesh::Point;
 use sandflux_model::number::short;
 use sandflux_raster::Raster;
 
-use super::{Pouring, misses};
+use super::{Pouring, Purpose, misses};
 use crate::yard::Crest;
 use crate::{Error, Layer, Plan};
 
@@ -21,8 +21,11 @@ impl Pouring<'_> {
             deepest.push(Crest { at, thickness: level - floor, elevation: level });
         }
         // Each stage is a pass over the whole pile, and only the curve of its growth needs them.
-        let count =
-            if self.is_followed { (2_000_000 / ground.values().len()).clamp(1, 8) } else { 1 };
+        let count = match self.purpose {
+            Purpose::Growth => (2_000_000 / ground.values().len()).clamp(1, 8),
+            Purpose::Check => (250_000 / ground.values().len()).clamp(1, 4),
+            Purpose::Thickness => 1,
+        };
         let depth = deepest.iter().map(|crest| crest.thickness).fold(0.0, f64::max);
         self.frame_stride = usize::MAX;
         for stage in 0..count {
