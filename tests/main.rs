@@ -20,5 +20,6 @@ mod snapshots;
 mod solvers;
 mod streams;
 mod studies;
+mod surveys;
 mod terrain;
 mod upgrades;

@@ -28,6 +28,10 @@ pub struct Case {
     pub title: Option<String>,
     #[doc(hidden)]
     pub domain: Domain,
+    /// The terrain's further files, if it is cut into tiles.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub tiles: Vec<PathBuf>,
     /// How to read the terrain.
     #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Options::is_empty")]
@@ -172,6 +176,7 @@ impl Case {
             format: Some(input::FORMAT),
             title: None,
             domain,
+            tiles: Vec::new(),
             read: Options::default(),
             export: Vec::new(),
             held: Held::default(),

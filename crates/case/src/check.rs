@@ -42,7 +42,11 @@ impl Case {
             return Err(self.place("height_for_each").error("this needs `until_height`"));
         }
         self.read.check().map_err(|cause| self.place("read").error(cause))?;
-        for (key, absent) in [("read", self.read.is_empty()), ("export", self.export.is_empty())] {
+        for (key, absent) in [
+            ("tiles", self.tiles.is_empty()),
+            ("read", self.read.is_empty()),
+            ("export", self.export.is_empty()),
+        ] {
             if !absent && !self.domain.is_terrain() {
                 return Err(self.place(key).error(format!("`{key}` is for a `Terrain` domain")));
             }

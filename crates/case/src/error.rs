@@ -84,3 +84,10 @@ impl From<sandflux_formats::Error> for Error {
         if error.is_input() { Self::Input(error.to_string()) } else { Self::Io(error.to_string()) }
     }
 }
+
+#[doc(hidden)]
+impl From<sandflux_terrain::Error> for Error {
+    fn from(error: sandflux_terrain::Error) -> Self {
+        Self::Input(error.to_string())
+    }
+}

@@ -30,19 +30,29 @@ impl Case {
         self.domain.file().map(|path| self.place("domain").resolve(path))
     }
 
+    /// The domain's file and its further tiles: the name that each has in the case, and its path.
+    #[doc(hidden)]
+    pub fn domain_files(&self) -> Vec<(&Path, PathBuf)> {
+        let tiles = self.tiles.iter().map(|name| (&**name, self.place("tiles").resolve(name)));
+        self.domain.file().zip(self.domain_file()).into_iter().chain(tiles).collect()
+    }
+
     /// Each file that decides its ground: the name that it has in the case, and its path.
     #[doc(hidden)]
     pub fn files(&self) -> Vec<(String, PathBuf)> {
-        let named = self.domain.file().zip(self.domain_file());
-        let Some((name, path)) = named.filter(|_| !self.is_in_memory()) else { return Vec::new() };
-        let sidecars = if self.domain.is_terrain() { terrain::sidecars(&path) } else { Vec::new() };
-        let entry = |path: PathBuf| {
-            (name.with_file_name(path.file_name().unwrap_or_default()).display().to_string(), path)
-        };
-        [(name.display().to_string(), path)]
-            .into_iter()
-            .chain(sidecars.into_iter().map(entry))
-            .collect()
+        let mut files = Vec::new();
+        for (name, path) in self.domain_files().into_iter().filter(|_| !self.is_in_memory()) {
+            let sidecars =
+                if self.domain.is_terrain() { terrain::sidecars(&path) } else { Vec::new() };
+            files.push((name.display().to_string(), path));
+            files.extend(sidecars.into_iter().map(|path| {
+                (
+                    name.with_file_name(path.file_name().unwrap_or_default()).display().to_string(),
+                    path,
+                )
+            }));
+        }
+        files
     }
 
     /// Whether its terrain or its mesh was read from no file.
@@ -115,15 +125,18 @@ impl Case {
         if self.given.is_some() {
             return Ok(self.given.clone());
         }
-        let path = self.domain.file().filter(|_| self.domain.is_terrain());
-        path.map(|path| self.read_terrain(path, limits)).transpose()
+        self.domain.is_terrain().then(|| self.read_terrain(limits)).transpose()
     }
 
-    fn read_terrain(&self, path: &Path, limits: &Limits) -> Result<Arc<Terrain>, Error> {
-        let path = self.place("domain").resolve(path);
-        self.held.get(format!("{:?}", (&path, &self.read, self.h, limits.data)), || {
-            Terrain::new(terrain::read_with(&path, &self.read, &limits.data)?, self.h, &limits.data)
-                .map_err(|cause| Error::Input(format!("{}: {cause}", path.display())))
+    fn read_terrain(&self, limits: &Limits) -> Result<Arc<Terrain>, Error> {
+        let paths = Vec::from_iter(self.domain_files().into_iter().map(|(_, path)| path));
+        self.held.get(format!("{:?}", (&paths, &self.read, self.h, limits.data)), || {
+            Terrain::new(
+                terrain::read_tiles(&paths, &self.read, &limits.data)?,
+                self.h,
+                &limits.data,
+            )
+            .map_err(|cause| Error::Input(format!("{}: {cause}", terrain::site_name(&paths))))
         })
     }
 

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use sandflux::{Case, Error, Output, Reading, Sandflux, Simulation};
 
-use crate::output;
 use crate::session::Session;
+use crate::{output, wording};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -48,19 +48,36 @@ pub fn main(session: &Session, arguments: &Arguments) -> Result<(), Error> {
     // While the terrain is held, the case does not read it again.
     let terrain = case.terrain(&session.limits)?;
     let reading = terrain.as_ref().map(|terrain| terrain.dem().reading());
-    let told =
-        reading.zip(case.domain_file()).map(|(reading, file)| tell(&file, reading, str::to_owned));
+    let files = Vec::from_iter(case.domain_files().into_iter().map(|(_, path)| path));
+    let told = reading.map(|reading| tell(&files, reading, str::to_owned));
     Output::check(&out, &case, &session.limits)?;
     let simulation = arguments.results.library(session, &case.plugins(), &out)?.run(&case);
     session.progress.clear();
-    arguments.results.publish(&simulation?, &told.unwrap_or_default(), &out)
+    let simulation = simulation?;
+    reading.iter().for_each(|reading| tell_grid(reading, &simulation));
+    arguments.results.publish(&simulation, &told.unwrap_or_default(), &out)
 }
 
-/// Says what was read from a file, and what is doubtful in it. Gives those warnings, as `worded`.
-pub fn tell(file: &Path, reading: &Reading, worded: fn(&str) -> String) -> Vec<String> {
-    output::note(format_args!("Read {}\n{}", file.display(), reading.to_string().trim_end()));
+/// Says what was read from some files, and what is doubtful in them. Gives those warnings, as `worded`.
+pub fn tell(files: &[PathBuf], reading: &Reading, worded: fn(&str) -> String) -> Vec<String> {
+    let mut shown = reading.clone();
+    wording::of_reading(&mut shown, worded);
+    let names = Vec::from_iter(files.iter().map(|file| file.display().to_string()));
+    output::note(format_args!("Read {}\n{}", names.join(", "), shown.to_string().trim_end()));
     let warnings = reading.warnings.iter().map(|warning| worded(warning));
     warnings.inspect(|warning| tracing::warn!("{warning}")).collect()
+}
+
+/// Says which cells the pile has, unless they are those that were `read`.
+pub fn tell_grid(read: &Reading, simulation: &Simulation) {
+    let used = simulation.summary().terrain.iter().filter(|used| used.cell != read.cell);
+    for (label, fact) in used.flat_map(Reading::facts) {
+        match label {
+            "cells" => output::note(format_args!("Gridded for the pile\n  {label:<10} {fact}")),
+            "extent" => output::note(format_args!("  {label:<10} {fact}")),
+            _ => {}
+        }
+    }
 }
 
 impl ResultFlags {

@@ -25,6 +25,13 @@ pub fn of_error<A: clap::Args>(mut error: sandflux::Error) -> sandflux::Error {
     error
 }
 
+/// Likewise for the facts of a reading that name a setting, which is all that they quote.
+pub fn of_reading(reading: &mut sandflux::Reading, worded: fn(&str) -> String) {
+    for fact in reading.conversions.iter_mut().chain([&mut reading.unit_source]) {
+        *fact = worded(fact).replace('`', "");
+    }
+}
+
 /// Writes `` `key` `` as `` `--key` ``, and `` `key: value` `` as `` `--key value` ``.
 fn flagged(text: &str, is_flag: &dyn Fn(&str) -> bool) -> String {
     let parts: Vec<&str> = text.split('`').collect();

@@ -35,7 +35,7 @@ pub enum Error {
         message: String,
     },
     /// The file is, or claims to be, larger than a limit.
-    #[error("{}: {size}, and the limit is {most}; raise it with `--max-{}`", path.display(), limit.replace('_', "-"))]
+    #[error("{}: {size}, and the limit is {most}; raise it with `max_{limit}`", path.display())]
     Limit {
         /// The file.
         path: PathBuf,
@@ -73,10 +73,19 @@ pub(crate) fn quote(text: &str) -> String {
     quote_start(text, 40)
 }
 
-/// The name of a layer or a surface, which the user may have to type. CAD programs allow 255
+/// The name of a layer, a surface or a column, which the user may have to type. CAD programs allow 255
 /// characters.
 pub(crate) fn quote_name(name: &str) -> String {
-    quote_start(name, 255)
+    let quoted = quote_start(name, 255);
+    // In backticks, it could pass for the key of a setting.
+    match name
+        .split(": ")
+        .next()
+        .is_some_and(|key| key.bytes().all(|c| c.is_ascii_lowercase() || c == b'_'))
+    {
+        true => format!("\"{}\"", &quoted[1..quoted.len() - 1]),
+        false => quoted,
+    }
 }
 
 fn quote_start(text: &str, most: usize) -> String {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use sandflux_case::{Case, Domain, Error, Limits, Reading};
-use sandflux_formats::terrain::Options;
+use sandflux_formats::terrain::{Options, site_name};
 use sandflux_model::Repose;
 use sandflux_raster::Raster;
 use sandflux_terrain::Terrain;
@@ -33,7 +33,7 @@ impl Ground {
         Self::read_with(&[path.as_ref().into()], &Options::default(), None, &Limits::default())
     }
 
-    /// Reads the files of a site, with what the user says of them. With a size `h`, piles are made
+    /// Reads the tiles of a site, with what the user says of them. With a size `h`, piles are made
     /// on a mesh of that size, and not on the cells.
     ///
     /// # Errors
@@ -44,19 +44,24 @@ impl Ground {
         h: Option<f64>,
         limits: &Limits,
     ) -> Result<Self, Error> {
-        let [file] = files else { return Err(Error::Input("the ground needs one file".into())) };
-        let unusable = |cause: &dyn std::fmt::Display| {
-            Error::Input(format!("cannot read {}: {cause}", file.display()))
+        let absolute = |file: &PathBuf| {
+            let unusable = |cause: &dyn std::fmt::Display| {
+                Error::Input(format!("cannot read {}: {cause}", file.display()))
+            };
+            let path = std::path::absolute(file).map_err(|cause| unusable(&cause))?;
+            path.to_str().ok_or_else(|| unusable(&"its name is not valid Unicode"))?;
+            Ok(path)
         };
-        let path = std::path::absolute(file).map_err(|cause| unusable(&cause))?;
-        path.to_str().ok_or_else(|| unusable(&"its name is not valid Unicode"))?;
-        let mut case = bare_case(path, h)?;
+        let (first, others) =
+            files.split_first().ok_or_else(|| Error::Input("the ground needs a file".into()))?;
+        let mut case = bare_case(absolute(first)?, h)?;
+        case.tiles = others.iter().map(absolute).collect::<Result<_, Error>>()?;
         case.read = options.clone();
         let terrain = case.terrain(limits)?.expect("its domain is a terrain");
-        Ok(Self { case, terrain, name: file.display().to_string() })
+        Ok(Self { case, terrain, name: site_name(files) })
     }
 
-    /// The heights, on the grid that results have.
+    /// The heights. Results have a raster's grid; a survey gets one that suits each pile.
     pub fn raster(&self) -> &Raster {
         self.terrain.dem()
     }
@@ -66,7 +71,7 @@ impl Ground {
         self.terrain.dem().reading()
     }
 
-    /// The file that it was read from.
+    /// The file that it was read from, or the first of them.
     pub fn file(&self) -> Option<PathBuf> {
         self.case().files().into_iter().next().map(|(_, path)| path)
     }

@@ -10,6 +10,7 @@
 
 mod changes;
 mod findings;
+mod fitting;
 mod ground;
 mod library;
 mod marched;

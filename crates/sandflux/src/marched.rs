@@ -2,14 +2,15 @@
 
 mod mesh;
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use sandflux_case::Error;
 use sandflux_engine::{Resolved, StepRecord, Summary};
 use sandflux_stockpile::{FILM, Heap, Monitor, Plan, Stage};
-use sandflux_terrain::Terrain;
+use sandflux_terrain::{Fineness, Terrain};
 
-use crate::plan::lifted;
+use crate::fitting::{self, Fitted};
 
 /// A pile on fewer cells than this gets a warning.
 const FEW_CELLS: usize = 50;
@@ -23,15 +24,18 @@ pub(crate) struct Marched {
 }
 
 impl Marched {
+    /// Pours a plan, and gives the terrain whose cells the pile is on.
     pub fn new(
         run: &Resolved,
-        terrain: &Terrain,
+        terrain: &Arc<Terrain>,
         plan: Plan,
         progress: &dyn Fn(usize, usize),
-    ) -> Result<Self, Error> {
-        let (clock, ground) = (Instant::now(), terrain.dem());
+    ) -> Result<(Self, Arc<Terrain>), Error> {
+        let clock = Instant::now();
         let monitor = Monitor { progress, cancel: &run.cancel };
-        let heap = sandflux_stockpile::pour(ground, &plan, monitor).map_err(lifted)?;
+        let Fitted { terrain, plan, heap, doubts } =
+            fitting::pour(terrain, plan, Fineness::Raster, monitor)?;
+        let ground = terrain.dem();
         let data = ground.values().iter().filter(|z| !z.is_nan());
         let (cells, square) = data.fold((0, 0.0), |(count, sum), z| (count + 1, sum + z * z));
         let befores = [Stage::default()].into_iter().chain(heap.stages.iter().copied());
@@ -50,15 +54,15 @@ impl Marched {
         (summary.reached_height, summary.turns_at_height) =
             (heap.reached_height, heap.turns_at_height);
         summary.flux_error_estimate = stage.roughness;
-        summary.warnings.clone_from(&heap.warnings);
+        summary.warnings = [doubts, heap.warnings.clone()].concat();
         let covered = heap.layer.thickness.iter().filter(|&&depth| depth > FILM * stage.greatest);
         let covered = covered.take(FEW_CELLS).count();
         if covered < FEW_CELLS && stage.kept > stage.spilled {
             summary.warnings.push(rough_warning(covered, "cell"));
         }
-        describe(&mut summary, heap.figures(ground), Some(terrain), run.case.density);
+        describe(&mut summary, heap.figures(ground), Some(&terrain), run.case.density);
         summary.solve_seconds = clock.elapsed().as_secs_f64();
-        Ok(Self { summary, history, plan, heap })
+        Ok((Self { summary, history, plan, heap }, terrain))
     }
 }
 

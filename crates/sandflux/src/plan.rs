@@ -2,9 +2,9 @@
 
 use sandflux_case::{Case, Error};
 use sandflux_model::Source;
-use sandflux_raster::Raster;
 use sandflux_scheme::{Boundary, Info};
 use sandflux_stockpile::{Error as PileError, Goal, Place, Plan, Turn, Walls};
+use sandflux_terrain::Terrain;
 
 /// The names of a terrain's edges, in the order of [`flags`].
 pub(crate) const EDGES: [&str; 5] = ["west", "east", "south", "north", "nodata"];
@@ -44,15 +44,23 @@ pub(crate) fn unwrapped(mut source: &Source, t_end: f64) -> (&Source, [f64; 2]) 
     (source, span)
 }
 
+/// Refuses a place that is malformed, or plainly off a terrain, which messages call `name`.
+pub(crate) fn check(place: &Place, terrain: &Terrain, name: &str) -> Result<(), String> {
+    place.check(terrain.dem(), name).or_else(|cause| {
+        let near = if let Place::Point(at) = place { terrain.close_up(*at) } else { None };
+        near.and_then(|near| place.check(near.dem(), name).ok()).ok_or(cause)
+    })
+}
+
 /// The plan of a case whose sources all stand still on bare ground. A case that has anything to be
 /// refused or warned of has none, so that the mesh's checks can point at the key.
-pub(crate) fn of(case: &Case, ground: &Raster) -> Option<Plan> {
+pub(crate) fn of(case: &Case, terrain: &Terrain) -> Option<Plan> {
     let (mut places, mut spans) = (Vec::new(), Vec::new());
     for source in &case.sources {
         let (inner, span) = unwrapped(source, case.t_end);
         let (place, rate) = place_of(if case.level.is_some() { source } else { inner })?;
         (span[0] < span[1] && (1e-60..1e60).contains(&rate)).then_some(())?;
-        place.check(ground, "").ok()?;
+        check(&place, terrain, "").ok()?;
         places.push(place);
         spans.push((span, rate));
     }

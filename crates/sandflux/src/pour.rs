@@ -156,7 +156,7 @@ impl Sandflux {
         if pour.places.is_empty() {
             return Err(Error::Input("a pour needs a place: a point, a line or a polygon".into()));
         }
-        let checked = |place: &Place| place.check(ground.raster(), &ground.name);
+        let checked = |place: &Place| plan::check(place, &ground.terrain, &ground.name);
         pour.places.iter().try_for_each(checked).map_err(Error::Input)?;
         let slope = pour.repose.slope().map_err(|cause| Error::Input(cause.to_string()))?;
         let turns = pour.turns(slope)?;
@@ -174,7 +174,8 @@ impl Sandflux {
 pub struct Stockpile(Simulation);
 
 impl Stockpile {
-    /// The thickness at the centre of each cell of the ground; NaN where that has no data. Its sum
+    /// The thickness at the centre of each cell of the ground, or for a survey of the
+    /// [grid](Raster::grid) that suits the pile; NaN where that has no data. Its sum
     /// times a cell's area is the volume kept.
     pub fn thickness(&self) -> &Raster {
         self.0.thickness().expect("a pour is on terrain")

@@ -1,5 +1,6 @@
 //! One case, solved: on its raster if it can be, and otherwise on a mesh.
 
+mod meshed;
 mod trust;
 
 use std::borrow::Cow;
@@ -45,7 +46,7 @@ impl Sandflux {
     pub fn run(&self, case: &Case) -> Result<Simulation, Error> {
         case.check()?;
         let terrain = case.terrain(self.runner.limits())?;
-        self.simulate(case, terrain.as_ref().and_then(|terrain| plan::of(case, terrain.dem())))
+        self.simulate(case, terrain.as_ref().and_then(|terrain| plan::of(case, terrain)))
     }
 
     /// `plan` is the case as marching on its raster would take it.
@@ -58,12 +59,10 @@ impl Sandflux {
         let suits = plan::suits_raster(&case, run.factory.info()) && !self.has_checkpoint(&run);
         let fields = match (terrain, plan.clone().filter(|_| suits)) {
             (Some(terrain), Some(plan)) => {
-                Fields::Raster(Marched::new(&run, &terrain, plan, &progress)?, terrain)
+                let (marched, terrain) = Marched::new(&run, &terrain, plan, &progress)?;
+                Fields::Raster(marched, terrain)
             }
-            (terrain, _) => Fields::Mesh(
-                self.runner.resume_in(&run, &cache, self.store.as_ref(), &progress)?,
-                terrain,
-            ),
+            _ => self.solve_on_mesh(&run, &progress)?,
         };
         let (store, (case_file, variants, thickness)) = (self.store.clone(), Default::default());
         let mut simulation =

@@ -17,6 +17,7 @@ use sandflux_scheme::{Info, Mesh, Registry};
 use sandflux_stockpile::Plan;
 use sandflux_terrain::{Layout, Terrain};
 
+pub(crate) use self::guess::rehearsal;
 use self::meshed::Meshed;
 use crate::marched::Marched;
 use crate::plan;
@@ -44,7 +45,7 @@ impl Sites for Grounds {
         let window = case.domain.is_terrain().then(|| (sand, plan::walls(case), layout(scheme)));
         format!(
             "{:?}",
-            (&case.domain, case.domain_file(), &case.read, case.h, is_pile(case), window)
+            (&case.domain, case.domain_files(), &case.read, case.h, is_pile(case), window)
         )
     }
 
@@ -89,10 +90,10 @@ impl PileSite {
         Arc::new(Self { meshed: Ok(Arc::new(meshed)).into(), ..self.clone() })
     }
 
-    fn plan(&self, run: &Resolved) -> Option<(&Terrain, Plan)> {
+    fn plan(&self, run: &Resolved) -> Option<(&Arc<Terrain>, Plan)> {
         let terrain =
             self.terrain.as_ref().filter(|_| plan::suits_raster(&run.case, run.factory.info()))?;
-        Some((terrain, plan::of(&run.case, terrain.dem())?))
+        Some((terrain, plan::of(&run.case, terrain)?))
     }
 }
 
@@ -113,8 +114,8 @@ impl Site for PileSite {
         let is_resumed = || context.slot.is_some_and(|slot| slot.read(Kind::Checkpoint).is_some());
         match self.plan(run).filter(|_| !is_resumed()) {
             Some((terrain, plan)) => {
-                let marched = Marched::new(run, terrain, plan, context.progress)?;
-                marched.run(terrain, marched.stride(context.limits.data.cells as usize / 2))
+                let (marched, terrain) = Marched::new(run, terrain, plan, context.progress)?;
+                marched.run(&terrain, marched.stride(context.limits.data.cells as usize / 2))
             }
             None => window::solve(run, self.meshed()?.clone(), context),
         }

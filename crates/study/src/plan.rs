@@ -103,7 +103,7 @@ impl Plan<'_> {
     /// The mesh and terrain files that its runs read.
     #[doc(hidden)]
     pub fn files(&self) -> Vec<PathBuf> {
-        self.jobs.iter().filter_map(|job| job.run.case.domain_file()).collect()
+        self.jobs.iter().flat_map(|job| job.run.case.domain_files()).map(|(_, path)| path).collect()
     }
 
     /// The store, told of this plan's runs so that it can find those of other builds.

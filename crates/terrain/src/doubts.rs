@@ -148,7 +148,7 @@ fn zeros(raster: &Dem) -> Option<String> {
         let place = if at_edge { "form a collar at the edge" } else { "lie within the ground" };
         format!(
             "{count} cells that hold zero {place}, {} {} from the heights beside them; they were kept as \
-             ground, but if 0 means NODATA, pass `--nodata 0`",
+             ground, but if 0 means NODATA, pass `nodata: 0`",
             brief(jump),
             reading.unit
         )
@@ -172,7 +172,7 @@ fn outliers(raster: &Dem) -> Vec<String> {
             let stored = brief((end - reading.offset) / reading.scale);
             format!(
                 "{count} cells hold {stored}, {} {} from any other height; they were kept as ground, but if \
-                 that is a marker for NODATA, pass `--nodata {stored}`",
+                 that is a marker for NODATA, pass `nodata: {stored}`",
                 brief(gap),
                 reading.unit
             )
@@ -193,7 +193,7 @@ pub(crate) fn of_unit(raster: &Dem) -> Option<String> {
         return None;
     };
     Some(format!(
-        "{cause}, so the heights may be in another unit, or have lost their scale; --unit sets the \
-         unit, and `--height-scale 0.001`, say, takes millimetres to metres"
+        "{cause}, so the heights may be in another unit, or have lost their scale; `unit` sets the \
+         unit, and `height_scale: 0.001`, say, takes millimetres to metres"
     ))
 }

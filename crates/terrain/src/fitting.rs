@@ -25,6 +25,15 @@ const TOLERANCE: f64 = 1.3;
 /// Each refinement sees the footprint better, and so many are enough for any ratio of sizes.
 const REFINEMENTS: usize = 6;
 
+/// What the cells under a pile are for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Fineness {
+    /// Work on the cells themselves.
+    Raster,
+    /// The vertices of a mesh, which are dearer, and so a tenth as many.
+    Mesh,
+}
+
 type Window = [Point; 2];
 
 fn extent([low, high]: Window) -> Point {
@@ -44,6 +53,16 @@ fn union(a: Window, b: Window) -> Window {
 }
 
 impl Terrain {
+    /// Whether sand of this thickness on its cells reaches a [cut side](Self::cut_sides).
+    pub fn is_outgrown(&self, thickness: &Raster) -> bool {
+        self.reached(Footprint::of(thickness).as_ref()).as_flattened().contains(&true)
+    }
+
+    fn reached(&self, pile: Option<&Footprint>) -> [[bool; 2]; 2] {
+        let (sides, cut) = (pile.map_or([[false; 2]; 2], Footprint::sides), self.cut_sides());
+        [0, 1].map(|end| [0, 1].map(|k| sides[end][k] && cut[end][k]))
+    }
+
     /// Pours on a grid that suits the pile, and returns the result, with that grid unless it is
     /// this one. A raster, and a survey whose mesh size was given, keep their cells.
     ///
@@ -57,6 +76,7 @@ impl Terrain {
         &self,
         places: Window,
         reach: f64,
+        fineness: Fineness,
         mut pour: impl FnMut(&Self) -> Result<T, E>,
         thickness: impl Fn(&T) -> &Raster,
     ) -> Result<(Option<Self>, T), E> {
@@ -67,9 +87,16 @@ impl Terrain {
         let clipped = |[low, high]: Window| {
             [[0, 1].map(|k| low[k].max(whole[0][k])), [0, 1].map(|k| high[k].min(whole[1][k]))]
         };
-        let across = |window: Window| area(clipped(window)).sqrt() / SCOUTING;
+        // Places that lie far apart must each get cells that their piles can cover.
+        let across = |window: Window| {
+            let margin = (0..2)
+                .map(|k| (extent(window)[k] - extent(places)[k]) / 2.0)
+                .fold(f64::MAX, f64::min);
+            let side = area(clipped(window)).sqrt();
+            (margin / 4.0).clamp(side / IN_A_WINDOW[0].sqrt(), side / SCOUTING)
+        };
         let span = extent(places)[0].max(extent(places)[1]);
-        let mut window = grown(places, reach.max(0.1 * span).max(1e-3 * coarsest));
+        let mut window = grown(places, reach.max(0.01 * span).max(1e-2 * coarsest));
         if !extent(clipped(window)).iter().all(|&length| length > 0.0) {
             return Ok((None, pour(self)?));
         }
@@ -78,9 +105,7 @@ impl Terrain {
             let site = self.regrid(window, cell)?;
             let result = pour(&site)?;
             let pile = Footprint::of(thickness(&result));
-            let sides = pile.as_ref().map_or([[false; 2]; 2], Footprint::sides);
-            let cut = site.cut_sides();
-            let reached = [0, 1].map(|end| [0, 1].map(|k| sides[end][k] && cut[end][k]));
+            let reached = site.reached(pile.as_ref());
             if reached.as_flattened().contains(&true) {
                 let size = extent(site.dem().grid().bounds());
                 let step =
@@ -106,7 +131,9 @@ impl Terrain {
                 needed,
             ));
             let [everything, usual, most] = IN_A_WINDOW.map(|cells| cells.min(self.most_cells));
-            let ideal = (covered / UNDER_A_PILE[usize::from(ground.has_walls(window))]).sqrt();
+            let share = if fineness == Fineness::Mesh { 0.1 } else { 1.0 };
+            let ideal =
+                (covered / share / UNDER_A_PILE[usize::from(ground.has_walls(window))]).sqrt();
             let least = |cells: f64| (area(window) / cells).sqrt();
             let wanted = ideal.max(least(usual).min(10f64.sqrt() * ideal)).max(1.01 * least(most));
             if refinements == REFINEMENTS || (refinements > 0 && cell <= TOLERANCE * wanted) {

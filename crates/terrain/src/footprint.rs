@@ -3,6 +3,9 @@
 use sandflux_mesh::Point;
 use sandflux_raster::{Grid, Raster};
 
+/// Below this share of the greatest thickness, a value is a solver's rounding.
+const TRACE: f64 = 1e-5;
+
 pub(crate) struct Footprint {
     grid: Grid,
     /// The least column and row with sand, and the greatest.
@@ -14,7 +17,8 @@ pub(crate) struct Footprint {
 /// The column, the row and the thickness of each cell with sand.
 pub(crate) fn sanded(thickness: &Raster) -> impl Iterator<Item = ([usize; 2], f64)> {
     let columns = thickness.grid().size[0];
-    let cells = thickness.values().iter().enumerate().filter(|(_, depth)| **depth > 0.0);
+    let least = TRACE * thickness.values().iter().copied().fold(0.0, f64::max);
+    let cells = thickness.values().iter().enumerate().filter(move |(_, depth)| **depth > least);
     cells.map(move |(cell, &depth)| ([cell % columns, cell / columns], depth))
 }
 

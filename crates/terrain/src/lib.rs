@@ -25,6 +25,7 @@ mod triangles;
 mod window;
 
 pub use error::Error;
+pub use fitting::Fineness;
 pub use patch::{Layout, Patch};
 pub use terrain::Terrain;
 pub use toe::mound;

@@ -81,8 +81,10 @@ impl Terrain {
         let mut before = beyond;
         before[across] -= 1;
         match beyond[across] {
-            0 => Some(EDGES[across][0]),
-            line if line == grid.size[across] as i64 => Some(EDGES[across][1]),
+            0 => (!self.cut_sides()[0][across]).then_some(EDGES[across][0]),
+            line if line == grid.size[across] as i64 => {
+                (!self.cut_sides()[1][across]).then_some(EDGES[across][1])
+            }
             _ => self.value(before).and(self.value(beyond)).is_none().then_some("nodata"),
         }
     }

@@ -107,6 +107,18 @@ impl Terrain {
         self.cut
     }
 
+    /// Whether it is from points, lines or faces, and so can be [gridded anew](Self::regrid).
+    pub fn is_survey(&self) -> bool {
+        self.ground.is_some()
+    }
+
+    /// The ground just round a point, of which the cells of a whole survey may show nothing.
+    pub fn close_up(&self, at: Point) -> Option<Self> {
+        let side = 1e-4 * self.grid.cell[0];
+        self.ground.as_ref()?;
+        self.regrid([-side, side].map(|offset| at.map(|x| x + offset)), side).ok()
+    }
+
     pub(crate) fn ground(&self) -> Option<&Ground> {
         self.ground.as_deref()
     }

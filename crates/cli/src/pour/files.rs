@@ -19,9 +19,12 @@ pub struct FileFlags {
     /// A stored value that means no data; may be repeated
     #[arg(long, value_name = "VALUE", value_parser = finite, allow_hyphen_values = true)]
     nodata: Vec<f64>,
-    /// The surface of a LandXML file, or the layer of a DXF file, that is the ground
+    /// The surface of a LandXML file, or the layers of a DXF file (A,B), that are the ground
     #[arg(long, value_name = "NAME")]
     layer: Option<String>,
+    /// The classes of lidar points that are the ground [default: 2,8,11,20]
+    #[arg(long, value_name = "N,N", value_delimiter = ',')]
+    classes: Vec<u8>,
     /// Also write the pile's surface and toe line: landxml (pile.xml), dxf (pile.dxf), or both
     #[arg(long, value_name = "FORMAT", value_delimiter = ',')]
     pub export: Vec<Export>,
@@ -38,6 +41,7 @@ impl FileFlags {
         (options.columns, options.unit) = (self.columns.clone(), self.unit.clone());
         (options.height_scale, options.nodata) = (self.height_scale, self.nodata.clone());
         options.layer.clone_from(&self.layer);
+        options.classes.clone_from(&self.classes);
         options
     }
 }

@@ -28,12 +28,14 @@ terrain or a NODATA cell falls off, and counts as spilled.";
 /// Pour a stockpile on terrain, with no case file
 ///
 /// Writes what `run` writes, the equivalent case.ron, and rasters of the thickness and the
-/// surface on the terrain's own grid.
+/// surface: on a raster's own grid, and for a survey on one that suits the pile.
 #[derive(Args)]
 #[command(after_help = EXAMPLES, group(ArgGroup::new("amount").required(true)))]
 pub struct Arguments {
-    /// A GeoTIFF, an ESRI ASCII grid, LandXML, DXF, LAS, LAZ, or a text file of points
-    terrain: PathBuf,
+    /// A GeoTIFF, an ESRI ASCII grid, LandXML, DXF, LAS, LAZ, Surpac strings, or a text file of
+    /// points; several files are tiles of one site
+    #[arg(required = true)]
+    terrain: Vec<PathBuf>,
     #[command(flatten)]
     places: Places,
     /// The volume to pour at each place; give it once for all, or once for each
@@ -85,17 +87,19 @@ pub fn main(session: &Session, arguments: &Arguments) -> Result<(), Error> {
 }
 
 fn carry_out(session: &Session, arguments: &Arguments) -> Result<(), Error> {
-    let out = output::folder(arguments.out.as_deref(), &arguments.terrain)?;
-    let (files, options) = (std::slice::from_ref(&arguments.terrain), arguments.files.options());
+    let out = output::folder(arguments.out.as_deref(), &arguments.terrain[0])?;
+    let (files, options) = (&arguments.terrain, arguments.files.options());
     let ground = Ground::read_with(files, &options, arguments.size, &session.limits)?;
     let worded = wording::of_command::<Arguments>;
-    let told = run::tell(&arguments.terrain, ground.reading(), worded);
+    let told = run::tell(files, ground.reading(), worded);
     let pour = arguments.request();
     pour.check_folder(&ground, &out)?;
     let pile = arguments.results.library(session, &[], &out)?.pour(&ground, &pour);
     session.progress.clear();
     let mut pile = pile?;
     pile.summary_mut().warnings.iter_mut().for_each(|warning| *warning = worded(warning));
+    pile.summary_mut().terrain.iter_mut().for_each(|reading| wording::of_reading(reading, worded));
+    run::tell_grid(ground.reading(), &pile);
     arguments.results.publish(&pile, &told, &out)?;
     pile.check_height()
 }

@@ -38,7 +38,7 @@ pub(super) fn finish(path: &Path, mut found: Found, options: &Options) -> Result
             let ([x, y], marker) = (grid.centre(first).map(brief), brief(marker));
             found.warnings.push(format!(
                 "{count} cell(s) hold {marker}, as at ({x}, {y}), which is not declared as NODATA \
-                 but was taken for it; `--nodata {marker}` confirms that"
+                 but was taken for it; `nodata: {marker}` confirms that"
             ));
         }
     }
@@ -66,8 +66,8 @@ pub(super) fn finish(path: &Path, mut found: Found, options: &Options) -> Result
         values.iter_mut().for_each(|value| *value = *value * scale + offset);
     }
     let unused = [
-        ("--columns", options.columns.is_some() && found.columns.is_none()),
-        ("--layer", options.layer.is_some() && !found.layered),
+        ("`columns`", options.columns.is_some() && found.columns.is_none()),
+        ("`layer`", options.layer.is_some() && !found.layered),
         ("`classes`", !options.classes.is_empty() && !found.classed),
     ];
     let unused: Vec<String> =

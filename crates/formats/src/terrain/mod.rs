@@ -74,6 +74,11 @@ pub fn read_tiles(paths: &[PathBuf], options: &Options, limits: &Limits) -> Resu
     tiles::join(tiles.collect::<Result<_>>()?, limits)
 }
 
+/// What messages call the site in some files.
+pub fn site_name(paths: &[PathBuf]) -> String {
+    listed(paths.iter().map(|path| path.display().to_string()))
+}
+
 /// [`read_with`] for files in memory. `path` is for messages.
 ///
 /// # Errors

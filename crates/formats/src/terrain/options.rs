@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::crs::Unit;
 use crate::error::quote;
 
-/// How to read a terrain file. Each field has a flag of `pour` with the same name.
+/// How to read a terrain file. Messages name each field by its key, as in `` `nodata: 0` ``.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]

@@ -56,7 +56,7 @@ impl Site<'_> {
         };
         let asked = self.options.unit.as_deref().and_then(Unit::named);
         self.check_kind(&system, asked.is_some())?;
-        let plan = (asked.map(|unit| unit.declared_by("--unit")))
+        let plan = (asked.map(|unit| unit.declared_by("`unit`")))
             .or(system.plan.clone())
             .or(system.height.clone())
             .or(self.found.label.clone())
@@ -69,20 +69,20 @@ impl Site<'_> {
             let (said, used) = (unit.name(), plan.unit.name());
             reading
                 .warnings
-                .push(format!("--unit makes the unit the {used}, but {source} says the {said}"));
+                .push(format!("`unit` makes the unit the {used}, but {source} says the {said}"));
         } else {
             self.check_stretch(&system, plan.unit, &mut reading)?;
         }
         if let Some(doubt) = system.doubt.as_ref().filter(|_| asked.is_none()) {
             reading.warnings.push(match &*plan.source {
-                ASSUMED => format!("{doubt}, so metres are assumed; --unit settles it"),
+                ASSUMED => format!("{doubt}, so metres are assumed; `unit` settles it"),
                 _ => format!("{doubt}, so its scale at the site was not checked"),
             });
         }
         let settled = [asked.is_some(), self.options.height_scale.is_some()];
         let open = system.conflicts.iter().zip(settled).filter(|(_, settled)| !settled);
         reading.warnings.extend(open.filter_map(|(conflict, _)| conflict.clone()));
-        // Heights in the unit of the coordinates follow them where `--unit` changes it.
+        // Heights in the unit of the coordinates follow them where `unit` changes it.
         let follows = |height: &Declared| {
             asked.is_some() && system.plan.as_ref().is_some_and(|own| own.unit.is_like(height.unit))
         };
@@ -113,7 +113,7 @@ impl Site<'_> {
         let used = height.unwrap_or(plan);
         let factor = self.options.height_scale.unwrap_or(ratio(used.unit));
         if self.options.height_scale.is_some() {
-            conversions.push(format!("multiplied by {factor}, from --height-scale"));
+            conversions.push(format!("multiplied by {factor}, from `height_scale`"));
         } else {
             let Declared { unit, source } = used;
             if factor != 1.0 {
@@ -128,14 +128,14 @@ impl Site<'_> {
             {
                 warnings.push(format!(
                     "{} is the {} ({}), but {source} gives the {} ({}), in which the heights were \
-                     read; `--height-scale {:.7}` converts them, and `--height-scale {factor}` confirms them",
+                     read; `height_scale: {:.7}` converts them, and `height_scale: {factor}` confirms them",
                     label.source, label.unit.name(), label.unit.symbol(), unit.name(), unit.symbol(), ratio(label.unit)
                 ));
             }
             if downward {
                 warnings.push(format!(
                     "its vertical system measures depths, but the values were read as heights; if \
-                     they grow downwards, pass `--height-scale -{factor}`"
+                     they grow downwards, pass `height_scale: -{factor}`"
                 ));
             }
         }
@@ -190,7 +190,7 @@ impl Site<'_> {
                 self.reproject(system, "", self.centre())
             ),
             Kind::Unknown if on_globe && steep && !unit_given && system.plan.is_none() => format!(
-                "its coordinates look like degrees, and must be lengths (if they are, say so with --unit); {}",
+                "its coordinates look like degrees, and must be lengths (if they are, say so with `unit`); {}",
                 self.reproject(system, "-s_srs EPSG:4326 ", self.centre())
             ),
             Kind::Geocentric => {
@@ -253,9 +253,10 @@ impl Site<'_> {
                 format!("+{}", system.vertical_code.filter(|&code| code == 5702).unwrap_or(6360)),
                 String::new(),
             ),
-            _ => {
-                (String::new(), format!(", and pour on that with --height-scale {}", unit.metres()))
-            }
+            _ => (
+                String::new(),
+                format!(", and pour on that with `height_scale: {}`", unit.metres()),
+            ),
         };
         let mut options = source.to_owned();
         if self.found.hidden_system {

@@ -31,7 +31,7 @@ fn a_large_file_is_refused_with_the_way_round() {
     assert_eq!(read_text(file.path(), &limits).unwrap(), "12345");
     limits.file_bytes = 4;
     let error = read_text(file.path(), &limits).unwrap_err();
-    assert!(error.is_input() && error.to_string().contains("--max-file-bytes"));
+    assert!(error.is_input() && error.to_string().contains("`max_file_bytes`"));
 }
 
 #[test]

@@ -101,7 +101,7 @@ fn unusable_images_are_refused_with_a_remedy() {
         (vec![(33922, Value::Doubles(vec![0.0]))], "does not say where"),
         (vec![short(277, 3)], "3 bands"),
         (vec![short(259, 34887)], "compressed with LERC"),
-        (vec![short(256, 60000), short(257, 60000), short(278, 60000)], "--max-raster-cells"),
+        (vec![short(256, 60000), short(257, 60000), short(278, 60000)], "`max_raster_cells`"),
     ] {
         let message = refusal(changed(&changes));
         assert!(message.contains(expected), "{message}");

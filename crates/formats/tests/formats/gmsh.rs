@@ -61,7 +61,7 @@ fn faults_are_named_and_placed() {
         (last, "5 2 0 10 2 x", "line 19: expected a node's tag, found `x`"),
         ("4 2 2 9 1 10 900 30\n5 2 0 10 2 30", "4 15 0 2\n5 15 0 2", "add a `Physical Surface`"),
         ("2.2 0 8", "4 0 8", "version `4` is not supported"),
-        ("$Nodes\n5", "$Nodes\n1000000000000", "raise it with `--max-cells`"),
+        ("$Nodes\n5", "$Nodes\n1000000000000", "raise it with `max_cells`"),
         ("$Nodes\n5", "$Nodes\n4", "expected $EndNodes"),
         ("4 5 5 5", "4 5 nan 5", "out of range"),
         ("4 5 5 5", "2 5 5 5", "node 2 is listed twice"),

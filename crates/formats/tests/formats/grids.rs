@@ -48,7 +48,7 @@ fn faults_are_named_and_placed() {
         ("NODATA_value", "NODATA_valeu", "line 6: `NODATA_valeu` is not a key"),
         ("nrows 2", "nrows 2\nnrows 3", "line 3: this contradicts"),
         ("nrows 2", "nrows 2.5", "line 2: `2.5` is not a number of rows"),
-        ("nrows 2", "nrows 1000000000000", "raise it with `--max-raster-cells`"),
+        ("nrows 2", "nrows 1000000000000", "raise it with `max_raster_cells`"),
         (
             "500000.5\nyllcorner 4000000\ncellsize 2.5",
             "-72.9\nyllcorner 44.1\ncellsize 0.0003",

@@ -96,7 +96,7 @@ fn what_is_assumed_draws_a_warning_that_the_flag_settles() {
     ] {
         let (survey, [x, y, z]) = (survey(&text), expected);
         assert_eq!(columns(&survey), expected, "{text}");
-        assert!(warnings(&survey.reading).contains(&format!("--columns {y},{x},{z}")), "{text}");
+        assert!(warnings(&survey.reading).contains(&format!("columns: {y},{x},{z}")), "{text}");
         let settled = asked(&text, &format!("{y},{x},{z}")).unwrap();
         assert_eq!((columns(&settled), &*warnings(&settled.reading)), ([y, x, z], ""));
     }

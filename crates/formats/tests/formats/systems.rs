@@ -73,7 +73,7 @@ fn geokeys_give_units_by_code_or_outright() {
 fn doubts_about_units_are_warnings() {
     let label = (42112, Value::Text(r#"<M><Item sample="0" role="unittype">feet</Item></M>"#));
     for (change, expected) in [
-        (label.clone(), "`--height-scale 0.3048000` converts them"),
+        (label.clone(), "`height_scale: 0.3048000` converts them"),
         (keys(&[(1024, 1), (3072, 1234)]), "EPSG:1234 is not in Sandflux's table"),
         (keys(&[(3072, 26918), (4096, 6357)]), "measures depths"),
         (keys(&[(3072, 32767), (3075, 2), (3076, 9001)]), "is not known at this site"),

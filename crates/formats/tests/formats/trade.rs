@@ -199,6 +199,6 @@ fn the_limits_apply_to_every_format() {
             &Options::default(),
             &limits,
         );
-        assert!(read.unwrap_err().to_string().contains("raise it with `--max-cells`"));
+        assert!(read.unwrap_err().to_string().contains("raise it with `max_cells`"));
     }
 }

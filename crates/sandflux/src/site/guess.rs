@@ -20,9 +20,8 @@ pub(super) struct Guess {
     pub area: f64,
 }
 
-/// `None` if sand may be anywhere.
-pub(super) fn of(case: &Case, terrain: &Terrain) -> Result<Option<Guess>, Error> {
-    let (slope, ground) = (case.slope()?, terrain.dem());
+/// The place and the volume of each source. `None` if sand may be anywhere.
+fn heaps(case: &Case) -> Option<Vec<(Place, f64)>> {
     let heap = |source: &Source| {
         let place = match plan::unwrapped(source, case.t_end).0 {
             Source::Moving { path, .. } => Place::Line(path.iter().map(|stop| stop.1).collect()),
@@ -31,46 +30,55 @@ pub(super) fn of(case: &Case, terrain: &Terrain) -> Result<Option<Guess>, Error>
         Some((place, source.volume(case.t_end)?))
     };
     let heaps = case.sources.iter().map(heap).collect::<Option<Vec<_>>>();
-    let Some(mut heaps) = heaps.filter(|heaps| case.initial.is_none() && !heaps.is_empty()) else {
-        return Ok(None);
-    };
-    // Faulty sources are refused once there is a mesh.
-    let mut points: Vec<Point> = heaps.iter().flat_map(|(place, _)| place.outline()).collect();
-    heaps.retain(|(place, volume)| {
-        place.check(ground, "").is_ok() && (1e-60..1e60).contains(volume)
-    });
+    heaps.filter(|heaps| case.initial.is_none() && !heaps.is_empty())
+}
 
-    let goal = plan::goal(case);
-    let radius = |(place, volume): &(Place, f64)| match goal {
-        Goal::Level(level) => (level - ground.at(place.outline()[0]).unwrap_or(level)) / slope,
-        Goal::Height { thickness, .. } => thickness / slope,
-        Goal::Volume => (3.0 * volume / (PI * slope)).cbrt(),
-    };
-    let span = |heap: &(Place, f64)| {
-        let [low, high] = heap.0.bounds();
-        2.0 * radius(heap) + (high[0] - low[0]).max(high[1] - low[1])
-    };
-    let (cell, widest) = (
-        ground.grid().cell[0].max(ground.grid().cell[1]),
-        heaps.iter().map(span).fold(0.0, f64::max),
-    );
-    let stride = (widest / (CELLS_ACROSS * cell)).clamp(1.0, ground.grid().size[0] as f64) as usize;
-    let coarse = ground.coarsened(stride);
+/// A plan that makes about the pile of a case, from one source after another. `None` if sand may be
+/// anywhere.
+pub(crate) fn rehearsal(case: &Case, terrain: &Terrain) -> Result<Option<Plan>, Error> {
+    let Some(mut heaps) = heaps(case) else { return Ok(None) };
+    // Faulty sources are refused once there is a mesh.
+    heaps.retain(|(place, volume)| {
+        plan::check(place, terrain, "").is_ok() && (1e-60..1e60).contains(volume)
+    });
     let turn = |(k, (_, volume)): (usize, &(Place, f64))| Turn {
         start: k as f64,
         end: k as f64 + 1.0,
         rates: vec![(k, *volume)],
     };
-    let plan = Plan {
-        slope,
+    Ok(Some(Plan {
+        slope: case.slope()?,
         walls: plan::walls(case).unwrap_or_default(),
         turns: heaps.iter().enumerate().map(turn).collect(),
         places: heaps.into_iter().map(|(place, _)| place).collect(),
-        goal: match goal {
+        goal: match plan::goal(case) {
             Goal::Height { thickness, .. } => Goal::Height { thickness, for_each: true },
             other => other,
         },
+    }))
+}
+
+/// `None` if sand may be anywhere.
+pub(super) fn of(case: &Case, terrain: &Terrain) -> Result<Option<Guess>, Error> {
+    let Some(plan) = rehearsal(case, terrain)? else { return Ok(None) };
+    let (slope, ground) = (plan.slope, terrain.dem());
+    let mut points: Vec<Point> =
+        heaps(case).iter().flatten().flat_map(|(place, _)| place.outline()).collect();
+    let span = |(place, turn): (&Place, &Turn)| {
+        let radius = match plan.goal {
+            Goal::Level(level) => (level - ground.at(place.outline()[0]).unwrap_or(level)) / slope,
+            Goal::Height { thickness, .. } => thickness / slope,
+            Goal::Volume => (3.0 * turn.rates[0].1 / (PI * slope)).cbrt(),
+        };
+        let [low, high] = place.bounds();
+        2.0 * radius + (high[0] - low[0]).max(high[1] - low[1])
     };
+    let (cell, widest) = (
+        ground.grid().cell[0].max(ground.grid().cell[1]),
+        plan.places.iter().zip(&plan.turns).map(span).fold(0.0, f64::max),
+    );
+    let stride = (widest / (CELLS_ACROSS * cell)).clamp(1.0, ground.grid().size[0] as f64) as usize;
+    let coarse = ground.coarsened(stride);
     let monitor = Monitor { progress: &|_, _| (), cancel: &Cancel::default() };
     // A window that is too small is widened, so a guess that fails costs only time.
     let cells = with_steeper_repose(&coarse, &plan, 0.0, monitor)

@@ -125,7 +125,7 @@ pub(crate) fn square_cells([low, high]: [Point; 2], side: f64, most: f64) -> Res
     if counts[0] * counts[1] > most {
         return Err(Error::Survey(format!(
             "the points need a grid of {:.1e} cells, and the limit is {most}; raise h, or raise the limit \
-             with `--max-raster-cells`",
+             with `max_raster_cells`",
             counts[0] * counts[1]
         )));
     }

@@ -68,7 +68,7 @@ fn rasters_draw_warnings_for_faults_and_not_for_earthworks() {
     let told = |height: &dyn Fn(Point) -> f64| warnings(&terrain([40, 30], [1.0; 2], None, height));
     let inside = |p: Point| (p[0] - 20.0).abs() < 3.0 && (p[1] - 15.0).abs() < 3.0;
     assert!(told(&|p| if p[0] + p[1] < 9.0 { 0.0 } else { 12.0 + 0.1 * p[0] }).contains("collar"));
-    assert!(told(&|p| if inside(p) { 9999.0 } else { plane(p) }).contains("`--nodata 9999`"));
+    assert!(told(&|p| if inside(p) { 9999.0 } else { plane(p) }).contains("`nodata: 9999`"));
     assert!(told(&|p| plane(p) - if p == [7.5, 8.5] { 4.0 } else { 0.0 }).contains("1 spike(s)"));
     assert!(told(&|p| 100.0 * (3.0 + 0.1 * p[0])).contains("steeper than 84°"));
     let earthworks: [&dyn Fn(Point) -> f64; 5] = [

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use sandflux_formats::terrain::Grid;
 use sandflux_mesh::Point;
 use sandflux_raster::Raster;
-use sandflux_terrain::{Error, Terrain};
+use sandflux_terrain::{Error, Fineness, Terrain};
 
 use crate::{local, mapped, noise, plane, read, text};
 
@@ -24,7 +24,8 @@ fn cone(site: &Terrain, at: Point, level: f64) -> Raster {
 /// The volume of that cone on the grid that suits it, and the warnings.
 fn pour(whole: &Terrain, at: Point, level: f64) -> (f64, String) {
     let pour = |site: &Terrain| Ok::<_, Error>(cone(site, at, level));
-    let (site, pile) = whole.fit([mapped(at); 2], 1.0, pour, |pile| pile).unwrap();
+    let (site, pile) =
+        whole.fit([mapped(at); 2], 1.0, Fineness::Raster, pour, |pile| pile).unwrap();
     let warnings = site.as_ref().unwrap_or(whole).doubts_near(&pile).join("\n");
     (pile.values().iter().sum::<f64>() * pile.grid().cell_area(), warnings)
 }

@@ -46,6 +46,6 @@ fn points_that_span_nothing_and_absurd_sizes_are_refused() {
         assert!(survey(line, None).unwrap_err().to_string().contains("one line"));
     }
     let corners = [[0.0, 0.0], [9.0, 0.0], [0.0, 9.0]];
-    assert!(survey(corners, Some(1e-7)).unwrap_err().to_string().contains("--max-raster-cells"));
+    assert!(survey(corners, Some(1e-7)).unwrap_err().to_string().contains("`max_raster_cells`"));
     assert!(survey(corners, Some(-1.0)).is_err());
 }

@@ -2,7 +2,7 @@
 
 use super::heading::{Heading, Rank, Role};
 use super::layout::Layout;
-use crate::error::quote;
+use crate::error::{quote, quote_name};
 use crate::terrain::reading::listed;
 
 const REMEDY: &str = "name those of the easting, the northing and the height, as in";
@@ -17,7 +17,7 @@ impl Layout<'_> {
     /// A column as messages name it.
     fn name(&self, column: usize) -> String {
         match self.header.get(column) {
-            Some(heading) => format!("{} (column {})", quote(heading), column + 1),
+            Some(heading) => format!("{} (column {})", quote_name(heading), column + 1),
             None => format!("column {}", column + 1),
         }
     }
@@ -27,7 +27,7 @@ impl Layout<'_> {
         format!("easting from {x}, northing from {y}, height from {z}")
     }
 
-    /// `asked` is the value of `--columns`.
+    /// `asked` is the value of `columns`.
     pub fn choose(&self, asked: Option<&str>) -> Result<Choice, String> {
         let choice = match asked {
             Some(asked) => Choice { columns: self.as_asked(asked)?, warning: None },
@@ -76,9 +76,9 @@ impl Layout<'_> {
         let columns = named.and_then(|named| named.try_into().ok()).or_else(laid_out);
         columns.filter(|columns| columns.iter().all(|&column| self.has_numbers(column))).ok_or_else(|| {
             format!(
-                "--columns {} does not name three columns of numbers, which are {}; {REMEDY} `--columns 3,2,4`, \
-                 or say what each column holds, as in `--columns PNEZD`",
-                quote(asked),
+                "{} does not name three columns of numbers, which are {}; {REMEDY} `columns: 3,2,4`, \
+                 or say what each column holds, as in `columns: PNEZD`",
+                quote(&format!("columns: {asked}")),
                 listed(self.numbers.iter().map(|&column| self.name(column)))
             )
         })
@@ -100,7 +100,7 @@ impl Layout<'_> {
                 .all(|row| row.iter().filter(|field| !field.is_empty()).count() == 3);
         let warning = format!(
             "{cause}, so it was read with the {}; if the northing comes first, as in PNEZD files, the site is \
-             mirrored: pass `--columns {y},{x},{z}`, or confirm the order with `--columns {x},{y},{z}`",
+             mirrored: pass `columns: {y},{x},{z}`, or confirm the order with `columns: {x},{y},{z}`",
             self.describe(columns),
             x = x + 1,
             y = y + 1,
@@ -162,7 +162,7 @@ impl Layout<'_> {
         });
         let example = [&east, &north, &height]
             .map(|found| found.first().map_or("Z".into(), |column| (column + 1).to_string()));
-        let flag = format!("`--columns {}`", example.join(","));
+        let flag = format!("`columns: {}`", example.join(","));
         for (found, what) in
             [(&east, "easting"), (&north, "northing"), (&height, "ground's height")]
         {
@@ -195,7 +195,7 @@ impl Layout<'_> {
         };
         let warning = cause.map(|cause| {
             format!(
-                "{cause}; it was read with the {}: confirm that with {flag}, or swap east and north with `--columns {},{},{}`",
+                "{cause}; it was read with the {}: confirm that with {flag}, or swap east and north with `columns: {},{},{}`",
                 self.describe(columns), y + 1, x + 1, z + 1
             )
         });

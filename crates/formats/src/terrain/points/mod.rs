@@ -57,7 +57,7 @@ pub(super) fn parse(
     if let Some(plan) = unit(columns[0]).or(unit(columns[1])) {
         match system.plan.as_ref() {
             Some(own) if !own.unit.is_like(plan.unit) => warnings.push(format!(
-                "the header gives the {}, but the .prj file gives the {}, which was used; --unit settles it",
+                "the header gives the {}, but the .prj file gives the {}, which was used; `unit` settles it",
                 plan.unit.name(),
                 own.unit.name()
             )),

@@ -1,0 +1,76 @@
+//! Lets the pile set the cells of a survey. Whatever is computed on one goes through
+//! [`Terrain::fit`], and then asks [`Terrain::doubts_near`] of the cells that it concerns.
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use sandflux_case::Error;
+use sandflux_raster::Raster;
+use sandflux_scheme::Point;
+use sandflux_stockpile::{Goal, Heap, Monitor, Place, Plan, Walls};
+use sandflux_terrain::{Fineness, Terrain};
+
+use crate::plan::lifted;
+
+/// A pour, on the grid that suits it.
+pub(crate) struct Fitted {
+    pub terrain: Arc<Terrain>,
+    /// It has walls where that grid ends and the survey goes on.
+    pub plan: Plan,
+    pub heap: Heap,
+    /// What is doubtful in the survey, near the pile.
+    pub doubts: Vec<String>,
+}
+
+/// Pours a plan: on a raster's own cells, and on those of a survey that suit the pile.
+pub(crate) fn pour(
+    whole: &Arc<Terrain>,
+    plan: Plan,
+    fineness: Fineness,
+    monitor: Monitor<'_>,
+) -> Result<Fitted, Error> {
+    if !whole.is_survey() {
+        let heap = sandflux_stockpile::pour(whole.dem(), &plan, monitor).map_err(lifted)?;
+        return Ok(Fitted { terrain: whole.clone(), plan, heap, doubts: Vec::new() });
+    }
+    let pour = |site: &Terrain| -> Result<(Plan, Heap, Raster), Error> {
+        let plan = Plan { walls: walled(plan.walls, site), ..plan.clone() };
+        let heap = sandflux_stockpile::pour(site.dem(), &plan, monitor).map_err(lifted)?;
+        let thickness = heap.layer.raster(site.dem());
+        Ok((plan, heap, thickness))
+    };
+    let (site, (plan, heap, thickness)) =
+        whole.fit(bounds(&plan.places), reach(&plan, whole), fineness, pour, |result| &result.2)?;
+    let terrain = site.map_or_else(|| whole.clone(), Arc::new);
+    Ok(Fitted { doubts: terrain.doubts_near(&thickness), terrain, plan, heap })
+}
+
+/// Some walls, and those on the sides where a survey was cut.
+fn walled(mut walls: Walls, site: &Terrain) -> Walls {
+    let [[west, south], [east, north]] = site.cut_sides();
+    (walls.west, walls.south) = (walls.west || west, walls.south || south);
+    (walls.east, walls.north) = (walls.east || east, walls.north || north);
+    walls
+}
+
+fn bounds(places: &[Place]) -> [Point; 2] {
+    let corners = places.iter().flat_map(Place::bounds).map(|[x, y]| [x, y, 0.0]);
+    sandflux_formats::terrain::bounds(&Vec::from_iter(corners))
+}
+
+/// Half as far again as the toe would lie from a point on level ground: H/k0, or ∛(3V/(π·k0)).
+fn reach(plan: &Plan, terrain: &Terrain) -> f64 {
+    let depth = |level: f64, place: &Place| Some(level - terrain.dem().at(place.outline()[0])?);
+    let rates = plan
+        .turns
+        .iter()
+        .flat_map(|turn| turn.rates.iter().map(|(_, rate)| rate * (turn.end - turn.start)));
+    1.5 * match plan.goal {
+        Goal::Level(level) => {
+            plan.places.iter().filter_map(|place| depth(level, place)).fold(0.0, f64::max)
+                / plan.slope
+        }
+        Goal::Height { thickness, .. } => thickness / plan.slope,
+        Goal::Volume => (3.0 * rates.sum::<f64>() / (PI * plan.slope)).cbrt(),
+    }
+}
