@@ -53,23 +53,25 @@ pub fn main(session: &Session, arguments: &Arguments) -> Result<(), Error> {
     Output::check(&out, &case, &session.limits)?;
     let simulation = arguments.results.library(session, &case.plugins(), &out)?.run(&case);
     session.progress.clear();
-    let simulation = simulation?;
-    reading.iter().for_each(|reading| tell_grid(reading, &simulation));
+    let mut simulation = simulation?;
+    reading.iter().for_each(|reading| retell(reading, &mut simulation));
     arguments.results.publish(&simulation, &told.unwrap_or_default(), &out)
 }
 
 /// Says what was read from some files, and what is doubtful in them. Gives those warnings, as `worded`.
 pub fn tell(files: &[PathBuf], reading: &Reading, worded: fn(&str) -> String) -> Vec<String> {
     let mut shown = reading.clone();
-    wording::of_reading(&mut shown, worded);
+    wording::of_reading(&mut shown);
     let names = Vec::from_iter(files.iter().map(|file| file.display().to_string()));
     output::note(format_args!("Read {}\n{}", names.join(", "), shown.to_string().trim_end()));
     let warnings = reading.warnings.iter().map(|warning| worded(warning));
     warnings.inspect(|warning| tracing::warn!("{warning}")).collect()
 }
 
-/// Says which cells the pile has, unless they are those that were `read`.
-pub fn tell_grid(read: &Reading, simulation: &Simulation) {
+/// Words a simulation's reading as [`tell`] did, and says which cells the pile has, unless they are
+/// those that were `read`.
+pub fn retell(read: &Reading, simulation: &mut Simulation) {
+    simulation.summary_mut().terrain.iter_mut().for_each(wording::of_reading);
     let used = simulation.summary().terrain.iter().filter(|used| used.cell != read.cell);
     for (label, fact) in used.flat_map(Reading::facts) {
         match label {

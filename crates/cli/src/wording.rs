@@ -25,10 +25,10 @@ pub fn of_error<A: clap::Args>(mut error: sandflux::Error) -> sandflux::Error {
     error
 }
 
-/// Likewise for the facts of a reading that name a setting, which is all that they quote.
-pub fn of_reading(reading: &mut sandflux::Reading, worded: fn(&str) -> String) {
+/// Names by their flags the settings that gave a reading its unit and its scale.
+pub fn of_reading(reading: &mut sandflux::Reading) {
     for fact in reading.conversions.iter_mut().chain([&mut reading.unit_source]) {
-        *fact = worded(fact).replace('`', "");
+        *fact = flagged(fact, &|_| true).replace('`', "");
     }
 }
 

@@ -7,14 +7,16 @@
 use sandflux_mesh::Point;
 use sandflux_raster::Raster;
 
-use crate::footprint::Footprint;
+use crate::footprint::{Footprint, wall_area};
 use crate::{Error, Terrain};
 
 /// The cells across a window in which the pile is looked for.
 const SCOUTING: f64 = 100.0;
-/// The cells under a pile. Heights at the centres are right to second order, but a wall stands up
-/// to half a cell from its place, so ground with walls gets the second number.
-const UNDER_A_PILE: [f64; 2] = [15_000.0, 80_000.0];
+/// The least and the most cells under a pile. Heights at the centres are right to second order, so
+/// only walls ask for more than the least.
+const UNDER_A_PILE: [f64; 2] = [15_000.0, 600_000.0];
+/// A wall stands up to a cell from its place, which may take this share of the pile's volume.
+const WALL_ERROR: f64 = 0.007;
 /// Points that fill a grid keep it, as a raster does, under a pile of so many cells or more.
 const ON_A_LATTICE: f64 = 100.0;
 /// The cells of a window: up to the first it takes in the whole survey, and it has more than the
@@ -30,7 +32,7 @@ const REFINEMENTS: usize = 6;
 pub enum Fineness {
     /// Work on the cells themselves.
     Raster,
-    /// The vertices of a mesh, which are dearer, and so a tenth as many.
+    /// The vertices of a mesh, which are dearer, and so three times as far apart.
     Mesh,
 }
 
@@ -124,6 +126,9 @@ impl Terrain {
                 continue;
             }
             // With no sand left, the window is what the sand ran through.
+            let by_walls = pile.as_ref().map_or(f64::INFINITY, |pile| {
+                WALL_ERROR * pile.volume / wall_area(site.dem(), thickness(&result))
+            });
             let (bounds, covered) =
                 pile.map_or((window, area(clipped(window))), |pile| (pile.bounds(), pile.area));
             window = clipped(union(
@@ -131,9 +136,11 @@ impl Terrain {
                 needed,
             ));
             let [everything, usual, most] = IN_A_WINDOW.map(|cells| cells.min(self.most_cells));
-            let share = if fineness == Fineness::Mesh { 0.1 } else { 1.0 };
-            let ideal =
-                (covered / share / UNDER_A_PILE[usize::from(ground.has_walls(window))]).sqrt();
+            let [widest, narrowest] = UNDER_A_PILE.map(|cells| (covered / cells).sqrt());
+            let ideal = match fineness {
+                Fineness::Raster => by_walls.clamp(narrowest, widest),
+                Fineness::Mesh => 3.0 * widest,
+            };
             let least = |cells: f64| (area(window) / cells).sqrt();
             let wanted = ideal.max(least(usual).min(10f64.sqrt() * ideal)).max(1.01 * least(most));
             if refinements == REFINEMENTS || (refinements > 0 && cell <= TOLERANCE * wanted) {

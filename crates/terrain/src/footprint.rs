@@ -47,3 +47,20 @@ impl Footprint {
         [low.map(|k| k <= 1), [0, 1].map(|k| high[k] + 2 >= self.grid.size[k])]
     }
 }
+
+/// The area on which sand lies against walls: Σ min(thickness, rise)·width over the sides of cells
+/// where the ground rises by over two widths, or ends.
+pub(crate) fn wall_area(ground: &Raster, thickness: &Raster) -> f64 {
+    let width = ground.grid().cell[0];
+    let against = |(cell, depth): ([usize; 2], f64)| {
+        let [column, row] = cell.map(|k| k as i64);
+        let own = ground.get([column, row]).unwrap_or(f64::NAN);
+        let beside = [[column - 1, row], [column + 1, row], [column, row - 1], [column, row + 1]];
+        let rises = beside.map(|cell| ground.get(cell).map_or(f64::INFINITY, |z| z - own));
+        rises
+            .into_iter()
+            .filter(|&rise| rise > 2.0 * width)
+            .fold(0.0, |sum, rise| sum + rise.min(depth))
+    };
+    width * sanded(thickness).map(against).fold(0.0, |sum, depth| sum + depth)
+}

@@ -98,8 +98,7 @@ fn carry_out(session: &Session, arguments: &Arguments) -> Result<(), Error> {
     session.progress.clear();
     let mut pile = pile?;
     pile.summary_mut().warnings.iter_mut().for_each(|warning| *warning = worded(warning));
-    pile.summary_mut().terrain.iter_mut().for_each(|reading| wording::of_reading(reading, worded));
-    run::tell_grid(ground.reading(), &pile);
+    run::retell(ground.reading(), &mut pile);
     arguments.results.publish(&pile, &told, &out)?;
     pile.check_height()
 }

@@ -91,14 +91,6 @@ impl Ground {
         Ok(Some(Self { made, boundaries: self.boundaries.clone(), ..Self::default() }))
     }
 
-    /// Whether a wall stands in a box.
-    pub fn has_walls(&self, window: [Point; 2]) -> bool {
-        let lined = corners(&self.made).take_while(|_| !self.made.breaklines.is_empty());
-        corners(&self.given)
-            .chain(lined)
-            .any(|face| touches(face, window) && sampling::is_wall(face))
-    }
-
     /// The usual spacing of the points, √(2·median area of a triangle); and each cell in a gap, with
     /// its distance from the corners of the triangle that bridges it, which is at least `least`.
     /// Ground between contours or breaklines is no gap.

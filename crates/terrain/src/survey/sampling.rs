@@ -90,7 +90,7 @@ pub(super) fn sample(shots: &Shots, grid: &Grid) -> (Vec<f64>, usize) {
 }
 
 /// Whether a face is steeper than 45°: whether its normal is nearer to level than to upright.
-pub(super) fn is_wall(face: Face) -> bool {
+fn is_wall(face: Face) -> bool {
     let [x, y] =
         [[1, 2, 0], [2, 0, 1]].map(|axes| cross(face.map(|corner| axes.map(|k| corner[k]))));
     x * x + y * y > cross(face).powi(2)
