@@ -106,32 +106,51 @@ fn pour(desk: &Desk, flags: &str) -> Value {
     summary
 }
 
-/// A cone that stays under the top of a square bay of half width a holds 4a²·(H − k0·m·a), where
-/// m = (√2 + asinh 1)/3 is the mean distance from the centre of a square of half width 1.
+/// A cone of height H that fills the floor of a bay of 2a × 2b holds 4·(a·b·H − k0·I), where
+/// I = (2ab·√(a² + b²) + a³·asinh(b/a) + b³·asinh(a/b))/6 is the integral of r over a quarter.
+fn bay_error([a, b]: [f64; 2], thick: f64, degrees: f64, reach: f64) -> f64 {
+    let [xs, ys] = [a, b].map(|half| {
+        let lines = [half - 1e-4, half, half + thick, half + thick + 1e-4, reach];
+        Vec::from_iter(lines.iter().rev().map(|x| -x).chain(lines))
+    });
+    let top = a.hypot(b);
+    let is_wall = |x: f64, y: f64| x <= a + thick && y <= b + thick && (x >= a || y >= b);
+    let bay =
+        surface(
+            &xs,
+            &ys,
+            degrees,
+            |x, y| if is_wall(x.abs(), y.abs()) { 100.0 + top } else { 100.0 },
+        );
+    let integral =
+        (2.0 * a * b * top + a.powi(3) * (b / a).asinh() + b.powi(3) * (a / b).asinh()) / 6.0;
+    let kept = volume(&pour(&bay, &format!("--at 0,0 --level {}", 100.0 + top)), "kept");
+    kept / (4.0 * (a * b * top - SLOPE * integral)) - 1.0
+}
+
 #[test]
 fn a_bay_holds_its_volume_whatever_its_walls_and_the_extent() {
-    let cases = [
-        (4.0, 0.6, 0.0, 40.0),
-        (5.3, 0.01, 0.0, 1600.0),
-        (3.1, 0.002, 45.0, 1600.0),
-        (9.0, 0.2, 17.0, 45_000.0),
-    ];
-    cases.into_par_iter().for_each(|(half, thick, degrees, reach): (f64, f64, f64, f64)| {
-        let lines = [half - 1e-3, half, half + thick, half + thick + 1e-3, reach];
-        let lines = Vec::from_iter(lines.iter().rev().map(|x| -x).chain(lines));
-        let height = |x: f64, y: f64| match (half..=half + thick).contains(&x.abs().max(y.abs())) {
-            true => 100.0 + half,
-            false => 100.0,
-        };
-        let summary = pour(
-            &surface(&lines, &lines, degrees, height),
-            &format!("--at 0,0 --level {}", 100.0 + 1.6 * half),
-        );
-        let exact = 4.0 * half.powi(3) * (1.6 - SLOPE * (2f64.sqrt() + 1f64.asinh()) / 3.0);
-        let error = volume(&summary, "kept") / exact - 1.0;
-        println!("a bay {} wide, with walls of {thick}: {:.2}%", 2.0 * half, 100.0 * error);
-        assert!(error.abs() < 0.01, "{error}");
-    });
+    let errors = rayon::join(
+        || bay_error([4.0, 5.0], 0.6, 17.0, 45_000.0),
+        || bay_error([2.1, 9.0], 0.005, 0.0, 1600.0),
+    );
+    assert!(errors.0.abs().max(errors.1.abs()) < 0.01, "{errors:?}");
+}
+
+#[test]
+#[ignore = "it takes a minute"]
+fn seeded_bays_hold_their_volumes() {
+    let error = |case: u32| {
+        let random = |k: u32| (f64::from(7 * case + k).sin() * 43_758.545_3).rem_euclid(1.0);
+        let size = [1, 2].map(|k| 1.5 * 12f64.powf(random(k)));
+        let degrees = if case % 2 == 0 { 0.0 } else { 90.0 * random(3) };
+        bay_error(size, 1e-3 * 1000f64.powf(random(4)), degrees, 30.0 * 1000f64.powf(random(5)))
+            .abs()
+    };
+    let mut errors = Vec::from_iter((0..40).map(error));
+    errors.sort_by(f64::total_cmp);
+    println!("median {:.2}%, worst {:.2}%", 100.0 * errors[20], 100.0 * errors[39]);
+    assert!(errors[39] < 0.01);
 }
 
 #[test]
