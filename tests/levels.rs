@@ -38,17 +38,16 @@ fn a_point_a_line_and_a_polygon_hold_their_exact_volumes() {
             corners.len(),
             100.0 * (found / exact - 1.0)
         );
-        assert_near(found, exact, 0.005);
+        assert_near(found, exact, 0.00035);
+        assert_eq!(figure(&desk, "/pile/peak_elevation"), 105.9);
         assert_near(figure(&desk, "/volume/poured"), found, 1e-10);
         assert!(!ending.stderr.contains("toe"), "{ending:?}");
     }
-    assert_near(figure(&desk, "/pile/peak_elevation"), 105.9, 1e-12);
     desk.sandflux("run o/case.ron --out again", 0);
     assert_eq!(raster(&desk, "again/thickness.asc"), raster(&desk, "o/thickness.asc"));
 }
 
-/// On a plane of slope s, a cone H above it holds π·k0·H³/(3·(k0² − s²)^1.5). The terrain is too
-/// large to mesh whole.
+/// On a plane of slope s, a cone H above it holds π·k0·H³/(3·(k0² − s²)^1.5).
 #[test]
 fn a_level_is_an_elevation_on_sloping_ground() {
     let ground = |x: f64, y: f64| 0.3 * (x - 30.1) - 0.2 * (y - 29.8) - 20.0;
@@ -82,6 +81,32 @@ fn a_fill_stays_behind_a_ridge_that_is_higher() {
     let thickness = raster(&desk, "o/thickness.asc");
     assert!(thickness.values().chunks(80).all(|row| row[40..].iter().all(|&depth| depth == 0.0)));
     assert!(thickness.values()[40 * 80 + 39] > 6.0);
+}
+
+#[test]
+fn a_level_in_a_case_goes_through_the_schemes_checks() {
+    let case = |keys: &str| {
+        let sources = "sources: [Line(points: [(0.4, -0.2), (0.4, 0.2)], rate: 1)]";
+        format!(
+            "(domain: Disk(radius: 1), {sources}, repose: Slope(0.5), level: 0.1, h: 0.08, t_end: 1, {keys})"
+        )
+    };
+    let desk = Desk::with(
+        "steep.ron",
+        &case(r#"initial: Formula("max(0.6 - 3 * hypot(x + 0.4, y), 0)")"#),
+    );
+    desk.sandflux("run steep.ron --out o", 0);
+    let (initial, peak) = (figure(&desk, "/volume/initial"), figure(&desk, "/thickness/max"));
+    assert_near(peak, (3.0 * 0.25 * initial / PI).cbrt(), 0.15);
+    let outgoing = figure(&desk, "/volume/kept") + figure(&desk, "/volume/spilled");
+    assert_near(initial + figure(&desk, "/volume/poured"), outgoing, 1e-10);
+    assert!(
+        desk.table("o/steps.csv")
+            .iter()
+            .all(|step| step["slope_excess"].parse::<f64>().unwrap() < 0.005)
+    );
+    desk.write("creep.ron", &case("r: 1.5"));
+    assert!(desk.sandflux("run creep.ron", 2).stderr.contains("r = 1 only"));
 }
 
 #[test]

@@ -72,14 +72,14 @@ fn a_pour_on_a_tilted_plane_is_the_exact_cone_and_its_case_repeats_it() {
     let error: f64 =
         thickness.values().iter().zip(exact.values()).map(|(a, b)| (a - b).abs()).sum();
     println!("L1 error of the thickness raster: {:.3}%", 400.0 * error / volume);
-    assert!(4.0 * error / volume < 0.001);
+    assert!(4.0 * error / volume < 1.5e-5);
     assert_eq!(thickness.grid(), ground.grid());
     assert_near(4.0 * thickness.values().iter().sum::<f64>(), volume, 1e-9);
     let sums = ground.values().iter().zip(thickness.values()).map(|(z, d)| z + d);
     assert!(sums.eq(raster(&desk, "o/surface.asc").values().iter().copied()));
     assert_near(figure(&desk, "/pile/tonnage"), 1.6 * volume, 1e-9);
-    assert_near(figure(&desk, "/pile/peak_thickness"), height, 0.04);
-    assert_near(figure(&desk, "/pile/peak_elevation") - 1500.0 - tilt(x0, y0), height, 0.04);
+    assert_near(figure(&desk, "/pile/peak_thickness"), height, 1e-4);
+    assert_near(figure(&desk, "/pile/peak_elevation") - 1500.0 - tilt(x0, y0), height, 1e-4);
     assert_near(figure(&desk, "/pile/footprint"), 3.0 * volume / height, 0.05);
 
     desk.sandflux("run o/case.ron --out again", 0);
@@ -113,7 +113,7 @@ fn each_heap_stops_at_the_height() {
     let half =
         |start| thickness.values().chunks(60).flat_map(|row| &row[start..start + 30]).sum::<f64>();
     assert_near(half(0), half(30), 0.01);
-    assert_near(half(0), PI * 1000.0 / 3.0, 0.15);
+    assert_near(half(0), PI * 1000.0 / 3.0, 0.005);
     assert_near(figure(&desk, "/pile/peak_thickness"), 10.0, 1e-3);
 }
 
@@ -128,7 +128,7 @@ fn edges_spill_unless_they_are_walls() {
     };
     pour("--volume 500", 0);
     // The pile stops growing when its cone of radius 5 reaches the edges.
-    assert_near(figure(&desk, "/volume/kept"), PI * 125.0 / 3.0, 0.1);
+    assert_near(figure(&desk, "/volume/kept"), PI * 125.0 / 3.0, 0.02);
     assert_near(figure(&desk, "/volume/kept") + figure(&desk, "/volume/spilled"), 500.0, 1e-8);
     assert!(pour("--height 8", 1).stderr.contains("does not get 8 thick"));
     pour("--volume 500 --wall all", 0);
@@ -240,7 +240,7 @@ fn bad_pours_are_refused_before_anything_is_written() {
 fn the_manuals_pours_on_the_shipped_quarry_run() {
     let read = |name: &str| std::fs::read_to_string(root().join(name)).unwrap_or_default();
     let desk = Desk::with("docs/quarry.asc", &read("docs/quarry.asc"));
-    let pages = read("docs/terrain.md") + &read("README.md");
+    let pages = read("docs/engineers.md") + &read("README.md");
     let commands =
         pages.lines().filter_map(|line| line.find("pour docs/quarry.asc").map(|at| &line[at..]));
     let commands: std::collections::BTreeSet<&str> =

@@ -1,4 +1,5 @@
-//! `pour` on a drone survey, on one thread, from reading the grid to writing the report.
+//! `pour` on a drone survey, on one thread, from reading the grid to writing the report, with no
+//! VTU files.
 
 use std::f64::consts::PI;
 use std::fmt::Write;
@@ -13,29 +14,42 @@ use crate::workspace::{self, Failure};
 type Lines = Result<Vec<Line>, Failure>;
 type Measure = fn(&Bench) -> Lines;
 
-pub const ALL: &[(&str, Measure)] = &[("survey", survey), ("upwind", upwind)];
+pub const ALL: &[(&str, Measure)] = &[("survey", survey), ("dump", dump), ("upwind", upwind)];
 
 const POINT: [&str; 2] = ["--at", "500030.01,4000030.02"];
 const LINE: [&str; 2] = ["--line", "500020,4000027:500040,4000033"];
 const POLYGON: [&str; 2] =
     ["--polygon", "500022,4000022:500038,4000024:500037,4000038:500023,4000036"];
+/// 600 × 500 m.
+const DUMP: &str = "500200,4000250:500800,4000250:500800,4000750:500200,4000750";
 /// `rt0-upwind` is stopped once it has taken this many times as long as `march`.
 const PATIENCE: f64 = 100.0;
 
 /// Writes a level site, 60 m square, whose heights have a standard deviation of 3 cm.
 fn write(bench: &Bench, side: u32) -> Result<PathBuf, Failure> {
+    write_rough(bench, side, 60.0, |_, _| 100.0)
+}
+
+/// Writes a square site of some width, with that roughness on some ground.
+fn write_rough(
+    bench: &Bench,
+    side: u32,
+    width: f64,
+    ground: fn(f64, f64) -> f64,
+) -> Result<PathBuf, Failure> {
     let mut state = 1u64;
     let mut random = || {
         state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
         ((state >> 11) as f64 + 0.5) / (1u64 << 53) as f64
     };
-    let cell = 60.0 / f64::from(side);
+    let cell = width / f64::from(side);
     let mut text =
         format!("ncols {side}\nnrows {side}\nxllcorner 500000\nyllcorner 4000000\ncellsize {cell}");
     for index in 0..side * side {
         let normal = (-2.0 * random().ln()).sqrt() * (2.0 * PI * random()).cos();
         let gap = if index % side == 0 { '\n' } else { ' ' };
-        let _ = write!(text, "{gap}{:.3}", 100.0 + 0.03 * normal);
+        let [x, y] = [index % side, side - index / side].map(|k| cell * f64::from(k));
+        let _ = write!(text, "{gap}{:.3}", ground(x, y) + 0.03 * normal);
     }
     let path = bench.folder.join(format!("survey-{side}.asc"));
     fs::write(&path, text + "\n").map_err(Failure::at(&path))?;
@@ -44,7 +58,11 @@ fn write(bench: &Bench, side: u32) -> Result<PathBuf, Failure> {
 
 fn pour(bench: &Bench, grid: &Path, flags: &[&str], patience: f64) -> Result<Usage, Failure> {
     bench.time_at_most(patience, 1, |command| {
-        command.arg("pour").arg(grid).args(["--volume", "5000", "--angle", "34"]).args(flags)
+        command
+            .arg("pour")
+            .arg(grid)
+            .args(["--volume", "5000", "--angle", "34", "--brief"])
+            .args(flags)
     })
 }
 
@@ -59,15 +77,28 @@ fn ratio(what: &str, first: f64, second: f64, target: Target) -> Line {
     Line::new(what, first / second, target, format!("{first:.2} s; {second:.2} s"))
 }
 
+fn memory(mib: Option<u64>) -> Option<Line> {
+    Some(Line::new("… peak memory, GiB", mib? as f64 / 1024.0, Target::AtMost(2.0), String::new()))
+}
+
+/// A flat-topped dump, 14 to 24 m high, on a square kilometre of rolling ground.
+fn dump(bench: &Bench) -> Lines {
+    let rolling = |x: f64, y: f64| 100.0 + 0.01 * x + 2.0 * (x / 70.0).sin() * (y / 90.0).cos();
+    let grid = write_rough(bench, 4000, 1000.0, rolling)?;
+    let flags = ["--polygon", DUMP, "--level", "125", "--angle", "34", "--brief"];
+    let Usage { seconds, mib } =
+        bench.time(1, |command| command.arg("pour").arg(grid).args(flags))?;
+    let what = "A 600 × 500 m dump to a level, on 4000² cells: against `skfmm.distance`";
+    let line = ratio(what, seconds, distance(bench, 4000)?, Target::AtMost(4.0));
+    Ok([line].into_iter().chain(memory(mib)).collect())
+}
+
 fn survey(bench: &Bench) -> Lines {
     let (fine, coarse) = (write(bench, 1200)?, write(bench, 379)?);
     let (Usage { seconds, mib }, less) = (point(bench, &fine)?, point(bench, &coarse)?.seconds);
     let what = "5,000 m³ at a point, on 5 cm cells: against `skfmm.distance`";
-    let mut lines = vec![ratio(what, seconds, distance(bench, 1200)?, Target::AtMost(15.0))];
-    let gib = mib.map(|mib| mib as f64 / 1024.0);
-    lines.extend(
-        gib.map(|gib| Line::new("… peak memory, GiB", gib, Target::AtMost(2.0), String::new())),
-    );
+    let mut lines = vec![ratio(what, seconds, distance(bench, 1200)?, Target::AtMost(3.0))];
+    lines.extend(memory(mib));
     lines.push(ratio("… against a tenth of the cells", seconds, less, Target::AtMost(13.0)));
     for (what, place) in
         [("… a line against the point", LINE), ("… a polygon against the point", POLYGON)]

@@ -14,7 +14,7 @@ fn a_cone_on_a_rough_survey_is_exact() {
     let exact = site.raster(cone);
     let poured = site.pour_at([10.02, 9.87], 0.01 * exact.iter().sum::<f64>());
     println!("rough survey: {:.1e}", error(&poured.thickness, &exact));
-    assert!(error(&poured.thickness, &exact) < 1e-4);
+    assert!(error(&poured.thickness, &exact) < 1e-6);
 }
 
 #[test]
@@ -66,7 +66,7 @@ fn sand_goes_round_a_tower() {
             error(&site.pour_at([20.1 - apart * cos, 19.8 - apart * sin], volume).thickness, &exact)
         });
     println!("tower: {errors:.4?}");
-    assert!(errors[0] < 0.02 && errors[2] < errors[0] / 2.0);
+    assert!(errors[0] < 0.0145 && errors[1] < 0.0097 && errors[2] < 0.0058);
 }
 
 /// Water in a walled site: the cell that it reaches by running to the lowest neighbour floods its
@@ -127,6 +127,6 @@ fn sand_with_no_repose_makes_lakes() {
         let poured = site.pour_at([(start % 48) as f64 + 0.5, (start / 48) as f64 + 0.5], volume);
         let found = error(&poured.thickness, &lakes(&heights, 48, start, volume));
         println!("lakes of {volume}: {:.2} %", 100.0 * found);
-        assert!(found < 0.02);
+        assert!(found < 0.0016);
     }
 }

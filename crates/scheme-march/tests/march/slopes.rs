@@ -73,13 +73,15 @@ fn over_angles(name: &str, case: fn(f64, f64, Option<usize>) -> f64, cell: f64) 
 #[test]
 fn the_chute_is_right_at_any_angle_and_better_on_smaller_cells() {
     let [coarse, fine, finer] = [1.0, 0.5, 0.25].map(|cell| over_angles("chute", chute, cell));
-    assert!(fine.1 < 0.03 && finer.0 < fine.0 && fine.0 < coarse.0);
+    assert!(coarse.1 < 0.0049 && fine.1 < 0.0024 && finer.1 < 0.0011);
+    assert!(finer.0 < fine.0 && fine.0 < coarse.0);
 }
 
 #[test]
 fn the_bench_is_right_at_any_angle_and_better_on_smaller_cells() {
     let [coarse, fine, finer] = [1.0, 0.5, 0.25].map(|cell| over_angles("bench", bench, cell));
-    assert!(fine.1 < 0.09 && finer.0 < fine.0 && fine.0 < coarse.0);
+    assert!(coarse.1 < 0.121 && fine.1 < 0.064 && finer.1 < 0.035);
+    assert!(finer.0 < fine.0 && fine.0 < coarse.0);
 }
 
 /// A slope of about 0.9 that eases into a floor, under waves from 4 to 30 long.
@@ -115,7 +117,7 @@ fn rough_hillsides_agree_with_cells_four_times_finer() {
     let mut differences = [1.0, 2.0, 3.0, 4.0, 5.0].map(difference);
     differences.sort_by(f64::total_cmp);
     println!("hillsides: {:.2?} %", differences.map(|e| 100.0 * e));
-    assert!(differences[2] < 0.04);
+    assert!(differences[2] < 0.0135 && differences[4] < 0.105);
 }
 
 /// The weak form of the balance with the test function x: ∫ q = ∫ (w − w0)·(x − source) / t.
