@@ -67,7 +67,7 @@ fn refusals_name_no_flag() {
     let bow = vec![[1.0, 1.0], [9.0, 9.0], [9.0, 1.0], [1.0, 9.0]];
     for (error, words) in [
         (Ground::from_raster(heights, None, &limits).err(), "`max_raster_cells`"),
-        (Ground::from_array(Array2::zeros((0, 3)).view(), [0.0; 2], [1.0; 2]).err(), "no cell"),
+        (Ground::from_array(Array2::zeros((0, 3)).view(), [0.0; 2], [1.0; 2]).err(), "NODATA"),
         (
             Ground::from_array(Array2::zeros((3, 3)).view(), [0.0; 2], [0.0; 2]).err(),
             "no usable grid",

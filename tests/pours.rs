@@ -14,7 +14,8 @@ use crate::terrain::ascii_grid;
 
 /// The slope of the faces of `repose.asc`. Pours on it have the same.
 const FACE: f64 = 0.625;
-/// How much steeper than its repose sand may be, along any edge of the mesh.
+/// How much steeper than its repose sand may be, along any edge of the run's mesh. A pile from a
+/// raster is scaled to its volume there; on its own cells, it must be within 1e-4.
 const STEEPEST: f64 = 1.1;
 
 /// SplitMix64, as numbers in [0, 1).
@@ -72,6 +73,7 @@ struct Tally {
 impl Tally {
     /// Pours at 12° to 45° anywhere on valid cells, as much as makes a cone of radius 2 to 20 cells
     /// on level ground. Points, lines and triangles take turns, and every fifth site is walled in.
+    /// Every fourth pour is on triangles, since it asks for its frames.
     fn pour_on(&mut self, file: &Path, count: usize, scheme: &str) {
         let case = |keys: &str| {
             let text = format!("(domain: Terrain({file:?}), scheme: {scheme:?}, {keys})");
@@ -95,9 +97,10 @@ impl Tally {
             let slope = if file.ends_with("repose.asc") { FACE } else { slope };
             let volume = PI / 3.0 * slope * (2.0 * width * 10f64.powf(random())).powi(3);
             let boundary = if turn % 5 == 0 { "Wall" } else { "Outflow" };
+            let frames = if turn % 4 == 3 { "frames: 1" } else { "" };
             let keys = format!(
                 "sources: [{source}, rate: 1)], repose: Slope({slope}), t_end: {volume}, \
-                 boundary: {boundary}"
+                 boundary: {boundary}, {frames}"
             );
             let name = format!("{}: {keys}", file.file_name().unwrap().display());
             match runner().run(&case(&keys)) {
@@ -116,6 +119,10 @@ impl Tally {
             false => (0.0, 0.005 * summary.thickness.max.max(width)),
         };
         let dug = -summary.thickness.min;
+        let excess = run.history.iter().map(|step| step.slope_excess / slope).fold(0.0, f64::max);
+        if summary.scheme == "march" && excess > 1e-4 {
+            self.faults.push(format!("{name}\n  a slope is over the repose by {excess}"));
+        }
         if imbalance > 1e-8 || volume.entered != 0.0 || dug > may_dig || steepest > STEEPEST {
             self.faults
                 .push(format!("{name}\n  imbalance {imbalance}, dug {dug}, slope {steepest}"));

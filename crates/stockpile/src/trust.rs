@@ -77,7 +77,8 @@ pub struct Errors {
 }
 
 /// Pours a plan again on cells twice as wide in half the steps, and compares that with the means of its own `pile`
-/// over them. Errors are of first order in the cell at worst, so the difference is about the error.
+/// over them. Errors are of first order, so the difference is the error if both runs err alike, as
+/// their fluxes do in time, and √5 times it if they err independently. A thickness does some of each.
 pub fn errors(
     ground: &Raster,
     plan: &Plan,
@@ -91,6 +92,7 @@ pub fn errors(
         let own = flux(&fine, own);
         [gap + distance(own, flux(&coarse, theirs)), all + distance(own, [0.0; 2])]
     });
-    let thickness = difference(&fine, &coarse).unwrap_or(f64::from(coarse.volume() > 0.0));
+    let lost = f64::from(coarse.volume() > 0.0);
+    let thickness = difference(&fine, &coarse).map_or(lost, |share| share / 5f64.powf(0.25));
     Ok(Errors { thickness, flux: (all > 0.0).then(|| gap / all) })
 }
