@@ -20,6 +20,8 @@
 //!
 //! `level` is one pass with H given. All of them see the ground through `stars`.
 //!
+//! `wave` is the pass for shapes on a raster that hold no given volume: designs and reclaim.
+//!
 //! Only [`March`] is supported. The rest serves `sandflux-stockpile`, and may change.
 
 mod apex;
@@ -41,6 +43,7 @@ mod shares;
 mod stars;
 mod station;
 mod stream;
+mod wave;
 
 pub use scheme::March;
 #[doc(hidden)]
@@ -51,4 +54,5 @@ pub use {
     settings::Settings,
     stars::{GridStars, MeshStars, Stars, Walls},
     station::{Spout, Station},
+    wave::{Chain, Wave, shares_on},
 };
