@@ -25,3 +25,4 @@ mod surveys;
 mod terrain;
 mod trust;
 mod upgrades;
+mod yard;

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::held::Held;
 use crate::input::{self, Place, outline};
-use crate::{Domain, Error, Limits, MeshedDomain};
+use crate::{Design, Domain, Error, Limits, MeshedDomain};
 
 /// One simulation. The manual's page on cases describes every key.
 ///
@@ -102,6 +102,10 @@ pub struct Case {
     /// An elevation to which the places of the sources are filled, in place of pouring on them.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub level: Option<f64>,
+    /// A shape to which they are filled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[doc(hidden)]
+    pub design: Option<Design>,
     /// The bulk density, in tonnes to the cubic metre.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub density: Option<f64>,
@@ -200,6 +204,7 @@ impl Case {
             until_height: None,
             height_for_each: false,
             level: None,
+            design: None,
             density: None,
             epsilon: None,
             r: None,

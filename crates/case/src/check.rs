@@ -38,6 +38,7 @@ impl Case {
                 return Err(place.error("this needs `sources` to fill, and no `until_height`"));
             }
         }
+        self.design.iter().try_for_each(|design| self.check_design(design))?;
         if self.height_for_each && self.until_height.is_none() {
             return Err(self.place("height_for_each").error("this needs `until_height`"));
         }

@@ -6,6 +6,7 @@ mod case;
 mod changes;
 mod check;
 mod data;
+mod design;
 mod domain;
 mod error;
 mod held;
@@ -15,6 +16,7 @@ mod meshing;
 mod options;
 
 pub use case::{Adapt, Case, Phase};
+pub use design::Design;
 pub use domain::Domain;
 pub use error::Error;
 pub use limits::{Limits, bound};

@@ -2,14 +2,18 @@
 
 mod check;
 mod init;
+mod measure;
+mod outlines;
 mod output;
 mod pour;
 mod progress;
+mod reclaim;
 mod run;
 mod schemes;
 mod session;
 mod slurm;
 mod snapshot;
+mod stock;
 mod study;
 mod wording;
 
@@ -26,6 +30,10 @@ Examples:
   sandflux run case.ron --out results  one simulation
   sandflux pour site.tif --at 250,400 --volume 5000 --angle 34
                                        a stockpile on terrain
+  sandflux measure yard.tif --toe piles.geojson
+                                       the volume of each pile on a survey
+  sandflux reclaim yard.tif --ground 100 --gate 250,400 --angle 45
+                                       live and dead capacity
   sandflux schemes                     the schemes, with their solvers and options
 
 Exit status: 0 for success, 1 when a solve or a write fails or an expectation is missed,
@@ -46,6 +54,8 @@ enum Command {
     Run(run::Arguments),
     Study(study::Arguments),
     Pour(pour::Arguments),
+    Measure(measure::Arguments),
+    Reclaim(reclaim::Arguments),
     /// List the schemes, with their solvers and options
     Schemes,
     CheckScheme(check::Arguments),
@@ -61,6 +71,8 @@ pub fn main(invocation: Invocation) -> u8 {
         Command::Run(arguments) => run::main(&session, &arguments),
         Command::Study(arguments) => study::main(&session, &arguments),
         Command::Pour(arguments) => pour::main(&session, &arguments),
+        Command::Measure(arguments) => measure::main(&session, &arguments),
+        Command::Reclaim(arguments) => reclaim::main(&session, &arguments),
         Command::Schemes => schemes::main(session.library(&[])?.runner()),
         Command::CheckScheme(arguments) => check::main(&session, &arguments),
         Command::Init(arguments) => init::main(&arguments),

@@ -9,6 +9,8 @@ pub(crate) const GRID: Colour = [0xe6, 0xe6, 0xe6];
 pub(crate) const WHITE: Colour = [0xff; 3];
 pub(crate) const RED: Colour = [0xd5, 0x2b, 0x1e];
 pub(crate) const SAND: Colour = [0xec, 0xcb, 0x86];
+/// For what has been taken away.
+pub(crate) const WATER: Colour = [0x5b, 0x9b, 0xd0];
 pub(crate) const ROCK: Colour = [0xcf, 0xd2, 0xd6];
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.

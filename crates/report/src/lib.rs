@@ -32,7 +32,9 @@ mod table;
 
 pub use drawing::Figure;
 pub use escape::csv_text;
-pub use field::{Choice, Declaration, Elevation, Exact, Panel, Site, State, volume_below};
+pub use field::{
+    Choice, Declaration, Elevation, Exact, Focus, Panel, Scene, Site, State, volume_below,
+};
 pub use number::rounded;
 pub use page::Report;
 pub use plot::{Chart, Curve, Style};

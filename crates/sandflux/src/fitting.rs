@@ -60,15 +60,15 @@ fn bounds(places: &[Place]) -> [Point; 2] {
 
 /// Half as far again as the toe would lie from a point on level ground: H/k0, or ∛(3V/(π·k0)).
 fn reach(plan: &Plan, terrain: &Terrain) -> f64 {
-    let depth = |level: f64, place: &Place| Some(level - terrain.dem().at(place.outline()[0])?);
     let rates = plan
         .turns
         .iter()
         .flat_map(|turn| turn.rates.iter().map(|(_, rate)| rate * (turn.end - turn.start)));
     1.5 * match plan.goal {
-        Goal::Level(level) => {
-            plan.places.iter().filter_map(|place| depth(level, place)).fold(0.0, f64::max)
-                / plan.slope
+        Goal::Design(ref design) => {
+            let each =
+                plan.places.iter().map(|place| design.reach(place, plan.slope, terrain.dem()));
+            each.fold(0.0, f64::max)
         }
         Goal::Height { thickness, .. } => thickness / plan.slope,
         Goal::Volume => (3.0 * rates.sum::<f64>() / (PI * plan.slope)).cbrt(),

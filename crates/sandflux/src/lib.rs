@@ -1,7 +1,7 @@
 //! Growing sandpiles: typed requests in, results in memory out.
 //!
-//! A [`Sandflux`] carries out a [`Pour`] on some [`Ground`], a [`Case`] or a [`study`]. It reports
-//! progress, can be cancelled, and writes nothing until a result is saved.
+//! A [`Sandflux`] carries out a [`Pour`], a [`Stocktake`] or a [`Reclaim`] on some [`Ground`], a
+//! [`Case`] or a [`study`]. It reports progress, can be cancelled, and writes nothing until a result is saved.
 //!
 #![doc = include_str!("../example.md")]
 //!
@@ -14,9 +14,12 @@ mod fitting;
 mod ground;
 mod library;
 mod marched;
+mod measure;
+mod outlines;
 mod plan;
 mod plugins;
 mod pour;
+mod reclaim;
 mod report;
 mod runner;
 mod sample;
@@ -24,13 +27,17 @@ mod save;
 mod schemes;
 mod simulation;
 mod site;
+mod stock;
 mod vertices;
 
 pub use changes::{Change, MeshArrays, changed_case};
 pub use ground::Ground;
 pub use library::{Progress, Sandflux};
+pub use measure::{Earthworks, Inventory, InventorySummary, Stocktake};
 pub use ndarray;
+pub use outlines::{Outlines, Wanted};
 pub use pour::{Amount, Pour, Stockpile};
+pub use reclaim::{Capacity, Drawdown, DrawdownSummary, Floor, Gate, Reclaim};
 pub use runner::Runner;
 pub use sample::Sample;
 pub use sandflux_case::{Adapt, Case, Error, Limits, Reading};
@@ -42,13 +49,14 @@ pub use sandflux_formats::terrain::{Export, Options as ReadOptions};
 pub use sandflux_model::{Pile, Repose};
 pub use sandflux_raster::{Grid, Raster};
 pub use sandflux_scheme::{Cancel, Point};
-pub use sandflux_stockpile::{Place, Walls};
+pub use sandflux_stockpile::{Base, Lifts, Measured, Outline, Place, Volumes, Walls};
 pub use sandflux_study::{Extrapolation, Measure};
 pub use save::Output;
 pub use save::tables::Cell;
 #[doc(hidden)]
 pub use save::{remove_file, write_file};
 pub use simulation::Simulation;
+pub use stock::Measures;
 
 pub mod study {
     //! Studies: many runs of a case, their errors, and the orders that these show.

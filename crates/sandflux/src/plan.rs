@@ -3,7 +3,7 @@
 use sandflux_case::{Case, Error};
 use sandflux_model::Source;
 use sandflux_scheme::{Boundary, Info};
-use sandflux_stockpile::{Error as PileError, Goal, Place, Plan, Turn, Walls};
+use sandflux_stockpile::{Design, Error as PileError, Goal, Lifts, Place, Plan, Top, Turn, Walls};
 use sandflux_terrain::Terrain;
 
 /// The names of a terrain's edges, in the order of [`flags`].
@@ -15,7 +15,7 @@ pub(crate) fn flags(Walls { west, east, south, north, nodata }: Walls) -> [bool;
 
 /// Whether a case asks for nothing that only a mesh and the time loop have.
 pub(crate) fn suits_raster(case: &Case, scheme: &Info) -> bool {
-    let has_mesh = case.h.is_some() || case.adapt.is_some();
+    let has_mesh = (case.h.is_some() && case.design.is_none()) || case.adapt.is_some();
     let has_steps = !case.phases().is_empty() || case.frames.is_some() || !case.keep.is_empty();
     let has_settings = case.options.is_some() || case.exponent() != 1.0 || case.smooth_support;
     scheme.pours_on_rasters && !(has_mesh || has_steps || has_settings)
@@ -58,12 +58,14 @@ pub(crate) fn of(case: &Case, terrain: &Terrain) -> Option<Plan> {
     let (mut places, mut spans) = (Vec::new(), Vec::new());
     for source in &case.sources {
         let (inner, span) = unwrapped(source, case.t_end);
-        let (place, rate) = place_of(if case.level.is_some() { source } else { inner })?;
+        let (place, rate) = place_of(if case.is_filled() { source } else { inner })?;
         (span[0] < span[1] && (1e-60..1e60).contains(&rate)).then_some(())?;
         check(&place, terrain, "").ok()?;
         places.push(place);
         spans.push((span, rate));
     }
+    let holes = case.design.iter().flat_map(|design| &design.holes);
+    holes.map(|hole| Place::Polygon(hole.clone())).try_for_each(|hole| hole.check_shape()).ok()?;
     (case.initial.is_none() && !places.is_empty()).then_some(())?;
     let mut marks: Vec<f64> =
         spans.iter().flat_map(|(span, _)| *span).chain([0.0, case.t_end]).collect();
@@ -83,11 +85,21 @@ pub(crate) fn of(case: &Case, terrain: &Terrain) -> Option<Plan> {
 }
 
 pub(crate) fn goal(case: &Case) -> Goal {
-    match (case.level, case.until_height) {
-        (Some(level), _) => Goal::Level(level),
-        (_, Some(thickness)) => Goal::Height { thickness, for_each: case.height_for_each },
-        _ => Goal::Volume,
+    if !case.is_filled() {
+        let for_each = case.height_for_each;
+        return case
+            .until_height
+            .map_or(Goal::Volume, |thickness| Goal::Height { thickness, for_each });
     }
+    let design = case.design.clone().unwrap_or_default();
+    let top = match (case.level, design.volume) {
+        (Some(level), _) => Top::Level(level),
+        (_, Some(volume)) => Top::Holding(volume),
+        _ if design.toe => Top::Highest,
+        _ => Top::Elevations(design.elevations),
+    };
+    let lifts = design.lift.zip(design.berm).map(|(height, berm)| Lifts { height, berm });
+    Goal::Design(Design { top, toes: design.toe.then_some(design.holes), lifts })
 }
 
 /// The walls of a case on terrain, unless it has an `Open` edge or names one that is not there.

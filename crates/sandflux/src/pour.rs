@@ -1,21 +1,24 @@
 //! A stockpile: what is asked for, and what comes of it.
 
+mod design;
+
 use std::collections::BTreeMap;
 use std::ops::{Deref, DerefMut};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use sandflux_case::{Case, Error, Limits};
 use sandflux_formats::terrain::Export;
 use sandflux_model::{Repose, Source};
 use sandflux_raster::Raster;
-use sandflux_scheme::Boundary;
-use sandflux_stockpile::{Place, Plan, Turn, Walls};
+use sandflux_scheme::{Boundary, Point};
+use sandflux_stockpile::{Lifts, Place, Plan, Turn, Walls};
 
 use crate::ground::Ground;
 use crate::library::Sandflux;
 use crate::plan;
 use crate::save::Output;
 use crate::simulation::Simulation;
+use crate::stock::positive;
 
 /// Pouring to a height gives up at this many times what level ground would hold.
 const PATIENCE: f64 = 200.0;
@@ -32,6 +35,16 @@ pub enum Amount {
     Height(f64),
     /// Each place is filled to this elevation, with a level crest or top.
     Level(f64),
+    /// This weight at each place, or one weight for each. It needs the density.
+    Tonnes(Vec<f64>),
+    /// All places are filled to the one level at which they hold this volume together.
+    LevelForVolume(f64),
+    /// Likewise for a weight.
+    LevelForTonnes(f64),
+    /// Each place is filled to a crest or a top with these elevations, one for each of its points.
+    Crests(Vec<Vec<f64>>),
+    /// As much as stays [inside toe lines](Pour::inside).
+    Greatest,
 }
 
 /// A stockpile to make. Its places are poured on in turn.
@@ -52,13 +65,20 @@ pub struct Pour {
     pub scheme: Option<String>,
     /// The formats in which saving also writes the pile's surface and toe line.
     pub export: Vec<Export>,
+    /// Berms in the sides of a pile that is filled to a level.
+    pub lifts: Option<Lifts>,
+    /// Further files that saving must leave as they are, such as those of the places.
+    pub inputs: Vec<PathBuf>,
+    /// If the places are toe lines, the holes in them.
+    toe: Option<Vec<Vec<Point>>>,
+    names: Vec<Option<String>>,
 }
 
 impl Pour {
     /// A pour with no walls.
     pub fn new(places: Vec<Place>, amount: Amount, repose: Repose) -> Self {
-        let (density, walls, scheme, export) = Default::default();
-        Self { places, amount, repose, density, walls, scheme, export }
+        let (density, walls, scheme, export, lifts, inputs, toe, names) = Default::default();
+        Self { places, amount, repose, density, walls, scheme, export, lifts, inputs, toe, names }
     }
 
     /// Refuses, before any work, a folder in which saving it would replace the ground's file.
@@ -72,12 +92,6 @@ impl Pour {
     /// One turn for each place at a unit rate, so that time measures volume. With a height, a turn
     /// ends at the volume at which to give up.
     fn turns(&self, slope: f64) -> Result<Vec<Turn>, Error> {
-        let positive = |name: &str, value: f64| match (1e-30..1e30).contains(&value) {
-            true => Ok(value),
-            false => {
-                Err(Error::Input(format!("`{name}` must be a positive number, not {value:?}")))
-            }
-        };
         let count = self.places.len();
         let volume = |index: usize| match &self.amount {
             Amount::Volume(volume) => positive("volume", *volume),
@@ -91,7 +105,7 @@ impl Pour {
             Amount::Height(height) => {
                 Ok(PATIENCE * self.places[index].capacity(positive("height", *height)?, slope))
             }
-            Amount::Level(_) => Ok(1.0),
+            _ => Ok(1.0),
         };
         let mut time = 0.0;
         let turn = |index: usize| {
@@ -112,12 +126,8 @@ impl Pour {
         let mut case = ground.case();
         let file = ground.file().and_then(|file| Some(file.file_name()?.display().to_string()));
         case.title = Some(file.map_or("Stockpile".into(), |name| format!("Stockpile on {name}")));
-        match self.amount {
-            Amount::Height(height) => case.until_height = Some(height),
-            Amount::Level(level) => case.level = Some(level),
-            _ => {}
-        }
-        let (in_turn, rate) = (turns.len() > 1 && case.level.is_none(), 1.0);
+        self.shape(&mut case);
+        let (in_turn, rate) = (turns.len() > 1 && !case.is_filled(), 1.0);
         for (place, turn) in self.places.iter().zip(turns) {
             let source = match place.clone() {
                 Place::Point(at) => Source::Point { at, rate },
@@ -158,6 +168,7 @@ impl Sandflux {
         }
         let checked = |place: &Place| plan::check(place, &ground.terrain, &ground.name);
         pour.places.iter().try_for_each(checked).map_err(Error::Input)?;
+        let pour = &pour.settled(ground.reading())?;
         let slope = pour.repose.slope().map_err(|cause| Error::Input(cause.to_string()))?;
         let turns = pour.turns(slope)?;
         let case = pour.case(ground, &turns);
@@ -166,6 +177,8 @@ impl Sandflux {
             self.simulate(&case, Some(Plan { slope, walls, places, turns, goal }))?;
         let comment = "// The rates are 1, so time measures volume.";
         simulation.case_file = Some(format!("{comment}\n{}\n", case.to_ron()?));
+        (simulation.outlines, simulation.inputs) = (pour.outlines(), pour.inputs.clone());
+        simulation.summary_mut().warnings.extend(pour.advice(&case, ground));
         Ok(Stockpile(simulation))
     }
 }

@@ -5,11 +5,13 @@ mod adaptive;
 mod figures;
 mod plots;
 mod run;
+mod stock;
 mod stockpile;
 mod study;
 mod tables;
 
 pub use run::of_run;
+pub use stock::{of_drawdown, of_inventory};
 pub use stockpile::Surroundings;
 pub use study::{check_study, of_study};
 

@@ -4,6 +4,8 @@ mod design;
 mod file;
 pub(crate) mod folder;
 mod frames;
+mod piles;
+pub(crate) mod stock;
 pub(crate) mod tables;
 
 use std::path::{Path, PathBuf};
@@ -18,6 +20,8 @@ use crate::simulation::{Fields, Simulation};
 
 /// The rasters of a pile on terrain.
 const RASTERS: [&str; 2] = ["thickness", "surface"];
+/// The table of the piles of a pour, an inventory or a draw-down.
+pub(crate) const PILES: &str = "piles.csv";
 /// A pile from a raster is drawn from at most so many blocks of its cells.
 const DRAWN_CELLS: usize = 50_000;
 /// The most cells of a raster that a pile may cover in a VTU file, as a share of the limit on the
@@ -64,7 +68,7 @@ fn raster_files(out: &Path, ground: &Dem) -> Vec<PathBuf> {
 
 impl Simulation {
     /// Writes what the program would: `summary.json`, `steps.csv`, `report.html` and the VTU files;
-    /// on terrain the rasters; and for a pour `case.ron`. What an earlier job left in the folder is
+    /// on terrain the rasters; and for a pour `case.ron` and `piles.csv`. What an earlier job left in the folder is
     /// removed. Gives the warnings that this adds to those of the summary.
     ///
     /// # Errors
@@ -74,6 +78,8 @@ impl Simulation {
         let (out, most) = (out.as_ref(), (self.limits.data.cells / VTU_SHARE) as usize);
         let case = &self.case;
         Output::check(out, case, &self.limits)?;
+        let mut inputs = self.inputs.clone();
+        stock::spare(&design::files(out, case), &inputs)?;
         let covered = match &self.fields {
             Fields::Raster(marched, _) => marched.heap.layer.cells.len(),
             Fields::Mesh(..) => 0,
@@ -126,8 +132,12 @@ impl Simulation {
             written.extend(design::files(out, case));
         }
         self.case_file.iter().try_for_each(|text| write_file(&out.join("case.ron"), text))?;
+        if self.case_file.is_some() {
+            tables::write_csv(&out.join(PILES), self.piles().into_iter())?;
+            written.push(out.join(PILES));
+        }
         write_report(out, page)?;
-        let inputs: Vec<PathBuf> = case.files().into_iter().map(|(_, path)| path).collect();
+        inputs.extend(case.files().into_iter().map(|(_, path)| path));
         earlier.replace(&written, &inputs)?;
         if let (Some(store), Fields::Mesh(run, _)) = (&self.store, &self.fields) {
             store.forget(run);

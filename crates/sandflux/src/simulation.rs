@@ -23,6 +23,9 @@ pub struct Simulation {
     pub(crate) case: Case,
     /// The text of a case that repeats a pour.
     pub(crate) case_file: Option<String>,
+    /// A pour's places with their names, and the further files that it came from.
+    pub(crate) outlines: Vec<sandflux_stockpile::Outline>,
+    pub(crate) inputs: Vec<std::path::PathBuf>,
     pub(crate) fields: Fields,
     /// The pile at a degree less of repose, and at a degree more.
     pub(crate) variants: Vec<Layer>,
@@ -65,8 +68,17 @@ impl Sandflux {
             _ => self.solve_on_mesh(&run, &progress)?,
         };
         let (store, (case_file, variants, thickness)) = (self.store.clone(), Default::default());
-        let mut simulation =
-            Simulation { case, case_file, fields, variants, limits, store, thickness };
+        let mut simulation = Simulation {
+            case,
+            case_file,
+            outlines: Vec::new(),
+            inputs: Vec::new(),
+            fields,
+            variants,
+            limits,
+            store,
+            thickness,
+        };
         self.assess(&mut simulation, plan.as_ref())?;
         Ok(simulation)
     }

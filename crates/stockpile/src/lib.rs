@@ -1,29 +1,44 @@
 //! Piles on a raster, by marching on its cells, and the figures of a pile.
 //!
-//! A [`Plan`] says what to pour where. [`pour`] carries it out, and gives a [`Heap`].
+//! A [`Plan`] says what to pour where. [`pour`] carries it out, and gives a [`Heap`]. Its goal may
+//! be a [`Design`]. [`measure`] says what a survey holds, and [`reclaim`] what gates draw of it.
 //!
 //! What `sandflux` exports of this crate is supported. The rest may change.
 
 mod cover;
+mod design;
 mod error;
 mod figures;
 mod height;
 mod layer;
+mod measure;
+mod nearest;
+mod outline;
+mod piles;
 mod place;
 mod plan;
 mod pour;
+mod reclaim;
+mod scan;
+mod search;
 mod stage;
 mod toe;
 mod trust;
 mod yard;
 
+pub use design::{Design, Lifts, Top, nothing_to_fill};
 pub use error::Error;
 pub use figures::{FILM, weigh};
 pub use height::{Height, Landing};
 pub use layer::Layer;
+pub use measure::{Base, Measured, Volumes, measure};
+pub use nearest::Nearest;
+pub use outline::Outline;
+pub use piles::Piles;
 pub use place::Place;
 pub use plan::{Goal, Plan, Turn};
-pub use pour::{Heap, Monitor, cut_off_warning, nothing_to_fill, pour};
+pub use pour::{Heap, Monitor, cut_off_warning, pour};
+pub use reclaim::{Drawn, confine, reclaim};
 pub use sandflux_scheme_march::Walls;
 pub use stage::Stage;
 pub use trust::{Errors, errors, sensitivity, with_steeper_repose};

@@ -3,12 +3,14 @@
 use std::f64::consts::{PI, TAU};
 
 use sandflux_mesh::Point;
-use sandflux_mesh::plane::{along, cross, distance, dot, minus};
+use sandflux_mesh::plane::minus;
 use sandflux_model::{area_and_centroid, self_contact};
 use sandflux_raster::Raster;
 
 /// The sides of the polygon that stands for a disc.
 const DISK_SIDES: u32 = 360;
+/// The degrees of an arc that one chord stands for. It strays by a hundred-thousandth of the radius.
+const CHORD: f64 = 0.5;
 
 /// Where sand is poured, evenly, in the coordinates of the ground.
 #[derive(Debug, Clone, PartialEq)]
@@ -25,8 +27,31 @@ pub enum Place {
 }
 
 impl Place {
+    /// A radial stacker's line: clockwise from one bearing to another, in degrees from the grid's
+    /// north. Bearings that are a whole turn apart give a circle.
+    ///
+    /// # Errors
+    /// The cause in words, if the radius is not positive or the bearings are the same.
+    pub fn arc([x, y]: Point, radius: f64, from: f64, to: f64) -> Result<Self, String> {
+        if !(1e-30..1e30).contains(&radius) {
+            return Err(format!("the radius of an arc must be positive, not {radius:?}"));
+        }
+        if from == to || !(from.abs() <= 720.0 && to.abs() <= 720.0) {
+            return Err(format!(
+                "an arc needs two different bearings in degrees, such as 300 and 60, not {from:?} and {to:?}"
+            ));
+        }
+        let sweep =
+            Some((to - from).rem_euclid(360.0)).filter(|&sweep| sweep > 0.0).unwrap_or(360.0);
+        let chords = (sweep / CHORD).ceil();
+        let bearings =
+            (0..=chords as u32).map(|k| (from + sweep * f64::from(k) / chords).to_radians());
+        Ok(Self::Line(bearings.map(|b| [x + radius * b.sin(), y + radius * b.cos()]).collect()))
+    }
+
     /// The points that it is given by.
-    fn points(&self) -> &[Point] {
+    #[doc(hidden)]
+    pub fn points(&self) -> &[Point] {
         match self {
             Self::Point(at) | Self::Disk(at, _) => std::slice::from_ref(at),
             Self::Line(points) | Self::Polygon(points) => points,
@@ -74,28 +99,6 @@ impl Place {
         }
     }
 
-    /// Its nearest point to another, which is that one if it lies within.
-    #[doc(hidden)]
-    pub fn nearest(&self, to: Point) -> Point {
-        let points = self.points();
-        if let Self::Disk(centre, radius) = *self {
-            let gap = distance(centre, to);
-            return if gap <= radius { to } else { along(centre, to, radius / gap) };
-        }
-        let ends = points.iter().skip(1).chain(points.first().filter(|_| self.is_area()));
-        let (mut best, mut least, mut inside) = (points[0], f64::INFINITY, false);
-        for (&a, &b) in points.iter().zip(ends) {
-            let (side, arm) = (minus(b, a), minus(to, a));
-            let foot = along(a, b, (dot(arm, side) / dot(side, side)).clamp(0.0, 1.0));
-            let gap = minus(foot, to);
-            if dot(gap, gap) < least {
-                (best, least) = (foot, dot(gap, gap));
-            }
-            inside ^= (a[1] <= to[1]) != (b[1] <= to[1]) && cross(side, arm) * side[1] > 0.0;
-        }
-        if inside && self.is_area() { to } else { best }
-    }
-
     /// No more than this stands on level ground at a height H: the sand lies within the box round
     /// the place, widened by H/k0.
     #[doc(hidden)]
@@ -128,7 +131,9 @@ impl Place {
         ))
     }
 
-    fn check_shape(&self) -> Result<(), String> {
+    /// Refuses a place that is malformed.
+    #[doc(hidden)]
+    pub fn check_shape(&self) -> Result<(), String> {
         if let Some([x, y]) = self.points().iter().find(|p| !p.iter().all(|x| x.abs() < 1e30)) {
             return Err(format!("({x:?}, {y:?}) is not a position"));
         }

@@ -1,8 +1,10 @@
 //! What to pour where.
 
+use sandflux_mesh::Point;
+use sandflux_raster::Raster;
 use sandflux_scheme_march::Walls;
 
-use crate::Place;
+use crate::{Design, Place};
 
 /// What to pour where. Its numbers must be finite, and its places must pass their checks.
 #[derive(Debug, Clone, PartialEq)]
@@ -13,7 +15,7 @@ pub struct Plan {
     pub walls: Walls,
     /// The places.
     pub places: Vec<Place>,
-    /// The stretches of pouring, in order. A level has no use for them.
+    /// The stretches of pouring, in order. A design has no use for them.
     pub turns: Vec<Turn>,
     /// When to stop.
     pub goal: Goal,
@@ -31,7 +33,7 @@ pub struct Turn {
 }
 
 /// When a pour is done.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum Goal {
     /// When its turns are over.
     Volume,
@@ -42,11 +44,30 @@ pub enum Goal {
         /// Whether that ends only the present turn.
         for_each: bool,
     },
-    /// When every place is filled to this elevation.
-    Level(f64),
+    /// When the places are filled to a shape.
+    Design(Design),
 }
 
 impl Plan {
+    /// The sides of a cell with ground that are edges without a wall: the middle of each, the ground
+    /// there, and how far the repose falls from the centre to it.
+    #[inline]
+    pub(crate) fn open_sides<'a>(
+        &'a self,
+        ground: &'a Raster,
+        index: usize,
+    ) -> impl Iterator<Item = (Point, f64, f64)> + 'a {
+        let grid = ground.grid();
+        let cell = [index % grid.size[0], index / grid.size[0]].map(|k| k as i64);
+        [[1, 0], [-1, 0], [0, 1], [0, -1]].into_iter().filter_map(move |step: [i64; 2]| {
+            let beyond = [cell[0] + step[0], cell[1] + step[1]];
+            (ground.get(beyond).is_none() && !self.walls.closes(grid, beyond)).then_some(())?;
+            let steps = [0, 1].map(|k| (cell[k] + beyond[k] + 1) as f64 / 2.0);
+            let fall = self.slope * grid.cell[usize::from(step[0] == 0)] / 2.0;
+            Some((grid.point(steps), ground.continued(cell, steps)?, fall))
+        })
+    }
+
     /// Whether a turn pours on more than one point at a time.
     pub(crate) fn is_spread(&self, turn: &Turn) -> bool {
         !matches!(turn.rates[..], [(place, _)] if matches!(self.places[place], Place::Point(_)))

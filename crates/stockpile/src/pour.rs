@@ -8,7 +8,7 @@ use sandflux_raster::Raster;
 use sandflux_scheme::Cancel;
 use sandflux_scheme_march::{Spout, Walls};
 
-pub use self::level::{cut_off_warning, nothing_to_fill};
+pub use self::level::cut_off_warning;
 use crate::yard::{Crest, Yard};
 use crate::{Error, Goal, Height, Layer, Plan, Stage, Turn};
 
@@ -89,7 +89,7 @@ impl<'a> Pouring<'a> {
         purpose: Purpose,
     ) -> Result<Heap, Error> {
         // The boundary cuts off a pile that is filled to a level, and takes none of its sand.
-        let walls = if matches!(plan.goal, Goal::Level(_)) { Walls::ALL } else { plan.walls };
+        let walls = if matches!(plan.goal, Goal::Design(_)) { Walls::ALL } else { plan.walls };
         let yard = Yard::new(ground, plan.slope, walls, monitor.cancel)?;
         let heap = Heap {
             layer: Layer::bare(*ground.grid()),
@@ -103,7 +103,7 @@ impl<'a> Pouring<'a> {
         };
         let mut pouring = Self { yard, plan, monitor, purpose, heap, frame_stride: 1 };
         match plan.goal {
-            Goal::Level(level) => pouring.fill(level)?,
+            Goal::Design(ref design) => pouring.fill(design)?,
             Goal::Volume => pouring.take_turns(None, false)?,
             Goal::Height { thickness, for_each } => {
                 pouring.take_turns(Some(Height { goal: thickness, power: 3 }), for_each)?;
@@ -271,6 +271,6 @@ impl<'a> Pouring<'a> {
     }
 }
 
-fn misses(place: usize) -> Error {
+pub(crate) fn misses(place: usize) -> Error {
     Error::Input(format!("place {} misses the ground: it lies on no cell that has data", place + 1))
 }

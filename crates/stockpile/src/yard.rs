@@ -6,7 +6,7 @@ use sandflux_raster::Raster;
 use sandflux_scheme::Cancel;
 use sandflux_scheme_march::{GridStars, Marching, Pile, Spout, Stars, Station, Walls};
 
-use crate::{Error, Layer, Place, cover};
+use crate::{Error, Layer, Nearest, Place, cover};
 
 /// A point of a pile, which need not be the centre of a cell.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -62,33 +62,6 @@ impl<'a> Yard<'a> {
         spouts
     }
 
-    /// The vertices that sand reaches straight from the parts of a place that lie under an
-    /// elevation, and the ground and the point of its lowest part; `None` if it misses the ground.
-    pub fn under(&self, place: &Place, elevation: f64) -> Option<(Vec<u32>, f64, Point)> {
-        let (pile, place) = (self.pile(), place.from(self.ground.grid().origin));
-        let (mut vertices, mut lowest) = (Vec::new(), None::<(f64, Station)>);
-        let mut visit = |cell, at, _| {
-            let station = pile.stars.station(cell, at);
-            let ground = pile.datum + station.value(|vertex| pile.ground[vertex as usize]);
-            vertices.extend(station.vertices().filter(|_| ground < elevation));
-            if lowest.is_none_or(|(least, _)| ground < least) {
-                lowest = Some((ground, station));
-            }
-        };
-        cover::parts(self.ground, &place, &mut visit);
-        if place.is_area() {
-            cover::line(self.ground, &place.outline(), &mut visit);
-        }
-        let (ground, station) = lowest?;
-        Some((vertices, ground, self.mapped(&station)))
-    }
-
-    /// Fills a place to an elevation from those vertices, and gives the volume.
-    pub fn fill(&mut self, place: &Place, elevation: f64, vertices: &[u32]) -> Result<f64, Error> {
-        let place = place.from(self.ground.grid().origin);
-        Ok(self.marching.fill(elevation, vertices, &|point| place.nearest(point))?)
-    }
-
     fn mapped(&self, station: &Station) -> Point {
         let stars = &self.pile().stars;
         minus(station.point(stars), stars.origin().map(|x| -x))
@@ -98,10 +71,10 @@ impl<'a> Yard<'a> {
     /// cells: min (w_v + k0·d_v) over the vertices round it, where d is the distance from the place.
     /// It is exact on a cone and on a level ridge. Where one of them is bare, it has no thickness.
     pub fn crests(&self, place: &Place, spouts: &[Spout]) -> Vec<Crest> {
-        let (pile, local) = (self.pile(), place.from(self.ground.grid().origin));
+        let (pile, local) = (self.pile(), Nearest::new(&place.from(self.ground.grid().origin)));
         let top = |vertex: u32| {
             let point = pile.stars.point(vertex);
-            pile.surface(vertex) + pile.repose * distance(point, local.nearest(point))
+            pile.surface(vertex) + pile.repose * distance(point, local.to(point))
         };
         let crest = |(station, _): &Spout| {
             let ground = station.value(|vertex| pile.ground[vertex as usize]);

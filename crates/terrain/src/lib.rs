@@ -14,6 +14,7 @@ mod fitting;
 mod focus;
 mod footprint;
 mod nearby;
+mod overlay;
 mod patch;
 mod refine;
 mod resample;

@@ -25,6 +25,9 @@ pub struct FileFlags {
     /// The classes of lidar points that are the ground [default: 2,8,11,20]
     #[arg(long, value_name = "N,N", value_delimiter = ',')]
     classes: Vec<u8>,
+    /// The layer of a DXF file of lines or outlines to read [default: all that are shown]
+    #[arg(long, value_name = "NAME")]
+    pub outline_layer: Option<String>,
     /// Also write the pile's surface and toe line: landxml (pile.xml), dxf (pile.dxf), or both
     #[arg(long, value_name = "FORMAT", value_delimiter = ',')]
     pub export: Vec<Export>,

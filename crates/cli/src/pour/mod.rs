@@ -1,16 +1,19 @@
 //! `sandflux pour`: a stockpile on terrain.
 
+mod amount;
 mod files;
 mod places;
-mod repose;
+pub mod repose;
 
 use std::path::PathBuf;
 
-use clap::{ArgGroup, Args};
+use clap::Args;
 use sandflux::{Amount, Error, Ground, Pour, Repose, Walls};
 
-use self::files::FileFlags;
+use self::amount::AmountFlags;
+pub use self::files::FileFlags;
 use self::places::Places;
+use crate::outlines::{Given, Reader};
 use crate::run::ResultFlags;
 use crate::session::Session;
 use crate::{output, run, wording};
@@ -18,7 +21,10 @@ use crate::{output, run, wording};
 const EXAMPLES: &str = "\
 Examples:
   sandflux pour site.tif --at 664900,4895500 --volume 5000 --angle 34 --density 1.6
-  sandflux pour site.asc --line 60,80:120,80 --height 12 --angle 37
+  sandflux pour site.asc --line 60,80:120,80 --level auto --tonnes 9000 --density 1.6 --angle 37
+  sandflux pour site.asc --line 60,80,100:120,80,112 --angle 37
+  sandflux pour site.asc --arc 90,60,35,300,60 --level 110 --angle 37
+  sandflux pour site.asc --toe pad.geojson --level 118 --lift 6 --berm 4 --angle 37
   sandflux pour site.asc --polygon 60,70:110,70:110,90:60,90 --level 112.5 --angle 1V:1.5H
   sandflux pour survey.csv --at 40,50 --volume 900 --at 60,50 --volume 400 --angle 30
 
@@ -27,10 +33,10 @@ terrain or a NODATA cell falls off, and counts as spilled.";
 
 /// Pour a stockpile on terrain, with no case file
 ///
-/// Writes what `run` writes, the equivalent case.ron, and rasters of the thickness and the
-/// surface: on a raster's own grid, and for a survey on one that suits the pile.
+/// Writes what `run` writes, the equivalent case.ron, piles.csv, and rasters of the thickness and
+/// the surface: on a raster's own grid, and for a survey on one that suits the pile.
 #[derive(Args)]
-#[command(after_help = EXAMPLES, group(ArgGroup::new("amount").required(true)))]
+#[command(after_help = EXAMPLES)]
 pub struct Arguments {
     /// A GeoTIFF, an ESRI ASCII grid, LandXML, DXF, LAS, LAZ, Surpac strings, or a text file of
     /// points; several files are tiles of one site
@@ -38,15 +44,8 @@ pub struct Arguments {
     terrain: Vec<PathBuf>,
     #[command(flatten)]
     places: Places,
-    /// The volume to pour at each place; give it once for all, or once for each
-    #[arg(long, group = "amount", value_name = "V", value_parser = positive, allow_negative_numbers = true)]
-    volume: Vec<f64>,
-    /// Pour at each place until its pile is this thick
-    #[arg(long, group = "amount", value_name = "H", value_parser = positive, allow_negative_numbers = true)]
-    height: Option<f64>,
-    /// Fill each place to this elevation, with a level crest or top, and give the volume
-    #[arg(long, group = "amount", value_name = "Z", value_parser = elevation, allow_negative_numbers = true)]
-    level: Option<f64>,
+    #[command(flatten)]
+    amount: Box<AmountFlags>,
     /// The angle of repose, in degrees or as a ratio such as 1V:1.5H
     #[arg(long, visible_alias = "repose", value_name = "DEGREES", value_parser = repose::parse, allow_hyphen_values = true)]
     angle: Repose,
@@ -72,14 +71,9 @@ pub struct Arguments {
     files: Box<FileFlags>,
 }
 
-fn positive(text: &str) -> Result<f64, String> {
+pub fn positive(text: &str) -> Result<f64, String> {
     let number = text.parse().ok().filter(|number| (1e-30..1e30).contains(number));
     number.ok_or_else(|| "expected a positive number, such as 1250.5".into())
-}
-
-fn elevation(text: &str) -> Result<f64, String> {
-    let number = text.parse().ok().filter(|number: &f64| number.abs() < 1e30);
-    number.ok_or_else(|| "expected an elevation, such as 112.5".into())
 }
 
 pub fn main(session: &Session, arguments: &Arguments) -> Result<(), Error> {
@@ -87,16 +81,20 @@ pub fn main(session: &Session, arguments: &Arguments) -> Result<(), Error> {
 }
 
 fn carry_out(session: &Session, arguments: &Arguments) -> Result<(), Error> {
+    let amount = arguments.amount.amount()?;
     let out = output::folder(arguments.out.as_deref(), &arguments.terrain[0])?;
     let (files, options) = (&arguments.terrain, arguments.files.options());
     let ground = Ground::read_with(files, &options, arguments.size, &session.limits)?;
     let worded = wording::of_command::<Arguments>;
     let told = run::tell(files, ground.reading(), worded);
-    let pour = arguments.request();
+    let mut reader =
+        Reader::new(&ground, arguments.files.outline_layer.as_deref(), &session.limits);
+    let pour = arguments.request(&mut reader, amount)?;
     pour.check_folder(&ground, &out)?;
     let pile = arguments.results.library(session, &[], &out)?.pour(&ground, &pour);
     session.progress.clear();
     let mut pile = pile?;
+    pile.summary_mut().warnings.extend(reader.warnings);
     pile.summary_mut().warnings.iter_mut().for_each(|warning| *warning = worded(warning));
     run::retell(ground.reading(), &mut pile);
     arguments.results.publish(&pile, &told, &out)?;
@@ -104,20 +102,26 @@ fn carry_out(session: &Session, arguments: &Arguments) -> Result<(), Error> {
 }
 
 impl Arguments {
-    fn request(&self) -> Pour {
-        let amount = match (self.height, self.level, &self.volume[..]) {
-            (Some(height), ..) => Amount::Height(height),
-            (_, Some(level), _) => Amount::Level(level),
-            (.., &[volume]) => Amount::Volume(volume),
-            (.., volumes) => Amount::Volumes(volumes.into()),
+    fn request(&self, reader: &mut Reader<'_>, amount: Option<Amount>) -> Result<Pour, Error> {
+        let outlines = reader.outlines(&self.places.given)?;
+        let has_z = |given: &Given| matches!(given, Given::Typed(outline) if !outline.elevations.is_empty());
+        if amount.is_some() && self.places.given.iter().any(has_z) {
+            let message = "points with elevations cannot be used with `volume`, `tonnes`, `height` or `level`";
+            return Err(Error::Input(message.into()).with_help(
+                "for a place in plan, give two numbers with decimal points for each point",
+            ));
+        }
+        let mut pour = match self.places.are_toes {
+            true => Pour::inside(&outlines, amount, self.angle),
+            false => Pour::on(&outlines, amount, self.angle)?,
         };
-        let mut pour = Pour::new(self.places.0.clone(), amount, self.angle);
+        (pour.lifts, pour.inputs) = (self.amount.lifts(), reader.files.clone());
         let has = |edge: &str| self.wall.iter().any(|wall| wall == edge || wall == "all");
         let [west, east, south, north, nodata] =
             ["west", "east", "south", "north", "nodata"].map(has);
         pour.walls = Walls { west, east, south, north, nodata };
         (pour.density, pour.scheme) = (self.density, self.scheme.clone());
         pour.export.clone_from(&self.files.export);
-        pour
+        Ok(pour)
     }
 }

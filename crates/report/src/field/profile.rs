@@ -5,7 +5,7 @@ use sandflux_scheme::Location;
 
 use super::recover::Recovered;
 use super::{Exact, Panel, Quantity, Scalar, State, length};
-use crate::colour::{INK, MUTED, RED, ROCK, SAND};
+use crate::colour::{INK, MUTED, RED, ROCK, SAND, WATER};
 use crate::drawing::{Figure, Rectangle};
 use crate::number::extent;
 use crate::plot::{Chart, Curve, Style};
@@ -97,8 +97,10 @@ pub(super) fn sand_on_ground(
     [title, along, up]: [&str; 3],
     support: Vec<Point>,
     surfaces: Vec<Vec<Point>>,
+    before: Option<Vec<Point>>,
 ) -> Chart {
-    Chart::new(title, along, up)
+    let removed = before.map(|before| Curve::new("removed", Style::Area, before).coloured(WATER));
+    (removed.into_iter().fold(Chart::new(title, along, up), Chart::curve))
         .curve(Curve::moving("sand", Style::Area, surfaces.clone()).coloured(SAND))
         .curve(Curve::new("support", Style::Area, support.clone()).coloured(ROCK))
         .curve(Curve::new("", Style::Line, support).coloured(MUTED))
@@ -248,7 +250,7 @@ impl Cut {
             depths.zip(&support).map(|([along, depth], base)| [along, base[1] + depth]).collect()
         };
         let surfaces = states.iter().map(surface).collect();
-        sand_on_ground([title, self.label, "height"], support, surfaces)
+        sand_on_ground([title, self.label, "height"], support, surfaces, None)
     }
 
     /// |q|, with a frame for each state.

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use crate::drawing::Figure;
 use crate::escape::file_stem;
-use crate::field::{self, Player, Site, State, Stockpile};
+use crate::field::{self, Captioned, Player, Scene, Site, State, Stockpile};
 use crate::table::Table;
 use part::{Block, File, Part, file, list, words};
 
@@ -132,15 +132,30 @@ impl Report {
             ("The site and the pile", [("site", site), ("view", view)]),
             ("Sections", [("terrain", plan), ("section", sections)]),
         ] {
-            self.heading(heading);
-            self.html("<div class=\"row\">\n".into());
-            for (name, (figure, caption)) in row {
-                self.figure(name, &caption, figure);
-            }
-            self.html("</div>\n".into());
+            self.row(heading, row);
         }
         between(self);
         self.folded("Growth and flux", |report| report.blocks.push(Block::Player(player)));
+    }
+
+    /// Adds the site and a view of a scene in three dimensions, and then a plan and sections of each
+    /// of its foci.
+    pub fn scene(&mut self, scene: &Scene) {
+        let close = || scene.foci.par_iter().map(|focus| scene.close_up(focus)).collect::<Vec<_>>();
+        let ([site, view], close) = rayon::join(|| scene.overview(), close);
+        self.row("The site and the stock", [("site", site), ("view", view)]);
+        for (focus, [plan, sections]) in scene.foci.iter().zip(close) {
+            self.row(&focus.heading, [("terrain", plan), ("section", sections)]);
+        }
+    }
+
+    fn row(&mut self, heading: &str, figures: [(&str, Captioned); 2]) {
+        self.heading(heading);
+        self.html("<div class=\"row\">\n".into());
+        for (name, (figure, caption)) in figures {
+            self.figure(name, &caption, figure);
+        }
+        self.html("</div>\n".into());
     }
 
     /// Adds a section that stays closed until the reader opens it.

@@ -196,7 +196,7 @@ fn written(cell: &Cell) -> String {
     }
 }
 
-fn write_csv(path: &Path, lines: impl Iterator<Item = Line>) -> Result<(), Error> {
+pub fn write_csv(path: &Path, lines: impl Iterator<Item = Line>) -> Result<(), Error> {
     Ok(sandflux_formats::write_atomic(path, |file| {
         let mut writer = csv::Writer::from_writer(file);
         for (index, line) in lines.enumerate() {
@@ -209,6 +209,6 @@ fn write_csv(path: &Path, lines: impl Iterator<Item = Line>) -> Result<(), Error
     })?)
 }
 
-fn write_json(path: &Path, text: serde_json::Result<String>) -> Result<(), Error> {
+pub fn write_json(path: &Path, text: serde_json::Result<String>) -> Result<(), Error> {
     write_file(path, text.map_err(|cause| Error::writing(path, &cause.into()))? + "\n")
 }

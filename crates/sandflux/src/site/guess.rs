@@ -66,7 +66,7 @@ pub(super) fn of(case: &Case, terrain: &Terrain) -> Result<Option<Guess>, Error>
         heaps(case).iter().flatten().flat_map(|(place, _)| place.outline()).collect();
     let span = |(place, turn): (&Place, &Turn)| {
         let radius = match plan.goal {
-            Goal::Level(level) => (level - ground.at(place.outline()[0]).unwrap_or(level)) / slope,
+            Goal::Design(ref design) => design.reach(place, slope, ground),
             Goal::Height { thickness, .. } => thickness / slope,
             Goal::Volume => (3.0 * turn.rates[0].1 / (PI * slope)).cbrt(),
         };

@@ -16,6 +16,12 @@ const STAGES: u32 = 8;
 /// Refuses a level that the scheme does not declare it can fill to.
 pub(super) fn check(run: &Resolved) -> Result<(), Error> {
     let info = run.factory.info();
+    if run.case.design.is_some() {
+        return Err(run.case.place("design").error(
+            "a design is made on the terrain's own cells, so it needs the scheme \"march\" with no \
+             options, edges that are walls or outflows, and sound points, lines or polygons on the ground",
+        ));
+    }
     if run.case.level.is_none() || info.fills_to_level {
         return Ok(());
     }
@@ -42,7 +48,8 @@ pub(super) fn fill(problem: &Problem, level: f64) -> Result<Run, Error> {
             return Err(case.place("level").error(nothing_to_fill(index, ground, level)));
         }
         lowest = lowest.min(ground);
-        places.push((moments, move |point| place.nearest(point)));
+        let outline = sandflux_stockpile::Nearest::new(&place);
+        places.push((moments, move |point| outline.to(point)));
     }
     let places: Vec<(&[f64], &Nearest<'_>)> =
         places.iter().map(|(m, nearest)| (&m[..], nearest as _)).collect();

@@ -1,92 +1,106 @@
-//! Fills the places of a plan to a level.
+//! Raises a design in stages, for the account of its growth.
 
 use sandflux_mesh::Point;
 use sandflux_model::number::short;
 use sandflux_raster::Raster;
 
-use super::{Pouring, Purpose, misses};
-use crate::yard::Crest;
+use super::{Pouring, Purpose};
+use crate::design::{Design, Designer, Fill, Top};
 use crate::{Error, Layer, Plan};
 
 impl Pouring<'_> {
     /// Raises all places together, in stages that are evenly spaced. The time is the volume so far.
-    pub(super) fn fill(&mut self, level: f64) -> Result<(), Error> {
-        let (ground, places) = (self.yard.ground, &self.plan.places);
-        let mut deepest = Vec::new();
-        for (index, place) in places.iter().enumerate() {
-            let (_, floor, at) = self.yard.under(place, f64::MIN).ok_or_else(|| misses(index))?;
-            if floor >= level {
-                return Err(nothing_to_fill(index, floor, level));
-            }
-            deepest.push(Crest { at, thickness: level - floor, elevation: level });
-        }
+    pub(super) fn fill(&mut self, design: &Design) -> Result<(), Error> {
+        let (ground, plan) = (self.yard.ground, self.plan);
         // Each stage is a pass over the whole pile, and only the curve of its growth needs them.
         let count = match self.purpose {
             Purpose::Growth => (2_000_000 / ground.values().len()).clamp(1, 8),
             Purpose::Check => (250_000 / ground.values().len()).clamp(1, 4),
             Purpose::Thickness => 1,
         };
-        let depth = deepest.iter().map(|crest| crest.thickness).fold(0.0, f64::max);
-        self.frame_stride = usize::MAX;
-        for stage in 0..count {
-            (self.monitor.progress)(stage, count);
-            let lack = depth * (count - 1 - stage) as f64 / count as f64;
-            let mut volume = 0.0;
-            for place in places {
-                let (vertices, ..) =
-                    self.yard.under(place, level - lack).expect("it meets the ground");
-                volume += self.yard.fill(place, level - lack, &vertices)?;
-            }
-            if volume > 0.0 {
-                let lowered = |crest: &Crest| Crest { thickness: crest.thickness - lack, ..*crest };
-                let (start, tops) = (self.heap.time, Vec::from_iter(deepest.iter().map(lowered)));
-                self.accept(
-                    [start, start + volume],
-                    [volume, 0.0],
-                    self.yard.layer(volume),
-                    &tops,
-                )?;
-            }
-        }
-        if self.heap.stages.is_empty() {
+        (self.monitor.progress)(0, count);
+        let mut designer = Designer::new(ground, plan, design, self.monitor.cancel)?;
+        let found = designer.solve()?;
+        let (level, last) = (found.level, found.shape);
+        if last.cells.is_empty() {
             return Err(Error::Input(format!(
-                "a pile up to {level} covers the centre of no cell\n  help: give a higher level, or a \
-                 smaller `h`"
+                "a pile up to {} covers the centre of no cell\n  help: give a higher level, or a \
+                 smaller `h`",
+                short(level)
             )));
         }
-        self.heap.crests = deepest;
-        self.heap
-            .warnings
-            .extend(overhang(ground, self.plan, &self.heap.layer).map(cut_off_warning));
+        let depth = level - designer.floors().into_iter().fold(level, f64::min);
+        self.frame_stride = usize::MAX;
+        for stage in 1..=count {
+            let level = level - depth * (count - stage) as f64 / count as f64;
+            let earlier = (stage < count).then(|| designer.stage(level, &last)).transpose()?;
+            let fill = earlier.as_ref().unwrap_or(&last);
+            let (start, volume) = (self.heap.time, self.lay(fill, &last));
+            self.heap.crests = designer.tops(level, fill);
+            if volume > 0.0 {
+                let (now, tops) = (self.yard.layer(volume), self.heap.crests.clone());
+                self.accept([start, start + volume], [volume, 0.0], now, &tops)?;
+            }
+            (self.monitor.progress)(stage, count);
+        }
+        let overhang = overhang(ground, plan, &self.heap.layer);
+        if let (Top::Holding(volume), Some(_)) = (&design.top, overhang)
+            && is_mostly_cut_off(ground, plan, &last)
+        {
+            return Err(Error::Input(format!(
+                "a volume of {} does not fit on the site: it needs a level of {}, at which most of \
+                 the pile's toe is beyond the edge\n  help: give less, or close the edges with `wall`",
+                short(*volume),
+                short(level)
+            )));
+        }
+        self.heap.warnings.append(&mut designer.warnings);
+        self.heap.warnings.extend(overhang.map(cut_off_warning));
         Ok(())
     }
-}
 
-/// The refusal of a level that is not above the lowest ground of a place.
-pub fn nothing_to_fill(place: usize, ground: f64, level: f64) -> Error {
-    Error::Input(format!(
-        "the ground at place {} is no lower than {}, so there is nothing to fill up to {level}\n  \
-         help: a level is an elevation, and not a thickness",
-        place + 1,
-        short(ground)
-    ))
+    /// Brings the sand up to a stage, but nowhere past the `last`, and gives the volume that took.
+    fn lay(&mut self, fill: &Fill, last: &Fill) -> f64 {
+        let (grid, mut added) = (self.yard.ground.grid(), vec![0.0; fill.thickness.len()]);
+        for (cell, depth) in fill.depths() {
+            let vertex = self.yard.vertex(cell as u32) as usize;
+            let thickness = &mut self.yard.marching.pile.thickness[vertex];
+            let new = depth.min(last.thickness[cell]).max(*thickness);
+            added[cell] = (new - std::mem::replace(thickness, new)) * grid.cell_area();
+        }
+        if let Some(wave) = &fill.wave {
+            let moved = |cell: usize, [x, y]: Point| {
+                let vertex = self.yard.vertex(cell as u32) as usize;
+                let sum = &mut self.yard.marching.pile.transport[vertex];
+                *sum = [sum[0] + x, sum[1] + y];
+            };
+            wave.carry(|cell| added[cell], moved);
+        }
+        fill.cells.iter().map(|&cell| added[cell as usize]).sum()
+    }
 }
 
 /// The greatest thickness on a side of a cell that is an edge without a wall, and where that is.
 fn overhang(ground: &Raster, plan: &Plan, layer: &Layer) -> Option<(f64, Point)> {
-    let grid = ground.grid();
-    let sides = layer.depths().flat_map(|(index, depth)| {
-        let cell = [index % grid.size[0], index / grid.size[0]].map(|k| k as i64);
-        [[1, 0], [-1, 0], [0, 1], [0, -1]].into_iter().filter_map(move |step: [i64; 2]| {
-            let beyond = [cell[0] + step[0], cell[1] + step[1]];
-            (ground.get(beyond).is_none() && !plan.walls.closes(grid, beyond)).then_some(())?;
-            let steps = [0, 1].map(|k| (cell[k] + beyond[k] + 1) as f64 / 2.0);
-            let fall = plan.slope * grid.cell[usize::from(step[0] == 0)] / 2.0;
-            let surface = ground.values()[index] + depth - fall;
-            Some((surface - ground.continued(cell, steps)?, grid.point(steps)))
-        })
+    let sides = layer.depths().flat_map(|(cell, depth)| {
+        let surface = ground.values()[cell] + depth;
+        plan.open_sides(ground, cell).map(move |(at, z, fall)| (surface - fall - z, at))
     });
-    sides.filter(|(depth, _)| *depth > 0.0).max_by(|a, b| a.0.total_cmp(&b.0))
+    // A toe that ends on the edge stands there by rounding, or by the ground's curvature.
+    let least = 0.1 * plan.slope * ground.grid().cell[0];
+    sides.filter(|(depth, _)| *depth > least).max_by(|a, b| a.0.total_cmp(&b.0))
+}
+
+/// Whether more of a pile's rim is an edge without a wall than is a toe or a wall.
+fn is_mostly_cut_off(ground: &Raster, plan: &Plan, fill: &Fill) -> bool {
+    let (grid, mut open, mut rim) = (ground.grid(), 0, 0);
+    for (cell, _) in fill.depths() {
+        let [x, y] = [cell % grid.size[0], cell / grid.size[0]].map(|k| k as i64);
+        let is_bare = |&cell: &_| grid.index(cell).is_none_or(|cell| fill.thickness[cell] == 0.0);
+        rim += [[x + 1, y], [x - 1, y], [x, y + 1], [x, y - 1]].into_iter().filter(is_bare).count();
+        open += plan.open_sides(ground, cell).count();
+    }
+    2 * open > rim
 }
 
 /// The warning for a pile that stands so thick at a point of the boundary.

@@ -175,7 +175,7 @@ pub(super) fn draw(path: &Path, text: &str, limits: &Limits) -> Result<(Drawing,
 
 /// The drawing's unit. Templates set millimetres or inches whatever is drawn, so those are not
 /// believed.
-fn system(units: i64, beside: Option<System>) -> System {
+pub(super) fn system(units: i64, beside: Option<System>) -> System {
     let mut system = beside.unwrap_or_default();
     let unit = match units {
         2 => Unit::FOOT,

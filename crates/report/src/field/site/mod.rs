@@ -4,12 +4,14 @@
 //! passes that resample it.
 
 mod plan;
+mod scene;
 mod sections;
 mod sheet;
 mod storage;
 mod view;
 mod window;
 
+pub use scene::{Focus, Scene};
 pub use sheet::{Elevation, Site};
 pub use storage::volume_below;
 pub(crate) use window::pile_window;
@@ -18,6 +20,9 @@ use super::State;
 use crate::drawing::{Figure, Rectangle};
 use sections::Sections;
 use sheet::{Sheet, Smooth};
+
+/// The longer side of a map that stands beside another figure.
+const SIDE: f64 = 350.0;
 
 /// A figure and its caption.
 pub(crate) type Captioned = (Figure, String);
@@ -33,7 +38,6 @@ pub(crate) struct Stockpile {
 impl Stockpile {
     /// `window` is the part of the site that is seen from close by.
     pub fn new(state: State, site: &Site, window: Rectangle) -> Self {
-        const SIDE: f64 = 350.0;
         let smooth = Smooth::new(state);
         let whole = || {
             let bounds = site.terrain.as_ref().map_or_else(|| state.bounds(), |t| t.bounds);
@@ -42,7 +46,7 @@ impl Stockpile {
         };
         let close = || {
             let sheet = Sheet::new(&smooth, site, window, 1.6 * SIDE);
-            let sections = Sections::new(&sheet);
+            let sections = Sections::new(&sheet, None);
             let plan = plan::close_up(&sheet, site, SIDE, sections.lines());
             (view::view(&sheet, site), sections.draw(site), plan)
         };
@@ -53,6 +57,6 @@ impl Stockpile {
 
 /// A map of the pile on shaded ground, within a window.
 pub(crate) fn terrain(state: State, site: &Site, window: Rectangle) -> Captioned {
-    const SIDE: f64 = 560.0;
-    plan::close_up(&Sheet::new(&Smooth::new(state), site, window, 1.4 * SIDE), site, SIDE, &[])
+    let side = 1.6 * SIDE;
+    plan::close_up(&Sheet::new(&Smooth::new(state), site, window, 1.4 * side), site, side, &[])
 }

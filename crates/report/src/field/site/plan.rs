@@ -98,7 +98,11 @@ fn map(sheet: &Sheet, site: &Site, side: f64) -> (Figure, Axes, String) {
         let (points, lines): (Vec<_>, Vec<_>) = pieces.into_iter().partition(|p| p.len() == 1);
         figure.add(Mark::Lines(lines, Pen::new(PLACE, 1.6)));
         figure.add(Mark::Dots(points.concat(), 8.0, PLACE));
-        notes += " Blue marks where the sand is poured.";
+        notes += &format!(" Blue marks {}.", sheet.marks);
+    }
+    for (at, name) in &sheet.names {
+        let [x, y] = axes.place(*at);
+        figure.text(Text::new([x, y - 10.0], name, LABEL));
     }
     (figure, axes, notes)
 }

@@ -2,7 +2,7 @@
 
 use sandflux_mesh::Point;
 
-use super::sheet::{Sheet, Site, exaggeration, scale_note};
+use super::sheet::{Node, Sheet, Site, exaggeration, scale_note};
 use crate::drawing::Figure;
 use crate::field::length;
 use crate::field::profile::sand_on_ground;
@@ -21,9 +21,10 @@ pub(super) struct Sections<'a> {
 impl<'a> Sections<'a> {
     /// Along and across a long pile, and otherwise from west to east and from south to north. They
     /// meet at the sand's centroid if it is about the thickest point, and otherwise at that.
-    pub fn new(sheet: &'a Sheet) -> Self {
+    /// A given point is taken instead.
+    pub fn new(sheet: &'a Sheet, given: Option<Point>) -> Self {
         let [low, high] = sheet.grid.window;
-        let peak = sheet.peak().unwrap_or([0, 1].map(|k| low[k].midpoint(high[k])));
+        let peak = given.or(sheet.peak()).unwrap_or([0, 1].map(|k| low[k].midpoint(high[k])));
         let mut sums = [0.0; 6];
         for (index, node) in sheet.nodes.iter().enumerate().filter(|(_, node)| node.cover > 0.0) {
             let [x, y] = [0, 1].map(|k| sheet.grid.middle(index)[k] - peak[k]);
@@ -38,7 +39,7 @@ impl<'a> Sections<'a> {
         let (sin, cos) = if long { (2.0 * xy).atan2(xx - yy) / 2.0 } else { 0.0 }.sin_cos();
         let centroid = [peak[0] + x, peak[1] + y];
         let central = sheet.at(centroid).thickness() > 0.995 * sheet.at(peak).thickness();
-        let through = if central { centroid } else { peak };
+        let through = if central && given.is_none() { centroid } else { peak };
         Self { sheet, lines: [[cos, sin], [-sin, cos]].map(|way| line(sheet, through, way)) }
     }
 
@@ -53,25 +54,29 @@ impl<'a> Sections<'a> {
             let sample = |step| {
                 let share = f64::from(step) / f64::from(SAMPLES);
                 let node = self.sheet.at([0, 1].map(|k| from[k] + share * span[k]));
-                ([share * length(span), node.ground], [share * length(span), node.surface])
+                [node.ground, node.surface, node.surface + node.removed]
+                    .map(|z| [share * length(span), z])
             };
-            let (ground, surface): (Vec<Point>, Vec<Point>) = (0..=SAMPLES).map(sample).unzip();
-            let [low, high] = extent(ground.iter().chain(&surface).map(|point| point[1]));
-            ([length(span), (high - low).max(0.0)], ground, surface)
+            let samples = Vec::from_iter((0..=SAMPLES).map(sample));
+            let [low, high] = extent(samples.iter().flatten().map(|point| point[1]));
+            let curves = [0, 1, 2].map(|k| Vec::from_iter(samples.iter().map(|sample| sample[k])));
+            ([length(span), (high - low).max(0.0)], curves)
         });
         let [run, rise] = [0, 1].map(|k| traces[0].0[k].max(traces[1].0[k]));
         let stretch = exaggeration(rise, run);
         let scale = (ROOM[0] / run).min(ROOM[1] / (stretch * rise));
-        let chart = |(([run, rise], ground, surface), letter): ((Point, _, _), char)| {
-            let along = site.label(&format!("distance from {letter}"));
-            let labels = [&*format!("{letter}–{letter}′"), &along, &site.label("elevation")];
-            // A low section gets room for a legible axis.
-            let height = (1.12 * scale * stretch * rise).max(100.0);
-            sand_on_ground(labels, ground, vec![surface])
-                .sized((scale * run).round() as u16, height.round() as u16)
-                .spanning(height.round() / (scale * stretch))
-                .figure()
-        };
+        let chart =
+            |(([run, rise], [ground, surface, before]), letter): ((Point, [_; 3]), char)| {
+                let along = site.label(&format!("distance from {letter}"));
+                let labels = [&*format!("{letter}–{letter}′"), &along, &site.label("elevation")];
+                // A low section gets room for a legible axis.
+                let height = (1.12 * scale * stretch * rise).max(100.0);
+                let removed = (self.sheet.removed > 0.0).then_some(before);
+                sand_on_ground(labels, ground, vec![surface], removed)
+                    .sized((scale * run).round() as u16, height.round() as u16)
+                    .spanning(height.round() / (scale * stretch))
+                    .figure()
+            };
         let figures = traces.into_iter().zip('A'..).map(chart).collect();
         let caption = format!("Sections on the plan's dashed lines. {}", scale_note(stretch));
         (Figure::grid(figures, 1), caption)
@@ -88,7 +93,8 @@ fn line(sheet: &Sheet, through: Point, way: Point) -> [Point; 2] {
     }
     let place = |along: f64| [0, 1].map(|k| through[k] + along * way[k]);
     let steps = (0..=SAMPLES).map(|s| first + (last - first) * f64::from(s) / f64::from(SAMPLES));
-    let [from, to] = extent(steps.filter(|&along| sheet.at(place(along)).cover > 0.5));
+    let is_worked = |node: Node| node.cover > 0.5 || sheet.is_cut(&node);
+    let [from, to] = extent(steps.filter(|&along| is_worked(sheet.at(place(along)))));
     match from < to {
         true => [(from - 0.2 * (to - from)).max(first), (to + 0.2 * (to - from)).min(last)],
         false => [first, last],

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use sandflux_mesh::Point;
 use sandflux_scheme::Location;
 
-use crate::colour::{Colour, Scale, blend, lit};
+use crate::colour::{Colour, Scale, WATER, blend, lit};
 use crate::drawing::Rectangle;
 use crate::field::pixels::{Grid, Pixels};
 use crate::field::recover::Recovered;
@@ -86,6 +86,8 @@ pub(super) struct Node {
     pub surface: f64,
     /// From 0 where the ground shows to 1 where sand does.
     pub cover: f64,
+    /// The depth that has been taken away above the surface.
+    pub removed: f64,
 }
 
 impl Node {
@@ -100,8 +102,14 @@ pub(super) struct Sheet {
     pub nodes: Vec<Node>,
     /// The colours of the thickness.
     pub scale: Scale,
+    /// The greatest depth that has been taken away.
+    pub removed: f64,
+    /// What the blue marks on its maps are.
+    pub marks: &'static str,
+    /// The names to write on them.
+    pub names: Vec<(Point, String)>,
     /// Slopes are taken over so many pixels each way, which hides the cells of a coarse site.
-    reach: usize,
+    pub reach: usize,
 }
 
 impl Sheet {
@@ -117,7 +125,7 @@ impl Sheet {
             let ground = site.terrain.as_ref().map(|t| (t.height)(point).unwrap_or(f64::NAN));
             let Some(cell) = cell else {
                 let ground = ground.unwrap_or(f64::NAN);
-                return Node { ground, surface: ground, cover: 0.0 };
+                return Node { ground, surface: ground, ..Node::default() };
             };
             let at = mesh.barycentric(cell, point);
             let value = |values: &[f64]| Location::Vertex.evaluate(mesh, values, cell, at);
@@ -132,7 +140,7 @@ impl Sheet {
                 Some(sandy) => 0.5 + 12.0 * (value(sandy) - 0.5),
                 None => 0.5 + 2.0 * (share - 0.5),
             };
-            Node { ground, surface: ground + rise, cover: cover.clamp(0.0, 1.0) }
+            Node { ground, surface: ground + rise, cover: cover.clamp(0.0, 1.0), removed: 0.0 }
         };
         let cell = (2.0 * mesh.total_measure() / mesh.cell_count() as f64).sqrt();
         let spacing = site.terrain.as_ref().map_or(cell, |terrain| terrain.spacing.max(cell));
@@ -140,6 +148,9 @@ impl Sheet {
             grid,
             nodes: pixels.cells().enumerate().map(node).collect(),
             scale: Quantity::Thickness.scale([0.0, smooth.greatest]),
+            removed: 0.0,
+            marks: "where the sand is poured",
+            names: Vec::new(),
             reach: (0.5 * spacing / pixel).round().clamp(2.0, 12.0) as usize,
         }
     }
@@ -160,8 +171,14 @@ impl Sheet {
             sum.ground += weight * node.ground;
             sum.surface += weight * node.surface;
             sum.cover += weight * node.cover;
+            sum.removed += weight * node.removed;
         }
         sum
+    }
+
+    /// Whether more than a film has been taken away.
+    pub fn is_cut(&self, node: &Node) -> bool {
+        self.removed > 0.0 && node.removed > 5.0 * FILM * self.removed
     }
 
     /// The place where the sand is thickest, if there is any.
@@ -192,7 +209,11 @@ impl Sheet {
             let north = -rise(index / width, height, width) / pitch[1];
             let facing = light[2] - east * light[0] - north * light[1];
             let facing = (facing / (1.0 + east * east + north * north).sqrt()).max(0.0);
-            let colour = blend(BARE, self.scale.colour(node.thickness()), node.cover);
+            let bare = match self.is_cut(node) {
+                true => blend(BARE, WATER, 0.15 + 0.85 * node.removed / self.removed),
+                false => BARE,
+            };
+            let colour = blend(bare, self.scale.colour(node.thickness()), node.cover);
             // The shade is lighter on sand, whose colour carries a value.
             lit(colour, 1.0 + (0.6 - 0.15 * node.cover) * (facing - light[2]))
         };

@@ -21,8 +21,12 @@ pub(crate) fn pile_window(state: State, site: &Site) -> Rectangle {
     }
     let corners = mesh.points().iter().zip(&sandy).filter(|pair| *pair.1).map(|pair| pair.0);
     let toes = site.toes.iter().flatten().flatten();
-    let [low, high] = around(corners.chain(site.places.iter().flatten()).chain(toes).copied());
-    let whole = site.terrain.as_ref().map_or_else(|| mesh.bounds(), |terrain| terrain.bounds);
+    let sand = around(corners.chain(site.places.iter().flatten()).chain(toes).copied());
+    with_margin(sand, site.terrain.as_ref().map_or_else(|| mesh.bounds(), |terrain| terrain.bounds))
+}
+
+/// A box with a margin that keeps it from being narrow, within the `whole` site.
+pub(super) fn with_margin([low, high]: Rectangle, whole: Rectangle) -> Rectangle {
     let longer = (high[0] - low[0]).max(high[1] - low[1]);
     let margin = [0, 1].map(|k| 0.2 * longer + (0.7 * longer - (high[k] - low[k])).max(0.0) / 2.0);
     [

@@ -1,0 +1,89 @@
+//! What `measure` and `reclaim` share: their flags for files, and what they say.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use sandflux::{Error, Ground, Output};
+
+use crate::outlines::Reader;
+use crate::pour::{FileFlags, positive};
+use crate::session::Session;
+use crate::{output, run};
+
+#[derive(Args)]
+pub struct StockFlags {
+    /// The bulk density in tonnes to the cubic metre, for the tonnage
+    #[arg(long, value_name = "T/M3", value_parser = positive, allow_negative_numbers = true)]
+    pub density: Option<f64>,
+    /// Put surveyed points or triangles on cells of this size [default: one that suits them]
+    #[arg(long = "h", value_name = "H", value_parser = positive, allow_negative_numbers = true)]
+    size: Option<f64>,
+    /// The folder to write to [default: out/FILE-COMMAND]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Write no VTU file
+    #[arg(long)]
+    brief: bool,
+    #[command(flatten)]
+    pub files: Box<FileFlags>,
+}
+
+/// One of those commands, under way.
+pub struct Job<'a> {
+    session: &'a Session,
+    flags: &'a StockFlags,
+    worded: fn(&str) -> String,
+    /// The warnings that have been shown.
+    told: Vec<String>,
+    pub out: PathBuf,
+}
+
+impl<'a> Job<'a> {
+    /// Reads the survey.
+    pub fn start(
+        session: &'a Session,
+        flags: &'a StockFlags,
+        (command, files): (&str, &[PathBuf]),
+        worded: fn(&str) -> String,
+    ) -> Result<(Self, Ground), Error> {
+        let stem = files[0].file_stem().unwrap_or_default().display();
+        let out =
+            output::folder(flags.out.as_deref(), Path::new(&format!("{stem}-{command}.out")))?;
+        let survey = Ground::read_with(files, &flags.files.options(), flags.size, &session.limits)?;
+        let told = run::tell(files, survey.reading(), worded);
+        Ok((Self { session, flags, worded, told, out }, survey))
+    }
+
+    /// Reads the surface under it, with the same flags but for the layer.
+    pub fn read(&mut self, file: &str, layer: Option<&String>) -> Result<Ground, Error> {
+        let (mut options, files) = (self.flags.files.options(), [file.into()]);
+        options.layer = layer.cloned();
+        let ground = Ground::read_with(&files, &options, None, &self.session.limits)?;
+        self.told.extend(run::tell(&files, ground.reading(), self.worded));
+        Ok(ground)
+    }
+
+    pub fn reader<'b>(&self, survey: &'b Ground) -> Reader<'b>
+    where
+        'a: 'b,
+    {
+        Reader::new(survey, self.flags.files.outline_layer.as_deref(), &self.session.limits)
+    }
+
+    pub fn output(&self) -> Output {
+        if self.flags.brief { Output::Brief } else { Output::Full }
+    }
+
+    /// Adds the warnings of the outlines to a result's, words them all, and shows the new ones.
+    pub fn warn(&self, warnings: &mut Vec<String>, of_outlines: Vec<String>) {
+        warnings.splice(..0, of_outlines);
+        warnings.iter_mut().for_each(|warning| *warning = (self.worded)(warning));
+        let untold = warnings.iter().filter(|warning| !self.told.contains(warning));
+        untold.for_each(|warning| tracing::warn!("{warning}"));
+    }
+
+    pub fn finish(&self, summary: &impl Display) -> Result<(), Error> {
+        output::print(format_args!("{summary}Results are in {}\n", self.out.display()))
+    }
+}

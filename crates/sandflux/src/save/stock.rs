@@ -1,0 +1,164 @@
+//! Writes the files of an inventory or a draw-down.
+
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+use sandflux_case::Error;
+use sandflux_formats::terrain::{Export, Mound};
+use sandflux_formats::vtu::{self, Array};
+use sandflux_raster::Raster;
+use sandflux_scheme::Mesh;
+use sandflux_stockpile::FILM;
+use sandflux_terrain::{Terrain, mound};
+
+use super::folder::Earlier;
+use super::tables::{Cell, Line, write_csv, write_json};
+use super::{Output, write_report};
+use crate::report::Files;
+
+/// Stock on more cells is put on triangles between blocks of them.
+const MESHED_CELLS: usize = 2_000_000;
+/// A pile with no name and under this share of the stock has no line of its own.
+const LEAST_PILE: f64 = 0.005;
+
+/// What a job on a survey has to write.
+pub(crate) struct Results<'a> {
+    pub terrain: &'a Terrain,
+    pub rasters: &'a [(&'a str, &'a Raster)],
+    /// The stock's surface and thickness.
+    pub stock: [&'a Raster; 2],
+    pub tables: Vec<(&'a str, Vec<Line>)>,
+    pub export: &'a [Export],
+    pub inputs: &'a [PathBuf],
+}
+
+impl Results<'_> {
+    pub fn save(
+        self,
+        out: &Path,
+        output: Output,
+        summary: &impl serde::Serialize,
+        report: impl FnOnce() -> Files + Send,
+    ) -> Result<(), Error> {
+        let (dem, earlier) = (self.terrain.dem(), Earlier::survey(out));
+        let exported = |format: &Export| out.join("pile").with_extension(format.extension());
+        let mut written =
+            Vec::from_iter(self.rasters.iter().flat_map(|(name, _)| dem.files(&out.join(name))));
+        written.extend(self.export.iter().map(exported));
+        written.extend(self.tables.iter().map(|(name, _)| out.join(name)));
+        written.push(out.join("summary.json"));
+        spare(&written, self.inputs)?;
+
+        let write = |(name, raster): &(&str, &Raster)| {
+            dem.write_like(&out.join(name), |cell| raster.values()[cell]).map(drop)
+        };
+        let (rasters, page) = rayon::join(|| self.rasters.par_iter().try_for_each(write), report);
+        rasters?;
+        let has_mesh = output == Output::Full || !self.export.is_empty();
+        let meshed = has_mesh.then(|| triangles(self.stock)).transpose()?.flatten();
+        for format in self.export {
+            let cut = |(mesh, [surface, thickness]): &(Mesh, [Vec<f64>; 2])| {
+                mound(
+                    mesh,
+                    surface,
+                    thickness,
+                    FILM * thickness.iter().copied().fold(0.0, f64::max),
+                )
+            };
+            format.write(
+                &exported(format),
+                &meshed.as_ref().map_or_else(Mound::default, cut),
+                dem,
+            )?;
+        }
+        if let Some((mesh, [surface, thickness])) = meshed.filter(|_| output == Output::Full) {
+            let arrays = [Array::Point("surface", &surface), Array::Point("thickness", &thickness)];
+            let path = out.join("final.vtu");
+            sandflux_formats::write_atomic(&path, |file| vtu::write(file, &mesh, &arrays))?;
+            written.push(path);
+        }
+        self.tables
+            .into_iter()
+            .try_for_each(|(name, lines)| write_csv(&out.join(name), lines.into_iter()))?;
+        write_json(&out.join("summary.json"), serde_json::to_string_pretty(summary))?;
+        write_report(out, page)?;
+        earlier.replace(&written, self.inputs)
+    }
+}
+
+/// Refuses to write any file that is an input.
+pub(crate) fn spare(written: &[PathBuf], inputs: &[PathBuf]) -> Result<(), Error> {
+    let inputs = Vec::from_iter(inputs.iter().filter_map(|path| path.canonicalize().ok()));
+    match written
+        .iter()
+        .filter_map(|file| file.canonicalize().ok())
+        .find(|file| inputs.contains(file))
+    {
+        Some(file) => {
+            Err(Error::Input(format!("the results would replace an input, {}", file.display()))
+                .with_help("choose another folder for `out`"))
+        }
+        None => Ok(()),
+    }
+}
+
+/// Two triangles between each four centres that have data and some stock, with the surface and the
+/// thickness at their vertices. `None` if there are none.
+fn triangles(stock: [&Raster; 2]) -> Result<Option<(Mesh, [Vec<f64>; 2])>, Error> {
+    let covered = stock[1].values().iter().filter(|depth| depth.abs() > 0.0).count();
+    if covered > MESHED_CELLS {
+        let [surface, thickness] = stock.map(|raster| raster.coarsened(2));
+        return triangles([&surface, &thickness]);
+    }
+    let (grid, depths) = (stock[1].grid(), stock[1].values());
+    let ([columns, rows], mut vertices) = (grid.size, vec![u32::MAX; depths.len()]);
+    let (mut cells, mut corners) = (Vec::new(), Vec::new());
+    for first in (0..rows - 1).flat_map(|row| row * columns..(row + 1) * columns - 1) {
+        let square = [first, first + 1, first + columns + 1, first + columns];
+        if square.iter().any(|&cell| depths[cell] != 0.0)
+            && square.iter().all(|&cell| !depths[cell].is_nan())
+        {
+            for cell in [0, 1, 2, 0, 2, 3].map(|k| square[k]) {
+                if vertices[cell] == u32::MAX {
+                    vertices[cell] = cells.len() as u32;
+                    cells.push(cell);
+                }
+                corners.push(vertices[cell]);
+            }
+        }
+    }
+    if cells.is_empty() {
+        return Ok(None);
+    }
+    let mesh = Mesh::new(2, cells.iter().map(|&cell| grid.centre(cell)).collect(), corners)
+        .map_err(|cause| Error::Solve(format!("the stock cannot be put on a mesh: {cause}")))?;
+    Ok(Some((mesh, stock.map(|raster| cells.iter().map(|&cell| raster.values()[cell]).collect()))))
+}
+
+/// A line of a table that starts with a name.
+pub(crate) fn line(name: &str, numbers: &[(&str, Option<f64>)]) -> Line {
+    let numbers = numbers.iter().map(|&(heading, value)| (heading.into(), Cell::Number(value)));
+    [("name".into(), Cell::Text(name.into()))].into_iter().chain(numbers).collect()
+}
+
+/// The lines of separate piles, from the names on each and some sums of which the first is its size.
+/// The small ones without a name are joined in the last.
+pub(crate) fn pile_lines<const N: usize>(
+    names: Vec<Vec<String>>,
+    sums: Vec<[f64; N]>,
+    join: impl Fn([f64; N], [f64; N]) -> [f64; N],
+    numbers: impl Fn([f64; N]) -> Vec<(&'static str, Option<f64>)>,
+) -> Vec<Line> {
+    let least = LEAST_PILE * sums.iter().map(|sums| sums[0]).sum::<f64>();
+    let (own, rest): (Vec<_>, Vec<_>) =
+        names.into_iter().zip(sums).partition(|(names, sums)| !names.is_empty() || sums[0] > least);
+    let rest = rest
+        .into_iter()
+        .map(|(_, sums)| sums)
+        .reduce(join)
+        .map(|sums| (vec!["the rest".into()], sums));
+    own.into_iter()
+        .chain(rest)
+        .map(|(names, sums)| line(&names.join(" + "), &numbers(sums)))
+        .collect()
+}

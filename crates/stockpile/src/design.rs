@@ -1,0 +1,289 @@
+//! Piles that are given by their shape: what stands under a crest, or inside a toe line.
+
+mod crests;
+mod profile;
+mod toes;
+
+use std::f64::consts::PI;
+
+use sandflux_mesh::Point;
+use sandflux_mesh::plane::{distance, minus};
+use sandflux_model::area_and_centroid;
+use sandflux_model::number::short;
+use sandflux_raster::Raster;
+use sandflux_scheme::Cancel;
+use sandflux_scheme_march::Wave;
+
+use self::crests::Crests;
+pub use self::profile::Lifts;
+use self::profile::Profile;
+use self::toes::Toes;
+use crate::search::{Trial, level_for};
+use crate::{Crest, Error, Place, Plan};
+
+/// The shape of a pile on the places of a plan.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Design {
+    /// Where its top is.
+    pub top: Top,
+    /// If the places are toe lines that it stays inside, the rings within them that stay bare.
+    pub toes: Option<Vec<Vec<Point>>>,
+    /// The berms in its sides.
+    pub lifts: Option<Lifts>,
+}
+
+impl Design {
+    /// A guess at how far the toe lies from a place, before any marching.
+    pub fn reach(&self, place: &Place, slope: f64, ground: &Raster) -> f64 {
+        let over = |level: f64| level - ground.at(place.outline()[0]).unwrap_or(level);
+        let depth = match &self.top {
+            _ if self.toes.is_some() => 0.0,
+            Top::Level(level) => over(*level),
+            Top::Elevations(all) => over(all.iter().flatten().copied().fold(f64::MIN, f64::max)),
+            Top::Holding(volume) => level_height(std::slice::from_ref(place), slope, *volume),
+            Top::Highest => 0.0,
+        };
+        Profile { slope, lifts: self.lifts }.run(depth.max(0.0))
+    }
+}
+
+/// The top of a design.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Top {
+    /// At this elevation.
+    Level(f64),
+    /// At the one elevation at which all the places together hold this volume.
+    Holding(f64),
+    /// At these elevations, one for each point of each place.
+    Elevations(Vec<Vec<f64>>),
+    /// As high as toe lines allow.
+    Highest,
+}
+
+/// Sand on the cells.
+#[derive(Default)]
+pub(crate) struct Fill {
+    pub thickness: Vec<f64>,
+    /// The cells that have any.
+    pub cells: Vec<u32>,
+    /// How many of them rise with the level.
+    rising: usize,
+    /// The pass whose rays the sand came by, if it came from a crest.
+    pub wave: Option<Wave>,
+}
+
+impl Fill {
+    fn bare(ground: &Raster) -> Self {
+        Self { thickness: vec![0.0; ground.values().len()], ..Self::default() }
+    }
+
+    /// Makes a cell at least so thick. NaN is no thickness.
+    #[inline]
+    fn raise(&mut self, cell: usize, depth: f64) {
+        if depth > self.thickness[cell] {
+            if self.thickness[cell] == 0.0 {
+                self.cells.push(cell as u32);
+            }
+            self.thickness[cell] = depth;
+        }
+    }
+
+    pub fn depths(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
+        self.cells.iter().map(|&cell| (cell as usize, self.thickness[cell as usize]))
+    }
+
+    fn at(self, level: f64, ground: &Raster) -> Trial<Self> {
+        let area = ground.grid().cell_area();
+        let volume = area * self.depths().map(|(_, depth)| depth).sum::<f64>();
+        Trial { level, volume, area: area * self.rising as f64, shape: self }
+    }
+
+    /// Its highest surface.
+    fn summit(&self, ground: &Raster) -> f64 {
+        self.depths().map(|(cell, depth)| ground.values()[cell] + depth).fold(f64::MIN, f64::max)
+    }
+
+    /// The part of it that lies under an elevation.
+    fn under(&self, level: f64, ground: &Raster) -> Self {
+        let mut cut = Self::bare(ground);
+        for (cell, depth) in self.depths() {
+            let room = level - ground.values()[cell];
+            cut.rising += usize::from(room > 0.0 && room <= depth * (1.0 + 1e-12));
+            cut.raise(cell, depth.min(room));
+        }
+        cut
+    }
+}
+
+enum Shape {
+    Crests(Crests),
+    /// The greatest pile that the toes allow with no berms.
+    Toes(Toes, Fill),
+}
+
+/// Makes a design at any level.
+pub(crate) struct Designer<'a> {
+    ground: &'a Raster,
+    plan: &'a Plan,
+    design: &'a Design,
+    cancel: &'a Cancel,
+    shape: Shape,
+    /// What the user should know.
+    pub warnings: Vec<String>,
+}
+
+impl<'a> Designer<'a> {
+    pub fn new(
+        ground: &'a Raster,
+        plan: &'a Plan,
+        design: &'a Design,
+        cancel: &'a Cancel,
+    ) -> Result<Self, Error> {
+        let mut warnings = Vec::new();
+        let shape = match &design.toes {
+            Some(holes) => {
+                let toes = Toes::new(ground, plan, holes, &mut warnings)?;
+                let plain = Profile { slope: plan.slope, lifts: None };
+                let greatest = toes.fill(ground, plain, None, cancel)?;
+                Shape::Toes(toes, greatest)
+            }
+            None => Shape::Crests(Crests::new(ground, plan, &design.top, &mut warnings)?),
+        };
+        Ok(Self { ground, plan, design, cancel, shape, warnings })
+    }
+
+    /// The pile that was asked for, and the elevation of its top.
+    pub fn solve(&mut self) -> Result<Trial<Fill>, Error> {
+        let level = match (&self.design.top, &self.shape) {
+            (&Top::Holding(volume), _) => return self.holding(volume),
+            (&Top::Level(level), _) => level,
+            (_, Shape::Crests(crests)) => crests.highest,
+            (_, Shape::Toes(_, greatest)) => greatest.summit(self.ground),
+        };
+        match self.floors().into_iter().enumerate().find(|(_, floor)| *floor >= level) {
+            Some((index, _)) if matches!(self.design.top, Top::Elevations(_)) => {
+                Err(Error::Input(format!(
+                    "the crest of place {} is nowhere above the ground\n  help: its Z is an elevation, \
+                 and not a thickness",
+                    index + 1
+                )))
+            }
+            Some((index, floor)) if self.design.top != Top::Highest => {
+                Err(nothing_to_fill(index, floor, level))
+            }
+            _ => self.attempt(level),
+        }
+    }
+
+    /// For each place, the level at which it would begin to hold sand.
+    pub fn floors(&self) -> Vec<f64> {
+        match &self.shape {
+            Shape::Crests(crests) => crests.lowest.iter().map(|spot| spot.floor).collect(),
+            Shape::Toes(toes, _) => toes.floors.clone(),
+        }
+    }
+
+    /// The pile on its way to the `last`, when it is up to a level.
+    pub fn stage(&self, level: f64, last: &Fill) -> Result<Fill, Error> {
+        match self.shape {
+            Shape::Crests(_) => Ok(self.attempt(level)?.shape),
+            Shape::Toes(..) => Ok(last.under(level, self.ground)),
+        }
+    }
+
+    /// The thickest and the highest points of the top, which need not be centres of cells.
+    pub fn tops(&self, level: f64, fill: &Fill) -> Vec<Crest> {
+        let Shape::Crests(crests) = &self.shape else {
+            let is_cut =
+                |&(cell, depth): &(usize, f64)| depth == level - self.ground.values()[cell];
+            let thickest = fill.depths().filter(is_cut).max_by(|a, b| a.1.total_cmp(&b.1));
+            let at = |cell| self.ground.grid().centre(cell);
+            return Vec::from_iter(thickest.map(|(cell, thickness)| Crest {
+                at: at(cell),
+                thickness,
+                elevation: level,
+            }));
+        };
+        crests.tops(level, self.ground.grid().origin)
+    }
+
+    fn attempt(&self, level: f64) -> Result<Trial<Fill>, Error> {
+        let (ground, cancel) = (self.ground, self.cancel);
+        let profile = Profile { slope: self.plan.slope, lifts: self.design.lifts };
+        let fill = match &self.shape {
+            Shape::Crests(crests) => crests.fill(ground, profile, level, cancel)?,
+            Shape::Toes(_, greatest) if profile.lifts.is_none() => greatest.under(level, ground),
+            Shape::Toes(toes, _) => {
+                toes.fill(ground, profile, Some(level), cancel)?.under(level, ground)
+            }
+        };
+        Ok(fill.at(level, ground))
+    }
+
+    fn holding(&mut self, volume: f64) -> Result<Trial<Fill>, Error> {
+        let floor = self.floors().into_iter().fold(f64::MAX, f64::min);
+        let first = match &self.shape {
+            Shape::Crests(_) => {
+                self.attempt(floor + level_height(&self.plan.places, self.plan.slope, volume))?
+            }
+            Shape::Toes(_, greatest) => {
+                let full = self.attempt(greatest.summit(self.ground))?;
+                if full.volume < volume * (1.0 - 1e-6) {
+                    return Err(Error::Input(format!(
+                        "a volume of {} does not fit inside the toe line: the greatest pile there \
+                         holds {}\n  help: give less, or a wider outline",
+                        short(volume),
+                        short(full.volume)
+                    )));
+                }
+                full
+            }
+        };
+        let goal = if self.design.toes.is_some() { volume.min(first.volume) } else { volume };
+        let (found, jump) = level_for(goal, floor, first, |level| self.attempt(level))?;
+        self.warnings.extend(jump.filter(|_| found.volume > 1.001 * volume).map(|less| {
+            format!(
+                "no level holds just {}: at {} the pile's volume jumps from {} to {}, as when it \
+                 overflows into a hollow; the results are of the larger pile",
+                short(volume),
+                short(found.level),
+                short(less),
+                short(found.volume)
+            )
+        }));
+        for (index, _) in self.floors().iter().enumerate().filter(|(_, z)| **z >= found.level) {
+            self.warnings
+                .push(format!("place {} lies above that level, and gets no sand", index + 1));
+        }
+        Ok(found)
+    }
+}
+
+/// The H at which the places would hold a volume on level ground, if they were convex and apart:
+/// V = Σ A·H + P·H²/(2·k0) + π·H³/(3·k0²), with their areas A and perimeters P.
+fn level_height(places: &[Place], slope: f64, volume: f64) -> f64 {
+    let terms = |place: &Place| {
+        let line = place.outline();
+        let line = Vec::from_iter(line.iter().map(|&point| minus(point, line[0])));
+        let length: f64 = line.windows(2).map(|ends| distance(ends[0], ends[1])).sum();
+        let (area, sides) =
+            if place.is_area() { (area_and_centroid(&line).0.abs(), 1.0) } else { (0.0, 2.0) };
+        [area, sides * length / (2.0 * slope), PI / (3.0 * slope * slope)]
+    };
+    let [a, b, c] =
+        places.iter().map(terms).fold([0.0; 3], |sum, t| [0, 1, 2].map(|k| sum[k] + t[k]));
+    let over = (volume / c).cbrt().min((volume / b).sqrt()).min(volume / a);
+    (0..8).fold(over, |h, _| {
+        h - (h * (a + h * (b + h * c)) - volume) / (a + h * (2.0 * b + 3.0 * h * c))
+    })
+}
+
+/// The refusal of a level that is not above the lowest ground of a place.
+pub fn nothing_to_fill(place: usize, ground: f64, level: f64) -> Error {
+    Error::Input(format!(
+        "the ground at place {} is no lower than {}, so there is nothing to fill up to {level}\n  \
+         help: a level is an elevation, and not a thickness",
+        place + 1,
+        short(ground)
+    ))
+}

@@ -1,0 +1,141 @@
+//! The greatest pile inside toe lines: w = min over the line of w0(y) + k0·d. Ground that stands
+//! out of it starts new cones, so a wall within the line holds sand behind it.
+
+use std::ops::Range;
+
+use sandflux_mesh::Point;
+use sandflux_mesh::plane::minus;
+use sandflux_raster::Raster;
+use sandflux_scheme::Cancel;
+use sandflux_scheme_march::{Chain, Wave};
+
+use super::Fill;
+use super::profile::Profile;
+use crate::pour::misses;
+use crate::scan::{self, Spot};
+use crate::{Error, Nearest, Place, Plan};
+
+/// One outline, with its holes.
+struct Pad {
+    /// The cells within it.
+    runs: Vec<Range<usize>>,
+    /// The lines on the ground at which the sand ends.
+    toes: Vec<Vec<Spot>>,
+}
+
+pub(super) struct Toes {
+    pads: Vec<Pad>,
+    /// The lowest ground within each.
+    pub floors: Vec<f64>,
+}
+
+impl Toes {
+    pub fn new(
+        ground: &Raster,
+        plan: &Plan,
+        holes: &[Vec<Point>],
+        warnings: &mut Vec<String>,
+    ) -> Result<Self, Error> {
+        let (grid, mut pads, mut floors) = (ground.grid(), Vec::new(), Vec::new());
+        for (index, place) in plan.places.iter().enumerate() {
+            let nearest = Nearest::new(place);
+            let is_within = |hole: &&Vec<Point>| hole.iter().all(|&at| nearest.to(at) == at);
+            let holes = holes.iter().filter(is_within).map(|hole| Place::Polygon(hole.clone()));
+            let rings = [place.clone()].into_iter().chain(holes);
+            let rings = Vec::from_iter(rings.map(|ring| ring.from(grid.origin).outline()));
+            let (runs, mut toes) = (scan::inside(grid, &rings), Vec::new());
+            let floor = runs
+                .iter()
+                .flat_map(|run| &ground.values()[run.clone()])
+                .copied()
+                .fold(f64::NAN, f64::min);
+            if floor.is_nan() {
+                return Err(
+                    match runs.is_empty() && !scan::trace(ground, &rings[0], 0.0).is_empty() {
+                        true => Error::Input(format!(
+                            "toe line {} holds the centre of no cell",
+                            index + 1
+                        )),
+                        false => misses(index),
+                    },
+                );
+            }
+            let mut is_broken = false;
+            for ring in &rings {
+                scan::walk(ground, ring, plan.slope, |found| is_broken |= found.is_none());
+                toes.extend(scan::trace(ground, ring, plan.slope));
+            }
+            if is_broken {
+                toes.extend(brinks(ground, plan, &runs).map(|spot| vec![spot]));
+                warnings.push(format!(
+                    "toe line {} leaves the site or crosses NODATA; there the pile ends at the edge \
+                     of the data, unless `wall` closes it",
+                    index + 1
+                ));
+            }
+            if toes.is_empty() {
+                return Err(Error::Input(format!(
+                    "toe line {} lies wholly outside the site's walls, so nothing bounds the pile\n  \
+                     help: to fill the site, give it as a `polygon` with a `level`",
+                    index + 1
+                )));
+            }
+            pads.push(Pad { runs, toes });
+            floors.push(floor);
+        }
+        Ok(Self { pads, floors })
+    }
+
+    /// The piles before they are cut off. Berms are counted down from a `level` Z, so the key of an
+    /// elevation z is −run(Z − z).
+    pub fn fill(
+        &self,
+        ground: &Raster,
+        profile: Profile,
+        level: Option<f64>,
+        cancel: &Cancel,
+    ) -> Result<Fill, Error> {
+        let (mut fill, floor, [columns, _]) =
+            (Fill::bare(ground), ground.values(), ground.grid().size);
+        for (Pad { runs, toes }, &lowest) in self.pads.iter().zip(&self.floors) {
+            let level = level.unwrap_or(lowest);
+            let key_of = |z: f64| -profile.run(level - z);
+            let chain = |toe: &Vec<Spot>| Chain {
+                corners: toe.iter().map(|&(at, z)| (at, key_of(z))).collect(),
+                owner: 0,
+            };
+            // The wave goes a cell beyond the line (1), so that rays within it (2) have neighbours.
+            let mut marks = vec![0_u8; floor.len()];
+            for run in runs {
+                for shift in [0, columns, 2 * columns] {
+                    let ends = [run.start + shift, run.end + shift + 2];
+                    let [from, to] =
+                        ends.map(|end| end.saturating_sub(columns + 1).min(floor.len()));
+                    marks[from..to].fill(1);
+                }
+            }
+            runs.iter().for_each(|run| marks[run.clone()].fill(2));
+            let rule = |cell: usize, key: f64| {
+                (marks[cell] > 0 && !floor[cell].is_nan()).then(|| key.max(key_of(floor[cell])))
+            };
+            let wave =
+                Wave::new(ground.grid(), &Vec::from_iter(toes.iter().map(chain)), rule, cancel)?;
+            for (cell, key, _) in wave.cells().filter(|&(cell, ..)| marks[cell] == 2) {
+                if key > key_of(floor[cell]) {
+                    fill.raise(cell, level - profile.fall(-key) - floor[cell]);
+                }
+            }
+        }
+        Ok(fill)
+    }
+}
+
+/// The middles of those sides of some cells over which sand would fall off the site.
+fn brinks<'a>(
+    ground: &'a Raster,
+    plan: &'a Plan,
+    runs: &'a [Range<usize>],
+) -> impl Iterator<Item = Spot> + 'a {
+    let sides = runs.iter().cloned().flatten().flat_map(|cell| plan.open_sides(ground, cell));
+    sides.map(|(at, z, _)| (minus(at, ground.grid().origin), z))
+}
