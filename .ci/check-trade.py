@@ -14,6 +14,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -21,6 +22,7 @@ from xml.etree import ElementTree
 import laspy  # type: ignore[import-untyped, unused-ignore]
 import numpy as np
 from ezdxf.filemanagement import new, readfile
+from ezdxf.math import OCS, Vec3
 from ezdxf.render.mesh import MeshBuilder
 
 SANDFLUX = str(Path(sys.argv[1]).resolve())
@@ -98,6 +100,50 @@ def drawings() -> None:
     print("ezdxf's four kinds of faces give the ground")
 
 
+def linework() -> None:
+    """A plane from each kind of line and from blocks, most of them in their own coordinates."""
+    normal = Vec3(*-TILT, 1).normalize()
+    tilted, middle = OCS(normal), CORNER + 20
+    centre = Vec3(*middle, plane(middle))
+    local = tilted.from_wcs(centre)
+    offsets = [(-25, -25), (25, -25), (25, 25), (-25, 25)]
+    corners = [Vec3(*middle + offset, plane(middle + offset)) for offset in offsets]
+    flat = [(local.x + x, local.y + y, 0.3) for x, y in offsets]
+
+    def nested(space: Any) -> None:
+        space.doc.blocks.new("inner", base_point=(1, 2, 3)).add_circle((1, 2, 3), 15)
+        space.doc.blocks["inner"].add_circle((1, 2, 3.000_01), 14)
+        space.doc.blocks.new("outer").add_blockref("inner", (0, 0), {"rotation": 40}).set_scale(-2)
+        space.add_blockref("outer", local, {"extrusion": normal})
+
+    def shots(space: Any) -> None:
+        space.doc.blocks.new("shot").add_circle((0, 0), 0.2)
+        for corner in corners:
+            space.add_blockref("shot", tilted.from_wcs(corner), {"extrusion": normal})
+
+    own = {"extrusion": normal}
+    kinds: list[Callable[[Any], Any]] = [
+        lambda space: space.add_lwpolyline(flat, "xyb", close=True, dxfattribs={**own, "elevation": local.z}),
+        lambda space: space.add_polyline2d(flat, "xyb", dxfattribs={**own, "elevation": (0, 0, local.z)}),
+        lambda space: space.add_polyline3d(corners),
+        lambda space: space.add_arc(local, 30, 100, 80, dxfattribs=own),
+        lambda space: space.add_ellipse(centre, corners[0] - centre, 0.7, dxfattribs=own),
+        lambda space: space.add_cad_spline_control_frame([*corners, corners[0]]),
+        nested,
+        shots,
+    ]
+    for draw in kinds:
+        drawing = new("R2000", units=2)
+        drawing.encoding = "cp1251"
+        draw(drawing.modelspace())
+        for entity in drawing.modelspace():
+            entity.dxf.layer = "Рельеф"
+        drawing.modelspace().add_text("Plan", dxfattribs={"insert": tuple(middle)})
+        drawing.saveas("lines.dxf")
+        assert "Рельеф" in pour("lines.dxf", np.array([23, 18]), 6)["terrain"]["format"]
+    print(f"{len(kinds)} kinds of ezdxf's lines and blocks give the ground")
+
+
 def check_mound(faces: Any, toe: Any, summary: Any) -> None:
     """The faces must hold the pile's volume over the plane, and the toe must go round them on it."""
     sides = faces[:, 1:, :2] - faces[:, :1, :2]
@@ -147,5 +193,5 @@ def large() -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        for check in [large] if "--large" in sys.argv else [lidar, drawings, exports]:
+        for check in [large] if "--large" in sys.argv else [lidar, drawings, linework, exports]:
             check()
