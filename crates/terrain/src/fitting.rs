@@ -22,6 +22,8 @@ const ON_A_LATTICE: f64 = 100.0;
 /// The cells of a window: up to the first it takes in the whole survey, and it has more than the
 /// second only to give piles that lie far apart a tenth of their cells, up to the third.
 const IN_A_WINDOW: [f64; 3] = [500_000.0, 2_000_000.0, 16_000_000.0];
+/// Cells under this share of their coordinates would lose their places to rounding.
+const FINEST: f64 = 1e-10;
 /// Cells that are at most so many times as wide as they should be will do.
 const TOLERANCE: f64 = 1.3;
 /// Each refinement sees the footprint better, and so many are enough for any ratio of sizes.
@@ -89,13 +91,15 @@ impl Terrain {
         let clipped = |[low, high]: Window| {
             [[0, 1].map(|k| low[k].max(whole[0][k])), [0, 1].map(|k| high[k].min(whole[1][k]))]
         };
+        let [everything, usual, most] = IN_A_WINDOW.map(|cells| cells.min(0.95 * self.most_cells));
+        let finest = FINEST * whole.as_flattened().iter().fold(0.0, |most, x| x.abs().max(most));
         // Places that lie far apart must each get cells that their piles can cover.
         let across = |window: Window| {
             let margin = (0..2)
                 .map(|k| (extent(window)[k] - extent(places)[k]) / 2.0)
                 .fold(f64::MAX, f64::min);
             let side = area(clipped(window)).sqrt();
-            (margin / 4.0).clamp(side / IN_A_WINDOW[0].sqrt(), side / SCOUTING)
+            (margin / 4.0).min(side / SCOUTING).max(side / everything.sqrt())
         };
         let span = extent(places)[0].max(extent(places)[1]);
         let mut window = grown(places, reach.max(0.01 * span).max(1e-2 * coarsest));
@@ -121,7 +125,7 @@ impl Terrain {
                 } else {
                     // A stream leaves no sand on its way, and the window must keep room for it.
                     needed = window;
-                    cell = cell.max((area(clipped(window)) / IN_A_WINDOW[1]).sqrt());
+                    cell = cell.max((area(clipped(window)) / usual).sqrt());
                 }
                 continue;
             }
@@ -135,14 +139,14 @@ impl Terrain {
                 grown(union(bounds, places), 0.2 * covered.sqrt() + 2.0 * cell),
                 needed,
             ));
-            let [everything, usual, most] = IN_A_WINDOW.map(|cells| cells.min(self.most_cells));
             let [widest, narrowest] = UNDER_A_PILE.map(|cells| (covered / cells).sqrt());
             let ideal = match fineness {
                 Fineness::Raster => by_walls.clamp(narrowest, widest),
                 Fineness::Mesh => 3.0 * widest,
             };
             let least = |cells: f64| (area(window) / cells).sqrt();
-            let wanted = ideal.max(least(usual).min(10f64.sqrt() * ideal)).max(1.01 * least(most));
+            let wanted =
+                ideal.max(least(usual).min(10f64.sqrt() * ideal)).max(least(most)).max(finest);
             if refinements == REFINEMENTS || (refinements > 0 && cell <= TOLERANCE * wanted) {
                 return Ok((Some(site), result));
             }

@@ -166,6 +166,9 @@ fn faces_rule_out_lines_unless_those_go_far_beyond_them() {
     assert!(
         within.around.points.is_empty() && within.omissions[0].what == "1 line(s) beside the faces"
     );
+    let fills = "0 HATCH 10 0 20 0 30 55 10 7 20 8 10 9 20 8 0 SOLID 38 56 10 0 20 0 11 2 21 0 12 0 22 2 13 2 23 2";
+    let [hatch, solid] = &read(&format!("0 3DFACE {FACE} {fills}")).omissions[..] else { panic!() };
+    assert_eq!((hatch.shots.points[0], area(&solid.shots)), ([7.0, 8.0, 55.0], 4.0));
     let beyond = read(&format!("0 3DFACE {FACE} 0 CIRCLE 10 20 20 20 30 48 40 900"));
     assert!(
         beyond.around.breaklines.len() == 72 && warnings(&beyond.reading).contains("only a part")

@@ -220,7 +220,8 @@ fn dxf_drawings() {
                   0 ELLIPSE 10 1 20 1 30 2 11 4 21 0 40 0.5 41 1 42 2 0 ARC 10 0 20 0 40 3 50 9 51 30";
     let blocks = "0 BLOCK 2 A 10 1 20 1 0 INSERT 2 B 10 0 20 0 30 1 0 ENDBLK 0 BLOCK 2 B 70 0 10 0 20 0 \
                   0 3DFACE 10 0 20 0 30 5 11 4 21 1 31 5 12 8 22 0 32 5 13 4 23 4 33 5 0 ENDBLK";
-    let inserts = "0 INSERT 8 L 2 A 10 3 20 3 41 2 50 30 70 1 0 ATTRIB 2 Z 1 4 0 SEQEND 0 TEXT 10 1 20 1 30 1";
+    let inserts = "0 INSERT 8 L 2 A 10 3 20 3 41 2 50 30 70 1 0 ATTRIB 2 Z 1 4 0 SEQEND 0 TEXT 10 1 20 1 30 1 \
+                   0 HATCH 10 0 20 0 30 2 10 1 20 1 0 SOLID 10 0 20 0 30 1 11 1 21 0 12 0 22 1 13 1 23 1";
     let drawings = [
         DXF.into(),
         DXF.replace("0\nPOLYLINE", mesh),
@@ -235,7 +236,16 @@ fn dxf_drawings() {
 #[test]
 fn landxml_surfaces() {
     let quad = LANDXML.replace("7 2 3", "7 2 3 4");
-    fuzz("landxml", vec![LANDXML.into(), quad.into(), samples::SOURCE.into()], ground);
+    fuzz(
+        "landxml",
+        vec![
+            LANDXML.into(),
+            quad.into(),
+            LANDXML.replace("Faces", "A").into(),
+            samples::SOURCE.into(),
+        ],
+        ground,
+    );
 }
 
 #[test]

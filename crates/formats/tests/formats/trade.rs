@@ -58,6 +58,13 @@ fn a_surface_without_faces_is_its_source_data() {
     let left_out =
         ["1 CgPoint(s) without a height", "1 PlanFeature(s)", "1 point(s) marked `donotinclude`"];
     assert_eq!(pit.reading.left_out, left_out);
+    let bare = survey(
+        LANDXML.replace("Faces", "Other").replace("id=\"3\"", "id='3' DTMAttribute='donotinclude'"),
+    );
+    assert_eq!(
+        (&bare.shots.points[..], &bare.omissions[0].shots.points[..]),
+        (&[a, b, d][..], &[c][..])
+    );
     let filed =
         survey(SOURCE.replace("<Contours>", "<PointFiles><PointFile/></PointFiles><Contours>"));
     assert!(warnings(&filed.reading).contains("file(s) of points, which are not read"));

@@ -129,14 +129,8 @@ impl<'a> Reader<'a> {
         } else if OPAQUE.iter().any(|end| entity.kind.ends_with(end)) {
             block.figures.push(figure(Shape::Point, Role::Opaque(kind().into()), vec![]));
         } else {
-            let object = Placement::of_object(entity).ok().filter(|_| entity.kind != "MTEXT");
-            let place =
-                entity.corner(0).map(|point| object.unwrap_or(Placement::WORLD).place(point));
-            block.figures.push(figure(
-                Shape::Point,
-                Role::Unread(kind().into()),
-                Vec::from_iter(place),
-            ));
+            let (shape, points) = shapes::whereabouts(entity).unwrap_or((Shape::Point, Vec::new()));
+            block.figures.push(figure(shape, Role::Unread(kind().into()), points));
         }
         for Figure { shape, points, .. } in &block.figures[first..] {
             match shape {

@@ -65,6 +65,25 @@ pub(super) fn of(
     Ok(Some((shape, vec![points])))
 }
 
+/// Roughly where an entity that is never ground lies.
+pub(super) fn whereabouts(entity: &Entity) -> Fault<(Shape, Points)> {
+    let first = entity.corner(0)?;
+    let (shape, points) = match entity.kind {
+        "SOLID" | "TRACE" => {
+            (Shape::Face, vec![first, entity.corner(1)?, entity.corner(3)?, entity.corner(2)?])
+        }
+        // Its first point gives only the elevation.
+        "HATCH" => (
+            Shape::Line,
+            entity.corners(0)?.iter().skip(1).map(|&([x, y, _], _)| [x, y, first[2]]).collect(),
+        ),
+        "TEXT" | "ATTDEF" | "SHAPE" => (Shape::Point, vec![first]),
+        _ => return Ok((Shape::Point, vec![first])),
+    };
+    let object = Placement::of_object(entity)?;
+    Ok((shape, points.into_iter().map(|point| object.place(point)).collect()))
+}
+
 /// The vertices that lie on a polyline or a mesh.
 fn drawn<'a>(parts: &'a [Entity<'a>]) -> Fault<Vec<&'a Entity<'a>>> {
     let flags = parts.iter().map(|vertex| vertex.integer(70)).collect::<Fault<Vec<_>>>()?;

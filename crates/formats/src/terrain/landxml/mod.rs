@@ -55,8 +55,8 @@ impl Document {
             (_, "CgPoint") if words() > 0 => self.account.count("CgPoint(s) without a height", 1),
             ("Surfaces", "Surface") => {
                 self.counts = self.counts();
-                self.open.name = element.attribute("name").unwrap_or_default().into_owned();
-                self.surfaces.push(std::mem::take(&mut self.open));
+                let name = element.attribute("name").unwrap_or_default().into_owned();
+                self.surfaces.push(std::mem::take(&mut self.open).close(name));
             }
             _ if within("Surface") => self.open.visit(element, above)?,
             ("Units", "Metric" | "Imperial") => {

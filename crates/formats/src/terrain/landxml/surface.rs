@@ -20,6 +20,8 @@ pub(super) struct Surface {
     pub definition: Shots,
     /// The index of each id of the definition's points.
     ids: HashMap<String, u32>,
+    /// Whether each of them is excluded, which matters only if there are no faces.
+    marked: Vec<bool>,
     pub source: Shots,
     /// How many points and how many lines the source has.
     pub sources: [usize; 2],
@@ -80,6 +82,7 @@ impl Surface {
                 {
                     return Err(format!("a second point has the id {}", quote(&id)));
                 }
+                self.marked.push(is_excluded(element, above));
                 self.definition.points.push(point);
                 self.size += 1;
             }
@@ -97,6 +100,18 @@ impl Surface {
             _ => {}
         }
         Ok(())
+    }
+
+    /// Completes it, once all its elements have been visited.
+    pub fn close(mut self, name: String) -> Self {
+        if self.definition.faces.is_empty() {
+            let mut marks = self.marked.iter();
+            let excluded = Vec::from_iter(
+                self.definition.points.extract_if(.., |_| marks.next() == Some(&true)),
+            );
+            self.accounts[0].doubt(EXCLUDED, excluded.len(), UNMARK).points.extend(excluded);
+        }
+        Self { name, ..self }
     }
 
     fn skip(&mut self, kind: &'static str) {
