@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use sandflux_case::Error;
 use sandflux_engine::{Resolved, StepRecord, Summary};
-use sandflux_stockpile::{FILM, Heap, Monitor, Plan, Stage};
+use sandflux_stockpile::{FILM, Goal, Heap, Monitor, Plan, Stage};
 use sandflux_terrain::{Fineness, Terrain};
 
 use crate::fitting::{self, Fitted};
@@ -33,8 +33,9 @@ impl Marched {
     ) -> Result<(Self, Arc<Terrain>), Error> {
         let clock = Instant::now();
         let monitor = Monitor { progress, cancel: &run.cancel };
+        let fineness = if plan.goal == Goal::Volume { Fineness::Shape } else { Fineness::Raster };
         let Fitted { terrain, plan, heap, doubts } =
-            fitting::pour(terrain, plan, Fineness::Raster, monitor)?;
+            fitting::pour(terrain, plan, fineness, monitor)?;
         let ground = terrain.dem();
         let data = ground.values().iter().filter(|z| !z.is_nan());
         let (cells, square) = data.fold((0, 0.0), |(count, sum), z| (count + 1, sum + z * z));

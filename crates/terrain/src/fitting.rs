@@ -32,8 +32,10 @@ const REFINEMENTS: usize = 6;
 /// What the cells under a pile are for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Fineness {
-    /// Work on the cells themselves.
+    /// Finding a volume.
     Raster,
+    /// The shape of a pile whose volume is given, for which walls may be three times as far out.
+    Shape,
     /// The vertices of a mesh, which are dearer, and so three times as far apart.
     Mesh,
 }
@@ -142,6 +144,7 @@ impl Terrain {
             let [widest, narrowest] = UNDER_A_PILE.map(|cells| (covered / cells).sqrt());
             let ideal = match fineness {
                 Fineness::Raster => by_walls.clamp(narrowest, widest),
+                Fineness::Shape => (3.0 * by_walls).clamp(narrowest, widest),
                 Fineness::Mesh => 3.0 * widest,
             };
             let least = |cells: f64| (area(window) / cells).sqrt();

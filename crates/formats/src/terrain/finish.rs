@@ -58,11 +58,15 @@ pub(super) fn finish(path: &Path, mut found: Found, options: &Options) -> Result
     }
     let (left_out, mut omissions) = found.account.close();
     reading.left_out = left_out;
+    let others =
+        omissions.iter_mut().map(|omission| &mut omission.shots).chain([&mut found.around]);
+    for [x, y, z] in others.flat_map(|shots| &mut shots.points) {
+        if is_missing(*x, None) || is_missing(*y, None) {
+            return Err(refuse("its coordinates are out of range"));
+        }
+        *z = Some(*z * scale + offset).filter(|&z| !is_missing(z, None)).unwrap_or(f64::NAN);
+    }
     if [scale, offset] != [1.0, 0.0] {
-        let others =
-            omissions.iter_mut().map(|omission| &mut omission.shots).chain([&mut found.around]);
-        let others = others.flat_map(|shots| &mut shots.points).map(|point| &mut point[2]);
-        others.for_each(|value| *value = *value * scale + offset);
         values.iter_mut().for_each(|value| *value = *value * scale + offset);
     }
     let unused = [

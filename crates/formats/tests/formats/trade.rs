@@ -89,6 +89,10 @@ fn lidar_has_roads_for_ground_and_accounts_for_its_classes() {
         site.reading.left_out,
         ["1 point(s) of class 5 (vegetation)", "1 point(s) of class 6 (building)"]
     );
+    // With this scale, only the points that are left out overflow.
+    let mut huge = las(0, [2, 1, 1, 2]);
+    huge[131..139].copy_from_slice(&1e308f64.to_le_bytes());
+    assert!(refusal(huge).contains("out of range"));
     let chosen = |classes: &[u8]| {
         let mut options = Options::default();
         options.classes = classes.into();
