@@ -230,6 +230,7 @@ impl<'a> Stepper<'a> {
                 self.count(report.iterations);
                 Ok(Ok((report, self.scheme.solution())))
             }
+            Err(_) if problem.setup.cancel.is_cancelled() => Err(Error::cancelled()),
             Err(SchemeError::NotConverged { iterations, reason }) => {
                 self.count(iterations);
                 Ok(Err(reason))

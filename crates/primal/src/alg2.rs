@@ -50,7 +50,9 @@ impl Alg2 {
         let mut balancing = vec![[0.0; 2]; flux.len()];
         let mut next = inertia.clone();
         let mut changes = [f64::MAX; 2];
-        for iterations in 1..=settings.max_iterations {
+        for iterations in
+            (1..=settings.max_iterations).take_while(|_| !settings.cancel.is_cancelled())
+        {
             next.copy_from_slice(&inertia);
             for (element, &cell) in patch.elements.iter().zip(&patch.cells) {
                 element.scatter(

@@ -4,7 +4,7 @@
 //! cell next to them ends up too steep, the set grows and the solve starts again.
 
 use sandflux_nonlinearity::vector::{dot, norm};
-use sandflux_scheme::Error;
+use sandflux_scheme::{Cancel, Error};
 use sandflux_stepping::{ActiveSet, Scales};
 
 use crate::elements::ActiveMesh;
@@ -50,9 +50,12 @@ pub(crate) fn solve(
         iterations: 0,
         gap: 1.0,
     };
-    while path.iterations < settings.max_iterations && shift < GREATEST_SHIFT {
+    while path.iterations < settings.max_iterations
+        && shift < GREATEST_SHIFT
+        && !settings.cancel.is_cancelled()
+    {
         let budget = tuning.restart_after.min(settings.max_iterations - path.iterations);
-        match path.follow(&active, shift, budget) {
+        match path.follow(&active, shift, budget, &settings.cancel) {
             End::Solved(outcome) => return Ok((outcome, path.iterations)),
             End::TooSteep(cells) => {
                 problem.grow(&mut active, cells, reach);
@@ -82,7 +85,7 @@ struct CentralPath<'a> {
 
 impl CentralPath<'_> {
     /// Iterates at most `budget` times, from the last step's flux shifted into the cones.
-    fn follow(&mut self, active: &ActiveSet, shift: f64, budget: u64) -> End {
+    fn follow(&mut self, active: &ActiveSet, shift: f64, budget: u64, cancel: &Cancel) -> End {
         let Self { problem, scales, tolerances, tuning, .. } = *self;
         let ground = problem.ground;
         let patch = ActiveMesh::new(ground, problem.elements, active.cells());
@@ -94,7 +97,7 @@ impl CentralPath<'_> {
         let mut iterate = interior.start(problem, scales, shift);
         let (mut film, has_film) =
             (Control::new(ground, tuning, self.film_tolerance), ground.layer() > 0.0);
-        for _ in 0..budget {
+        for _ in (0..budget).take_while(|_| !cancel.is_cancelled()) {
             let progress = interior.linearize(problem, &iterate, film.proximal);
             let Progress { gap, defect, bound_error, .. } = progress;
             tracing::trace!(self.iterations, gap, defect, bound_error, "newton");

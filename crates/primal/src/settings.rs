@@ -1,6 +1,6 @@
 //! The choice of solver, and its options.
 
-use sandflux_scheme::{Error, Info, Setup};
+use sandflux_scheme::{Cancel, Error, Info, Setup};
 use sandflux_stepping::{Scales, small_option};
 use serde::Deserialize;
 
@@ -23,11 +23,12 @@ pub(crate) enum Method {
     Alg2 { rho: Option<f64>, gradient_tolerance: f64 },
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(crate) struct Settings {
     pub method: Method,
     pub tolerance: f64,
     pub max_iterations: u64,
+    pub cancel: Cancel,
 }
 
 impl Settings {
@@ -84,7 +85,12 @@ impl Settings {
             }
         };
         let tolerance = small_option("tolerance", tolerance.unwrap_or(1e-6))?;
-        Ok(Self { method, tolerance, max_iterations: max_iterations.unwrap_or(most) })
+        Ok(Self {
+            method,
+            tolerance,
+            max_iterations: max_iterations.unwrap_or(most),
+            cancel: setup.cancel.clone(),
+        })
     }
 }
 

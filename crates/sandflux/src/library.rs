@@ -82,8 +82,8 @@ impl Sandflux {
         Self { progress: Arc::new(progress), ..self }
     }
 
-    /// Sets a switch that ends the work with [`Error::Cancelled`]: at once in marching, and after
-    /// the present step of a finite element scheme.
+    /// Sets a switch that ends the work with [`Error::Cancelled`]: at once in marching, after the
+    /// present iteration of a built-in finite element scheme, and after the present step of a plugin.
     #[must_use]
     pub fn with_cancel(mut self, cancel: Cancel) -> Self {
         self.runner.engine.cancel = cancel;

@@ -28,7 +28,7 @@ pub(crate) fn solve(
     let (mut iterations, mut change, mut confirmations) = (0, f64::INFINITY, 0);
     let (mut residual, mut may_eliminate) = (f64::INFINITY, false);
 
-    while iterations < settings.max_iterations {
+    while iterations < settings.max_iterations && !settings.cancel.is_cancelled() {
         // One iteration: on the few unconverged cells if that helps, and otherwise on all.
         let stage = continuation.stage();
         iterations += 1;

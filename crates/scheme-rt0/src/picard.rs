@@ -27,7 +27,10 @@ pub(crate) fn solve(
     let stage = Stage::undamped(delta * problem.scales.flux, problem.ground.epsilon);
     let mut iterate = Iterate::start(problem, &system.patch);
     let (mut iterations, mut change) = (0, f64::MAX);
-    while iterations < settings.max_iterations && change.is_finite() {
+    while iterations < settings.max_iterations
+        && change.is_finite()
+        && !settings.cancel.is_cancelled()
+    {
         iterations += 1;
         system.linearize(&iterate, stage);
         change = system.advance(&mut iterate, stage);

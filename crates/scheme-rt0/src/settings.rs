@@ -1,6 +1,6 @@
 //! The choice of solver, and its options.
 
-use sandflux_scheme::{Boundary, Error, Setup};
+use sandflux_scheme::{Boundary, Cancel, Error, Setup};
 use sandflux_stepping::small_option;
 use serde::Deserialize;
 
@@ -25,11 +25,12 @@ pub(crate) enum Method {
     },
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(crate) struct Settings {
     pub method: Method,
     pub tolerance: f64,
     pub max_iterations: u64,
+    pub cancel: Cancel,
 }
 
 impl Settings {
@@ -70,6 +71,7 @@ impl Settings {
             method,
             tolerance: small_option("tolerance", options.tolerance.unwrap_or(tolerance))?,
             max_iterations: options.max_iterations.unwrap_or(max_iterations),
+            cancel: setup.cancel.clone(),
         })
     }
 }
