@@ -138,3 +138,25 @@ fn a_brief_pour_and_a_large_one_have_no_vtu_but_the_same_results() {
         );
     }
 }
+
+#[test]
+fn a_changed_case_keeps_its_arrays_and_is_sampled_anywhere() {
+    use sandflux::{Change, MeshArrays, changed_case};
+    let limits = Limits::default();
+    let ron = |key: &str, text: &str| (key.to_owned(), Change::Ron(text.into()));
+    let keys =
+        [("domain", "Disk(radius: 1)"), ("h", "0.3"), ("t_end", "1"), ("repose", "Slope(1)")];
+    let bare = changed_case(None, keys.map(|(key, text)| ron(key, text)).into(), &limits).unwrap();
+    let mesh = MeshArrays::of(&bare, &limits).unwrap();
+    let plane = mesh.points.iter().map(|[x, y]| 0.2 * x - 0.1 * y).collect();
+    let arrays =
+        vec![("domain".into(), Change::Mesh(mesh)), ("support".into(), Change::Values(plane))];
+    let tilted = changed_case(Some(&bare), arrays, &limits).unwrap();
+    let case = changed_case(Some(&tilted), vec![ron("scheme", "\"p1\"")], &limits).unwrap();
+
+    let simulation = Sandflux::new().run(&case).unwrap();
+    let run = simulation.run().unwrap();
+    let samples = simulation.sample(&run, run.last(), &[[0.31, -0.47], [1.0, 1.0]]);
+    assert!((samples[0].unwrap().surface() - 0.109).abs() < 1e-12);
+    assert_eq!(samples[1], None);
+}

@@ -5,7 +5,7 @@ use std::path::Path;
 use sandflux_model::Height;
 
 use crate::input::{self, outline};
-use crate::{Case, Error, Limits};
+use crate::{Case, Domain, Error, Limits};
 
 /// What messages call the text of the changes.
 const NAME: &str = "<changes>";
@@ -15,7 +15,7 @@ impl Case {
     /// they are the whole case. Their paths start from the working folder.
     ///
     /// As in a study, `options` are merged, another `scheme` drops the old one's solver and options,
-    /// `tau` and `steps` replace each other, and a `Mesh` drops `h`.
+    /// `tau` and `steps` replace each other, and a `Mesh` drops `h`. Any `domain` drops the old tiles.
     ///
     /// # Errors
     /// [`Error::Input`], with the key and the spot.
@@ -48,8 +48,10 @@ impl Case {
         if !has("domain") {
             case.given_mesh.clone_from(&base.given_mesh);
             case.given = base.given.clone().filter(|_| base.is_in_memory());
-        } else if case.domain.file().is_some() && !case.domain.is_terrain() && !has("h") {
-            case.h = None;
+        } else {
+            let is_mesh = matches!(case.domain, Domain::Mesh(_));
+            case.h.take_if(|_| is_mesh && !has("h"));
+            case.tiles.retain(|_| has("tiles"));
         }
         match (sets("tau"), sets("steps")) {
             (true, false) => case.steps.clear(),

@@ -6,7 +6,7 @@ use clap::Args;
 use sandflux::{Error, Floor, Reclaim, Repose};
 
 use crate::outlines::{Given, Kind};
-use crate::pour::{positive, repose};
+use crate::pour::positive;
 use crate::session::Session;
 use crate::stock::{Job, StockFlags};
 use crate::wording;
@@ -34,7 +34,7 @@ pub struct Arguments {
     #[arg(long, required = true, value_name = "X,Y[:X,Y…]", value_parser = |text: &str| Kind::Gate.parse(text), allow_hyphen_values = true)]
     gate: Vec<Given>,
     /// The angle of draw-down, in degrees or as a ratio: that of repose, or steeper
-    #[arg(long, value_name = "DEGREES", value_parser = repose::parse, allow_hyphen_values = true)]
+    #[arg(long, value_name = "DEGREES", allow_hyphen_values = true)]
     angle: Repose,
     /// Stop once this volume is drawn
     #[arg(long, value_name = "V", value_parser = positive, allow_negative_numbers = true)]

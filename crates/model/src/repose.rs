@@ -1,5 +1,7 @@
 //! The steepest slope at which sand rests.
 
+use std::str::FromStr;
+
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -44,6 +46,31 @@ impl Repose {
             Self::Degrees(angle) => Err(Error::new(format!(
                 "the angle of repose must lie between 0 and 90 degrees, not {angle}"
             ))),
+        }
+    }
+}
+
+/// Reads `34`, `1V:1.5H` or `1.5H:1V`.
+impl FromStr for Repose {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let number = |word: &str| word.trim().parse().ok().filter(|x| (1e-15..1e15).contains(x));
+        let Some(sides) =
+            text.to_uppercase().split_once(':').map(|(a, b)| [a, b].map(String::from))
+        else {
+            let degrees = number(text.trim_end_matches('°')).filter(|&degrees| degrees < 90.0);
+            return degrees.map(Self::Degrees).ok_or_else(|| {
+                "expected an angle in degrees, above 0 and below 90, or a ratio such as 1V:1.5H"
+                    .into()
+            });
+        };
+        let side = |letter| sides.iter().find_map(|side| number(side.trim().strip_suffix(letter)?));
+        match (side('V'), side('H')) {
+            (Some(vertical), Some(horizontal)) => Ok(Self::Ratio { vertical, horizontal }),
+            _ => Err("a ratio needs two positive numbers and their letters, as in 1V:1.5H, since \
+                  both orders are in use"
+                .into()),
         }
     }
 }

@@ -63,14 +63,13 @@ pub fn changed_case(
             Change::Mesh(mesh) => case.given_mesh = Some(mesh.into_domain(limits)?),
             Change::Ground(ground) => {
                 let own = ground.case();
-                case.h = case.h.or(own.h);
+                (case.h, case.tiles) = (case.h.or(own.h), own.tiles);
                 (case.domain, case.read, case.given) = (own.domain, own.read, own.given);
             }
             Change::Values(_) | Change::Raster(_) => heights.push((key, change)),
             Change::Ron(_) | Change::Absent => {}
         }
     }
-    case.check()?;
     case.given = terrain_for(&case, limits)?;
     for (key, change) in heights {
         let height = Some(height::of(&key, change, &case, limits)?);

@@ -36,7 +36,7 @@ pub use library::{Progress, Sandflux};
 pub use measure::{Earthworks, Inventory, InventorySummary, Stocktake};
 pub use ndarray;
 pub use outlines::{Outlines, Wanted};
-pub use pour::{Amount, Pour, Stockpile};
+pub use pour::{Amount, Level, Pour, Stockpile};
 pub use reclaim::{Capacity, Drawdown, DrawdownSummary, Floor, Gate, Reclaim};
 pub use runner::Runner;
 pub use sample::Sample;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use sandflux_case::{Error, Limits};
-use sandflux_formats::terrain::{Feature, Form, listed, read_outlines};
+use sandflux_formats::terrain::{Feature, Form, Sketch, listed, parse_geojson, read_outlines};
 use sandflux_stockpile::{Outline, Place};
 
 use crate::ground::Ground;
@@ -46,9 +46,31 @@ impl Ground {
         layer: Option<&str>,
         limits: &Limits,
     ) -> Result<Outlines, Error> {
-        let (path, mut outlines, mut others) = (path.as_ref(), Vec::new(), Vec::new());
-        let sketch = read_outlines(path, layer, self.terrain.dem(), &limits.data)?;
-        let (file, mut warnings) = (path.display(), sketch.warnings);
+        let sketch = read_outlines(path.as_ref(), layer, self.terrain.dem(), &limits.data)?;
+        Outlines::of(&path.as_ref().display().to_string(), sketch, wanted)
+    }
+
+    /// Likewise for GeoJSON in memory, which messages call `name`. A `system`, as in
+    /// [`from_raster_with`](Self::from_raster_with), replaces any that it names.
+    ///
+    /// # Errors
+    /// As [`outlines`](Self::outlines).
+    pub fn outlines_in(
+        &self,
+        name: &str,
+        geojson: &str,
+        system: Option<&str>,
+        wanted: Wanted,
+        limits: &Limits,
+    ) -> Result<Outlines, Error> {
+        let sketch = parse_geojson(name, geojson, system, self.terrain.dem(), &limits.data)?;
+        Outlines::of(name, sketch, wanted)
+    }
+}
+
+impl Outlines {
+    fn of(file: &str, sketch: Sketch, wanted: Wanted) -> Result<Self, Error> {
+        let (mut outlines, mut others, mut warnings) = (Vec::new(), Vec::new(), sketch.warnings);
         for feature in &sketch.features {
             let outline = outline(feature, wanted);
             let name = feature.name.as_ref().map_or(String::new(), |name| format!(", “{name}”"));
@@ -80,7 +102,7 @@ impl Ground {
         let names =
             listed(outlines.iter().enumerate().map(|(index, outline)| outline.label(index)));
         let reading = format!("{}, {} {kind}(s): {names}", sketch.format, outlines.len());
-        Ok(Outlines { outlines, reading, warnings })
+        Ok(Self { outlines, reading, warnings })
     }
 }
 

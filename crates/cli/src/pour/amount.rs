@@ -1,15 +1,9 @@
 //! The flags that say how much to pour, or to what shape.
 
 use clap::Args;
-use sandflux::{Amount, Error, Lifts};
+use sandflux::{Amount, Error, Level, Lifts};
 
 use super::positive;
-
-#[derive(Clone, Copy)]
-enum Level {
-    At(f64),
-    Auto,
-}
 
 #[derive(Args)]
 pub struct AmountFlags {
@@ -44,26 +38,7 @@ fn level(text: &str) -> Result<Level, String> {
 
 impl AmountFlags {
     pub fn amount(&self) -> Result<Option<Amount>, Error> {
-        Ok(Some(match (self.level, &self.volume[..], &self.tonnes[..]) {
-            (None, [], []) => return Ok(self.height.map(Amount::Height)),
-            (None, &[volume], _) => Amount::Volume(volume),
-            (None, [], tonnes) => Amount::Tonnes(tonnes.into()),
-            (None, volumes, _) => Amount::Volumes(volumes.into()),
-            (Some(Level::At(z)), [], []) => Amount::Level(z),
-            (Some(Level::At(_)), ..) => {
-                return Err(Error::Input(
-                    "`level: Z` cannot be used with `volume` or `tonnes`".into(),
-                )
-                .with_help("`level: auto` finds the level that holds them"));
-            }
-            (Some(Level::Auto), &[volume], _) => Amount::LevelForVolume(volume),
-            (Some(Level::Auto), _, &[tonnes]) => Amount::LevelForTonnes(tonnes),
-            (Some(Level::Auto), ..) => {
-                return Err(Error::Input(
-                    "`level: auto` needs one `volume` or `tonnes`, for all places together".into(),
-                ));
-            }
-        }))
+        Amount::of(self.level, &self.volume, &self.tonnes, self.height)
     }
 
     pub fn lifts(&self) -> Option<Lifts> {

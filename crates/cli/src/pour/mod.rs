@@ -3,12 +3,11 @@
 mod amount;
 mod files;
 mod places;
-pub mod repose;
 
 use std::path::PathBuf;
 
 use clap::Args;
-use sandflux::{Amount, Error, Ground, Pour, Repose, Walls};
+use sandflux::{Amount, Error, Ground, Pour, Repose};
 
 use self::amount::AmountFlags;
 pub use self::files::FileFlags;
@@ -47,7 +46,7 @@ pub struct Arguments {
     #[command(flatten)]
     amount: Box<AmountFlags>,
     /// The angle of repose, in degrees or as a ratio such as 1V:1.5H
-    #[arg(long, visible_alias = "repose", value_name = "DEGREES", value_parser = repose::parse, allow_hyphen_values = true)]
+    #[arg(long, visible_alias = "repose", value_name = "DEGREES", allow_hyphen_values = true)]
     angle: Repose,
     /// The bulk density in tonnes to the cubic metre, for the tonnage
     #[arg(long, value_name = "T/M3", value_parser = positive, allow_negative_numbers = true)]
@@ -116,10 +115,7 @@ impl Arguments {
             false => Pour::on(&outlines, amount, self.angle)?,
         };
         (pour.lifts, pour.inputs) = (self.amount.lifts(), reader.files.clone());
-        let has = |edge: &str| self.wall.iter().any(|wall| wall == edge || wall == "all");
-        let [west, east, south, north, nodata] =
-            ["west", "east", "south", "north", "nodata"].map(has);
-        pour.walls = Walls { west, east, south, north, nodata };
+        pour.set_walls(&self.wall)?;
         (pour.density, pour.scheme) = (self.density, self.scheme.clone());
         pour.export.clone_from(&self.files.export);
         Ok(pour)

@@ -5,11 +5,12 @@ use std::path::Path;
 use sandflux_raster::Raster;
 
 use super::crs::System;
-use super::dem::Heights;
+use super::dem::{Dem, Heights};
 use super::finish::finish;
 use super::found::{Content, Found};
 use super::markers::is_missing;
 use super::options::Options;
+use super::reading::Reading;
 use crate::{Error, Result};
 
 /// Takes the values of a raster as if a file had stored them. `system` is its coordinate system, as
@@ -39,4 +40,17 @@ pub fn from_raster(
     let system = system.map(|text| System::of_text(text, "`crs`"));
     let found = Found { content: Content::Cells(grid, values), system, ..Found::default() };
     finish(Path::new(name), found, options)
+}
+
+impl Dem {
+    /// Heights that were computed from this one's, in its unit and its coordinate system.
+    pub fn derived(&self, raster: Raster) -> Self {
+        let mut frame = self.frame().clone();
+        frame.tags.take_if(|_| raster.grid().size != self.grid().size);
+        let Reading { system, stretch, unit, unit_name, metres, unit_source, .. } =
+            self.reading().clone();
+        let plain = Reading::in_metres();
+        let reading = Reading { system, stretch, unit, unit_name, metres, unit_source, ..plain };
+        Self::new(raster, frame, reading)
+    }
 }

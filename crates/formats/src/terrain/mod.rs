@@ -44,7 +44,7 @@ pub use self::export::{Export, Mound};
 pub use self::grid::{Grid, bounds, range};
 pub use self::omissions::Omission;
 pub use self::options::Options;
-pub use self::outlines::{Feature, Form, Sketch, read_outlines};
+pub use self::outlines::{Feature, Form, Sketch, parse_geojson, read_outlines};
 pub use self::reading::{Reading, brief, listed};
 pub use self::shots::{Boundary, Enclosed, Shots};
 pub use self::sidecars::{Sidecars, sidecars};

@@ -79,13 +79,43 @@ pub fn read_outlines(
     } else {
         return Err(unknown());
     };
+    checked(path, Sketch { format: format.into(), features, warnings }, system, site, limits)
+}
+
+/// [`read_outlines`] for GeoJSON in memory. `name` is for messages, and `system` replaces its own.
+///
+/// # Errors
+/// As [`read_outlines`].
+pub fn parse_geojson(
+    name: &str,
+    text: &str,
+    system: Option<&str>,
+    site: &Dem,
+    limits: &Limits,
+) -> Result<Sketch> {
+    let path = Path::new(name);
+    let (features, own) = geojson::parse(text).map_err(|cause| Error::invalid(path, cause))?;
+    let system = system.map_or(own, |text| System::of_text(text, "its crs"));
+    let sketch = Sketch { format: "GeoJSON".into(), features, warnings: Vec::new() };
+    checked(path, sketch, system, site, limits)
+}
+
+/// Refuses a sketch that is too large, or whose system is not the site's.
+fn checked(
+    path: &Path,
+    Sketch { format, features, mut warnings }: Sketch,
+    system: System,
+    site: &Dem,
+    limits: &Limits,
+) -> Result<Sketch> {
+    let refuse = |cause: String| Error::invalid(path, cause);
     let parts = features.iter().flat_map(|feature| &feature.parts);
     let points = Vec::from_iter(parts.flat_map(|(_, points)| points).copied());
     limits.check_cells(path, points.len() as u64, "points")?;
     if !points.is_empty() {
         warnings.extend(locate(&system, &points, site).map_err(refuse)?);
     }
-    let format = system.name.map_or(format.into(), |name| format!("{format} in {name}"));
+    let format = system.name.map_or(format.clone(), |name| format!("{format} in {name}"));
     Ok(Sketch { format, features, warnings })
 }
 

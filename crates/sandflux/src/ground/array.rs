@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ndarray::ArrayView2;
 use sandflux_case::{Error, Limits};
-use sandflux_formats::terrain::{self, Options};
+use sandflux_formats::terrain::{self, Heights, Options};
 use sandflux_raster::Raster;
 use sandflux_scheme::Point;
 use sandflux_terrain::Terrain;
@@ -50,13 +50,32 @@ impl Ground {
         h: Option<f64>,
         limits: &Limits,
     ) -> Result<Self, Error> {
-        let refuse = |cause: String| Error::Input(format!("{NAME}: {cause}"));
         let limit = usize::try_from(limits.data.raster_cells).unwrap_or(usize::MAX);
         sandflux_case::bound(stored.values().len() as f64, limit, "raster_cells", refuse)?;
-        let case = bare_case(Path::new(SAVED).with_extension("asc"), h)?;
-        let heights = terrain::from_raster(NAME, stored, system, options)?;
+        Self::in_memory(terrain::from_raster(NAME, stored, system, options)?, h, limits)
+    }
+
+    /// Other heights in its unit and coordinate system, such as the surface of a pile on it.
+    ///
+    /// # Errors
+    /// [`Error::Input`] if `h` is no size.
+    pub fn with_heights(
+        &self,
+        heights: Raster,
+        h: Option<f64>,
+        limits: &Limits,
+    ) -> Result<Self, Error> {
+        Self::in_memory(Heights::Raster(self.terrain.dem().derived(heights)), h, limits)
+    }
+
+    fn in_memory(heights: Heights, h: Option<f64>, limits: &Limits) -> Result<Self, Error> {
         let terrain = Terrain::new(heights, h, &limits.data);
         let terrain = Arc::new(terrain.map_err(|cause| refuse(cause.to_string()))?);
+        let case = bare_case(terrain.dem().files(Path::new(SAVED)).swap_remove(0), h)?;
         Ok(Self { case, terrain, name: "the ground".into() })
     }
+}
+
+fn refuse(cause: String) -> Error {
+    Error::Input(format!("{NAME}: {cause}"))
 }
