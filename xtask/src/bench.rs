@@ -4,6 +4,7 @@ mod devices;
 mod flux;
 mod line;
 mod measures;
+mod package;
 mod survey;
 mod timing;
 
@@ -12,7 +13,7 @@ use crate::workspace::{self, Failure};
 
 /// Runs the named benchmarks, or all. A missed target ends with status 1.
 pub fn run(names: &[String]) -> Result<(), Failure> {
-    let all = [measures::ALL, devices::ALL, survey::ALL].concat();
+    let all = [measures::ALL, devices::ALL, survey::ALL, package::ALL].concat();
     let known: Vec<&str> = all.iter().map(|(name, _)| *name).collect();
     if let Some(name) = names.iter().find(|name| !known.contains(&name.as_str())) {
         return Err(Failure::Usage(format!(

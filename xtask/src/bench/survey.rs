@@ -5,11 +5,11 @@ use std::f64::consts::PI;
 use std::fmt::Write;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use super::line::{Line, Target};
+use super::package;
 use super::timing::{Bench, Usage};
-use crate::workspace::{self, Failure};
+use crate::workspace::Failure;
 
 type Lines = Result<Vec<Line>, Failure>;
 type Measure = fn(&Bench) -> Lines;
@@ -119,14 +119,8 @@ fn upwind(bench: &Bench) -> Lines {
     Ok(vec![ratio(&what, upwind, march, Target::AtLeast(30.0))])
 }
 
-/// The seconds that scikit-fmm takes on a raster. It is installed beside the benchmarks' files.
+/// The seconds that scikit-fmm takes on a raster.
 fn distance(bench: &Bench, side: u32) -> Result<f64, Failure> {
-    let home = bench.folder.join("python");
-    let python = || Command::new(home.join("bin/python"));
-    workspace::run(Command::new("python3").args(["-m", "venv"]).arg(&home))?;
-    workspace::run(python().args(["-m", "pip", "install", "--quiet", "numpy", "scikit-fmm"]))?;
-    let script = workspace::root().join("xtask/src/bench/distance.py");
-    let output = python().arg(script).arg(side.to_string()).output();
-    let seconds = output.ok().and_then(|o| String::from_utf8(o.stdout).ok()?.trim().parse().ok());
-    seconds.ok_or_else(|| Failure::Other("cannot time scikit-fmm".into()))
+    let seconds = package::script(bench, &[], &["distance.py", &side.to_string()])?;
+    seconds.as_f64().ok_or_else(|| Failure::Other("cannot time scikit-fmm".into()))
 }

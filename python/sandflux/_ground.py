@@ -1,0 +1,177 @@
+"""The ground: from files, from an array, or from an open raster."""
+
+import os
+from collections.abc import Mapping, Sequence
+from functools import cached_property, partial
+from typing import Any, TypeAlias, TypedDict, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _values
+from ._call import call, fetch
+from ._errors import ArgumentError, warn
+from ._grid import Grid
+from ._settings import Limits, settings
+from ._values import FilePath, Floats
+
+
+class Placing(TypedDict, total=False):
+    """Where an array lies."""
+
+    cell: float | Sequence[float] | None
+    """The size of its cells, or their width and height. Its south-west corner is then at (0, 0)."""
+    transform: Any
+    """In place of that, rasterio's affine."""
+
+
+class Reading(Placing, total=False):
+    """How to read the ground."""
+
+    crs: Any
+    """An array's coordinate system: rasterio's, pyproj's, an EPSG code, or well-known text."""
+    unit: str | None
+    height_scale: float | None
+    nodata: float | Sequence[float] | None
+    columns: str | Sequence[str | int] | None
+    layer: str | Sequence[str] | None
+    classes: int | str | Sequence[int] | None
+    h: float | None
+
+
+class GroundKeywords(Reading, Limits, total=False):
+    pass
+
+
+Source: TypeAlias = FilePath | Sequence[FilePath] | ArrayLike
+
+
+class Ground:
+    """Heights that are read and checked once, for many calls.
+
+    `source` is a terrain file, a list of tiles, an open rasterio dataset, or a 2-D array whose
+    first row is the northernmost unless `transform` says otherwise. NaN and masks are NODATA.
+    """
+
+    reading: dict[str, Any]
+    """How it was understood, as `terrain` in a summary."""
+
+    def __init__(self, source: Source, **keywords: Unpack[GroundKeywords]) -> None:
+        _values.known(keywords, GroundKeywords.__annotations__, "Ground")
+        self._read("ground", source, dict(keywords))
+
+    @classmethod
+    def _of(cls, key: str, source: Any, keywords: Mapping[str, Any]) -> "Ground":
+        """The ground that a function's argument and keywords give."""
+        if not isinstance(source, Ground):
+            ground = cls.__new__(cls)
+            ground._read(key, source, dict(keywords))
+            return ground
+        for name in Reading.__annotations__:
+            if keywords.get(name) is not None:
+                raise ArgumentError(f"`{key}` has been read already, so give `{name}` to `Ground`")
+        return source
+
+    def _read(self, key: str, source: Any, keywords: dict[str, Any]) -> None:
+        if is_dataset(source):
+            source = _of_dataset(key, source, keywords)
+        request: dict[str, Any] = {"read": _options(keywords)}
+        if keywords.get("h") is not None:
+            request["h"] = _values.number("h", keywords["h"])
+        grid = None
+        if is_files(source):
+            request["files"] = _values.each(_values.path, key, source)
+            for name in ("cell", "transform", "crs"):
+                if keywords.get(name) is not None:
+                    raise ArgumentError(f"`{name}` is for an array; a file says where it lies")
+        else:
+            values = _values.reals(key, source)
+            grid = Grid.of(key, values.shape, keywords.get("cell"), keywords.get("transform"))
+            for marker in filter(np.isinf, _markers(keywords)):
+                values = np.where(values == marker, np.nan, values)
+            request.update(array=grid.placed(values), crs=system_text(keywords.get("crs")))
+            request["like"] = keywords.get("like")
+        answer, self._job = call("ground", request, settings(keywords) | {"threads": 1})
+        self.reading, self._text = answer["reading"], str(answer["text"])
+        self._is_array = grid is not None
+        self._grid = grid or Grid(tuple(self.reading["size"][::-1]), tuple(answer["transform"]))
+        self._warnings: list[str] = answer["warnings"]
+        warn(self._warnings)
+
+    @cached_property
+    def heights(self) -> Floats:
+        """The heights in the unit of the coordinates, with NaN for NODATA."""
+        return np.ascontiguousarray(self._grid.turned(fetch("heights", self._job)))
+
+    @property
+    def transform(self) -> Any:
+        """The affine map from a column and a row of `heights` to x and y."""
+        return self._grid.transform
+
+    def __repr__(self) -> str:
+        return f"Ground\n{self._text.rstrip()}"
+
+
+def is_dataset(source: object) -> bool:
+    return all(hasattr(source, name) for name in ("read", "transform", "crs"))
+
+
+def is_files(source: object) -> bool:
+    if isinstance(source, list | tuple):
+        return len(source) > 0 and all(map(_values.is_path, source))
+    return _values.is_path(source)
+
+
+def system_text(crs: Any) -> str | None:
+    """A coordinate system as the library reads it. Rasterio has an empty one for none."""
+    if _values.is_number(crs):
+        return f"EPSG:{_values.count('crs', crs)}"
+    if hasattr(crs, "to_wkt"):
+        return str(crs.to_wkt()) if crs else None
+    return None if crs is None else _values.text("crs", crs)
+
+
+def _of_dataset(key: str, dataset: Any, keywords: dict[str, Any]) -> object:
+    """A GeoTIFF is read as the command reads it. Any other raster is taken from rasterio."""
+    is_plain = type(dataset).__name__ == "DatasetReader" and dataset.driver == "GTiff"
+    if is_plain and os.path.isfile(dataset.name):
+        return str(dataset.name)
+    if dataset.count != 1:
+        raise ArgumentError(
+            f"`{key}` has {dataset.count} bands; pass the one of heights as an array"
+        )
+    for name in ("transform", "crs"):
+        if keywords.get(name) is None:
+            keywords[name] = getattr(dataset, name)
+    return dataset.read(1, masked=True).astype(float) * dataset.scales[0] + dataset.offsets[0]
+
+
+def _markers(keywords: Mapping[str, Any]) -> list[float]:
+    def marker(key: str, value: Any) -> float:
+        if not _values.is_number(value):
+            raise _values.refusal(key, "a number", value)
+        return float(value)
+
+    given = keywords.get("nodata")
+    return [] if given is None else _values.each(marker, "nodata", given)
+
+
+def _options(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    def names(key: str, value: object) -> str:
+        return ",".join(_values.each(lambda _, item: str(item), key, value))
+
+    def classes(key: str, value: object) -> list[int]:
+        if isinstance(value, str):
+            value = [int(word) if word.isdecimal() else word for word in _values.words(key, value)]
+        return _values.each(partial(_values.count, most=255), key, value)
+
+    converters = {
+        "unit": _values.text,
+        "height_scale": _values.number,
+        "columns": names,
+        "layer": names,
+        "classes": classes,
+    }
+    given = [key for key in converters if keywords.get(key) is not None]
+    options: dict[str, Any] = {key: converters[key](key, keywords[key]) for key in given}
+    return options | {"nodata": list(filter(np.isfinite, _markers(keywords)))}

@@ -1,0 +1,36 @@
+//! A study.
+
+use sandflux::Error;
+use sandflux::study::{Study, open};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use crate::exchange::{Path, table};
+use crate::settings::Context;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Request {
+    File(Path),
+    Text(String),
+}
+
+impl Request {
+    pub fn answer(self, context: &mut Context) -> Result<Value, Error> {
+        let limits = context.limits();
+        let study = match self {
+            Self::File(file) => open(&file.0, &limits)?,
+            Self::Text(text) => Study::parse("<study>", &text, "".as_ref(), &limits)?,
+        };
+        let findings = context.library(&study.plugins(&limits)?)?.study(&study)?;
+        let outcome = &findings.outcome;
+        let answer = json!({
+            "rows": table(findings.table()),
+            "text": outcome.to_string(),
+            "warnings": ([outcome.other_builds(), outcome.warnings()].concat()),
+            "faults": outcome.faults(),
+        });
+        context.outputs.hold(findings);
+        Ok(answer)
+    }
+}

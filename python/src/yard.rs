@@ -1,0 +1,205 @@
+//! Pouring, measuring and reclaiming.
+
+use std::sync::Arc;
+
+use sandflux::{
+    Amount, Base, Error, Export, Floor, Ground, Level, Lifts, Pour, Reclaim, Repose, Stocktake,
+};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use crate::exchange::{Handle, transform};
+use crate::places::{Given, Keyword, Reader};
+use crate::results::{Solved, rasters_of};
+use crate::settings::Context;
+
+/// The keywords of all three. Python refuses those that a function does not have.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Request {
+    site: Handle,
+    /// The base of a measurement, or the ground under stock.
+    under: Option<Under>,
+    places: Vec<(Keyword, Given)>,
+    outline_layer: Option<String>,
+    angle: Option<Angle>,
+    #[serde(default)]
+    volume: Vec<f64>,
+    #[serde(default)]
+    tonnes: Vec<f64>,
+    height: Option<f64>,
+    level: Option<Elevation>,
+    lift: Option<f64>,
+    berm: Option<f64>,
+    density: Option<f64>,
+    scheme: Option<String>,
+    #[serde(default)]
+    wall: Vec<String>,
+    #[serde(default)]
+    export: Vec<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Under {
+    Named(String),
+    Elevation(f64),
+    Surface(Handle),
+}
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum Angle {
+    Text(String),
+    Repose(Repose),
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Elevation {
+    At(f64),
+    Auto,
+}
+
+impl Request {
+    pub fn pour(mut self, context: &mut Context) -> Result<Value, Error> {
+        let (ground, repose) = (context.inputs.result::<Ground>(self.site)?, self.repose()?);
+        let level = self.level.as_ref().map(|level| match *level {
+            Elevation::At(z) => Level::At(z),
+            Elevation::Auto => Level::Auto,
+        });
+        let amount = Amount::of(level, &self.volume, &self.tonnes, self.height)?;
+        if amount.is_some() && self.places.iter().any(|(_, given)| given.has_elevations()) {
+            return Err(refusal(
+                "points with elevations cannot be used with `volume`, `tonnes`, `height` or `level`",
+            ));
+        }
+        let toes = self.take(Keyword::Toe);
+        let mut reader = Reader::new(&ground, self.outline_layer.take(), context.limits());
+        let mut pour = match (std::mem::take(&mut self.places), toes) {
+            (places, toes) if toes.is_empty() => {
+                Pour::on(&reader.outlines(places)?, amount, repose)?
+            }
+            (places, toes) if places.is_empty() => {
+                Pour::inside(&reader.outlines(toes)?, amount, repose)
+            }
+            _ => return Err(refusal("`toe` cannot be used with other places")),
+        };
+        if self.lift.is_some() != self.berm.is_some() {
+            return Err(refusal("`lift` and `berm` need each other"));
+        }
+        pour.lifts = self.lift.zip(self.berm).map(|(height, berm)| Lifts { height, berm });
+        pour.set_walls(&self.wall)?;
+        (pour.density, pour.export) = (self.density, self.export()?);
+        (pour.scheme, pour.inputs) = (self.scheme, reader.files);
+        context.out().map_or(Ok(()), |out| pour.check_folder(&ground, out))?;
+
+        let mut pile = context.library(&[])?.pour(&ground, &pour)?;
+        pile.summary_mut().warnings.extend(reader.warnings);
+        let fault = pile.check_height().err().map(|fault| fault.to_string());
+        let rasters = rasters_of(&pile, &mut context.outputs);
+        let mut answer = Solved::Pour(pile.into()).hand_over(&mut context.outputs);
+        (answer["rasters"], answer["faults"]) = (rasters, json!(fault.as_slice()));
+        Ok(answer)
+    }
+
+    pub fn measure(self, context: &mut Context) -> Result<Value, Error> {
+        let survey = context.inputs.result::<Ground>(self.site)?;
+        let base = match &self.under {
+            None => Base::default(),
+            Some(Under::Named(name)) => {
+                let usual =
+                    Base::USUAL.into_iter().find(|usual| name.eq_ignore_ascii_case(usual.0));
+                usual.map(|usual| usual.1).ok_or_else(|| {
+                    refusal(&format!(
+                        "`base`: `{name}` is no base's name, no elevation and no file"
+                    ))
+                    .with_choices(name, Base::<()>::USUAL.map(|usual| usual.0))
+                })?
+            }
+            Some(Under::Elevation(z)) => Base::Elevation(*z),
+            Some(Under::Surface(other)) => Base::Surface(surface(context, *other)?),
+        };
+        let export = self.export()?;
+        let mut reader = Reader::new(&survey, self.outline_layer, context.limits());
+        let mut request = Stocktake::new(reader.outlines(self.places)?, base);
+        (request.density, request.export, request.inputs) = (self.density, export, reader.files);
+
+        let mut inventory = context.library(&[])?.measure(&survey, &request)?;
+        inventory.summary_mut().warnings.splice(..0, reader.warnings);
+        let out = &mut context.outputs;
+        let answer = json!({
+            "summary": inventory.summary(),
+            "text": inventory.summary().to_string(),
+            "rasters": {
+                "thickness": out.raster(inventory.thickness()),
+                "surface": out.raster(inventory.surface()),
+                "base": out.raster(&inventory.base()),
+                "transform": transform(inventory.surface().grid()),
+            },
+        });
+        out.hold(inventory);
+        Ok(answer)
+    }
+
+    pub fn reclaim(mut self, context: &mut Context) -> Result<Value, Error> {
+        let stock = context.inputs.result::<Ground>(self.site)?;
+        let floor = match self.under {
+            Some(Under::Elevation(z)) => Floor::Elevation(z),
+            Some(Under::Surface(other)) => Floor::Surface(surface(context, other)?),
+            _ => return Err(refusal("reclaim needs `ground`: a file, an array or an elevation")),
+        };
+        let (toes, angle, export) = (self.take(Keyword::Toe), self.repose()?, self.export()?);
+        let mut reader = Reader::new(&stock, self.outline_layer, context.limits());
+        let mut request = Reclaim::new(floor, reader.outlines(self.places)?, angle);
+        request.outlines = reader.outlines(toes)?;
+        let ([] | [_], [] | [_]) = (&self.volume[..], &self.tonnes[..]) else {
+            return Err(refusal("reclaim takes one `volume` or `tonnes`, for all gates together"));
+        };
+        (request.volume, request.tonnes) = (self.volume.pop(), self.tonnes.pop());
+        (request.density, request.export, request.inputs) = (self.density, export, reader.files);
+
+        let mut drawdown = context.library(&[])?.reclaim(&stock, &request)?;
+        drawdown.summary_mut().warnings.splice(..0, reader.warnings);
+        let out = &mut context.outputs;
+        let answer = json!({
+            "summary": drawdown.summary(),
+            "text": drawdown.summary().to_string(),
+            "rasters": {
+                "thickness": out.raster(drawdown.thickness()),
+                "surface": out.raster(drawdown.surface()),
+                "transform": transform(drawdown.surface().grid()),
+            },
+        });
+        out.hold(drawdown);
+        Ok(answer)
+    }
+
+    /// Takes out the places of one keyword.
+    fn take(&mut self, keyword: Keyword) -> Vec<(Keyword, Given)> {
+        self.places.extract_if(.., |place| place.0 == keyword).collect()
+    }
+
+    fn repose(&self) -> Result<Repose, Error> {
+        match &self.angle {
+            Some(Angle::Repose(repose)) => Ok(*repose),
+            Some(Angle::Text(text)) => {
+                text.parse().map_err(|cause| refusal(&format!("`angle`: {cause}")))
+            }
+            None => Err(refusal("`angle` is required, in degrees or as a ratio such as 1V:1.5H")),
+        }
+    }
+
+    fn export(&self) -> Result<Vec<Export>, Error> {
+        let formats = self.export.iter().map(|name| name.parse());
+        formats.collect::<Result<_, _>>().map_err(|cause| refusal(&format!("`export`: {cause}")))
+    }
+}
+
+fn surface(context: &Context, handle: Handle) -> Result<Ground, Error> {
+    context.inputs.result(handle).map(Arc::unwrap_or_clone)
+}
+
+fn refusal(message: &str) -> Error {
+    Error::Input(message.into())
+}
