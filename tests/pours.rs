@@ -19,7 +19,7 @@ const FACE: f64 = 0.625;
 const STEEPEST: f64 = 1.1;
 
 /// SplitMix64, as numbers in [0, 1).
-fn random(mut state: u64) -> impl FnMut() -> f64 {
+pub fn random(mut state: u64) -> impl FnMut() -> f64 {
     move || {
         state = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let z = (state ^ state >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);

@@ -1,5 +1,7 @@
 //! A study of one's own, through the program: formulas, times, the repose and a Gmsh file.
 
+use sandflux_runner::Measure;
+
 use crate::common::{CONE, Desk, FLAT, study};
 
 /// Rain on a square table, whose surface is min(t, k0 · distance to the edge).
@@ -100,8 +102,43 @@ fn a_sweep_over_cells_takes_its_orders_in_the_cells_that_its_runs_end_with() {
     let rows = &outcome.sweeps[0].series[0].rows;
     let [few, many] = [0, 1].map(|k| rows[k].summary.as_ref().unwrap().cells as f64);
     assert!(150.0 < few && few <= 250.0 && 400.0 < many && many <= 700.0, "{few} and {many}");
-    let measure = sandflux_runner::Measure::SurfaceL1;
+    let measure = Measure::SurfaceL1;
     let expected = 2.0 * (rows[0].errors[&measure] / rows[1].errors[&measure]).log(many / few);
     assert!((rows[1].orders[&measure] / expected - 1.0).abs() < 0.02);
     assert!(!rows[0].reference_summary.as_ref().unwrap().input.contains("adapt"));
+}
+
+/// In one step from bare ground, the mean flux through a circle is what fell inside it, less the
+/// share s²·(3 − 2s) that stays there, where s is its share of the cone's radius.
+#[test]
+fn the_mean_flux_of_a_step_is_that_which_builds_the_cone() {
+    let size = "(min(25 * (x^2 + y^2), 1) - S^2 * (3 - 2 * S)) / (2 * pi * max(x^2 + y^2, 1e-30))"
+        .replace('S', "min(hypot(x, y) / 0.6203504909, 1)");
+    let outcome = study(&format!(
+        r#"case: ({FLAT}, h: 0.08, tau: 0.1), sweeps: [
+            (name: "built in", exact_flux: StepMean),
+            (name: "by hand", against: Formula(surface: "0", flux: ("x * {size}", "y * {size}"))),
+            (name: "at the end"),
+            (name: "scaled", exact_flux: StepMean,
+                against: Formula(surface: "0", flux: ("300 * t^2 * x * {size}", "300 * t^2 * y * {size}"))),
+        ]"#
+    ));
+    let errors = [0, 1, 2, 3].map(|k| &outcome.sweeps[k].series[0].rows[0].errors);
+    let [mean, by_hand, at_end, scaled] = errors.map(|errors| errors[&Measure::FluxL1]);
+    assert!((mean - by_hand).abs() < 2e-4 && (scaled - by_hand).abs() < 1e-6, "{outcome}");
+    assert!(at_end > 3.0 * mean, "{outcome}");
+    assert_eq!(errors[0][&Measure::FluxRecoveredL1], errors[2][&Measure::FluxRecoveredL1]);
+}
+
+#[test]
+fn a_flux_that_a_sweep_cannot_have_is_refused() {
+    let moving = "domain: Disk(radius: 1), repose: Slope(0.4), t_end: 1, h: 0.3,
+        sources: [Moving(path: [(0, (0, 0)), (1, (0.4, 0))], rate: 0.01)]";
+    for (sweep, words) in [
+        ("exact_flux: StepMean", "errors are against nothing"),
+        ("against: Exact, measures: [flux_l1]", "needs the exact `flux`"),
+    ] {
+        let desk = Desk::with("s.ron", &format!("(case: ({moving}), sweeps: [({sweep})])"));
+        assert!(desk.sandflux("study s.ron", 2).stderr.contains(words));
+    }
 }

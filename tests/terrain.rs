@@ -284,7 +284,8 @@ fn march_is_the_default_unless_a_case_has_keys_for_finite_elements() {
         ("", "march"),
         ("tau: 5, options: (portions: 100)", "march"),
         ("epsilon: 0.01", "rt0-upwind"),
-        ("r: 1", "rt0-upwind"),
+        ("r: 1", "march"),
+        ("r: 1.1", "rt0-upwind"),
         ("solver: \"newton\"", "rt0-upwind"),
         ("options: (tolerance: 1e-6)", "rt0-upwind"),
     ] {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use sandflux_formats::{gmsh, terrain};
-use sandflux_mesh::{Mesh, Parts};
+use sandflux_mesh::{Mesh, Parts, Refinement};
 use sandflux_terrain::Terrain;
 
 use crate::domain::Origin;
@@ -21,6 +21,18 @@ pub struct MeshedDomain {
     pub support: Option<Vec<f64>>,
     /// Facets that are walls whatever the case says: where the mesh ends and the ground goes on.
     pub walls: Vec<usize>,
+}
+
+impl MeshedDomain {
+    /// The same domain, on a refinement of its mesh.
+    pub fn on(&self, finer: Refinement<'_>) -> Self {
+        Self {
+            parts: finer.parts(&self.parts),
+            support: self.support.as_ref().map(|support| finer.interpolate(support)),
+            walls: finer.facets(&self.walls),
+            mesh: Arc::new(finer.mesh),
+        }
+    }
 }
 
 impl Case {

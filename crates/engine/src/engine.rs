@@ -80,7 +80,21 @@ impl Engine {
         progress: &dyn Fn(usize, usize),
     ) -> Result<Run, Error> {
         let cache = Cache::default();
-        self.resume_in(&self.resolve(case, &cache)?, &cache, Some(store), progress)
+        let run = self.resolve_for(case, &cache, Some(store))?;
+        self.resume_in(&run, &cache, Some(store), progress)
+    }
+
+    /// As [`resolve`](Self::resolve), but with the scheme that the store has the run under.
+    #[doc(hidden)]
+    pub fn resolve_for(
+        &self,
+        case: &Case,
+        cache: &Cache,
+        store: Option<&Store>,
+    ) -> Result<Resolved, Error> {
+        let mut cases = [case.clone()];
+        self.keep_former_scheme(&mut cases, cache, store)?;
+        self.resolve(&cases[0], cache)
     }
 
     /// Solves a resolved case, with checkpoints if there is a store.

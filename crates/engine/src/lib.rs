@@ -10,8 +10,10 @@ mod adapt;
 mod archive;
 mod build;
 mod cache;
+mod defaults;
 mod diagnostics;
 mod engine;
+mod follow;
 #[cfg(test)]
 mod fuzz;
 mod pouring;
@@ -25,6 +27,8 @@ mod solve;
 mod stepper;
 mod store;
 mod stream;
+mod transfer;
+mod verify;
 mod watch;
 
 pub use archive::Record;
@@ -39,4 +43,5 @@ pub use schedule::Pace;
 pub use site::{Site, Sites};
 pub use solve::{Context, Ending};
 pub use store::{Kind, Slot, Store};
+pub use transfer::{Transfer, nodes};
 pub use watch::{Next, Solved, Verdict, Watch};

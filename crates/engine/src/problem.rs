@@ -7,6 +7,7 @@ use sandflux_case::{Case, Error, Limits, MeshedDomain};
 use sandflux_model::{Height, Source, SourceTerm, check_no_influx, smooth};
 use sandflux_scheme::{Boundary, Cancel, Error as SchemeError, Factory, Info, Scheme, Setup};
 
+use crate::follow::follow;
 use crate::{Pace, Summary, schedule};
 
 /// The most frames that are kept unasked.
@@ -109,13 +110,14 @@ impl Problem {
         let sources = SourceTerm::new(&case.sources, mesh.clone(), case.t_end)
             .map_err(|error| case.bad_source(&error))?;
         let ends = step_ends(&case, &sources.switch_times(), pace);
-        case.bound_steps(ends.len() as f64, limits)?;
+        let (ends, too_long) =
+            follow(&case, ends, &sources.change(case.t_end, setup.repose), limits)?;
         let room = if matches!(pace, Pace::ByHeight(_)) { FRAME_CELLS / 4 } else { FRAME_CELLS };
         let frames = case.frames.unwrap_or((room / mesh.cell_count()).clamp(1, FRAMES));
         let times: Vec<f64> = case.keep.iter().copied().filter(|&time| time > 0.0).collect();
         let kept = schedule::kept(&ends, &times, frames);
         summary.cells = mesh.cell_count();
-        summary.warnings = sources.warnings().to_vec();
+        summary.warnings = sources.warnings().iter().cloned().chain(too_long).collect();
         Ok(Self { case, factory, setup, sources, ends, kept, summary })
     }
 

@@ -1,11 +1,35 @@
 //! Keeps the trail of a run's last steps, and recovers the flux of its frames from it.
 
-use sandflux_recovery::{CellFlux, Convergence, Recovered, Trail};
+use sandflux_recovery::{CellFlux, Convergence, Recovered, Trail, length};
+use sandflux_scheme::Info;
 
 use crate::{Problem, Run, Solved};
 
 /// Up to this r a pile does not creep, and its flux is in proportion to the rate of pouring.
 const RIGID: f64 = 1.01;
+
+/// A pointwise flux is singular if its greatest estimated error is this share of its peak. Where
+/// it is smooth, that share falls with h; at a point source or an inner corner it stays near a half.
+const ROUGH: f64 = 1.0 / 3.0;
+/// A weak flux is that rough everywhere. It is singular if one cell passes this share of the supply.
+const NARROW: f64 = 0.1;
+
+/// Whether the flux of a run's last frame has a singularity, which lowers the orders of convergence.
+pub(crate) fn is_singular(run: &Run, info: &Info) -> bool {
+    let (Some(Recovered { flux, error, .. }), mesh) = (&run.last().recovered, &*run.mesh) else {
+        return false;
+    };
+    let sizes = flux.iter().map(|&q| length(q));
+    if info.pointwise_flux || mesh.dim() == 1 {
+        // On segments a flux only jumps, which costs it no order.
+        return mesh.dim() == 2
+            && error.iter().copied().fold(0.0, f64::max) > ROUGH * sizes.fold(0.0, f64::max);
+    }
+    let poured =
+        |back: usize| run.history.iter().nth_back(back).map_or(0.0, |step| step.volume.poured);
+    let supply = run.history.last().map_or(0.0, |step| (poured(0) - poured(1)) / step.tau);
+    supply > 0.0 && sizes.enumerate().any(|(cell, size)| size * mesh.width(cell) > NARROW * supply)
+}
 
 /// Enters the step that the run has just accepted. The trail starts afresh where the flux jumps:
 /// at a switch of a source, and after the first step, in which an initial pile collapses. A

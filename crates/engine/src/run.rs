@@ -115,6 +115,9 @@ pub struct Summary {
     pub thickness: Extent,
     /// An estimate of the relative L¹ error of the final flux, if sand moves then.
     pub flux_error_estimate: Option<f64>,
+    /// Whether that flux is singular, so that the estimate is only a lower bound.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub flux_error_is_lower_bound: bool,
     /// The errors that a second, coarser run shows, if that was asked for.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub verified: Option<Verified>,
@@ -186,7 +189,9 @@ impl fmt::Display for Summary {
         writeln!(f, "  thickness  {} to {}", short(self.thickness.min), short(self.thickness.max))?;
         // Beside a stockpile's figures, this would pass for their error.
         if let Some(estimate) = self.flux_error_estimate.filter(|_| self.pile.is_none()) {
-            writeln!(f, "  flux       {:.2}% in error, by estimate", 100.0 * estimate)?;
+            let bound = ", which is only a lower bound since the flux is singular";
+            let bound = if self.flux_error_is_lower_bound { bound } else { "" };
+            writeln!(f, "  flux       {:.2}% in error, by estimate{bound}", 100.0 * estimate)?;
         }
         if let Some(Verified { thickness, flux }) = self.verified {
             let flux = flux.map_or(String::new(), |flux| format!(", flux {}", percent(flux)));

@@ -30,6 +30,12 @@ pub trait Sites: Send + Sync {
     /// The scheme of a case that names none.
     fn default_scheme(&self, case: &Case, registry: &Registry) -> Option<String>;
 
+    /// The default that an earlier release had for such a case, if that may differ.
+    fn former_scheme(&self, case: &Case) -> Option<String>;
+
+    /// The case with cells of twice the size, unless its domain has its own.
+    fn coarser(&self, case: &Case, limits: &Limits) -> Result<Option<Case>, Error>;
+
     /// All that decides the site of a case under a scheme, as text.
     fn key(&self, case: &Case, scheme: &Info) -> String;
 

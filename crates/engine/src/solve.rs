@@ -6,7 +6,7 @@ use sandflux_case::number::short;
 use sandflux_case::{Error, Limits};
 
 use crate::stepper::Stepper;
-use crate::{Kind, Next, Problem, Run, Slot, Summary, Watch};
+use crate::{Kind, Next, Problem, Run, Slot, Summary, Watch, recover};
 
 /// What a run needs besides its case and its mesh.
 #[derive(Clone, Copy)]
@@ -59,6 +59,9 @@ impl Problem {
         }
         let mut run = stepper.record.run;
         run.trail.clear();
+        // An estimate of over 100% is that of a flux that converges at no point.
+        run.summary.flux_error_is_lower_bound = recover::is_singular(&run, self.scheme_info())
+            && run.summary.flux_error_estimate.is_some_and(|estimate| estimate < 1.0);
         self.warn(&mut run);
         watches.iter_mut().for_each(|watch| watch.conclude(&mut run));
         Ok(Ending::Complete(run))

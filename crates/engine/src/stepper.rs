@@ -86,10 +86,12 @@ impl<'a> Stepper<'a> {
     ) -> Result<(), String> {
         let mesh = &self.problem.setup.mesh;
         let early = watches.iter().any(|watch| watch.has_finished(&record.run.summary));
-        let planned = self.problem.ends.get(record.done.wrapping_sub(1));
-        if record.run.mesh != *mesh || !(early || planned == Some(&record.run.summary.time)) {
+        // An earlier release may have come to the same time in fewer steps.
+        let planned = self.problem.ends.iter().position(|&end| end == record.run.summary.time);
+        if record.run.mesh != *mesh || !(early || planned.is_some()) {
             return Err("it belongs to another run".into());
         }
+        record.done = planned.map_or(record.done, |step| step + 1);
         self.scheme.restore(&std::mem::take(&mut record.state)).map_err(|e| e.to_string())?;
         self.thickness = self.scheme.solution().thickness;
         record.run.mesh = mesh.clone();

@@ -92,6 +92,10 @@ impl Store {
         self
     }
 
+    pub(crate) fn takes_other_builds(&self) -> bool {
+        self.takes_other_builds
+    }
+
     /// The store, ready to be asked for these runs.
     #[doc(hidden)]
     #[must_use]

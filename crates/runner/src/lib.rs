@@ -32,5 +32,5 @@
 
 pub use sandflux::{
     Adapt, Case, Error, Extent, Extrapolation, Frame, Limits, Measure, Pile, Reading, Recovered,
-    Round, Run, Runner, StepRecord, Store, Summary, Volume, study,
+    Round, Run, Runner, StepRecord, Store, Summary, Verified, Volume, study,
 };

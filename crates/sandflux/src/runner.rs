@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use sandflux_case::{Case, Error, Limits};
-use sandflux_engine::{Engine, Run, Store};
+use sandflux_engine::{Engine, Run, Store, Verified};
 use sandflux_scheme::Registry;
 
 use crate::schemes::Defaults;
@@ -81,6 +81,14 @@ impl Runner {
         progress: &dyn Fn(usize, usize),
     ) -> Result<Run, Error> {
         self.engine.resume(case, store, progress)
+    }
+
+    /// Estimates the errors of a case's run by solving it again, as [`Engine::verify`] does.
+    ///
+    /// # Errors
+    /// As that.
+    pub fn verify(&self, case: &Case, run: &Run) -> Result<Verified, Error> {
+        self.engine.verify(case, run, &|_, _| ())
     }
 }
 

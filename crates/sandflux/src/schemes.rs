@@ -19,7 +19,7 @@ pub(crate) fn built_in() -> Registry {
 #[derive(Clone, Default)]
 pub(crate) struct Defaults {
     pub on_terrain: Option<String>,
-    /// For a case on terrain that has keys for finite elements.
+    /// For a case on terrain that needs finite elements. It was once the default for all.
     pub elements_on_terrain: Option<String>,
     pub elsewhere: Option<String>,
 }
@@ -36,8 +36,9 @@ impl Defaults {
     pub fn of(&self, case: &Case, registry: &Registry) -> Option<String> {
         let on_terrain = self.on_terrain.as_ref()?;
         let refuses = |factory: &Factory| case.check_settings(factory.info()).is_err();
-        let for_elements =
-            case.epsilon.or(case.r).is_some() || registry.get(on_terrain).is_some_and(refuses);
+        let for_elements = case.epsilon.is_some()
+            || case.exponent() != 1.0
+            || registry.get(on_terrain).is_some_and(refuses);
         match (case.level, case.domain.is_terrain()) {
             (None, true) if for_elements => self.elements_on_terrain.as_ref().or(Some(on_terrain)),
             (None, false) => self.elsewhere.as_ref(),

@@ -56,7 +56,7 @@ impl Sandflux {
     pub(crate) fn simulate(&self, case: &Case, plan: Option<Plan>) -> Result<Simulation, Error> {
         let (cache, limits, mut case) = (Cache::default(), *self.runner.limits(), case.clone());
         case.given = case.terrain(&limits)?;
-        let run = self.runner.resolve(&case, &cache)?;
+        let run = self.runner.resolve_for(&case, &cache, self.store.as_ref())?;
         let (terrain, progress) =
             (case.given.clone(), |done, total| self.tell("steps", done, total));
         let suits = plan::suits_raster(&case, run.factory.info()) && !self.has_checkpoint(&run);

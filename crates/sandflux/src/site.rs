@@ -13,6 +13,8 @@ use std::sync::{Arc, OnceLock};
 
 use sandflux_case::{Case, Error, Limits, MeshedDomain};
 use sandflux_engine::{Context, Kind, Problem, Resolved, Run, Site, Sites};
+use sandflux_formats::terrain::Heights;
+use sandflux_mesh::DENSITY;
 use sandflux_scheme::{Info, Mesh, Registry};
 use sandflux_stockpile::Plan;
 use sandflux_terrain::{Layout, Terrain};
@@ -37,6 +39,26 @@ fn layout(scheme: &Info) -> Layout {
 impl Sites for Grounds {
     fn default_scheme(&self, case: &Case, registry: &Registry) -> Option<String> {
         self.0.of(case, registry)
+    }
+
+    fn former_scheme(&self, case: &Case) -> Option<String> {
+        let applies = case.scheme.is_none() && case.level.is_none() && case.domain.is_terrain();
+        self.0.elements_on_terrain.clone().filter(|_| applies)
+    }
+
+    fn coarser(&self, case: &Case, limits: &Limits) -> Result<Option<Case>, Error> {
+        let (mut coarser, terrain) = (case.clone(), case.terrain(limits)?);
+        // Without `h`, a terrain has two triangles to a cell.
+        let own = terrain
+            .as_ref()
+            .map(|terrain| (DENSITY * terrain.dem().grid().cell_area() / 2.0).sqrt());
+        coarser.h = case.h.or(own).map(|h| 2.0 * h);
+        if let Some(terrain) = terrain {
+            let terrain =
+                Terrain::new(Heights::Raster(terrain.dem().clone()), coarser.h, &limits.data);
+            coarser.given = Some(Arc::new(terrain.map_err(|cause| case.place("h").error(cause))?));
+        }
+        Ok(coarser.h.is_some().then_some(coarser))
     }
 
     fn key(&self, case: &Case, scheme: &Info) -> String {

@@ -5,11 +5,10 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use sandflux_engine::{Run, Store};
 
+use crate::errors::{Distance, Errors, against_exact, against_run, quantities};
+use crate::order::{extrapolate, fitted_order};
 use crate::row::{Lack, Truth};
 use crate::{Measure, Outcome, Parameter, Plan, Row, Series, SweepResult, TimeNorm, When, expect};
-use sandflux_measure::{
-    Distance, Errors, against_exact, against_run, extrapolate, fitted_order, quantities,
-};
 
 type Quantities = [(&'static str, f64); 3];
 
@@ -25,6 +24,9 @@ struct Measured {
 impl Plan<'_> {
     /// Measures the runs that the store has. A row without one says why.
     pub fn collect(&self, store: &Store) -> Outcome {
+        if let Some(plan) = self.migrated(store) {
+            return plan.collect(store);
+        }
         let (mut outcome, store) = (self.outline.clone(), self.open(store));
         outcome.sweeps.par_iter_mut().zip(&self.study.spec.sweeps).for_each(|(result, sweep)| {
             let measured: Vec<Vec<Measured>> = (result.series.par_iter_mut())
@@ -65,11 +67,11 @@ fn history(row: &mut Row, mut run: Run, times: &[f64]) -> Result<Vec<(f64, Error
         row.reference_summary = Some(reference.insert(other).summary.clone());
     }
     let errors = |run: &Run, reference: &Option<Run>| match (&row.truth, reference) {
-        (Some(Truth::Exact(exact)), _) => match exact.at(run.last().time) {
-            Ok(truth) => Ok(against_exact(run, &truth)),
-            Err(cause) => Err(Lack::Failed(cause.to_string())),
-        },
-        (Some(Truth::Formulas(formulas)), _) => formulas.errors(run).map_err(Lack::Failed),
+        (Some(Truth::Exact(exact)), _) => against_exact(run, exact, row.step_mean)
+            .map_err(|cause| Lack::Failed(cause.to_string())),
+        (Some(Truth::Formulas(formulas)), _) => {
+            formulas.errors(run, row.step_mean).map_err(Lack::Failed)
+        }
         (_, Some(reference)) => Ok(against_run(run, reference)),
         (_, None) => Ok(Errors::new()),
     };

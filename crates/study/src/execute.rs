@@ -78,6 +78,9 @@ impl Plan<'_> {
     /// # Errors
     /// [`Error::Input`] if one of those runs would be refused.
     pub fn unfinished_shards(&self, store: &Store, count: usize) -> Result<Vec<usize>, Error> {
+        if let Some(plan) = self.migrated(store) {
+            return plan.unfinished_shards(store, count);
+        }
         let missing = self.missing(&self.open(store), Shard::WHOLE)?;
         let shards: BTreeSet<usize> = missing.iter().map(|job| job % count.max(1) + 1).collect();
         Ok(shards.into_iter().collect())
@@ -86,7 +89,11 @@ impl Plan<'_> {
     /// How many runs the store lacks, but has from other builds.
     #[doc(hidden)]
     pub fn stored_by_other_builds(&self, store: &Store) -> usize {
-        let store = self.open(&store.clone().with_other_builds(true));
+        let store = store.clone().with_other_builds(true);
+        if let Some(plan) = self.migrated(&store) {
+            return plan.stored_by_other_builds(&store);
+        }
+        let store = self.open(&store);
         self.jobs.iter().filter(|job| store.has_only_from_others(&job.run.summary.key)).count()
     }
 
@@ -102,6 +109,9 @@ impl Plan<'_> {
         shard: Shard,
         observe: &(dyn Fn(Event<'_>) + Sync),
     ) -> Result<Tally, Error> {
+        if let Some(plan) = self.migrated(store) {
+            return plan.execute(store, shard, observe);
+        }
         let store = &self.open(store);
         let missing = self.missing(store, shard)?;
         observe(Event::Queued(missing.len()));

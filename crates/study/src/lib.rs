@@ -8,10 +8,13 @@
 
 mod changes;
 mod collect;
+mod errors;
 mod execute;
 mod expand;
 mod expect;
 mod formulas;
+mod measure;
+mod order;
 mod outcome;
 mod parameter;
 mod plan;
@@ -25,10 +28,11 @@ mod truth;
 
 pub use execute::{Event, Shard, Tally};
 pub use formulas::Formulas;
+pub use measure::Measure;
+pub use order::Extrapolation;
 pub use outcome::{Check, Outcome, Series, SweepResult};
 pub use parameter::{Parameter, TimeNorm, When};
 pub use plan::Plan;
 pub use row::Row;
-pub use sandflux_measure::{Extrapolation, Measure};
 pub use snapshot::Snapshot;
 pub use study::Study;

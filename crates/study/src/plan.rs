@@ -5,12 +5,13 @@ use std::path::PathBuf;
 
 use sandflux_case::input::Place;
 use sandflux_case::{Case, Error, bound};
-use sandflux_engine::{Cache, Engine};
-use sandflux_engine::{Resolved, Store};
+use sandflux_engine::{Cache, Engine, Resolved, Store};
+
+use sandflux_model::Exact;
 
 use crate::expand::{Variants, expand, row_count};
 use crate::row::Truth;
-use crate::spec::{Against, Sweep};
+use crate::spec::{Against, ExactFlux, Sweep};
 use crate::truth::Truths;
 use crate::{Measure, Outcome, Parameter, Row, Series, Study, SweepResult, When, expect};
 
@@ -21,6 +22,8 @@ pub struct Plan<'a> {
     pub(crate) cache: Cache,
     /// Longest first.
     pub(crate) jobs: Vec<Job>,
+    /// The cases of each series that has today's default scheme.
+    unnamed: Vec<Vec<Case>>,
     pub(crate) outline: Outcome,
 }
 
@@ -35,6 +38,15 @@ impl Study {
     /// # Errors
     /// [`Error::Input`], with the line and the spot.
     pub fn plan<'a>(&'a self, runner: &'a Engine) -> Result<Plan<'a>, Error> {
+        self.plan_for(runner, None)
+    }
+
+    /// With a store, a series that names no scheme takes the one that it was stored with.
+    fn plan_for<'a>(
+        &'a self,
+        runner: &'a Engine,
+        store: Option<&Store>,
+    ) -> Result<Plan<'a>, Error> {
         let listed = self.root.at("sweeps");
         if self.spec.sweeps.is_empty() {
             return Err(listed.error("a study needs at least one sweep"));
@@ -48,8 +60,8 @@ impl Study {
             published_in: self.spec.published_in.clone(),
             sweeps: Vec::new(),
         };
-        let mut plan =
-            Plan { study: self, runner, cache: Cache::default(), jobs: Vec::new(), outline };
+        let (cache, jobs, unnamed) = Default::default();
+        let mut plan = Plan { study: self, runner, cache, jobs, unnamed, outline };
         let cases = self.cases(runner.limits())?;
         let cell_size = |case: &Case| {
             // The digest comes first, since it points at the name of a file that is not there.
@@ -62,6 +74,18 @@ impl Study {
         for (index, sweep) in self.spec.sweeps.iter().enumerate() {
             let (name, case) = choose_case(sweep, &listed.at(index), &cases)?;
             expanded.push((sweep, name, expand(self, sweep, &listed.at(index), case, &cell_size)?));
+        }
+        for variants in expanded.iter_mut().flat_map(|(.., series)| series) {
+            let mut cases: Vec<Case> = variants.cases.iter().map(|v| v.case.clone()).collect();
+            if runner.keep_former_scheme(&mut cases, &plan.cache, store)? {
+                variants
+                    .cases
+                    .iter_mut()
+                    .zip(cases)
+                    .for_each(|(variant, case)| variant.case = case);
+            } else if cases[0].scheme.is_none() {
+                plan.unnamed.push(cases);
+            }
         }
         // Every limit is checked before the first mesh is generated. An exact solution is
         // checked on the mesh, so the sweeps that may have one get theirs now.
@@ -106,6 +130,18 @@ impl Plan<'_> {
         self.jobs.iter().flat_map(|job| job.run.case.domain_files()).map(|(_, path)| path).collect()
     }
 
+    /// The plan to follow in place of this one, if the store has some series under an earlier
+    /// default scheme.
+    pub(crate) fn migrated(&self, store: &Store) -> Option<Self> {
+        let moves = |cases: &Vec<Case>| {
+            self.runner.keep_former_scheme(&mut cases.clone(), &self.cache, Some(store)) == Ok(true)
+        };
+        self.unnamed
+            .iter()
+            .any(moves)
+            .then(|| self.study.plan_for(self.runner, Some(store)).ok())?
+    }
+
     /// The store, told of this plan's runs so that it can find those of other builds.
     pub(crate) fn open(&self, store: &Store) -> Store {
         store.opened_for(self.jobs.iter().map(|job| &job.run.summary))
@@ -131,6 +167,17 @@ impl Plan<'_> {
         let cases = all.iter().flat_map(|variants| &variants.cases).map(|variant| &variant.case);
         let against = truths.choose(sweep.against.as_ref(), result.parameter, cases)?;
         result.against = truths.describe(&against)?;
+        let step_mean = sweep.exact_flux == ExactFlux::StepMean;
+        if step_mean {
+            if matches!(against, Against::Finest | Against::Reference(_) | Against::Nothing) {
+                let message = format!(
+                    "this needs an exact solution, and errors are against {}",
+                    result.against
+                );
+                return Err(place.at("exact_flux").error(message));
+            }
+            result.against += ", with its flux averaged over the last step";
+        }
         for variants in all {
             let mut series = empty_series(runner, &variants)?;
             if result.series.iter().any(|other| other.label == series.label) {
@@ -144,6 +191,7 @@ impl Plan<'_> {
                     (Row::new(variant, &run)?, truths.of(&against, &run, &variant.case)?);
                 let label = result.label(&series, &row);
                 row.truth = reference.0;
+                row.step_mean = step_mean && !run.factory.info().flux_at_end;
                 jobs.push(Job { label: label.clone(), run });
                 jobs.extend(
                     reference.1.map(|run| Job { label: format!("reference of {label}"), run }),
@@ -161,7 +209,9 @@ impl Plan<'_> {
             }
             result.series.push(series);
         }
-        let has_flux = !matches!(against, Against::Formula { flux: None, .. });
+        let mut rows = result.series.iter().flat_map(|series| &series.rows);
+        let has_flux = !matches!(against, Against::Formula { flux: None, .. })
+            && rows.all(|row| row.exact().is_none_or(Exact::has_flux));
         if against == Against::Nothing {
             if !sweep.times.is_empty() {
                 let error =

@@ -52,6 +52,8 @@ pub struct Row {
     pub published: BTreeMap<Measure, f64>,
     pub(crate) key: String,
     pub(crate) truth: Option<Truth>,
+    /// Whether its flux is held against the mean of the exact one over a step.
+    pub(crate) step_mean: bool,
     pub(crate) store: Option<Store>,
     /// Σ τ ∫ |Q|ʳ.
     pub(crate) transport: f64,

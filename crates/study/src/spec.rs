@@ -69,6 +69,8 @@ pub(crate) struct Sweep {
     pub set: Changes,
     pub against: Option<Against>,
     #[serde(default)]
+    pub exact_flux: ExactFlux,
+    #[serde(default)]
     pub measures: Vec<Measure>,
     #[serde(default)]
     pub expect: Vec<Expectation>,
@@ -202,6 +204,16 @@ pub(crate) enum Against {
     /// Each run, changed as this entry of `references` says.
     Reference(String),
     Nothing,
+}
+
+/// Which exact flux a scheme's own is held against.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
+pub(crate) enum ExactFlux {
+    /// That at the end of the last step.
+    #[default]
+    AtEnd,
+    /// The mean over that step.
+    StepMean,
 }
 
 #[derive(Debug, Clone, Deserialize)]

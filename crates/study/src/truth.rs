@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use sandflux_case::input::Place;
 use sandflux_case::{Case, Domain, Error};
 use sandflux_engine::{Cache, Engine, Resolved};
-use sandflux_model::Exact;
+use sandflux_model::{Exact, Height, Source};
 use sandflux_scheme::Boundary;
 
 use crate::changes::Changes;
@@ -31,15 +31,18 @@ impl Truths<'_> {
         mut cases: impl Iterator<Item = &'c Case>,
     ) -> Result<Against, Error> {
         let same_problem = parameter != Some(Parameter::Repose);
+        // The other solutions must be asked for, so that no earlier study changes its truth.
+        let is_known = |case: &Case| {
+            matches!(case.sources[..], [Source::Disk { .. } | Source::Point { .. }])
+                && matches!(self.exact(case, false), Ok(Ok(_)))
+        };
         Ok(match given {
             Some(Against::Finest) if !same_problem => {
                 let error = self.place.error("runs with another repose solve another problem");
                 return Err(error.with_help("use `Exact`, a `Reference`, or `Nothing`"));
             }
             Some(given) => given.clone(),
-            None if cases.all(|case| matches!(self.exact(case, false), Ok(Ok(_)))) => {
-                Against::Exact
-            }
+            None if cases.all(is_known) => Against::Exact,
             None if parameter.is_some() && same_problem => Against::Finest,
             None => Against::Nothing,
         })
@@ -107,6 +110,12 @@ impl Truths<'_> {
         let place = self.study.root.at("references").at(name);
         let changes = self.changes(name)?;
         let mut changed = changes.apply(case, &place)?;
+        if changed.scheme.is_none() {
+            // A reference keeps the elements of its run, even at r = 1.
+            let mut both = [changed, case.clone()];
+            self.runner.keep_former_scheme(&mut both, self.cache, None)?;
+            [changed, _] = both;
+        }
         changed.adapt.take_if(|_| changes.fix_the_mesh());
         if changed.t_end != case.t_end {
             return Err(place.at("t_end").error("a reference ends when its run does"));
@@ -146,7 +155,7 @@ impl Truths<'_> {
         let site = self.runner.site(case, self.cache)?;
         let domain = site.domain()?;
         let (support, slope) = (case.support_on(domain)?, case.slope()?);
-        let walled = case.boundary_on(domain)?.contains(&Boundary::Wall);
+        let boundary = case.boundary_on(domain)?;
         if case.initial.is_some() {
             return Ok(Err("no exact solution is known for a case with an initial pile".into()));
         }
@@ -154,7 +163,10 @@ impl Truths<'_> {
             return Ok(Err("the case gives no `epsilon`".into()));
         }
         let epsilon = case.epsilon.filter(|_| regularized).unwrap_or(0.0);
-        let exact = Exact::of(&domain.mesh, &support, &case.sources, slope, !walled)
+        let formula =
+            if let Some(Height::Formula(formula)) = &case.support { Some(formula) } else { None };
+        let is_open = |facet: usize| boundary[facet] != Boundary::Wall;
+        let exact = Exact::of_any(&domain.mesh, &support, formula, &case.sources, slope, &is_open)
             .map(|exact| exact.regularized(epsilon))
             .and_then(|exact| exact.at(case.t_end).map(|_| exact));
         Ok(exact.map_err(|reason| reason.to_string()))

@@ -6,8 +6,6 @@
 //! far above its mean, or in a sharp valley, does it get smaller ones.
 //! Every round starts from the first mesh again.
 
-use std::sync::Arc;
-
 use crate::Run;
 use sandflux_case::{Case, Error, Limits, MeshedDomain};
 use sandflux_mesh::{Locator, Marks, Mesh, Point, Refinement};
@@ -117,12 +115,7 @@ impl<'a> Grading<'a> {
             for (home, &(cell, _)) in homes.iter_mut().zip(self.constants) {
                 *home = child_at(&finer, *home, self.solved.centre(cell));
             }
-            domain = MeshedDomain {
-                parts: finer.parts(&domain.parts),
-                support: domain.support.as_ref().map(|support| finer.interpolate(support)),
-                walls: finer.facets(&domain.walls),
-                mesh: Arc::new(finer.mesh),
-            };
+            domain = domain.on(finer);
         }
     }
 }

@@ -10,8 +10,9 @@ use crate::Formula;
 use crate::plane::{minus, norm};
 
 /// A point may travel this share of a cell's size h in a step.
-const CELL_SHARE: f64 = 0.4;
+const CELL_SHARE: f64 = 0.15;
 /// On finer meshes, it may travel this share of the half width of the ridge that it builds.
+/// The pile is then wrong by about a quarter of that share.
 const RIDGE_SHARE: f64 = 0.02;
 /// A formula may change by this share of itself in a step, in L¹. A disc may travel as far as
 /// changes it so.

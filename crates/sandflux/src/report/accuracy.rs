@@ -18,6 +18,11 @@ pub(super) fn add(report: &mut Report, run: &Run) {
     let frame = frame.unwrap_or_else(|| run.last());
     let time = rounded(frame.time, 6);
     report.paragraph(&match estimate {
+        Some(estimate) if run.summary.flux_error_is_lower_bound => format!(
+            "At t = {time} the scheme's flux is {} in error by estimate, in L¹. That is only a lower \
+             bound: the flux is singular, and the estimate misses what that does downstream.",
+            percent(estimate)
+        ),
         Some(estimate) => format!(
             "At t = {time} the scheme's flux is about {} in error, in L¹. This is an estimate, from \
              the recovered flux, and not a bound: it misses an error that is smooth, such as that \
@@ -26,6 +31,14 @@ pub(super) fn add(report: &mut Report, run: &Run) {
         ),
         None => "No sand moves in any frame, so there is no error of the flux to estimate.".into(),
     });
+    if let Some(verified) = run.summary.verified {
+        let flux = verified.flux.map(|flux| format!(", and the flux {}", percent(flux)));
+        report.paragraph(&format!(
+            "By a second run at another resolution, the final thickness is about {} in error{}.",
+            percent(verified.thickness),
+            flux.unwrap_or_default()
+        ));
+    }
     if !run.summary.rounds.is_empty() {
         let describe = |round: &Round| match round.flux_error_estimate {
             Some(estimate) => format!("{} cells ({})", round.cells, percent(estimate)),

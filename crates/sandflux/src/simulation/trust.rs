@@ -70,8 +70,8 @@ impl Sandflux {
                     .map_err(lifted)?;
                 (verified.thickness, verified.flux) = (found.thickness, found.flux);
             }
-            Fields::Mesh(..) => {
-                return Err(Error::Input("only a pour on a raster can be verified".into()));
+            Fields::Mesh(run, _) => {
+                verified = self.runner.engine.verify(&simulation.case, run, &progress)?
             }
         }
         Ok(verified)

@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
-use sandflux_engine::{Extent, Recovered, Run};
-use sandflux_mesh::Locator;
-use sandflux_model::ExactState;
+use sandflux_engine::{Extent, Recovered, Run, Transfer, nodes};
+use sandflux_model::{Error, Exact, ExactState};
 use sandflux_scheme::{Location, Mesh, Point, Solution};
 use sandflux_spaces::quadrature::{self, Node};
 
@@ -36,44 +35,73 @@ const MODES: usize = 3;
 /// A point of the mesh under test: its cell, barycentric coordinates and position.
 type Sample = (usize, [f64; 3], Point);
 
-/// The errors of a run against an exact solution.
-pub fn against_exact(run: &Run, truth: &ExactState) -> Errors {
-    against_function(run, &|point, _| (truth.surface(point), truth.flux(point)))
+/// An exact solution at one time.
+pub trait Fields {
+    fn surface(&self, point: Point) -> f64;
+    fn flux(&self, point: Point) -> Point;
 }
 
-/// `truth` gives the surface and the flux at a point, and is told whether that is on a facet,
-/// where only the surface is compared.
-pub fn against_function(run: &Run, truth: &dyn Fn(Point, bool) -> (f64, Point)) -> Errors {
-    let on_facet = |at: [f64; 3]| at[..run.mesh.corners()].contains(&0.0);
-    let mut all = errors(&run.mesh, &run.last().solution, |(_, at, p)| truth(p, on_facet(at)));
-    all.extend(recovered_errors(run, |cell| truth(run.mesh.centre(cell), false).1));
+impl Fields for ExactState {
+    fn surface(&self, point: Point) -> f64 {
+        self.surface(point)
+    }
+
+    fn flux(&self, point: Point) -> Point {
+        self.flux(point)
+    }
+}
+
+/// The errors of a run against a built-in solution, with its flux at the end or its `step_mean`.
+pub fn against_exact(run: &Run, exact: &Exact, step_mean: bool) -> Result<Errors, Error> {
+    let times = if step_mean && exact.has_flux() { last_step(run) } else { Vec::new() };
+    let step = times.into_iter().map(|(weight, time)| Ok((weight, exact.at(time)?)));
+    Ok(against_fields(run, &exact.at(run.last().time)?, &step.collect::<Result<Vec<_>, _>>()?))
+}
+
+/// Weights and times for the mean over a run's last step: Gauss's two-point rule on panels that are
+/// equal in s = ∛t, in which a cone grows evenly. Each spans at most 1/32 of the last s.
+pub fn last_step(run: &Run) -> Vec<(f64, f64)> {
+    let Some(step) = run.history.last() else { return Vec::new() };
+    let [first, last] = [(step.time - step.tau).max(0.0), step.time].map(f64::cbrt);
+    let panels = (32.0 * (1.0 - first / last)).ceil().max(2.0);
+    let nodes =
+        (0..panels as usize).flat_map(|k| [-0.5, 0.5].map(|x| k as f64 + 0.5 + x / 3_f64.sqrt()));
+    let nodes: Vec<f64> = nodes.map(|x| first + (last - first) * x / panels).collect();
+    let total: f64 = nodes.iter().map(|s| s * s).sum();
+    nodes.iter().map(|s| (s * s / total, s.powi(3))).collect()
+}
+
+/// The errors against the fields at the `end`. Unless `step` is empty, the scheme's own flux is
+/// held against their weighted mean. On a facet, only the surface is asked for.
+pub fn against_fields<F: Fields>(run: &Run, end: &F, step: &[(f64, F)]) -> Errors {
+    let flux = |at: [f64; 3], point: Point| match step {
+        _ if at[..run.mesh.corners()].contains(&0.0) => [0.0; 2],
+        [] => end.flux(point),
+        _ => step.iter().fold([0.0; 2], |[x, y], (weight, fields)| {
+            let [u, v] = fields.flux(point);
+            [x + weight * u, y + weight * v]
+        }),
+    };
+    let mut all =
+        errors(&run.mesh, &run.last().solution, |(_, at, p)| (end.surface(p), flux(at, p)));
+    all.extend(recovered_errors(run, |cell| end.flux(run.mesh.centre(cell))));
     all
 }
 
-/// On another mesh, a reference that is constant on cells is given a slope on each, or
-/// its own steps would hide the error. Points outside it take its nearest point's values.
 /// A recovered flux is held against the reference's, which is of the same time.
 pub fn against_run(run: &Run, reference: &Run) -> Errors {
     let (mesh, truth) = (&*reference.mesh, &reference.last().solution);
-    let surface = truth.surface();
-    let locator = (run.mesh != reference.mesh).then(|| Locator::new(mesh));
-    let mut all = errors(&run.mesh, &run.last().solution, |(cell, at, point)| {
-        let (cell, at) = locator.as_ref().map_or((cell, at), |locator| locator.nearest(point));
-        let height = match (&locator, truth.location) {
-            (Some(_), Location::Cell) => {
-                reconstruct(mesh, &surface, cell, quadrature::position(mesh, cell, at))
-            }
-            _ => truth.location.evaluate(mesh, &surface, cell, at),
-        };
-        (height, truth.flux_at(mesh, cell, at))
+    let (surface, transfer) = (truth.surface(), Transfer::new(mesh, &run.mesh));
+    let mut all = errors(&run.mesh, &run.last().solution, |(cell, at, _)| {
+        let place = transfer.find(cell, at);
+        (transfer.value(truth.location, &surface, place), truth.flux_at(mesh, place.0, place.1))
     });
     if let Some(Recovered { flux, .. }) = &reference.last().recovered {
         let parts = [0, 1].map(|k| flux.iter().map(|q| q[k]).collect::<Vec<_>>());
+        let centre = nodes(&run.mesh, Location::Cell)[0].0;
         all.extend(recovered_errors(run, |cell| {
-            let Some(locator) = &locator else { return flux[cell] };
-            let (cell, at) = locator.nearest(run.mesh.centre(cell));
-            let point = quadrature::position(mesh, cell, at);
-            parts.each_ref().map(|part| reconstruct(mesh, part, cell, point))
+            let place = transfer.find(cell, centre);
+            parts.each_ref().map(|part| transfer.value(Location::Cell, part, place))
         }));
     }
     all
@@ -92,25 +120,6 @@ fn recovered_errors(run: &Run, truth: impl Fn(usize) -> Point) -> Errors {
     let names = [Measure::FluxRecoveredL1, Measure::FluxRecoveredL2, Measure::FluxRecoveredLinf];
     let estimated = (Measure::FluxL1Estimated, estimate.distances()[0]);
     names.into_iter().zip(norms.distances()).chain([estimated]).collect()
-}
-
-/// W_σ + g·(x − x_σ), where g is the least gradient that minimizes
-/// Σ (W_σ + g·(x_σ′ − x_σ) − W_σ′)² over the neighbours σ′ of the cell σ.
-fn reconstruct(mesh: &Mesh, values: &[f64], cell: usize, point: Point) -> f64 {
-    let centre = mesh.centre(cell);
-    let offset = |p: Point| [p[0] - centre[0], p[1] - centre[1]];
-    let [mut xx, mut xy, mut yy, mut xw, mut yw] = [0.0; 5];
-    for other in mesh.cell_facets(cell).iter().filter_map(|&f| mesh.across(cell, f as usize)) {
-        let ([x, y], rise) = (offset(mesh.centre(other)), values[other] - values[cell]);
-        (xx, xy, yy) = (xx + x * x, xy + x * y, yy + y * y);
-        (xw, yw) = (xw + x * rise, yw + y * rise);
-    }
-    // The ridge settles the direction in which no neighbour lies.
-    let ridge = 1e-6 * (xx + yy);
-    (xx, yy) = (xx + ridge, yy + ridge);
-    let [x, y] = offset(point);
-    let rise = (x * (yy * xw - xy * yw) + y * (xx * yw - xy * xw)) / (xx * yy - xy * xy);
-    values[cell] + if rise.is_finite() { rise } else { 0.0 }
 }
 
 /// ‖W − w‖ / ‖w − min w0‖ and ‖Q − q‖ / ‖q‖, so that no error depends on the datum.
@@ -171,28 +180,6 @@ fn errors(mesh: &Mesh, solution: &Solution, truth: impl Fn(Sample) -> (f64, Poin
         .copied()
         .zip(values.into_iter().flatten().chain([weak, thickness]))
         .collect()
-}
-
-/// Where a space has its values within a cell, with equal weights.
-fn nodes(mesh: &Mesh, location: Location) -> Vec<Node> {
-    let (corners, share) = (mesh.corners(), 1.0 / mesh.corners() as f64);
-    let at = |corner: usize, own: f64| {
-        let other = (1.0 - own) / mesh.dim() as f64;
-        [0, 1, 2].map(|k| {
-            if k == corner {
-                own
-            } else if k < corners {
-                other
-            } else {
-                0.0
-            }
-        })
-    };
-    match location {
-        Location::Vertex => (0..corners).map(|corner| (at(corner, 1.0), share)).collect(),
-        Location::Facet => (0..corners).map(|corner| (at(corner, 0.0), share)).collect(),
-        _ => vec![(at(0, share), 1.0)],
-    }
 }
 
 /// The error and the truth, in that order, at one point.
