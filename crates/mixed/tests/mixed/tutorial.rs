@@ -1,4 +1,4 @@
-//! The program that `docs/write-a-scheme.md` builds up, from the weak form to a solved step.
+//! The program that `docs/researchers.md` builds up, from the weak form to a solved step.
 
 use std::f64::consts::PI;
 use std::sync::Arc;
@@ -64,15 +64,13 @@ fn the_page_quotes_code_that_runs() {
     let bare = |text: &str| text.split_whitespace().collect::<String>();
     let sources = [
         "crates/mixed/tests/mixed/tutorial.rs",
-        "examples/bdf2/src/lib.rs",
         "examples/smooth-bound/src/lib.rs",
         "plugins/rt1/src/lib.rs",
-        "xtask/templates/mixed/lib.rs",
     ];
-    let (code, page) = (bare(&sources.map(read).concat()), read("docs/write-a-scheme.md"));
+    let (code, page) = (bare(&sources.map(read).concat()), read("docs/researchers.md"));
     let blocks: Vec<_> =
         page.split("```rust").skip(1).flat_map(|s| s.split("```").next()).collect();
-    assert!(blocks.len() >= 6);
+    assert!(blocks.len() >= 5);
     for block in blocks {
         assert!(code.contains(&bare(block)), "the page has code that no test runs:{block}");
     }
