@@ -11,6 +11,7 @@ use sandflux_mesh::plane::{cross, distance, dot, minus};
 use crate::order::ordinal;
 use crate::pile::Pile;
 use crate::stars::Stars;
+use crate::station::{Spout, Station};
 
 /// Lays down what can stay of a volume at each vertex, and gives the share that cannot.
 pub fn settle(pile: &mut Pile<impl Stars>, volumes: &[f64]) -> Vec<f64> {
@@ -51,6 +52,15 @@ pub fn settle(pile: &mut Pile<impl Stars>, volumes: &[f64]) -> Vec<f64> {
         shares[vertex] = 1.0 - layer[vertex] / (volumes[vertex] / pile.stars.area(vertex as u32));
     }
     shares
+}
+
+/// Lays the whole pile down again as a layer, and gives spouts for what is too steep.
+pub fn trim(pile: &mut Pile<impl Stars>) -> Vec<Spout> {
+    let depths = pile.thickness.iter_mut().map(std::mem::take).enumerate();
+    let volumes: Vec<f64> = depths.map(|(v, depth)| depth * pile.stars.area(v as u32)).collect();
+    let excess = settle(pile, &volumes).into_iter().zip(volumes).map(|(s, v)| s * v);
+    let left = (0..).zip(excess).filter(|&(_, volume)| volume > 0.0);
+    left.map(|(vertex, volume)| (Station::vertex(vertex), volume)).collect()
 }
 
 /// The greatest height at a vertex from which no point of the edges round it is more than k0 down.

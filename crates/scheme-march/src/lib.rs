@@ -12,21 +12,25 @@
 //!
 //! | Module | Finds |
 //! |---|---|
-//! | `portions` | the points that stand for a spread source, once `envelope` has left all that can lie where it falls |
+//! | `portions` | the portions that stand for a line or several points, once `envelope` has left all that can lie where it falls |
 //! | `point` | the hollows that one point's sand fills in turn, each fed by a `leg` of `stream` |
 //! | `apex` | how far up that stream the apex of one hollow's cone has climbed |
 //! | `cone` | the level H that holds a volume, or at which the cone overflows: one pass of marching |
 //! | `distance` | d at one vertex, from those round it |
 //!
-//! `level` is one pass with H given. All of them see the ground through `stars`.
+//! `level` is one pass with H given. A source that covers an area is not made of cones: `area`
+//! pours it on all its vertices at once, as it does one on a `divide`. All of them see the ground
+//! through `stars`.
 //!
 //! `wave` is the pass for shapes on a raster that hold no given volume: designs and reclaim.
 //!
 //! Only [`March`] is supported. The rest serves `sandflux-stockpile`, and may change.
 
 mod apex;
+mod area;
 mod cone;
 mod distance;
+mod divide;
 mod envelope;
 mod halt;
 mod leg;

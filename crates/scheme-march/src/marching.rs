@@ -3,6 +3,9 @@
 use sandflux_raster::Raster;
 use sandflux_scheme::{Point, Setup};
 
+use crate::area::Area;
+use crate::divide;
+use crate::envelope;
 use crate::halt::Halt;
 use crate::level;
 use crate::pile::Pile;
@@ -17,6 +20,7 @@ pub struct Marching<S> {
     pub pile: Pile<S>,
     pourer: Pourer,
     pub(crate) sampler: Sampler,
+    sweeps: u64,
 }
 
 impl Marching<MeshStars> {
@@ -45,24 +49,38 @@ impl Marching<GridStars> {
 
 impl<S: Stars> Marching<S> {
     fn new(pile: Pile<S>) -> Self {
-        Self { pourer: Pourer::new(pile.thickness.len()), pile, sampler: Sampler::default() }
+        let pourer = Pourer::new(pile.thickness.len());
+        Self { pile, pourer, sampler: Sampler::default(), sweeps: 0 }
     }
 
-    /// The passes of marching so far.
+    /// The passes of marching and the sweeps over areas so far.
     pub fn passes(&self) -> u64 {
-        self.pourer.marcher.passes
+        self.pourer.marcher.passes + self.sweeps
     }
 
     /// Pours from some spouts at once, and gives the volume that spilled. A spread source has one
     /// in each cell that it meets, at the centroid of its sand there.
     pub fn pour(&mut self, spouts: &[Spout]) -> Result<f64, Halt> {
-        let spouts = portions::excess(&mut self.pile, spouts);
-        self.sampler.pour(&mut self.pile, &mut self.pourer, &spouts)
+        match Area::new(&self.pile, spouts) {
+            area if area.is_wide() || divide::holds(&self.pile, spouts) => self.sweep(area),
+            _ => self.sample(spouts),
+        }
     }
 
     /// Lets sand that is too steep slide, and gives the volume that spilled.
     pub fn collapse(&mut self) -> Result<f64, Halt> {
-        let spouts = portions::collapse(&mut self.pile);
+        let excess = envelope::trim(&mut self.pile);
+        self.sweep(Area::new(&self.pile, &excess))
+    }
+
+    fn sweep(&mut self, area: Area) -> Result<f64, Halt> {
+        let swept = area.pour(&mut self.pile)?;
+        self.sweeps += u64::from(swept.sweeps);
+        Ok(swept.spilled + self.sample(&swept.unfinished)?)
+    }
+
+    fn sample(&mut self, spouts: &[Spout]) -> Result<f64, Halt> {
+        let spouts = portions::excess(&mut self.pile, spouts);
         self.sampler.pour(&mut self.pile, &mut self.pourer, &spouts)
     }
 

@@ -1,4 +1,4 @@
-//! Turns the sand of a step into portions, each poured at one point.
+//! Pours a line, or several points, as portions that each fall at one point.
 
 use sandflux_mesh::plane::distance;
 
@@ -8,7 +8,7 @@ use crate::pile::Pile;
 use crate::point::Pourer;
 use crate::shares::Shares;
 use crate::stars::Stars;
-use crate::station::{Spout, Station};
+use crate::station::Spout;
 
 /// A source on no more cells than this is poured from the centroid of its sand in each.
 const FEW_CELLS: usize = 48;
@@ -44,15 +44,6 @@ fn merged(pile: &Pile<impl Stars>, all: impl Iterator<Item = Spout>) -> Vec<Spou
         }
     }
     spouts
-}
-
-/// Lays an initial pile down again as a layer, and gives spouts for what is too steep.
-pub fn collapse(pile: &mut Pile<impl Stars>) -> Vec<Spout> {
-    let depths = pile.thickness.iter_mut().map(std::mem::take).enumerate();
-    let volumes: Vec<f64> = depths.map(|(v, depth)| depth * pile.stars.area(v as u32)).collect();
-    let excess = envelope::settle(pile, &volumes).into_iter().zip(volumes).map(|(s, v)| s * v);
-    let left = (0..).zip(excess).filter(|&(_, volume)| volume > 0.0);
-    left.map(|(vertex, volume)| (Station::vertex(vertex), volume)).collect()
 }
 
 /// Chooses where and how much to pour. It goes on from step to step.

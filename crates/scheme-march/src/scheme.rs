@@ -30,8 +30,7 @@ impl Scheme for March {
         let mut info = Info::new("march", summary)
             .with_dimensions(&[1, 2])
             .with_boundaries(&[Boundary::Open, Boundary::Outflow, Boundary::Wall])
-            .with_streams(Streams::Carried)
-            .with_sampled_sources();
+            .with_streams(Streams::Carried);
         (info.fills_to_level, info.pours_on_rasters, info.takes_long_steps) = (true, true, true);
         Settings::declare(info)
     }

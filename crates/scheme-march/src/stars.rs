@@ -34,6 +34,11 @@ pub trait Stars {
     /// Whether sand that reaches a vertex leaves the site.
     fn is_outlet(&self, vertex: u32) -> bool;
 
+    /// Themselves, if they are those of a raster.
+    fn as_grid(&self) -> Option<&GridStars> {
+        None
+    }
+
     /// The star of a vertex.
     fn wedges(&self, vertex: u32) -> impl Iterator<Item = Wedge>;
 

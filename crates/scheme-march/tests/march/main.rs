@@ -1,6 +1,8 @@
 //! `march` on rasters, against exact piles and against an independent depression fill.
 
+mod areas;
 mod hollows;
+mod lines;
 mod paper;
 mod slopes;
 mod spread;
