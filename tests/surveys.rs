@@ -143,7 +143,7 @@ fn seeded_bays_hold_their_volumes() {
     let error = |case: u32| {
         let random = |k: u32| (f64::from(7 * case + k).sin() * 43_758.545_3).rem_euclid(1.0);
         let size = [1, 2].map(|k| 1.5 * 12f64.powf(random(k)));
-        let degrees = if case % 2 == 0 { 0.0 } else { 90.0 * random(3) };
+        let degrees = if case.is_multiple_of(2) { 0.0 } else { 90.0 * random(3) };
         bay_error(size, 1e-3 * 1000f64.powf(random(4)), degrees, 30.0 * 1000f64.powf(random(5)))
             .abs()
     };
@@ -201,7 +201,7 @@ fn a_run_on_a_mesh_gets_cells_for_its_pile_too() {
     let peak = summary["pile"]["peak_thickness"].as_f64().unwrap_or(0.0);
     let exact = (1500.0 * SLOPE * SLOPE / PI).cbrt();
     assert!(
-        (peak / exact - 1.0).abs() < 0.003 && summary["warnings"].to_string() == "[]",
+        (peak / exact - 1.0).abs() < 0.003 && summary["warnings"] == Value::Array(Vec::new()),
         "{ending:?}"
     );
 }

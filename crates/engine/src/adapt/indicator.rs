@@ -51,8 +51,9 @@ impl Indicator {
         let moved = sums.iter().map(|sum| sum[1]).enumerate().filter(|&(_, sum)| sum > 0.0);
         let (least, poured) =
             (LEAK * mean(mesh, moved), sums.iter().map(|sum| sum[2]).fold(0.0, f64::max));
-        let reached = (0..).zip(&sums).filter(|(_, sum)| sum[1] > least || sum[2] > LEAK * poured);
-        let cells: Vec<u32> = reached.map(|(cell, _)| cell).collect();
+        let reached =
+            sums.iter().enumerate().filter(|(_, sum)| sum[1] > least || sum[2] > LEAK * poured);
+        let cells: Vec<u32> = reached.map(|(cell, _)| cell as u32).collect();
         let patch = Patch::around(mesh, &cells, &[]);
         let cells = || patch.cells().iter().map(|&cell| cell as usize);
         let width = |cell| mesh.measure(cell).powf(1.0 / mesh.dim() as f64);
