@@ -9,6 +9,7 @@ mod library;
 mod manual;
 mod physics;
 mod plugins;
+mod polygons;
 mod pours;
 mod program;
 mod recovery;

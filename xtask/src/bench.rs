@@ -1,5 +1,6 @@
 //! `bench [NAME…]`: measures the speed targets, and prints them as a Markdown table.
 
+mod areas;
 mod devices;
 mod flux;
 mod line;
@@ -13,7 +14,7 @@ use crate::workspace::{self, Failure};
 
 /// Runs the named benchmarks, or all. A missed target ends with status 1.
 pub fn run(names: &[String]) -> Result<(), Failure> {
-    let all = [measures::ALL, devices::ALL, survey::ALL, package::ALL].concat();
+    let all = [measures::ALL, devices::ALL, survey::ALL, areas::ALL, package::ALL].concat();
     let known: Vec<&str> = all.iter().map(|(name, _)| *name).collect();
     if let Some(name) = names.iter().find(|name| !known.contains(&name.as_str())) {
         return Err(Failure::Usage(format!(

@@ -18,6 +18,8 @@ use crate::station::Spout;
 pub struct Marching<S> {
     /// The pile.
     pub pile: Pile<S>,
+    /// Whether an area was poured from points, since its sweeps did not finish.
+    pub has_sampled_an_area: bool,
     pourer: Pourer,
     pub(crate) sampler: Sampler,
     sweeps: u64,
@@ -50,7 +52,7 @@ impl Marching<GridStars> {
 impl<S: Stars> Marching<S> {
     fn new(pile: Pile<S>) -> Self {
         let pourer = Pourer::new(pile.thickness.len());
-        Self { pile, pourer, sampler: Sampler::default(), sweeps: 0 }
+        Self { pile, has_sampled_an_area: false, pourer, sampler: Sampler::default(), sweeps: 0 }
     }
 
     /// The passes of marching and the sweeps over areas so far.
@@ -76,6 +78,7 @@ impl<S: Stars> Marching<S> {
     fn sweep(&mut self, area: Area) -> Result<f64, Halt> {
         let swept = area.pour(&mut self.pile)?;
         self.sweeps += u64::from(swept.sweeps);
+        self.has_sampled_an_area |= !swept.unfinished.is_empty();
         Ok(swept.spilled + self.sample(&swept.unfinished)?)
     }
 

@@ -109,6 +109,11 @@ impl<'a> Pouring<'a> {
                 pouring.take_turns(Some(Height { goal: thickness, power: 3 }), for_each)?;
             }
         }
+        if pouring.yard.marching.has_sampled_an_area {
+            let words = "an area took too many sweeps, and was poured from points instead: unless \
+                         it makes a lake, the pile may be a few per cent out";
+            pouring.heap.warnings.push(words.into());
+        }
         Ok(pouring.heap)
     }
 

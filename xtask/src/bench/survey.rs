@@ -11,14 +11,14 @@ use super::package;
 use super::timing::{Bench, Usage};
 use crate::workspace::Failure;
 
-type Lines = Result<Vec<Line>, Failure>;
-type Measure = fn(&Bench) -> Lines;
+pub type Lines = Result<Vec<Line>, Failure>;
+pub type Measure = fn(&Bench) -> Lines;
 
 pub const ALL: &[(&str, Measure)] = &[("survey", survey), ("dump", dump), ("upwind", upwind)];
 
 const POINT: [&str; 2] = ["--at", "500030.01,4000030.02"];
 const LINE: [&str; 2] = ["--line", "500020,4000027:500040,4000033"];
-const POLYGON: [&str; 2] =
+pub const POLYGON: [&str; 2] =
     ["--polygon", "500022,4000022:500038,4000024:500037,4000038:500023,4000036"];
 /// 600 × 500 m.
 const DUMP: &str = "500200,4000250:500800,4000250:500800,4000750:500200,4000750";
@@ -26,7 +26,7 @@ const DUMP: &str = "500200,4000250:500800,4000250:500800,4000750:500200,4000750"
 const PATIENCE: f64 = 100.0;
 
 /// Writes a level site, 60 m square, whose heights have a standard deviation of 3 cm.
-fn write(bench: &Bench, side: u32) -> Result<PathBuf, Failure> {
+pub fn write(bench: &Bench, side: u32) -> Result<PathBuf, Failure> {
     write_rough(bench, side, 60.0, |_, _| 100.0)
 }
 
@@ -37,6 +37,18 @@ fn write_rough(
     width: f64,
     ground: fn(f64, f64) -> f64,
 ) -> Result<PathBuf, Failure> {
+    write_site(bench, side, width, |x, y, random| {
+        ground(x, y) + 0.03 * (-2.0 * random().ln()).sqrt() * (2.0 * PI * random()).cos()
+    })
+}
+
+/// Writes a square site of some width. Its heights may draw random numbers from (0, 1).
+pub fn write_site(
+    bench: &Bench,
+    side: u32,
+    width: f64,
+    height: impl Fn(f64, f64, &mut dyn FnMut() -> f64) -> f64,
+) -> Result<PathBuf, Failure> {
     let mut state = 1u64;
     let mut random = || {
         state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
@@ -46,17 +58,16 @@ fn write_rough(
     let mut text =
         format!("ncols {side}\nnrows {side}\nxllcorner 500000\nyllcorner 4000000\ncellsize {cell}");
     for index in 0..side * side {
-        let normal = (-2.0 * random().ln()).sqrt() * (2.0 * PI * random()).cos();
         let gap = if index % side == 0 { '\n' } else { ' ' };
         let [x, y] = [index % side, side - index / side].map(|k| cell * f64::from(k));
-        let _ = write!(text, "{gap}{:.3}", ground(x, y) + 0.03 * normal);
+        let _ = write!(text, "{gap}{:.3}", height(x, y, &mut random));
     }
     let path = bench.folder.join(format!("survey-{side}.asc"));
     fs::write(&path, text + "\n").map_err(Failure::at(&path))?;
     Ok(path)
 }
 
-fn pour(bench: &Bench, grid: &Path, flags: &[&str], patience: f64) -> Result<Usage, Failure> {
+pub fn pour(bench: &Bench, grid: &Path, flags: &[&str], patience: f64) -> Result<Usage, Failure> {
     bench.time_at_most(patience, 1, |command| {
         command
             .arg("pour")
@@ -73,7 +84,7 @@ fn point(bench: &Bench, grid: &Path) -> Result<Usage, Failure> {
     Ok(quicker(quicker(once()?, once()?), once()?))
 }
 
-fn ratio(what: &str, first: f64, second: f64, target: Target) -> Line {
+pub fn ratio(what: &str, first: f64, second: f64, target: Target) -> Line {
     Line::new(what, first / second, target, format!("{first:.2} s; {second:.2} s"))
 }
 
@@ -120,7 +131,7 @@ fn upwind(bench: &Bench) -> Lines {
 }
 
 /// The seconds that scikit-fmm takes on a raster.
-fn distance(bench: &Bench, side: u32) -> Result<f64, Failure> {
+pub fn distance(bench: &Bench, side: u32) -> Result<f64, Failure> {
     let seconds = package::script(bench, &[], &["distance.py", &side.to_string()])?;
     seconds.as_f64().ok_or_else(|| Failure::Other("cannot time scikit-fmm".into()))
 }

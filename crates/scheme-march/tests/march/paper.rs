@@ -21,10 +21,10 @@ fn surface_error(peak: f64, h: f64, steps: usize) -> f64 {
 }
 
 #[test]
-fn the_papers_surfaces_are_within_half_a_per_cent() {
+fn the_papers_surfaces_are_within_a_third_of_a_per_cent() {
     for (name, peak) in [("flat", 0.0), ("steep cone", 0.4)] {
         let errors = [(0.04, 20), (0.04, 1), (0.02, 20)].map(|(h, n)| surface_error(peak, h, n));
         println!("{name}: {:.2?} %", errors.map(|error| 100.0 * error));
-        assert!(errors.iter().all(|&error| error < 0.005));
+        assert!(errors.iter().all(|&error| error < 0.0035));
     }
 }
