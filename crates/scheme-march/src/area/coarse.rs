@@ -1,7 +1,7 @@
 //! Gives a very large pile on a raster a head start, on blocks of cells.
 //!
 //! A pile n cells in radius takes about n doses, so the work goes as n³. The bulk of it is therefore
-//! poured on blocks, until only a few of their k0·H remain to rise; the cells take that surface and
+//! poured on blocks, until about two of their k0·H remain to rise; the cells take that surface and
 //! pour the rest. The blocks stop as soon as sand comes near anything that they cannot stand for: a
 //! wall, a step, a steep slope, or an edge of the site.
 
@@ -15,6 +15,7 @@ use super::region::Region;
 use super::ways::Sharing;
 use crate::halt::Halt;
 use crate::pile::Pile;
+use crate::settings::Settings;
 use crate::stars::{GridStars, Stars, Walls};
 use crate::station::Station;
 
@@ -22,6 +23,8 @@ use crate::station::Station;
 const ROUGHNESS: f64 = 2.0;
 /// The steepest ground that blocks stand for, as a share of the repose.
 const STEEPEST: f64 = 0.8;
+/// The cells take over when one dose on the blocks would be this share of what is left.
+const LAST_SHARE: f64 = 0.4;
 
 /// Squares of `stride` × `stride` cells.
 struct Blocks<'a> {
@@ -46,7 +49,7 @@ pub fn start(region: &mut Region, pile: &Pile<impl Stars>) -> Result<u32, Halt> 
     let floor = blocks.floor(pile);
     let (stars, heights) = GridStars::new(&floor, 0.0, pile.repose, Walls::default());
     let mut coarse = Pile::new(stars, pile.repose, 0.0, heights);
-    coarse.settings = pile.settings;
+    coarse.settings = Settings { taper: LAST_SHARE, ..pile.settings };
 
     let sources = region.plots.iter().enumerate().filter(|(_, plot)| plot.left > 0.0);
     let spouts = sources.map(|(node, plot)| {
