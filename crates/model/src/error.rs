@@ -26,6 +26,11 @@ impl Error {
     }
 }
 
+/// Why a problem has no exact solution.
+pub(crate) fn unknown(why: &str) -> Error {
+    Error::new(format!("no exact solution is known for this case: {why}"))
+}
+
 /// The candidate that a mistyped word most likely stands for, if any is close.
 pub(crate) fn nearest<'a>(
     word: &str,

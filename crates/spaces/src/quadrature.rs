@@ -4,8 +4,7 @@ mod gauss;
 
 use sandflux_mesh::{Mesh, Point};
 
-/// Barycentric coordinates, and a weight. The weights of a rule sum to one.
-pub type Node = ([f64; 3], f64);
+pub use self::gauss::Node;
 
 /// Gives the nodes of a rule for the cells of a mesh.
 pub type Rule = fn(&Mesh) -> &'static [Node];

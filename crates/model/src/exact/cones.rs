@@ -11,7 +11,7 @@ use std::f64::consts::PI;
 
 use sandflux_mesh::Point;
 
-use super::unknown;
+use crate::error::unknown;
 use crate::plane::{dot, minus, norm, scaled};
 use crate::{Error, Source};
 

@@ -9,8 +9,7 @@ use std::collections::BinaryHeap;
 use sandflux_mesh::{Mesh, Point};
 
 use super::samples::Samples;
-use super::unknown;
-use crate::error::number;
+use crate::error::{number, unknown};
 use crate::plane::{Bounds, between, minus};
 use crate::{Error, Formula};
 

@@ -12,7 +12,7 @@ mod tilted;
 
 use sandflux_mesh::{Mesh, Point};
 
-use crate::error::{number, place};
+use crate::error::{number, place, unknown};
 use crate::{Error, Formula, Source};
 use cones::{Cones, ConesState};
 use lakes::Lakes;
@@ -258,8 +258,4 @@ fn even(mesh: &Mesh, rain: &Formula) -> Result<f64, Error> {
         true => Ok(depth),
         false => Err(unknown("a Formula source must be a constant above zero")),
     }
-}
-
-fn unknown(why: &str) -> Error {
-    Error::new(format!("no exact solution is known for this case: {why}"))
 }

@@ -6,8 +6,7 @@ use sandflux_spaces::p1::gradient;
 use super::chute::{Chute, ChuteState};
 use super::radial::{Hill, Radial, RadialState};
 use super::tilted::TiltedState;
-use super::unknown;
-use crate::error::place;
+use crate::error::{place, unknown};
 use crate::plane::{between, dot, minus, norm, scaled};
 use crate::{Error, Source};
 

@@ -11,8 +11,8 @@ use std::collections::BTreeMap;
 
 use sandflux_mesh::{Mesh, Point};
 
-use super::unknown;
 use crate::Error;
+use crate::error::unknown;
 use crate::plane::{between, cross, dot, minus, norm, scaled};
 
 /// Each value takes a pass over the sides, so there is a limit to them.

@@ -12,8 +12,8 @@ use crate::plane::{minus, norm};
 /// A point may travel this share of a cell's size h in a step.
 const CELL_SHARE: f64 = 0.15;
 /// On finer meshes, it may travel this share of the half width of the ridge that it builds.
-/// The pile is then wrong by about a quarter of that share.
-const RIDGE_SHARE: f64 = 0.02;
+/// The pile is then wrong by up to about that share.
+const RIDGE_SHARE: f64 = 0.01;
 /// A formula may change by this share of itself in a step, in L¹. A disc may travel as far as
 /// changes it so.
 const SHAPE_SHARE: f64 = 0.1;
@@ -56,7 +56,8 @@ impl Change {
         })
     }
 
-    /// At a speed v, a point builds a ridge of half width √(rate/(k0·v)).
+    /// At a speed v, a point builds a ridge of half width √(rate/(k0·v)). A slow one builds no
+    /// more than a cone, whose radius is about (rate·t/k0)^(1/(d + 1)).
     pub(super) fn add_route(
         &mut self,
         mesh: &Mesh,
@@ -73,7 +74,9 @@ impl Change {
                 1 => rate / (repose * speed),
                 _ => (rate / (repose * speed)).sqrt(),
             };
-            let travel = (CELL_SHARE * h).max(RIDGE_SHARE * ridge).max(SHAPE_SHARE * route.radius);
+            let cone = (rate * (span[1] - start) / repose).powf(1.0 / mesh.corners() as f64);
+            let travel =
+                (CELL_SHARE * h).max(RIDGE_SHARE * ridge.min(cone)).max(SHAPE_SHARE * route.radius);
             (span[0] < span[1] && speed * rate > 0.0)
                 .then(|| (span, speed * (span[1] - span[0]) / travel))
         };

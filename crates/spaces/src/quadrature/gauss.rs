@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::f64::consts::PI;
 use std::sync::{Mutex, PoisonError};
 
-use super::Node;
+/// Barycentric coordinates, and a weight. The weights of a rule sum to one.
+pub type Node = ([f64; 3], f64);
 
 /// A rule with positive weights that is exact for this degree, on a segment or a triangle. It does
 /// not depend on the order of the corners. Each is made once, and kept.
