@@ -4,20 +4,20 @@ use sandflux_model::{Exact, ExactState};
 use sandflux_scheme::{Boundary, Mesh, Solution};
 
 use crate::checks::{FLUX, INFLOW, LEAK, LOSS, SLOPE, SURFACE, WEAK_FLUX};
+use crate::exercise::{Exercise, REPOSE, Trial};
 use crate::measures::{account, check_slope, flux_difference};
-use crate::problem::{Problem, REPOSE, Trial};
 use crate::report::Report;
 use crate::task::Task;
 
 pub fn tasks<'a>(trial: &'a Trial<'a>) -> Vec<Task<'a>> {
     let spilling = |&boundary: &Boundary| {
-        let problem = Problem::flat(trial).named(&format!("spilling, {boundary:?}"));
+        let problem = Exercise::flat(trial).named(&format!("spilling, {boundary:?}"));
         (problem.within(boundary).stepping(4, 0.25), vec![INFLOW, SLOPE])
     };
     let outlets = trial.info.boundaries.iter().filter(|&&boundary| boundary != Boundary::Wall);
     let contained =
-        [(Problem::flat(trial), vec![LEAK, SLOPE]), (Problem::steep_cone(trial), vec![LEAK])];
-    let task = |(problem, mut checks): (Problem<'a>, Vec<_>)| {
+        [(Exercise::flat(trial), vec![LEAK, SLOPE]), (Exercise::steep_cone(trial), vec![LEAK])];
+    let task = |(problem, mut checks): (Exercise<'a>, Vec<_>)| {
         checks.extend([LOSS, SURFACE, WEAK_FLUX]);
         checks.extend(trial.info.pointwise_flux.then_some(FLUX));
         Task::new(problem, &checks, against_exact)
@@ -25,7 +25,7 @@ pub fn tasks<'a>(trial: &'a Trial<'a>) -> Vec<Task<'a>> {
     contained.into_iter().chain(outlets.map(spilling)).map(task).collect()
 }
 
-fn against_exact(problem: &Problem<'_>, report: &mut Report) {
+fn against_exact(problem: &Exercise<'_>, report: &mut Report) {
     let (name, mesh, setup) = (&problem.name, problem.mesh(), &problem.setup);
     let Some(outcome) = problem.attempt(report) else { return };
     let sources = std::slice::from_ref(&problem.source);

@@ -4,14 +4,14 @@ use sandflux_model::Source;
 use sandflux_scheme::{Boundary, Location};
 
 use crate::checks::{INFLOW, LEAK, LOSS, REST, RISE, SLOPE, START};
+use crate::exercise::{Exercise, REPOSE, Trial};
 use crate::measures::{account, check_slope, difference, greatest};
-use crate::problem::{Problem, REPOSE, Trial};
 use crate::report::Report;
 use crate::task::Task;
 
 pub fn tasks<'a>(trial: &'a Trial<'a>) -> Vec<Task<'a>> {
-    let flat = |name| Problem::flat(trial).named(name);
-    let bare = Problem::steep_cone(trial).named("bare steep cone").left_alone_at(0.0);
+    let flat = |name| Exercise::flat(trial).named(name);
+    let bare = Exercise::steep_cone(trial).named("bare steep cone").left_alone_at(0.0);
     let gentle = flat("gentle pile").left_alone_at(REPOSE / 2.0);
     let mut stopped = flat("source stopped");
     stopped.source = Source::During { from: 0.0, until: Some(0.05), source: stopped.source.into() };
@@ -33,14 +33,14 @@ pub fn tasks<'a>(trial: &'a Trial<'a>) -> Vec<Task<'a>> {
     tasks
 }
 
-fn rest(problem: &Problem<'_>, report: &mut Report) {
+fn rest(problem: &Exercise<'_>, report: &mut Report) {
     let Some(outcome) = problem.attempt(report) else { return };
     let moved = difference(&outcome.before_last.surface(), &outcome.last.surface());
     report.measure(REST, &problem.name, moved);
 }
 
 /// A pile that starts twice as steep as repose.
-fn collapse(problem: &Problem<'_>, report: &mut Report) {
+fn collapse(problem: &Exercise<'_>, report: &mut Report) {
     let mesh = problem.mesh();
     let Some(outcome) = problem.attempt(report) else { return };
     let given = Location::Vertex.integral(mesh, &problem.setup.initial);
@@ -49,7 +49,7 @@ fn collapse(problem: &Problem<'_>, report: &mut Report) {
     check_slope(problem, &outcome.last, report);
 }
 
-fn silo(problem: &Problem<'_>, report: &mut Report) {
+fn silo(problem: &Exercise<'_>, report: &mut Report) {
     let Some(outcome) = problem.attempt(report) else { return };
     account(problem, &outcome, report);
     let crossed = outcome.spilled.abs() + outcome.entered.abs();
@@ -60,7 +60,7 @@ fn silo(problem: &Problem<'_>, report: &mut Report) {
 }
 
 /// A plane steeper than repose, which falls inward along half of its boundary.
-fn ramp(problem: &Problem<'_>, report: &mut Report) {
+fn ramp(problem: &Exercise<'_>, report: &mut Report) {
     let Some(outcome) = problem.attempt(report) else { return };
     account(problem, &outcome, report);
     report.measure(INFLOW, &problem.name, outcome.entered.abs() / outcome.poured);

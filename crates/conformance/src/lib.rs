@@ -11,8 +11,8 @@
 mod accuracy;
 mod balance;
 mod checks;
+mod exercise;
 mod measures;
-mod problem;
 mod report;
 mod sameness;
 mod streams;

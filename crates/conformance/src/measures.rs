@@ -3,11 +3,11 @@
 use sandflux_scheme::{Mesh, Point, Solution};
 
 use crate::checks::{GAIN, LOSS, SLOPE};
-use crate::problem::{Outcome, Problem, REPOSE, SIZE, distance};
+use crate::exercise::{Exercise, Outcome, REPOSE, SIZE, distance};
 use crate::report::Report;
 
 /// Measures kept + spilled − entered against what was there or poured.
-pub fn account(problem: &Problem<'_>, outcome: &Outcome, report: &mut Report) {
+pub fn account(problem: &Exercise<'_>, outcome: &Outcome, report: &mut Report) {
     let supplied = outcome.first.volume(problem.mesh()) + outcome.poured;
     let excess = outcome.last.volume(problem.mesh()) + outcome.spilled - outcome.entered - supplied;
     report.measure(
@@ -19,7 +19,7 @@ pub fn account(problem: &Problem<'_>, outcome: &Outcome, report: &mut Report) {
 
 /// Measures by how much the slope between cells a few sizes apart exceeds repose. That
 /// has a meaning for a surface in any space.
-pub fn check_slope(problem: &Problem<'_>, solution: &Solution, report: &mut Report) {
+pub fn check_slope(problem: &Exercise<'_>, solution: &Solution, report: &mut Report) {
     let (mesh, surface) = (problem.mesh(), solution.surface());
     let sample = |cell| (mesh.centre(cell), solution.location.mean(mesh, &surface, cell));
     let samples: Vec<_> = (0..mesh.cell_count()).map(sample).collect();

@@ -7,8 +7,8 @@ use sandflux_model::Source;
 use sandflux_scheme::{Mesh, Point, Solution};
 
 use crate::checks::{Check, RENUMBERED, REPEATED, RESTORED, ROTATED};
+use crate::exercise::{Exercise, Trial};
 use crate::measures::{difference, flux_difference};
-use crate::problem::{Problem, Trial};
 use crate::report::Report;
 use crate::task::Task;
 
@@ -16,7 +16,7 @@ use crate::task::Task;
 const FLUX_ALLOWANCE: f64 = 20.0;
 
 pub fn tasks<'a>(trial: &'a Trial<'a>) -> Vec<Task<'a>> {
-    let mut problem = Problem::steep_cone(trial).stepping(3, 0.025);
+    let mut problem = Exercise::steep_cone(trial).stepping(3, 0.025);
     if trial.info.sampled_sources {
         // The point lies on no vertex or edge, where cells would share it.
         problem = problem.named("off-centre point");
@@ -29,10 +29,10 @@ pub fn tasks<'a>(trial: &'a Trial<'a>) -> Vec<Task<'a>> {
     vec![Task::new(problem, &[REPEATED, RESTORED, RENUMBERED, ROTATED], check)]
 }
 
-fn check(problem: &Problem<'_>, report: &mut Report) {
+fn check(problem: &Exercise<'_>, report: &mut Report) {
     let (name, pointwise) = (&problem.name, problem.trial.info.pointwise_flux);
     let Some(original) = problem.attempt(report) else { return };
-    let mut compare = |check: Check, map: &Map, solve: fn(&Problem<'_>) -> Solved| {
+    let mut compare = |check: Check, map: &Map, solve: fn(&Exercise<'_>) -> Solved| {
         if !report.wants(check, name) {
             return;
         }
@@ -55,12 +55,12 @@ fn check(problem: &Problem<'_>, report: &mut Report) {
 
 type Solved = Result<Solution, String>;
 
-fn straight(problem: &Problem<'_>) -> Solved {
+fn straight(problem: &Exercise<'_>) -> Solved {
     problem.solve().map(|outcome| outcome.last)
 }
 
 /// Solves a problem with a new instance for each step.
-fn resumed(problem: &Problem<'_>) -> Solved {
+fn resumed(problem: &Exercise<'_>) -> Solved {
     let start = || problem.start().map_err(|error| error.to_string());
     let mut scheme = start()?;
     for step in 0..problem.steps {
@@ -99,7 +99,7 @@ impl Map {
         reordered
     }
 
-    fn apply<'a>(&self, problem: &Problem<'a>) -> Problem<'a> {
+    fn apply<'a>(&self, problem: &Exercise<'a>) -> Exercise<'a> {
         if !self.shuffled && self.turn == [1.0, 0.0] {
             return problem.clone();
         }
@@ -128,7 +128,13 @@ impl Map {
 
     /// How far a solution of the mapped problem is from the mapped solution, at cell
     /// centres. A flux that is not pointwise need not be unique, and is left out.
-    fn gap(&self, problem: &Problem<'_>, original: &Solution, other: &Solution, flux: bool) -> f64 {
+    fn gap(
+        &self,
+        problem: &Exercise<'_>,
+        original: &Solution,
+        other: &Solution,
+        flux: bool,
+    ) -> f64 {
         let mapped = self.apply(problem);
         let (mesh, image) = (problem.mesh(), mapped.mesh());
         let twin = |cell| self.index(cell, mesh.cell_count());

@@ -7,8 +7,8 @@ use sandflux_model::{Exact, Source};
 use sandflux_scheme::Point;
 
 use crate::checks::{DRIFT, LOSS, PILE};
+use crate::exercise::{Exercise, REPOSE, SIZE, Trial, distance, mesh_of};
 use crate::measures::account;
-use crate::problem::{Problem, REPOSE, SIZE, Trial, distance, mesh_of};
 use crate::report::Report;
 use crate::task::Task;
 
@@ -50,7 +50,7 @@ pub fn tasks<'a>(trial: &'a Trial<'a>) -> Vec<Task<'a>> {
         let problem = |name: &str, crest: f64, volume: f64| {
             let name = if trial.dim == 1 { name.into() } else { format!("{name}, {degrees}°") };
             let source = Source::Point { at: turn([SOURCE, 0.0]), rate: 1.0 };
-            Problem::new(trial, mesh.clone(), source)
+            Exercise::new(trial, mesh.clone(), source)
                 .named(&name)
                 .on(|point| ground([cos, sin], crest, point))
                 .stepping(STEPS, volume / STEPS as f64)
@@ -73,7 +73,7 @@ fn unit_cone(dim: usize) -> f64 {
     REPOSE * if dim == 1 { 1.0 } else { PI / 3.0 }
 }
 
-fn check(problem: &Problem<'_>, report: &mut Report) {
+fn check(problem: &Exercise<'_>, report: &mut Report) {
     let (name, mesh) = (&problem.name, problem.mesh());
     let Some(outcome) = problem.attempt(report) else { return };
     account(problem, &outcome, report);

@@ -3,7 +3,7 @@
 use sandflux_mesh::Shape;
 use sandflux_scheme::{Boundary, Error, Factory, Info, Streams};
 
-use crate::problem::{Problem, Trial, mesh_of};
+use crate::exercise::{Exercise, Trial, mesh_of};
 use crate::report::{Report, selects};
 use crate::task::Task;
 use crate::{accuracy, balance, sameness, streams, unsymmetric};
@@ -96,7 +96,7 @@ impl<'a> Suite<'a> {
         let trials = self.trials()?;
         let mut tasks = Vec::new();
         for trial in &trials {
-            if let Err(refusal @ Error::Invalid(_)) = Problem::flat(trial).start() {
+            if let Err(refusal @ Error::Invalid(_)) = Exercise::flat(trial).start() {
                 return Err(refusal);
             }
             tasks.extend(groups.iter().flat_map(|group| group(trial)));

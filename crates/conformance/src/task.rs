@@ -1,22 +1,22 @@
 //! A problem with the checks to make on it.
 
 use crate::checks::Check;
-use crate::problem::Problem;
+use crate::exercise::Exercise;
 use crate::report::Report;
 
 /// Solves a problem, and enters its checks in a report.
-type Judge = fn(&Problem<'_>, &mut Report);
+type Judge = fn(&Exercise<'_>, &mut Report);
 
 /// The unit of the suite's work.
 pub struct Task<'a> {
-    problem: Problem<'a>,
+    problem: Exercise<'a>,
     /// What it will measure, so that a task can be chosen before it is run.
     pub checks: Vec<Check>,
     judge: Judge,
 }
 
 impl<'a> Task<'a> {
-    pub fn new(problem: Problem<'a>, checks: &[Check], judge: Judge) -> Self {
+    pub fn new(problem: Exercise<'a>, checks: &[Check], judge: Judge) -> Self {
         Self { problem, checks: checks.into(), judge }
     }
 

@@ -6,8 +6,8 @@ use sandflux_scheme::{Boundary, Point};
 
 use crate::accuracy::surface_error;
 use crate::checks::{FLUX, LOSS, PILE, SURFACE};
+use crate::exercise::{Exercise, REPOSE, Trial, mesh_of};
 use crate::measures::{account, flux_difference};
-use crate::problem::{Problem, REPOSE, Trial, mesh_of};
 use crate::report::Report;
 use crate::task::Task;
 
@@ -21,7 +21,7 @@ pub fn tasks<'a>(trial: &'a Trial<'a>) -> Vec<Task<'a>> {
     if trial.dim == 1 {
         return Vec::new();
     }
-    let mut points = Problem::flat(trial).named("two points").stepping(4, 0.03);
+    let mut points = Exercise::flat(trial).named("two points").stepping(4, 0.03);
     points.source = Source::Point { at: [-0.187, 0.053], rate: 1.0 };
     points.other_source = Some(Source::Point { at: [0.331, -0.242], rate: 0.3 });
     let mut tasks = vec![Task::new(points, &[LOSS, PILE], check)];
@@ -31,7 +31,7 @@ pub fn tasks<'a>(trial: &'a Trial<'a>) -> Vec<Task<'a>> {
     let table = |name, corners: &[Point]| {
         let outline = corners.iter().copied().map(turn).collect();
         let mesh = mesh_of(&Shape::Polygon { outline, holes: Vec::new() });
-        Problem::new(trial, mesh, Source::Formula(rain.clone())).named(name).stepping(4, 0.25)
+        Exercise::new(trial, mesh, Source::Formula(rain.clone())).named(name).stepping(4, 0.25)
     };
     if outlet == Boundary::Wall {
         return tasks;
@@ -58,7 +58,7 @@ pub fn tasks<'a>(trial: &'a Trial<'a>) -> Vec<Task<'a>> {
 
 /// Where the flux is singular, at a point source or the end of an opening, the pile is less
 /// accurate, and the flux is not checked.
-fn check(problem: &Problem<'_>, report: &mut Report) {
+fn check(problem: &Exercise<'_>, report: &mut Report) {
     let (name, mesh, setup) = (&problem.name, problem.mesh(), &problem.setup);
     let Some(outcome) = problem.attempt(report) else { return };
     account(problem, &outcome, report);

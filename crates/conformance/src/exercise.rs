@@ -36,7 +36,7 @@ pub fn mesh_of(shape: &Shape) -> Arc<Mesh> {
 
 /// A problem for the scheme on trial.
 #[derive(Clone)]
-pub struct Problem<'a> {
+pub struct Exercise<'a> {
     pub trial: &'a Trial<'a>,
     pub name: String,
     pub setup: Setup,
@@ -60,7 +60,7 @@ pub struct Outcome {
     pub halved: usize,
 }
 
-impl<'a> Problem<'a> {
+impl<'a> Exercise<'a> {
     /// One step of unit length on a flat floor, with the scheme's own ε.
     pub fn new(trial: &'a Trial<'a>, mesh: Arc<Mesh>, source: Source) -> Self {
         let mut setup = Setup::new(mesh, REPOSE);
