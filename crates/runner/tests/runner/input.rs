@@ -31,7 +31,7 @@ fn mistakes_in_added_keys_are_shown_at_their_spot() {
         ("eps: 1", "eps", "did you mean `epsilon`"),
         ("tau: -1", "-1", "above zero"),
         ("tau: NaN", "NaN", "finite"),
-        ("tau: 1e-14", "1e-14", "--max-steps"),
+        ("tau: 1e-14", "1e-14", "`max_steps`"),
         ("r: 2", "2", "below 2"),
         ("epsilon: inf", "inf", "zero or more"),
         ("h: 1", "h", "twice"),
@@ -53,7 +53,7 @@ fn mistakes_in_added_keys_are_shown_at_their_spot() {
     ] {
         assert_blames(run(&rain(keys)), spot, words);
     }
-    assert_blames(run(&rain(&format!("options: {}", "[".repeat(9999)))), "[", "--max-nesting");
+    assert_blames(run(&rain(&format!("options: {}", "[".repeat(9999)))), "[", "`max_nesting`");
 }
 
 #[test]
@@ -62,7 +62,7 @@ fn mistakes_in_the_usual_keys_are_shown_at_their_spot() {
         ("\"heap\"", "\"heep\"", "\"heep\"", "did you mean `heap`"),
         ("Interval", "Intervall", "Intervall", "did you mean `Interval`"),
         ("max: 2", "max: -2", "Interval(min: 0, max: -2)", "case.ron:1:10"),
-        ("h: 0.25", "h: 1e-9", "1e-9", "--max-cells"),
+        ("h: 0.25", "h: 1e-9", "1e-9", "`max_cells`"),
         ("h: 0.25,", "h: 0.25", "0.25", "a comma after this"),
         ("Slope(1)", "1", "1", "`Slope(0.4)`"),
         ("max: 2", "max: inf", "Interval(min: 0, max: inf)", "out of range"),
@@ -78,7 +78,7 @@ fn mistakes_in_the_usual_keys_are_shown_at_their_spot() {
 fn mistakes_in_a_study_are_shown_where_the_study_makes_them() {
     for (sweep, spot, words) in [
         ("vary: H([0.5, -1])", "-1", "`h` must be"),
-        ("vary: H([0.5, 1e-9])", "1e-9", "--max-cells"),
+        ("vary: H([0.5, 1e-9])", "1e-9", "`max_cells`"),
         ("vary: R([1.5, 1.5])", "1.5", "twice"),
         ("vary: H([0.5]), set: (h: 1)", "1", "`vary` too"),
         ("vary: H([0.5]), tie: (r: Times(4))", "Times(4)", "below 2"),
@@ -139,7 +139,7 @@ fn files_from_windows_read_the_same_and_large_ones_are_refused() {
     }
     let mut limits = Limits::default();
     limits.ron_bytes = 10;
-    assert!(Case::read(&path, &limits).unwrap_err().to_string().contains("--max-ron-bytes"));
+    assert!(Case::read(&path, &limits).unwrap_err().to_string().contains("`max_ron_bytes`"));
 }
 
 #[test]
