@@ -3,7 +3,7 @@
 use sandflux_raster::Raster;
 use sandflux_scheme::{Point, Setup};
 
-use crate::area::Area;
+use crate::area::{self, Area};
 use crate::divide;
 use crate::envelope;
 use crate::halt::Halt;
@@ -76,7 +76,7 @@ impl<S: Stars> Marching<S> {
     }
 
     fn sweep(&mut self, area: Area) -> Result<f64, Halt> {
-        let swept = area.pour(&mut self.pile)?;
+        let swept = area::pour(area, &mut self.pile)?;
         self.sweeps += u64::from(swept.sweeps);
         self.has_sampled_an_area |= !swept.unfinished.is_empty();
         Ok(swept.spilled + self.sample(&swept.unfinished)?)

@@ -9,9 +9,9 @@ use std::f64::consts::PI;
 
 use sandflux_raster::{Cell, Grid, Raster};
 
-use super::Area;
 use super::doses::Doses;
 use super::region::Region;
+use super::sand::Area;
 use super::ways::Sharing;
 use crate::halt::Halt;
 use crate::pile::Pile;

@@ -1,0 +1,113 @@
+//! The sand of one pour, dose by dose until it is at rest.
+
+use super::doses::Doses;
+use super::region::Region;
+use super::sweep::Sweep;
+use super::ways::{Sharing, Ways};
+use crate::halt::Halt;
+use crate::pile::Pile;
+use crate::stars::Stars;
+use crate::station::Spout;
+
+/// A source covers an area if this share of it falls on vertices whose neighbours all get some.
+const INNER_SHARE: f64 = 0.6;
+/// How far over the repose a vertex may be left, in units of k0·h.
+pub(super) const TOO_STEEP: f64 = 1e-5;
+/// The sweeps after the last dose within which the surface must come to rest. A few are usual.
+const SETTLING_SWEEPS: u32 = 100;
+
+/// What became of a pour.
+#[derive(Debug, Default)]
+pub struct Swept {
+    pub spilled: f64,
+    pub sweeps: u32,
+    /// The volume at each vertex that has still to be laid down, if the sweeps could not finish.
+    pub unfinished: Vec<Spout>,
+}
+
+/// The sand of one pour, and the region that it has reached.
+pub struct Area {
+    pub(super) region: Region,
+    pub(super) ways: Ways,
+    sweep: Sweep,
+    total: f64,
+    pub(super) swept: Swept,
+}
+
+impl Area {
+    /// Shares each spout between the vertices round it.
+    pub fn new(pile: &Pile<impl Stars>, spouts: &[Spout]) -> Self {
+        let mut region = Region::new(pile);
+        for (station, volume) in spouts.iter().filter(|(_, volume)| *volume > 0.0) {
+            for &(vertex, weight) in station.corners() {
+                let node = region.node(pile, vertex);
+                region.plots[node].left += weight * volume;
+            }
+        }
+        (0..region.plots.len()).for_each(|node| region.open(pile, node));
+        let (ways, sweep, swept) = Default::default();
+        Self { total: region.volume(), region, ways, sweep, swept }
+    }
+
+    /// Whether the source is wider than points and lines are.
+    pub fn is_wide(&self) -> bool {
+        let Region { plots, opened, .. } = &self.region;
+        let is_inner = |&node: &usize| {
+            self.region.star(node).iter().all(|spoke| plots[spoke.end as usize].left > 0.0)
+        };
+        let inner = opened.iter().map(|&node| node as usize).filter(is_inner);
+        inner.map(|node| plots[node].left).sum::<f64>() > INNER_SHARE * self.total
+    }
+
+    /// Pours it all, unless that would take over `max_sweeps`: in a deep lake with almost no
+    /// repose, say. Then none is laid down, and all is handed back from where it has got to.
+    pub(super) fn pour(mut self, pile: &mut Pile<impl Stars>) -> Result<Swept, Halt> {
+        let is_finished = self.finish(pile)?;
+        let Self { region, swept, total, .. } = &mut self;
+        if is_finished {
+            region.plots.iter_mut().for_each(|plot| plot.left = 0.0);
+        }
+        // What is missing is no more than rounding, and the crumbs that `Doses` leaves.
+        let found = region.volume() + swept.spilled;
+        if found > 0.0 {
+            region.scale(*total / found);
+            swept.spilled *= *total / found;
+        }
+        region.enter_transport(pile);
+        match is_finished {
+            true => region.lay(pile),
+            false => swept.unfinished = region.spouts(),
+        }
+        Ok(self.swept)
+    }
+
+    /// Sweeps until all is poured and at rest, and says whether it got there.
+    pub(super) fn finish(&mut self, pile: &Pile<impl Stars>) -> Result<bool, Halt> {
+        let (mut doses, mut settling) = (Doses::new(&pile.settings, &self.region), 0);
+        while settling <= SETTLING_SWEEPS && !doses.are_too_many(self.swept.sweeps) {
+            pile.check()?;
+            let sharing = if doses.are_done() { Sharing::Steepest } else { Sharing::Spread };
+            let excess = self.ways.find(&mut self.region, pile, sharing);
+            if doses.are_done() && excess <= TOO_STEEP {
+                return Ok(true);
+            }
+            settling += u32::from(doses.are_done());
+            self.dose(&mut doses);
+        }
+        Ok(false)
+    }
+
+    /// Pours the next dose down the ways that were last found. What it overdraws is taken back
+    /// from all the sand of the pour, in proportion.
+    pub(super) fn dose(&mut self, doses: &mut Doses) {
+        let dose = self.sweep.pour(&mut self.region, &mut self.ways, doses.share());
+        self.swept.spilled += dose.spilled;
+        self.swept.sweeps += 1;
+        if dose.overdrawn > 0.0 {
+            let scale = self.total / (self.total + dose.overdrawn);
+            self.region.scale(scale);
+            self.swept.spilled *= scale;
+        }
+        doses.adapt(dose.rise, dose.left);
+    }
+}
