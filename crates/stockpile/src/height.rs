@@ -56,11 +56,12 @@ impl Height {
         }
     }
 
-    /// The warnings for a pour that has `reached` it or not, and is `greatest` thick.
-    pub fn warnings(&self, reached: bool, for_each: bool, greatest: f64) -> Vec<String> {
+    /// The warnings for a pour that is `greatest` thick. `cut_short` says what happened before it
+    /// was reached, unless it was.
+    pub fn warnings(&self, cut_short: Option<&str>, for_each: bool, greatest: f64) -> Vec<String> {
         let (goal, mut warnings) = (self.goal, Vec::new());
-        if !reached {
-            warnings.push(format!("the run came to its end before the pile was {goal} thick"));
+        if let Some(event) = cut_short {
+            warnings.push(format!("{event} before the pile was {goal} thick"));
         }
         if for_each && self.is_over(greatest) {
             warnings.push(format!(

@@ -140,8 +140,9 @@ impl<'a> Pouring<'a> {
         }
         let Heap { reached_height, stages, warnings, .. } = &mut self.heap;
         let greatest = stages.last().map_or(0.0, |stage| stage.greatest);
-        warnings
-            .extend(height.iter().flat_map(|h| h.warnings(*reached_height, for_each, greatest)));
+        warnings.extend(height.iter().flat_map(|h| {
+            h.warnings((!*reached_height).then_some("the pour ended"), for_each, greatest)
+        }));
         Ok(())
     }
 

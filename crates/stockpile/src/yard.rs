@@ -8,6 +8,10 @@ use sandflux_scheme_march::{GridStars, Marching, Pile, Spout, Stars, Station, Wa
 
 use crate::{Error, Layer, Nearest, Place, cover};
 
+/// The portions of a line. A pour takes few steps, so the bumps that they leave in the last are
+/// larger than in a run, and it needs more.
+const PORTIONS: u32 = 2000;
+
 /// A point of a pile, which need not be the centre of a cell.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Crest {
@@ -39,6 +43,7 @@ impl<'a> Yard<'a> {
         }
         let mut marching = Marching::on_raster(ground, slope, walls);
         marching.pile.cancel = cancel.clone();
+        marching.pile.settings.portions = PORTIONS;
         Ok(Self { ground, marching })
     }
 

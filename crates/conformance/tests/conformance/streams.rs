@@ -5,12 +5,12 @@ use sandflux_scheme::{Error, Factory, Info, Scheme, Setup, Solution, Step, StepR
 use sandflux_scheme_march::March;
 use sandflux_scheme_rt0::{Rt0, Rt0Upwind};
 
-/// The scheme `S`, claiming to carry streams, with the fault that its options name.
+/// The scheme `S`, claiming to carry streams and to sample its sources, with the fault that its options name.
 struct Claims<S>(S);
 
 impl<S: Scheme> Scheme for Claims<S> {
     fn info() -> Info {
-        S::info().with_streams(Streams::Carried)
+        S::info().with_streams(Streams::Carried).with_sampled_sources()
     }
 
     fn new(setup: &Setup) -> Result<Self, Error> {
@@ -60,7 +60,9 @@ fn each_fault_of_a_stream_is_named() {
     assert_eq!(failures::<March>("", "pile error"), [""; 0]);
     assert_eq!(failures::<March>("leans north", "chute 10 drift"), ["2D chute, 10°: drift"]);
     assert_eq!(failures::<March>("sees no slope", "1D chute"), ["1D chute: pile error"]);
-    assert_eq!(failures::<March>("has a lip on the crest", "1D"), ["1D bench: pile error"]);
+    // The lip also stands round the top of the steep cone.
+    let lipped = ["1D steep cone: surface error", "1D bench: pile error"];
+    assert_eq!(failures::<March>("has a lip on the crest", "1D"), lipped);
 }
 
 #[test]

@@ -67,7 +67,7 @@ fn pouring_stops_at_a_height_or_says_that_it_did_not() {
     assert_eq!(stopped.last().time, stopped.summary.time);
     assert!((stopped.summary.volume.poured - 2.0 * stopped.summary.time).abs() < 1e-12);
     let short = run(&rain("tau: 0.25, until_height: 5")).unwrap().summary;
-    assert!(!short.reached_height && short.warnings[0].contains("came to its end"));
+    assert!(!short.reached_height && short.warnings[0].contains("t_end"));
 }
 
 #[test]

@@ -17,6 +17,8 @@ use super::Marched;
 const FRAME_CELLS: usize = 500_000;
 /// The most frames after the first.
 const FRAMES: usize = 50;
+/// Scaling may move the surface by this share of the repose's fall over a cell.
+const TRACE: f64 = 0.05;
 
 impl Marched {
     /// The least number of cells to a side of a block, if the pile is to cover at most so many blocks.
@@ -110,13 +112,14 @@ impl<'a> Sampler<'a> {
     }
 
     /// A vertex that is no centre gets the mean of the cells round it, or the peak of a cone if it
-    /// is within sand, as far as the repose allows. All is then scaled, by a factor near 1, to hold
-    /// the layer's volume.
+    /// is within sand, as far as the repose allows. Those on the outline then rise or fall, within
+    /// that bound, to hold the layer's volume. Any trace that is left is scaled away.
     fn solution(&self, layer: &Layer) -> Solution {
         let Self { mesh, support, slope, .. } = *self;
         let on =
             |centre: &Option<u32>| centre.map_or((0.0, [0.0; 2]), |cell| layer.on(cell as usize));
         let (mut thickness, mut flux): (Vec<f64>, Vec<Point>) = self.centres.iter().map(on).unzip();
+        let mut outline = Vec::new();
         for (vertex, round) in &self.others {
             let total: f64 = round.iter().map(|(_, weight)| weight).sum();
             for &(cell, weight) in round {
@@ -125,10 +128,39 @@ impl<'a> Sampler<'a> {
                 flux[*vertex] =
                     [flux[*vertex][0] + x * weight / total, flux[*vertex][1] + y * weight / total];
             }
-            if total > 0.99 && round.iter().all(|&(cell, _)| layer.on(cell).0 > 0.0) {
+            if total <= 0.99 {
+                outline.push(*vertex);
+            } else if round.iter().all(|&(cell, _)| layer.on(cell).0 > 0.0) {
                 thickness[*vertex] += slope * (self.grid.cell[0] + self.grid.cell[1]);
             }
         }
+        self.hold_to_repose(&mut thickness);
+        let lack = |thickness: &[f64]| layer.volume() - Location::Vertex.integral(mesh, thickness);
+        let (before, mut furthest) = (lack(&thickness), thickness.clone());
+        let greatest = layer.thickness.iter().copied().fold(0.0, f64::max);
+        for vertex in outline.into_iter().filter(|&vertex| thickness[vertex] > 0.0) {
+            furthest[vertex] = if before > 0.0 { 2.0 * greatest } else { 0.0 };
+        }
+        self.hold_to_repose(&mut furthest);
+        let share = before / (before - lack(&furthest));
+        if share > 0.0 && share.is_finite() {
+            let pairs = thickness.iter_mut().zip(furthest);
+            pairs.for_each(|(depth, furthest)| *depth += share.min(1.0) * (furthest - *depth));
+        }
+        let factor = layer.volume() / Location::Vertex.integral(mesh, &thickness);
+        if (factor - 1.0).abs() * greatest
+            < TRACE * slope * self.grid.cell[0].min(self.grid.cell[1])
+        {
+            thickness.iter_mut().for_each(|depth| *depth *= factor);
+        }
+        let flux = mesh.cells().iter().map(|&vertex| flux[vertex as usize]).collect();
+        Solution::new(Location::Vertex, support.to_vec(), thickness, flux)
+    }
+
+    /// Lowers the vertices that are no centres where they are too steep, and then raises them where
+    /// the sand beside them is.
+    fn hold_to_repose(&self, thickness: &mut [f64]) {
+        let Self { support, slope, .. } = *self;
         for sign in [1.0, -1.0] {
             let mut has_changed = true;
             while std::mem::take(&mut has_changed) {
@@ -145,9 +177,5 @@ impl<'a> Sampler<'a> {
                 }
             }
         }
-        let factor = layer.volume() / Location::Vertex.integral(mesh, &thickness);
-        thickness.iter_mut().filter(|_| factor.is_finite()).for_each(|depth| *depth *= factor);
-        let flux = mesh.cells().iter().map(|&vertex| flux[vertex as usize]).collect();
-        Solution::new(Location::Vertex, support.to_vec(), thickness, flux)
     }
 }

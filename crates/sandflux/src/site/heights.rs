@@ -77,7 +77,11 @@ impl Watch for Heights {
 
     fn conclude(&mut self, run: &mut Run) {
         let Summary { thickness, warnings, reached_height, .. } = &mut run.summary;
-        warnings.extend(self.height.warnings(*reached_height, self.for_each, thickness.max));
+        warnings.extend(self.height.warnings(
+            (!*reached_height).then_some("the run came to t_end"),
+            self.for_each,
+            thickness.max,
+        ));
     }
 }
 

@@ -5,6 +5,7 @@
 //! pour the rest. The blocks stop as soon as sand comes near anything that they cannot stand for: a
 //! wall, a step, a steep slope, or an edge of the site.
 
+use std::any::Any;
 use std::f64::consts::PI;
 
 use sandflux_raster::{Cell, Grid, Raster};
@@ -36,7 +37,7 @@ struct Blocks<'a> {
 
 /// Lays down the bulk of a region's sand, if that pays. Gives the sweeps that it took.
 pub fn start(region: &mut Region, pile: &Pile<impl Stars>) -> Result<u32, Halt> {
-    let Some(cells) = pile.stars.as_grid() else { return Ok(0) };
+    let Some(cells) = (&pile.stars as &dyn Any).downcast_ref::<GridStars>() else { return Ok(0) };
     let radius = (3.0 * region.volume() / (PI * pile.repose)).cbrt() / cells.spacing(0);
     let stride = (radius / f64::from(pile.settings.coarse_radius)) as usize;
     let size = cells.grid().size.map(|count| count / stride.max(1));

@@ -213,10 +213,6 @@ impl Stars for GridStars {
         2
     }
 
-    fn as_grid(&self) -> Option<&GridStars> {
-        Some(self)
-    }
-
     fn origin(&self) -> Point {
         self.grid.origin
     }

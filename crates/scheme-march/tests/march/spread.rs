@@ -16,7 +16,7 @@ fn a_line_from_wall_to_wall_makes_a_prism() {
         &site.raster(|[x, _]| repose() * (10.0 - (x - 15.1).abs()).max(0.0)),
     );
     println!("prism: {:.2} %", 100.0 * found);
-    assert!(found < 0.0025);
+    assert!(found < 0.00175);
 }
 
 /// A line along a contour of a steep plane sends a sheet of sand down it, to make a wedge.
@@ -29,7 +29,7 @@ fn a_line_on_a_steep_slope_makes_a_wedge_at_its_foot() {
     let poured = site.pour(line, 30.0 * 50.0 * (1.0 / repose() - 1.0));
     let found = error(&poured.thickness, &site.raster(wedge));
     println!("wedge: {:.2} %", 100.0 * found);
-    assert!(found < 0.0028);
+    assert!(found < 0.00185);
 }
 
 /// Rain on a table with cliffs all round lies at min(t, k0·distance to the edge).
