@@ -92,7 +92,7 @@ def measure(
     """Measures the piles inside the outlines of `toe`, as `sandflux measure` does.
 
     `survey` and `toe` are as the ground and the places of `pour`. `base` is "toe" (the default),
-    "plane", "lowest", "mean", "highest", an elevation, or a second survey.
+    "plane", "lowest", "mean", "highest", "floor", an elevation, or a second survey.
     """
     _values.known(keywords, MeasureKeywords.__annotations__, "measure")
     site, under = _pair(("survey", survey), ("base", base), keywords)

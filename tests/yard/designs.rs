@@ -73,7 +73,7 @@ fn a_ramp_with_a_bend_has_its_elevations() {
             K * gap(x, y) - heights[side] - t * (heights[side + 1] - heights[side])
         })
     };
-    assert_eq!(top(&hold(1, 1e-4, pour, exact)), 108.5);
+    assert_eq!(top(&hold(1, 2e-5, pour, exact)), 108.5);
 }
 
 #[test]
@@ -88,7 +88,7 @@ fn a_sloping_top_is_its_plane() {
             ANGLE,
         )
     };
-    hold(2, 1e-4, pour, |_, x @ [u, v]| {
+    hold(2, 2e-5, pour, |_, x @ [u, v]| {
         match (-12.0..13.0).contains(&u) && (-7.0..8.0).contains(&v) {
             true => plane(x),
             false => -least_along(&ring, |_, _, y| K * gap(x, y) - plane(y)),
@@ -113,7 +113,7 @@ fn an_arc_runs_clockwise_from_north() {
         let is_beside = (-60.0..100.0).contains(&x.atan2(y).to_degrees());
         108.0 - K * if is_beside { (x.hypot(y) - 18.0).abs() } else { end(300.0).min(end(100.0)) }
     };
-    assert_eq!(top(&hold(3, 1e-4, pour, exact)), 108.0);
+    assert_eq!(top(&hold(3, 2e-5, pour, exact)), 108.0);
 }
 
 #[test]
@@ -124,7 +124,7 @@ fn lifts_have_level_berms() {
         pour.lifts = Some(Lifts { height: 3.0, berm: 2.0 });
         pour
     };
-    hold(4, 2e-4, pour, |_, [u, v]| {
+    hold(4, 2e-5, pour, |_, [u, v]| {
         110.0 - stepped((u.abs() - 6.0).max(0.0).hypot((v.abs() - 4.0).max(0.0)))
     });
 }
@@ -135,22 +135,36 @@ fn the_greatest_pile_inside_a_toe_is_cut_off_at_a_level() {
         true => least_along(&ELL, |_, _, y| site.floor(y) + K * gap(x, y)),
         false => 0.0,
     };
-    hold(5, 1e-4, |site| Pour::inside(&toe(site), None, ANGLE), greatest);
+    hold(5, 2e-5, |site| Pour::inside(&toe(site), None, ANGLE), greatest);
     let cut = |site: &Site| Pour::inside(&toe(site), Some(Amount::Level(104.3)), ANGLE);
-    assert_eq!(top(&hold(6, 1e-4, cut, |site, x| greatest(site, x).min(104.3))), 104.3);
+    assert_eq!(top(&hold(6, 2e-5, cut, |site, x| greatest(site, x).min(104.3))), 104.3);
 }
 
 #[test]
 fn berms_inside_a_toe_are_counted_down_from_the_level() {
-    let site = Site::new(&mut Dice(7), 0.0);
-    let mut pour = Pour::inside(&toe(&site), Some(Amount::Level(105.0)), ANGLE);
-    pour.lifts = Some(Lifts { height: 3.0, berm: 2.0 });
-    let pile = Sandflux::new().pour(&site.ground(|_| 100.0), &pour).unwrap();
-    let depth =
-        |x| 5.0 - stepped((5.0 / K + 2.0 - least_along(&ELL, |_, _, y| gap(x, y))).max(0.0));
-    assert!(
-        l1(pile.thickness(), &site.raster(|x| if is_in_ell(x) { depth(x) } else { 0.0 })) < 1e-4
-    );
+    // The run at which the sides have fallen so far.
+    let run = |fall: f64| fall / K + 2.0 * (fall / 3.0).floor();
+    // On the second site, a berm meets the ground.
+    for (tilt, most) in [(0.01, 2e-4), (0.06, 5e-3)] {
+        let site = Site { tilt: [tilt, 0.0], ..Site::new(&mut Dice(7), 0.0) };
+        let mut pour = Pour::inside(&toe(&site), Some(Amount::Level(105.5)), ANGLE);
+        pour.lifts = Some(Lifts { height: 3.0, berm: 2.0 });
+        let pile = Sandflux::new().pour(&site.ground(|x| site.floor(x)), &pour).unwrap();
+        let sides = ELL.windows(2).flat_map(|ends| {
+            (0..400).map(|step| {
+                [0, 1].map(|k| ends[0][k] + f64::from(step) / 400.0 * (ends[1][k] - ends[0][k]))
+            })
+        });
+        let toes = Vec::from_iter(sides.map(|y| (y, run(105.5 - site.floor(y)))));
+        let depth = |x| {
+            let from_top = toes.iter().map(|&(y, run)| run - gap(x, y)).fold(0.0, f64::max);
+            (105.5 - stepped(from_top) - site.floor(x)).max(0.0)
+        };
+        let error =
+            l1(pile.thickness(), &site.raster(|x| if is_in_ell(x) { depth(x) } else { 0.0 }));
+        println!("{error}");
+        assert!(error < most, "{error}");
+    }
 }
 
 #[test]

@@ -42,7 +42,7 @@ fn a_noisy_cone_on_tilted_ground_gives_its_volume_and_its_angle() {
         assert_near(sum(inventory.thickness()), pile.fill - pile.cut, 1e-6);
         assert_eq!(inventory.summary().warnings, [""; 0]);
     }
-    assert!(worst[0] < 0.005 && worst[1] < 0.2, "{worst:?}");
+    assert!(worst[0] < 0.004 && worst[1] < 0.15, "{worst:?}");
 }
 
 #[test]
@@ -54,7 +54,7 @@ fn each_base_is_what_its_name_says() {
     let (frustum, fall) = (100.0 + 160.0 + 256.0, 10.0 * (site.tilt[0].abs() + site.tilt[1].abs()));
     let inventory = measure(&survey, ring.clone(), Base::Lowest);
     let pile = &inventory.summary().piles[0];
-    for (volumes, under) in pile.bases.iter().zip([0.0, 0.0, fall, 0.0, -fall]) {
+    for (volumes, under) in pile.bases.iter().zip([0.0, 0.0, fall, 0.0, -fall, 0.0]) {
         assert!((volumes.fill - volumes.cut - frustum - 400.0 * under).abs() < 1.0, "{volumes:?}");
     }
     assert_eq!((pile.fill, pile.bases[2].base), (pile.bases[2].fill, "lowest"));
@@ -92,6 +92,10 @@ fn an_outline_that_runs_up_a_wall_or_over_a_gap_draws_a_warning() {
         measure(survey, ring, Base::Toe).summary().warnings.concat()
     };
     assert!(warning(&site.ground(pile), -3.0).contains("outline 1 runs up a wall or a neighbour"));
+    let leaning = site.places(&[[0.0, -11.0], [11.0, -11.0], [11.0, 11.0], [0.0, 11.0]]);
+    let mut dice = Dice(25);
+    let half = measure(&site.ground(|x| pile(x) + 0.02 * dice.normal()), leaning, Base::Floor);
+    assert_near(half.summary().volume.net, PI * 216.0 / (6.0 * 0.49), 0.01);
     let holed =
         site.ground(|x @ [u, v]| if u.abs().max(v.abs()) < 2.2 { f64::NAN } else { pile(x) });
     assert!(warning(&holed, -11.0).contains("% of outline 1 lies off the site"));

@@ -72,7 +72,7 @@ fn one_gate_three_gates_and_a_slot_draw_their_exact_volumes() {
         check(&ridge, vec![slot], 28.0 * height * height / K * share + whole * share * share);
     }
     println!("{:.3}%", 100.0 * worst);
-    assert!(worst < 0.002, "{worst}");
+    assert!(worst < 0.0006, "{worst}");
 }
 
 #[test]
@@ -93,7 +93,7 @@ fn behind_a_wall_the_crater_is_the_cone_on_its_top() {
         });
         let error = l1(&drawdown.drawn(), &exact);
         println!("{:.2}%", 100.0 * error);
-        assert!(error < 0.015, "{error}");
+        assert!(error < 0.012, "{error}");
     }
 }
 

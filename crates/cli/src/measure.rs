@@ -30,7 +30,7 @@ pub struct Arguments {
     #[arg(long, value_name = "OUTLINES", value_parser = |text: &str| Kind::Toe.parse(text), allow_hyphen_values = true)]
     toe: Vec<Given>,
     /// What the piles stand on: toe (a surface through the outline), plane, lowest, mean, highest,
-    /// an elevation, or a file, with which --toe is optional
+    /// floor (a plane under any part that climbs a wall), an elevation, or a file, with which --toe is optional
     #[arg(long, default_value = "toe", allow_negative_numbers = true)]
     base: String,
     /// As --layer, for the file of --base

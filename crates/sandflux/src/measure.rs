@@ -60,6 +60,14 @@ pub struct Earthworks {
     pub measures: Measures,
 }
 
+impl Earthworks {
+    /// The fill, the cut and the net volume, with zero for what is only rounding beside the others.
+    pub(crate) fn shown(&self) -> [f64; 3] {
+        [self.fill, self.cut, self.net]
+            .map(|v| if v.abs() < 1e-6 * (self.fill + self.cut) { 0.0 } else { v })
+    }
+}
+
 /// The contents of an inventory's `summary.json`. Lengths are in the unit of the survey.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -246,13 +254,13 @@ impl Inventory {
 
 impl fmt::Display for InventorySummary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (unit, Earthworks { fill, cut, net, measures }) = (&self.terrain.unit, self.volume);
+        let (unit, Earthworks { fill, cut, measures, .. }) = (&self.terrain.unit, self.volume);
         writeln!(f, "{}, over the base {}", self.title, self.base)?;
         let width =
             self.piles.iter().map(|pile| pile.name.chars().count()).fold(4, usize::max).min(30);
         let mut row = |name: &str, cells: &[String]| {
             let cells = String::from_iter(cells.iter().map(|cell| format!(" {cell:>11}")));
-            writeln!(f, "  {name:<width$}{}", cells.trim_end())
+            writeln!(f, "{}", format!("  {name:<width$}{cells}").trim_end())
         };
         let weighs = measures.tonnage.is_some();
         let mut headings = vec![format!("fill {unit}³"), format!("cut {unit}³")];
@@ -285,7 +293,7 @@ impl fmt::Display for InventorySummary {
                 "  A dash marks a pile with too few undisturbed faces to fit an angle of repose."
             )?;
         }
-        let [fill, cut, net] = [fill, cut, net].map(short);
+        let [fill, cut, net] = self.volume.shown().map(short);
         writeln!(
             f,
             "  in all     fill {fill} {unit}³{measures}; cut {cut} {unit}³; net {net} {unit}³"

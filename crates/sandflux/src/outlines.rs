@@ -1,5 +1,6 @@
 //! Outlines, crests and gates from a file.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use sandflux_case::{Error, Limits};
@@ -82,6 +83,7 @@ impl Outlines {
                 false => outlines.push(outline),
             }
         }
+        number_namesakes(&mut outlines);
         let kind = match wanted {
             Wanted::Lines => "line",
             Wanted::Areas => "closed outline",
@@ -103,6 +105,15 @@ impl Outlines {
             listed(outlines.iter().enumerate().map(|(index, outline)| outline.label(index)));
         let reading = format!("{}, {} {kind}(s): {names}", sketch.format, outlines.len());
         Ok(Self { outlines, reading, warnings })
+    }
+}
+
+/// Adds its number to a name that several have, as those on one layer do.
+fn number_namesakes(outlines: &mut [Outline]) {
+    let mut counts = HashMap::<Option<String>, usize>::new();
+    outlines.iter().for_each(|outline| *counts.entry(outline.name.clone()).or_default() += 1);
+    for (number, outline) in (1..).zip(outlines).filter(|(_, outline)| counts[&outline.name] > 1) {
+        outline.name = outline.name.take().map(|name| format!("{name} {number}"));
     }
 }
 

@@ -108,6 +108,7 @@ impl Ground {
                 "it is in another coordinate system or unit than {}: its {its}, and that one's {theirs}",
                 survey.name
             ))
+            .with_help("reproject one of them; if a unit was only assumed, `unit` gives that of both")
         })?;
         let heights = self.terrain.heights_on(grid).map_err(|cause| self.blame(&cause))?;
         if heights.values().iter().all(|z| z.is_nan()) {

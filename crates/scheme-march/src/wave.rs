@@ -32,6 +32,9 @@ const DONE: u32 = 1 << 31;
 /// so the order within a bucket does not matter.
 const BUCKETS: f64 = 3.0;
 
+/// A key that exceeds its offer by less than this share of a bucket is taken without a search.
+const SLACK: f64 = 3e-3;
+
 /// A column and a row. One before the first wraps round, and so lies off the grid.
 type At = [u32; 2];
 
@@ -171,7 +174,7 @@ impl Wave {
         (key * self.density) as i64 - i64::from(key < 0.0)
     }
 
-    /// Takes up an offer. It took its source to be in sight, so that is checked first.
+    /// Takes up an offer. It took the ray to be as clear as its neighbour's, which is checked first.
     #[inline]
     fn visit(&mut self, at: At, bucket: i64, rule: &impl Rule) {
         let cell = at[1] as usize * self.grid.size[0] + at[0] as usize;
@@ -180,7 +183,7 @@ impl Wave {
             return;
         }
         let found = match self.ray(at, mark - 1) {
-            Some([key, 0.0]) if key <= offered => Some((key, mark - 1, None)),
+            Some(key) if key <= offered + SLACK / self.density => Some((key, mark - 1, None)),
             _ => self.earliest(at, cell),
         };
         let passed = found.and_then(|found| Some((found, rule(cell, found.0)?)));
@@ -197,13 +200,14 @@ impl Wave {
         }
         (self.keys[cell], self.marks[cell]) = (key, DONE | (source + 1));
         self.order.push(cell as u32);
+        let excess = key - self.edges[source as usize].reach(self.point(at)).0;
         // Only cells that share a side pass the wave on, so a wall one cell thick holds at any angle.
         for step in [[1, 0], [-1, 0], [0, 1], [0, -1]] {
             let next = beside(at, step);
             let is_due = |&other: &usize| self.marks[other] & DONE == 0;
             if let Some(other) = self.index(next).filter(is_due) {
                 let (key, source) = self.descend(source, self.point(next));
-                self.offer(next, other, key, source, rule);
+                self.offer(next, other, key + excess, source, rule);
             }
         }
     }

@@ -4,6 +4,7 @@ mod crests;
 mod profile;
 mod toes;
 
+use std::cell::Cell;
 use std::f64::consts::PI;
 
 use sandflux_mesh::Point;
@@ -18,8 +19,11 @@ use self::crests::Crests;
 pub use self::profile::Lifts;
 use self::profile::Profile;
 use self::toes::Toes;
-use crate::search::{Trial, level_for};
+use crate::search::{Ending, Trial, level_for};
 use crate::{Crest, Error, Place, Plan};
+
+/// A level is first found on about so many cells.
+const ROUGH_CELLS: usize = 25_000;
 
 /// The shape of a pile on the places of a plan.
 #[derive(Debug, Clone, PartialEq)]
@@ -105,7 +109,7 @@ impl Fill {
 
     /// The part of it that lies under an elevation.
     fn under(&self, level: f64, ground: &Raster) -> Self {
-        let mut cut = Self::bare(ground);
+        let mut cut = Self { rising: self.rising, ..Self::bare(ground) };
         for (cell, depth) in self.depths() {
             let room = level - ground.values()[cell];
             cut.rising += usize::from(room > 0.0 && room <= depth * (1.0 + 1e-12));
@@ -130,6 +134,8 @@ pub(crate) struct Designer<'a> {
     shape: Shape,
     /// What the user should know.
     pub warnings: Vec<String>,
+    /// How often the pile has been made.
+    pub passes: Cell<u64>,
 }
 
 impl<'a> Designer<'a> {
@@ -149,7 +155,7 @@ impl<'a> Designer<'a> {
             }
             None => Shape::Crests(Crests::new(ground, plan, &design.top, &mut warnings)?),
         };
-        Ok(Self { ground, plan, design, cancel, shape, warnings })
+        Ok(Self { ground, plan, design, cancel, shape, warnings, passes: Cell::new(0) })
     }
 
     /// The pile that was asked for, and the elevation of its top.
@@ -213,44 +219,53 @@ impl<'a> Designer<'a> {
         let fill = match &self.shape {
             Shape::Crests(crests) => crests.fill(ground, profile, level, cancel)?,
             Shape::Toes(_, greatest) if profile.lifts.is_none() => greatest.under(level, ground),
-            Shape::Toes(toes, _) => {
-                toes.fill(ground, profile, Some(level), cancel)?.under(level, ground)
+            Shape::Toes(toes, greatest) => {
+                let quick = toes.with_berms(ground, profile, level, greatest);
+                quick
+                    .map_or_else(|| toes.fill(ground, profile, Some(level), cancel), Ok)?
+                    .under(level, ground)
             }
         };
+        self.passes.set(self.passes.get() + 1);
         Ok(fill.at(level, ground))
+    }
+
+    /// The level on coarser cells, if there are so many that this saves passes.
+    fn rough_level(&self) -> Option<f64> {
+        let stride = Some((self.ground.values().len() / ROUGH_CELLS).isqrt())
+            .filter(|&stride| stride > 3)?;
+        let ground = self.ground.coarsened(stride);
+        Some(Designer::new(&ground, self.plan, self.design, self.cancel).ok()?.solve().ok()?.level)
     }
 
     fn holding(&mut self, volume: f64) -> Result<Trial<Fill>, Error> {
         let floor = self.floors().into_iter().fold(f64::MAX, f64::min);
-        let first = match &self.shape {
+        let (guess, highest) = match &self.shape {
             Shape::Crests(_) => {
-                self.attempt(floor + level_height(&self.plan.places, self.plan.slope, volume))?
+                (floor + level_height(&self.plan.places, self.plan.slope, volume), f64::MAX)
             }
-            Shape::Toes(_, greatest) => {
-                let full = self.attempt(greatest.summit(self.ground))?;
-                if full.volume < volume * (1.0 - 1e-6) {
-                    return Err(Error::Input(format!(
-                        "a volume of {} does not fit inside the toe line: the greatest pile there \
-                         holds {}\n  help: give less, or a wider outline",
-                        short(volume),
-                        short(full.volume)
-                    )));
-                }
-                full
-            }
+            Shape::Toes(_, greatest) => [greatest.summit(self.ground); 2].into(),
         };
-        let goal = if self.design.toes.is_some() { volume.min(first.volume) } else { volume };
-        let (found, jump) = level_for(goal, floor, first, |level| self.attempt(level))?;
-        self.warnings.extend(jump.filter(|_| found.volume > 1.001 * volume).map(|less| {
-            format!(
-                "no level holds just {}: at {} the pile's volume jumps from {} to {}, as when it \
-                 overflows into a hollow; the results are of the larger pile",
-                short(volume),
-                short(found.level),
-                short(less),
-                short(found.volume)
-            )
-        }));
+        let first = self
+            .attempt(self.rough_level().filter(|&z| z > floor && z < highest).unwrap_or(guess))?;
+        let (found, ending) =
+            level_for(volume, [floor, highest], first, |level| self.attempt(level))?;
+        let [asked, level, held] = [volume, found.level, found.volume].map(short);
+        match ending {
+            // What a message gave as the greatest volume has been rounded.
+            Ending::Short if found.volume < volume * (1.0 - 1e-5) => {
+                return Err(Error::Input(format!(
+                    "a volume of {asked} does not fit inside the toe line: the greatest pile there \
+                     holds {held}\n  help: give less, or a wider outline"
+                )));
+            }
+            Ending::Jump(less) if found.volume > 1.001 * volume => self.warnings.push(format!(
+                "no level holds just {asked}: at {level} the pile's volume jumps from {} to {held}, as \
+                 when it overflows into a hollow; the results are of the larger pile",
+                short(less)
+            )),
+            _ => {}
+        }
         for (index, _) in self.floors().iter().enumerate().filter(|(_, z)| **z >= found.level) {
             self.warnings
                 .push(format!("place {} lies above that level, and gets no sand", index + 1));

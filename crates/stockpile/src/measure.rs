@@ -34,6 +34,8 @@ pub enum Base<G> {
     Mean,
     /// The level of the highest.
     Highest,
+    /// The plane through those that do not climb a wall or a neighbour.
+    Floor,
     /// This level.
     Elevation(f64),
     /// Another survey, or a design.
@@ -42,12 +44,13 @@ pub enum Base<G> {
 
 impl<G> Base<G> {
     /// Those that an outline gives, by their names.
-    pub const USUAL: [(&'static str, Self); 5] = [
+    pub const USUAL: [(&'static str, Self); 6] = [
         ("toe", Self::Toe),
         ("plane", Self::Plane),
         ("lowest", Self::Lowest),
         ("mean", Self::Mean),
         ("highest", Self::Highest),
+        ("floor", Self::Floor),
     ];
 
     /// The same base, with its surface in another form.
@@ -59,6 +62,7 @@ impl<G> Base<G> {
             Self::Lowest => Base::Lowest,
             Self::Mean => Base::Mean,
             Self::Highest => Base::Highest,
+            Self::Floor => Base::Floor,
             Self::Elevation(z) => Base::Elevation(*z),
             Self::Surface(surface) => Base::Surface(change(surface)),
         }
@@ -271,12 +275,19 @@ impl Tally<'_> {
         }
         pile.height = peak.max(0.0);
         pile.bases.extend(bases.into_iter().filter(|_| rim.is_some()));
+        // The faces are those over the outline's own surface, whichever guess the volume is over.
+        let foot = if rim.is_none() || matches!(self.base, Base::Surface(_)) {
+            self.base
+        } else {
+            Base::Toe
+        };
         let mut faces = vec![f64::NAN; depths.len()];
-        for (own, cell, _, share) in
-            patch.cells().filter(|&(own, ..)| depths[own] > FILM * pile.height)
-        {
-            pile.footprint += share * grid.cell_area();
-            faces[own] = heights[cell];
+        for (own, cell, at, share) in patch.cells() {
+            pile.footprint +=
+                if depths[own] > FILM * pile.height { share * grid.cell_area() } else { 0.0 };
+            if heights[cell] - under(foot, own, cell, at) > FILM * pile.height {
+                faces[own] = heights[cell];
+            }
         }
         (pile.angle, pile.undisturbed) = angle::fit(&Raster::new(patch.grid, faces));
         let whole =
@@ -310,13 +321,13 @@ impl Tally<'_> {
         let Some(rim) = rim.filter(|_| !matches!(self.base, Base::Surface(_))) else { return };
         let ((at, climb), floor) = rim.climb(pile.peak_at, self.survey.grid().origin);
         let [x, y] = at;
-        let [toe, lowest] = [0, 2].map(|k| short(pile.bases[k].fill));
+        let [toe, lowest, under] = [0, 2, 5].map(|k| short(pile.bases[k].fill));
         warn(
             climb > (CLIMB * (pile.peak_elevation - floor)).max(ROUGHNESS / self.metres),
             format!(
                 "{called} runs up a wall or a neighbour: at ({x:.2}, {y:.2}) it stands {climb:.2} over \
-                 the floor along the rest, so its base is a guess; it holds {toe} over `base: toe` and \
-                 {lowest} over `base: lowest`, and a survey of the bare floor would settle it"
+                 the floor along the rest, so its base is a guess; it holds {toe} over `base: toe`, \
+                 {under} over `base: floor` and {lowest} over `base: lowest`"
             ),
         );
     }

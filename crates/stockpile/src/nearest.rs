@@ -45,14 +45,20 @@ impl Nearest {
             .for_each(|(node, sides)| self.enclose(node, sides));
     }
 
+    /// Whether it is a polygon or a disc, and a point lies within.
+    pub fn encloses(&self, point: Point) -> bool {
+        self.is_area
+            && (self.is_inside(point, 0, 0..self.line.len() - 1)
+                || distance(self.line[0], point) < self.radius)
+    }
+
     /// Its nearest point to another, which is that one if it lies within.
     pub fn to(&self, point: Point) -> Point {
-        let all = 0..self.line.len() - 1;
-        if self.is_area && self.is_inside(point, 0, all.clone()) {
+        if self.encloses(point) {
             return point;
         }
         let mut best = (distance(self.line[0], point), self.line[0]);
-        self.search(point, 0, all, &mut best);
+        self.search(point, 0, 0..self.line.len() - 1, &mut best);
         if best.0 <= self.radius { point } else { along(best.1, point, self.radius / best.0) }
     }
 

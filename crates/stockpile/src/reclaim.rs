@@ -59,12 +59,14 @@ pub fn reclaim(
 ) -> Result<Drawn, Error> {
     let (grid, top, floor) = (surface.grid(), surface.values(), ground.values());
     let (mut stock, mut sunk, mut thickest, mut unknown) = (0.0, 0.0, 0.0, 0);
+    let mut has_gaps = false;
     let kept = |(&top, &floor): (&f64, &f64)| {
         let depth = top - floor;
         stock += if depth > 0.0 { depth } else { 0.0 };
         sunk -= if depth < 0.0 { depth } else { 0.0 };
         thickest = if depth > thickest { depth } else { thickest };
         unknown += usize::from(floor.is_nan() && !top.is_nan());
+        has_gaps |= top.is_nan();
         if floor.is_nan() { floor } else { top }
     };
     let mut left: Vec<f64> = top.iter().zip(floor).map(kept).collect();
@@ -93,13 +95,8 @@ pub fn reclaim(
     let mut found = attempt(0.0)?;
     match volume {
         Some(volume) if volume < found.volume => {
-            found = level_for(
-                volume,
-                -thickest - slope * grid.cell[0].hypot(grid.cell[1]),
-                found,
-                attempt,
-            )?
-            .0;
+            let empty = -thickest - slope * grid.cell[0].hypot(grid.cell[1]);
+            found = level_for(volume, [empty, 0.0], found, attempt)?.0;
             // A crater that breaks through to another pile takes all at once; only a part is due.
             let share = volume / found.volume;
             found
@@ -119,6 +116,16 @@ pub fn reclaim(
         drawn[gate as usize] += (top[cell as usize] - z) * grid.cell_area();
         left[cell as usize] = z.max(floor[cell as usize]);
     }
+    let is_gap = |cell: usize| top.get(cell).is_some_and(|z| z.is_nan() && !floor[cell].is_nan());
+    let borders_gap = |&&(cell, ..): &&(u32, u32, f64)| {
+        [1, grid.size[0]]
+            .iter()
+            .any(|&step| is_gap(cell as usize + step) || is_gap((cell as usize).wrapping_sub(step)))
+    };
+    warnings.extend(found.shape.iter().filter(|_| has_gaps).find(borders_gap).map(|&(cell, ..)| {
+        let [x, y] = grid.centre(cell as usize);
+        format!("the draw-down meets NODATA at ({x:.2}, {y:.2}), which is taken for a wall; any stock there is not counted")
+    }));
     warnings.extend((found.shape.len() < FEW_CELLS).then(|| {
         format!("the draw-down covers only {} cell(s), so its volume is rough", found.shape.len())
     }));

@@ -3,7 +3,7 @@
 use crate::Error;
 
 /// The share of the volume by which a level may miss it.
-const TOLERANCE: f64 = 1e-7;
+const TOLERANCE: f64 = 4e-7;
 const TRIES: usize = 200;
 
 /// A shape at a level, with its volume V and the area that moves with the level, about dV/dz.
@@ -14,41 +14,59 @@ pub(crate) struct Trial<T> {
     pub shape: T,
 }
 
-/// Newton's method on ∛V, which is linear for a cone, from a first trial. V is zero at `empty`.
-/// Where a step gains little the bracket is halved. If V jumps past the goal, the trial is the one
-/// just over the jump, and with it comes the volume just under.
+/// How a search ended.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Ending {
+    Met,
+    /// The highest level has too little.
+    Short,
+    /// The volume jumps past the goal, from this one. The trial is the one just over the jump.
+    Jump(f64),
+}
+
+/// Solves for ∛V, which is linear for a cone, between a level at which V is zero and a highest one.
+/// The steps from a first trial are Newton's; the secant's after one that gained little, as when the
+/// area is not the derivative; and halvings of the bracket after one that gained less.
 pub(crate) fn level_for<T>(
     goal: f64,
-    empty: f64,
+    [empty, highest]: [f64; 2],
     mut trial: Trial<T>,
     mut attempt: impl FnMut(f64) -> Result<Trial<T>, Error>,
-) -> Result<(Trial<T>, Option<f64>), Error> {
-    let (mut under, mut over, mut last_miss) = ([empty, 0.0], None::<Trial<T>>, f64::INFINITY);
+) -> Result<(Trial<T>, Ending), Error> {
+    let (mut under, mut over) = ([empty, 0.0], None::<Trial<T>>);
+    let (mut last, mut trusts_area) = ([empty, f64::INFINITY], true);
     for _ in 0..TRIES {
         let Trial { level, volume, area, .. } = trial;
-        let miss = (volume / goal - 1.0).abs();
-        if miss <= TOLERANCE {
-            return Ok((trial, None));
-        }
-        if volume < goal {
-            under = [level, volume];
-        } else {
+        let miss = (volume / goal).cbrt() - 1.0;
+        if 3.0 * miss.abs() <= TOLERANCE {
+            return Ok((trial, Ending::Met));
+        } else if volume > goal {
             over = Some(trial);
+        } else if level >= highest {
+            return Ok((trial, Ending::Short));
+        } else {
+            under = [level, volume];
         }
-        let newton = level + 3.0 * volume / area * ((goal / volume).cbrt() - 1.0);
+        let gain = (miss / last[1]).abs();
+        trusts_area &= gain < 0.1;
+        let guess = match trusts_area {
+            true => level - 3.0 * volume / area * miss / (miss + 1.0),
+            false => level - miss * (level - last[0]) / (miss - last[1]),
+        };
         let next = match over.as_ref().map(|over| over.level) {
-            None if newton > level => newton,
-            None => level + (level - empty),
-            Some(high) if newton > under[0] && newton < high && miss < 0.5 * last_miss => newton,
+            None if guess > level => guess.min(highest),
+            None => highest.min(level + (level - empty)),
+            Some(high) if guess > under[0] && guess < high && gain < 0.7 => guess,
             Some(high) => under[0].midpoint(high),
         };
         let is_closed = |over: &mut Trial<T>| {
-            over.level - under[0] < 1e-8 * (over.level - empty) + 1e-15 * over.level.abs()
+            over.level - under[0]
+                < 0.1 * TOLERANCE * (over.level - empty) + 1e-15 * over.level.abs()
         };
         if let Some(over) = over.take_if(is_closed) {
-            return Ok((over, Some(under[1])));
+            return Ok((over, Ending::Jump(under[1])));
         }
-        (trial, last_miss) = (attempt(next)?, miss);
+        (trial, last) = (attempt(next)?, [level, miss]);
     }
     Err(Error::Unsolved("no level gives just that volume".into()))
 }

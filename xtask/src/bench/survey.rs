@@ -33,7 +33,7 @@ pub fn write(bench: &Bench, side: u32) -> Result<PathBuf, Failure> {
 }
 
 /// Writes a square site of some width, with that roughness on some ground.
-fn write_rough(
+pub fn write_rough(
     bench: &Bench,
     side: u32,
     width: f64,

@@ -74,6 +74,10 @@ pub fn read_outlines(
         ("DXF", features, dxf::system(units, Sidecars::read(path, limits)?.system()))
     } else if text.trim_start().starts_with('{') {
         warnings.extend(layer.map(|_| "GeoJSON has no layers, so all of it is read".to_owned()));
+        let is_marked = bytes.starts_with(&[0xff, 0xfe]) || bytes.starts_with(&[0xfe, 0xff]);
+        warnings.extend((!is_marked && str::from_utf8(&bytes).is_err()).then(|| {
+            "it is not in UTF-8, as GeoJSON must be, so its names may be garbled".to_owned()
+        }));
         let (features, system) = geojson::parse(&text).map_err(refuse)?;
         ("GeoJSON", features, system)
     } else {

@@ -4,7 +4,7 @@ use sandflux_case::Reading;
 use sandflux_raster::Raster;
 use sandflux_report::{Cell, Focus, Report, Scene, Table, rounded};
 use sandflux_scheme::Point;
-use sandflux_stockpile::{Base, FILM, Measured, Outline};
+use sandflux_stockpile::{Base, FILM, Measured, Nearest, Outline};
 
 use super::Files;
 use crate::measure::Inventory;
@@ -21,7 +21,9 @@ pub fn of_inventory(inventory: &Inventory) -> Files {
     report.alert("Warnings", &summary.warnings);
     let mut facts = vec![("Base", summary.base.clone())];
     facts.extend(
-        [("Fill", total.fill), ("Cut", total.cut), ("Net", total.net)]
+        ["Fill", "Cut", "Net"]
+            .into_iter()
+            .zip(total.shown())
             .map(|(label, v)| (label, volume(v, unit))),
     );
     facts.extend(measures(["Yardage", "Tonnage", "US tonnage"], total.measures));
@@ -52,8 +54,8 @@ pub fn of_inventory(inventory: &Inventory) -> Files {
     if piles.iter().any(|pile| !pile.bases.is_empty()) {
         let mut table = Table::new(&format!(
             "The fill in {unit}³ over each base that the heights along an outline give: triangles \
-             through them (toe), their best plane, and the levels of the lowest, the mean and the \
-             highest. Where these differ widely, the floor under the pile is not known."
+             through them (toe), their best plane, the levels of the lowest, the mean and the \
+             highest, and the plane through those that climb nothing (floor). Where these differ widely, a survey of the bare ground is needed."
         ));
         table.column("Pile", names());
         for (index, (base, _)) in Base::<()>::USUAL.into_iter().enumerate() {
@@ -77,13 +79,19 @@ pub fn of_inventory(inventory: &Inventory) -> Files {
     largest.truncate(CLOSE_UPS);
     largest.sort_unstable();
     let stock = if outlines.is_empty() { extent(thickness) } else { around(outlines) };
-    let focus = |index: usize| match outlines.get(index..=index) {
-        Some(outline) => Focus {
-            heading: format!("Pile {}", piles[index].name),
-            bounds: around(outline),
-            through: Some(piles[index].peak_at),
-        },
-        None => Focus { heading: "Sections".into(), bounds: stock, through: None },
+    let focus = |index: usize| {
+        let Some(outline) = outlines.get(index..=index) else {
+            return whole("Sections", stock, None);
+        };
+        let parts = Vec::from_iter(outline[0].places.iter().map(Nearest::new));
+        Focus {
+            holds: Box::new(move |at| parts.iter().any(|part| part.encloses(at))),
+            ..whole(
+                &format!("Pile {}", piles[index].name),
+                around(outline),
+                Some(piles[index].peak_at),
+            )
+        }
     };
     let mut scene = scene(surface, &column, stock, outlines, unit);
     (scene.foci, scene.marks) = (largest.into_iter().map(focus).collect(), "the outlines");
@@ -141,14 +149,18 @@ pub fn of_drawdown(drawdown: &Drawdown) -> Files {
     let mut scene = scene(left, &column, stock, gates, unit);
     scene.marks = "the gates";
     let through = busiest.map(|(_, gate)| middle(gate)).filter(|&at| left.at(at).is_some());
-    scene.foci.push(Focus { heading: "What is left".into(), bounds: stock, through });
+    scene.foci.push(whole("What is left", stock, through));
     report.scene(&scene);
     read(&mut report, &summary.terrain, "The ground", summary.ground_terrain.as_ref());
     report.into_files()
 }
 
+fn whole(heading: &str, bounds: [Point; 2], through: Option<Point>) -> Focus {
+    Focus { heading: heading.into(), bounds, through, holds: Box::new(|_| true) }
+}
+
 fn volume(value: f64, unit: &str) -> String {
-    format!("{} {unit}³", rounded((1e4 * value).round() / 1e4, 5))
+    format!("{} {unit}³", rounded(value, 5))
 }
 
 fn measures(

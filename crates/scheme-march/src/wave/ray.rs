@@ -28,14 +28,14 @@ impl Wave {
         Some(Crossing { ends: [beside(at, step), beside(at, [east, north])], share })
     }
 
-    /// The key R(x) straight from a source, and the excess Σ sₙ·(Kₙ − R(xₙ))₊ over the two
+    /// The key R(x) straight from a source, plus the excess Σ sₙ·(Kₙ − R(xₙ))₊ over the two
     /// neighbours that the ray passes between, with their shares. `None` if one is not reached.
     #[inline]
-    pub(super) fn ray(&self, at: At, source: u32) -> Option<[f64; 2]> {
+    pub(super) fn ray(&self, at: At, source: u32) -> Option<f64> {
         let edge = &self.edges[source as usize];
         let (key, foot) = edge.reach(self.point(at));
         let Some(Crossing { ends, share }) = self.crossing(at, foot) else {
-            return Some([key, 0.0]);
+            return Some(key);
         };
         let mut excess = 0.0;
         for (end, share) in [(ends[0], 1.0 - share), (ends[1], share)] {
@@ -44,7 +44,7 @@ impl Wave {
                 excess += share * (known - edge.reach(self.point(end)).0).max(0.0);
             }
         }
-        Some([key, if excess > self.rounding() { excess } else { 0.0 }])
+        Some(if excess > self.rounding() { key + excess } else { key })
     }
 
     /// The least key from any neighbour, and its source. If the path bends at that neighbour, also
@@ -64,7 +64,7 @@ impl Wave {
             if !tried.contains(&source) {
                 tried[index] = source;
                 let source = self.descend(source, point).1;
-                let straight = self.ray(at, source).map(|[key, excess]| key + excess);
+                let straight = self.ray(at, source);
                 let is_best = |key: &f64| best.is_none_or(|best| *key < best.0 + self.rounding());
                 best = straight.filter(is_best).map(|key| (key, source, None)).or(best);
             }

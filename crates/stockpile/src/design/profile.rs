@@ -27,6 +27,12 @@ impl Profile {
         passed * height + (self.slope * (run - passed * period)).min(height)
     }
 
+    /// Whether it is on a berm at a distance.
+    #[inline]
+    pub fn is_level(&self, run: f64) -> bool {
+        self.lifts.is_some() && self.run(self.fall(run)) < run * (1.0 - 1e-9) && run > 0.0
+    }
+
     /// The least distance at which it has fallen so far.
     #[inline]
     pub fn run(&self, fall: f64) -> f64 {

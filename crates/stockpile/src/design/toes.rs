@@ -27,6 +27,8 @@ pub(super) struct Toes {
     pads: Vec<Pad>,
     /// The lowest ground within each.
     pub floors: Vec<f64>,
+    /// The lowest and the highest ground, within them all and along them.
+    range: [f64; 2],
 }
 
 impl Toes {
@@ -83,7 +85,34 @@ impl Toes {
             pads.push(Pad { runs, toes });
             floors.push(floor);
         }
-        Ok(Self { pads, floors })
+        let cells =
+            pads.iter().flat_map(|pad| &pad.runs).flat_map(|run| &ground.values()[run.clone()]);
+        let along = pads.iter().flat_map(|pad| &pad.toes).flatten().map(|spot| &spot.1);
+        let range = cells
+            .chain(along)
+            .fold([f64::MAX, f64::MIN], |[low, high], z| [z.min(low), z.max(high)]);
+        Ok(Self { pads, floors, range })
+    }
+
+    /// As [`Self::fill`], from the `greatest` pile without berms. If no berm meets the ground, the
+    /// keys of the two differ by a constant, and no pass is needed.
+    pub fn with_berms(
+        &self,
+        ground: &Raster,
+        profile: Profile,
+        level: f64,
+        greatest: &Fill,
+    ) -> Option<Fill> {
+        let [low, high] = self.range.map(|z| profile.run(level - z) - (level - z) / profile.slope);
+        ((low - high).abs() < 1e-9 * ground.grid().cell[0]).then_some(())?;
+        let mut fill = Fill::bare(ground);
+        for (cell, depth) in greatest.depths() {
+            let room = level - ground.values()[cell];
+            let run = low + (room - depth) / profile.slope;
+            fill.rising += usize::from(profile.is_level(run));
+            fill.raise(cell, room - profile.fall(run));
+        }
+        Some(fill)
     }
 
     /// The piles before they are cut off. Berms are counted down from a `level` Z, so the key of an
@@ -122,6 +151,8 @@ impl Toes {
                 Wave::new(ground.grid(), &Vec::from_iter(toes.iter().map(chain)), rule, cancel)?;
             for (cell, key, _) in wave.cells().filter(|&(cell, ..)| marks[cell] == 2) {
                 if key > key_of(floor[cell]) {
+                    // As the level rises, the slopes stay where they are.
+                    fill.rising += usize::from(profile.is_level(-key));
                     fill.raise(cell, level - profile.fall(-key) - floor[cell]);
                 }
             }

@@ -37,6 +37,26 @@ impl Plane {
         Self { centre, height, gradient }
     }
 
+    /// The plane through the half of some points that lies lowest under that same plane, and then
+    /// through all that lie within four times their scatter of it, so that noise does not lower it.
+    fn under(spots: &[Spot]) -> Self {
+        let (mut plane, mut spots) =
+            (Self { gradient: [0.0; 2], ..Self::fit(spots) }, spots.to_vec());
+        let over = |plane: &Self, &(at, z): &Spot| z - plane.at(at);
+        let mut count = spots.len() / 2 + 1;
+        for round in 0..15 {
+            spots.sort_by(|a, b| over(&plane, a).total_cmp(&over(&plane, b)));
+            if round >= 12 {
+                let square: f64 =
+                    spots[..count].iter().map(|spot| over(&plane, spot).powi(2)).sum();
+                let most = 4.0 * (square / count as f64).sqrt();
+                count = count.max(spots.partition_point(|spot| over(&plane, spot) <= most));
+            }
+            plane = Self::fit(&spots[..count]);
+        }
+        plane
+    }
+
     #[inline]
     pub fn at(&self, point: Point) -> f64 {
         self.height + dot(self.gradient, minus(point, self.centre))
@@ -48,6 +68,7 @@ pub(super) struct Rim {
     /// Evenly spaced.
     spots: Vec<Spot>,
     plane: Plane,
+    floor: Plane,
     range: [f64; 2],
     /// How far the triangles lie over the plane, on each cell of the outline's patch.
     relief: Vec<f64>,
@@ -90,7 +111,7 @@ impl Rim {
         scan::drape(patch, &Vec::from_iter(lines.iter().map(thinned)), |cell, z, _| {
             relief[cell] = z
         });
-        Some(Self { spots, plane, range, relief })
+        Some(Self { floor: Plane::under(&spots), spots, plane, range, relief })
     }
 
     /// One of the usual bases, at the centre of a cell of the patch.
@@ -101,24 +122,18 @@ impl Rim {
             Base::Lowest => self.range[0],
             Base::Mean => self.plane.height,
             Base::Highest => self.range[1],
+            Base::Floor => self.floor.at(at),
             _ => self.plane.at(at),
         }
     }
 
     /// Where it stands highest over its floor and by how much, and the floor's height at a point.
-    /// The floor is the plane through the half of it that lies lowest under that same plane.
     pub fn climb(&self, point: Point, origin: Point) -> (Spot, f64) {
-        let (mut floor, mut spots) =
-            (Plane { gradient: [0.0; 2], ..self.plane }, self.spots.clone());
-        let over = |floor: &Plane, &(at, z): &Spot| z - floor.at(at);
-        for _ in 0..12 {
-            let half = spots.len() / 2;
-            spots.select_nth_unstable_by(half, |a, b| over(&floor, a).total_cmp(&over(&floor, b)));
-            floor = Plane::fit(&spots[..=half]);
-        }
-        let highest = spots
+        let floor = self.floor;
+        let highest = self
+            .spots
             .iter()
-            .map(|spot| (spot.0, over(&floor, spot)))
+            .map(|&(at, z)| (at, z - floor.at(at)))
             .max_by(|a, b| a.1.total_cmp(&b.1));
         let (at, climb) = highest.expect("a rim has points");
         ((minus(at, origin.map(|x| -x)), climb), floor.at(minus(point, origin)))

@@ -40,6 +40,8 @@ impl Pouring<'_> {
             if volume > 0.0 {
                 let (now, tops) = (self.yard.layer(volume), self.heap.crests.clone());
                 self.accept([start, start + volume], [volume, 0.0], now, &tops)?;
+                self.heap.stages.last_mut().expect("one was just entered").passes =
+                    designer.passes.get();
             }
             (self.monitor.progress)(stage, count);
         }

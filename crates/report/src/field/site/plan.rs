@@ -46,6 +46,9 @@ pub(super) fn close_up(
     let (mut figure, axes, notes) = map(sheet, site, side);
     let film = site.amount(FILM * sheet.scale.range[1], 2);
     let mut caption = format!("The pile in plan. Sand thinner than {film} is not coloured.{notes}");
+    if sheet.removed > 0.0 {
+        caption += " Bare ground is tinted blue by the depth removed.";
+    }
     for (toe, (colour, words)) in site.toes.iter().zip(TOES).filter(|(toe, _)| !toe.is_empty()) {
         let pieces = toe.iter().flat_map(|piece| axes.pieces(piece)).collect();
         figure.add(Mark::Lines(pieces, Pen::new(colour, 1.0)));
@@ -93,9 +96,12 @@ fn map(sheet: &Sheet, site: &Site, side: f64) -> (Figure, Axes, String) {
         notes += &format!(" Contours are {} apart.", site.amount(lines.interval, 3));
     }
 
-    let pieces: Vec<Vec<Point>> = site.places.iter().flat_map(|p| axes.pieces(p)).collect();
-    if !pieces.is_empty() {
-        let (points, lines): (Vec<_>, Vec<_>) = pieces.into_iter().partition(|p| p.len() == 1);
+    let pieces = |is_dot: bool| {
+        let places = site.places.iter().filter(|place| (place.len() == 1) == is_dot);
+        Vec::from_iter(places.flat_map(|place| axes.pieces(place)))
+    };
+    let [lines, points] = [false, true].map(pieces);
+    if !(lines.is_empty() && points.is_empty()) {
         figure.add(Mark::Lines(lines, Pen::new(PLACE, 1.6)));
         figure.add(Mark::Dots(points.concat(), 8.0, PLACE));
         notes += &format!(" Blue marks {}.", sheet.marks);

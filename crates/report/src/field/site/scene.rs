@@ -40,22 +40,25 @@ pub struct Focus {
     pub bounds: Rectangle,
     /// The point that the sections pass through; otherwise the middle of the stock.
     pub through: Option<Point>,
+    /// Whether a point belongs to it. Other stock is drawn as ground.
+    pub holds: Box<dyn Fn(Point) -> bool + Sync>,
 }
 
 impl Scene<'_> {
     /// The whole site in plan, and all the stock in three dimensions.
     pub(crate) fn overview(&self) -> [Captioned; 2] {
         let (site, window) = (self.site(), self.window(self.stock));
-        let whole = self.sheet(self.bounds, 1.2 * SIDE);
+        let whole = self.sheet(self.bounds, 1.2 * SIDE, &|_| true);
         [
             plan::overview(&whole, &site, SIDE, window),
-            view::view(&self.sheet(window, 1.6 * SIDE), &site),
+            view::view(&self.sheet(window, 1.6 * SIDE, &|_| true), &site),
         ]
     }
 
     /// A plan and its sections.
     pub(crate) fn close_up(&self, focus: &Focus) -> [Captioned; 2] {
-        let (site, sheet) = (self.site(), self.sheet(self.window(focus.bounds), 1.3 * SIDE));
+        let (site, sheet) =
+            (self.site(), self.sheet(self.window(focus.bounds), 1.3 * SIDE, &*focus.holds));
         let sections = Sections::new(&sheet, focus.through);
         [plan::close_up(&sheet, &site, SIDE, sections.lines()), sections.draw(&site)]
     }
@@ -70,13 +73,20 @@ impl Scene<'_> {
     }
 
     /// `longer` is the number of pixels along the longer side of the window.
-    fn sheet(&self, window @ [low, high]: Rectangle, longer: f64) -> Sheet {
+    fn sheet(
+        &self,
+        window @ [low, high]: Rectangle,
+        longer: f64,
+        holds: &dyn Fn(Point) -> bool,
+    ) -> Sheet {
         let sides = [0, 1].map(|k| high[k] - low[k]);
         let pixel = sides[0].max(sides[1]) / longer;
         let grid = Grid::new(window, sides.map(|side| (side / pixel).max(longer / 6.0)));
         let node = |index| {
             let [surface, thickness, removed] =
                 (self.column)(grid.middle(index)).unwrap_or([f64::NAN, 0.0, 0.0]);
+            let is_other = thickness + removed > 0.0 && !holds(grid.middle(index));
+            let [thickness, removed] = if is_other { [0.0; 2] } else { [thickness, removed] };
             Node { ground: surface - thickness, surface, cover: thickness, removed }
         };
         let mut nodes = Vec::from_iter((0..grid.size[0] * grid.size[1]).map(node));

@@ -78,7 +78,8 @@ impl<'a> Sections<'a> {
                     .figure()
             };
         let figures = traces.into_iter().zip('A'..).map(chart).collect();
-        let caption = format!("Sections on the plan's dashed lines. {}", scale_note(stretch));
+        let blue = if self.sheet.removed > 0.0 { " Blue is what has been taken away." } else { "" };
+        let caption = format!("Sections on the plan's dashed lines.{blue} {}", scale_note(stretch));
         (Figure::grid(figures, 1), caption)
     }
 }

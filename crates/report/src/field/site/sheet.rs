@@ -149,7 +149,7 @@ impl Sheet {
             nodes: pixels.cells().enumerate().map(node).collect(),
             scale: Quantity::Thickness.scale([0.0, smooth.greatest]),
             removed: 0.0,
-            marks: "where the sand is poured",
+            marks: "the places of the pour",
             names: Vec::new(),
             reach: (0.5 * spacing / pixel).round().clamp(2.0, 12.0) as usize,
         }

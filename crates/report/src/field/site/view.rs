@@ -75,15 +75,12 @@ fn standpoint(sheet: &Sheet) -> (f64, &'static str) {
 /// A corner of a triangle, and its colour.
 type Corner = (Position, [u8; 4]);
 
-/// Draws the surface, and the sides of the block, with a depth buffer.
+/// Draws the surface, and the sides of the block and of its NODATA, with a depth buffer.
 fn paint(sheet: &Sheet, camera: &Camera, stretch: f64) -> Image {
     let size = camera.bounds()[1].map(|side| (ZOOM * side).ceil() as usize);
     let mut pixels = vec![[0; 4]; size[0] * size[1]];
     let mut depths = vec![f32::NEG_INFINITY; pixels.len()];
     let mut quadrilateral = |corners: [Corner; 4]| {
-        if corners.iter().any(|(position, _)| position[2].is_nan()) {
-            return;
-        }
         let places = corners.map(|(position, _)| camera.project(position).map(|v| ZOOM * v));
         for triangle in [[0, 1, 2], [0, 2, 3]] {
             cover(triangle.map(|k| places[k]), size, |index, at| {
@@ -105,22 +102,28 @@ fn paint(sheet: &Sheet, camera: &Camera, stretch: f64) -> Image {
     let [width, height] = sheet.grid.size;
     // Every second node of the sheet is as fine as the image can show.
     let lines = |count: usize| (0..count - 1).step_by(2).chain([count - 1]);
-    let mut above: Vec<Corner> = Vec::new();
-    for row in lines(height) {
-        let nodes = lines(width).map(|column| row * width + column);
-        let below: Vec<Corner> = nodes.map(|index| (top(index), colours[index])).collect();
-        for (upper, lower) in above.windows(2).zip(below.windows(2)) {
-            quadrilateral([upper[0], upper[1], lower[1], lower[0]]);
-        }
-        above = below;
-    }
-
-    let column = if camera.out[0] > 0.0 { width - 1 } else { 0 };
-    let row = if camera.out[1] > 0.0 { 0 } else { height - 1 };
-    for (start, stride, count, light) in
-        [(column, width, height, 0.72), (row * width, 1, width, 0.84)]
-    {
-        for pair in (1..count).map(|k| [k - 1, k].map(|k| start + k * stride)) {
+    let [columns, rows] = [width, height].map(|count| Vec::from_iter(lines(count)));
+    // The nodes of a square, anticlockwise from the south-west, unless one is off the site.
+    let square = |i: usize, j: usize| {
+        let (west, east, north, south) =
+            (columns.get(i)?, columns.get(i + 1)?, rows.get(j)?, rows.get(j + 1)?);
+        let nodes = [(south, west), (south, east), (north, east), (north, west)]
+            .map(|(y, x)| y * width + x);
+        nodes.iter().all(|&index| !sheet.nodes[index].ground.is_nan()).then_some(nodes)
+    };
+    // The sides that face the viewer: the step to the square beyond, their corners, and their light.
+    let sides = [
+        if camera.out[0] > 0.0 { ([1, 0], [1, 2], 0.72) } else { ([-1, 0], [3, 0], 0.72) },
+        if camera.out[1] > 0.0 { ([0, -1], [2, 3], 0.84) } else { ([0, 1], [0, 1], 0.84) },
+    ];
+    for (i, j) in (0..rows.len()).flat_map(|j| (0..columns.len()).map(move |i| (i, j))) {
+        let Some(nodes) = square(i, j) else { continue };
+        quadrilateral(nodes.map(|index| (top(index), colours[index])));
+        for ([east, south], ends, light) in sides {
+            if square(i.wrapping_add_signed(east), j.wrapping_add_signed(south)).is_some() {
+                continue;
+            }
+            let pair = ends.map(|end| nodes[end]);
             let ground = pair.map(|index| position(index, sheet.nodes[index].ground));
             let floor = ground.map(|[x, y, _]| [x, y, 0.0]);
             for (upper, lower, colour) in [(pair.map(top), ground, SAND), (ground, floor, BARE)] {
