@@ -145,7 +145,7 @@ fn berms_inside_a_toe_are_counted_down_from_the_level() {
     // The run at which the sides have fallen so far.
     let run = |fall: f64| fall / K + 2.0 * (fall / 3.0).floor();
     // On the second site, a berm meets the ground.
-    for (tilt, most) in [(0.01, 2e-4), (0.06, 5e-3)] {
+    for (tilt, most) in [(0.01, 2e-4), (0.06, 3e-3)] {
         let site = Site { tilt: [tilt, 0.0], ..Site::new(&mut Dice(7), 0.0) };
         let mut pour = Pour::inside(&toe(&site), Some(Amount::Level(105.5)), ANGLE);
         pour.lifts = Some(Lifts { height: 3.0, berm: 2.0 });

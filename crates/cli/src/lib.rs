@@ -3,6 +3,7 @@
 mod check;
 mod init;
 mod measure;
+mod number;
 mod outlines;
 mod output;
 mod pour;

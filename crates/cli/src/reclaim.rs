@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::Args;
 use sandflux::{Error, Floor, Reclaim, Repose};
 
+use crate::number::positive;
 use crate::outlines::{Given, Kind};
-use crate::pour::positive;
 use crate::session::Session;
 use crate::stock::{Job, StockFlags};
 use crate::wording;

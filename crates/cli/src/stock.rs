@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use sandflux::{Error, Ground, Output};
 
+use crate::number::positive;
 use crate::outlines::Reader;
-use crate::pour::{FileFlags, positive};
+use crate::pour::FileFlags;
 use crate::session::Session;
 use crate::{output, run};
 

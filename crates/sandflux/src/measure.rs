@@ -15,12 +15,12 @@ use serde::Serialize;
 
 use crate::ground::Ground;
 use crate::library::Sandflux;
+use crate::outlines;
 use crate::plan::lifted;
 use crate::save::stock::Results;
 use crate::save::tables::{Cell, Line};
 use crate::save::{Output, PILES};
 use crate::stock::{self, Measures};
-use crate::{outlines, report};
 
 /// What to measure on a survey.
 #[derive(Debug, Clone, Default)]
@@ -227,11 +227,6 @@ impl Inventory {
             line
         };
         self.summary.piles.iter().map(line).collect()
-    }
-
-    /// The files of its report, as [`Simulation::report`](crate::Simulation::report) has them.
-    pub fn report(&self) -> Vec<(PathBuf, Vec<u8>)> {
-        report::of_inventory(self)
     }
 
     /// Writes what the program would: `summary.json`, `piles.csv`, `report.html`, the rasters

@@ -17,12 +17,12 @@ use serde::Serialize;
 
 use crate::ground::Ground;
 use crate::library::Sandflux;
+use crate::outlines;
 use crate::plan::lifted;
 use crate::save::stock::{Results, line, pile_lines};
 use crate::save::tables::Line;
 use crate::save::{Output, PILES};
 use crate::stock::{self, Measures};
-use crate::{outlines, report};
 
 /// A gate under fewer metres than this is under no stock, unless the stock is itself thin.
 const FILM: f64 = 0.1;
@@ -30,6 +30,7 @@ const FILM: f64 = 0.1;
 /// What stock lies on.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "a request has only one")]
 pub enum Floor {
     /// A level floor.
     Elevation(f64),
@@ -293,11 +294,6 @@ impl Drawdown {
         };
         let join = |a: [f64; 2], b: [f64; 2]| [a[0] + b[0], a[1] + b[1]];
         pile_lines(piles.names(&stock, &self.request.gates), sums, join, numbers)
-    }
-
-    /// The files of its report, as [`Simulation::report`](crate::Simulation::report) has them.
-    pub fn report(&self) -> Vec<(PathBuf, Vec<u8>)> {
-        report::of_drawdown(self)
     }
 
     /// Writes what the program would: `summary.json`, `piles.csv`, `gates.csv`, `report.html`, the

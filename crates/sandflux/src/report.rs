@@ -11,7 +11,6 @@ mod study;
 mod tables;
 
 pub use run::of_run;
-pub use stock::{of_drawdown, of_inventory};
 pub use stockpile::Surroundings;
 pub use study::{check_study, of_study};
 

@@ -79,7 +79,7 @@ impl Simulation {
         let case = &self.case;
         Output::check(out, case, &self.limits)?;
         let mut inputs = self.inputs.clone();
-        stock::spare(&design::files(out, case), &inputs)?;
+        file::spare(&design::files(out, case), &inputs)?;
         let covered = match &self.fields {
             Fields::Raster(marched, _) => marched.heap.layer.cells.len(),
             Fields::Mesh(..) => 0,

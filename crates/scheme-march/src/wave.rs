@@ -23,7 +23,6 @@ use sandflux_scheme::{Cancel, Point};
 
 use self::edge::Edge;
 pub use self::edge::shares_on;
-use self::ray::Crossing;
 use crate::halt::Halt;
 
 /// The bit of a mark that says that the cell's key is final.
@@ -113,7 +112,7 @@ impl Wave {
             let (at, cell) = ([cell % columns, cell / columns], cell as usize);
             let (flow, point) = (demand[cell] + volume(cell), self.point(at));
             let foot = self.edge_of(cell).reach(point).1;
-            let Some(Crossing { ends, share }) = self.crossing(at, foot) else {
+            let Some((ends, share)) = self.crossing(at, foot) else {
                 moved(cell, minus(point, foot).map(|span| flow * span));
                 continue;
             };

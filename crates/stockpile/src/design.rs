@@ -1,40 +1,28 @@
 //! Piles that are given by their shape: what stands under a crest, or inside a toe line.
 
 mod crests;
-mod profile;
+pub(crate) mod fill;
+pub(crate) mod profile;
 mod toes;
 
 use std::cell::Cell;
 use std::f64::consts::PI;
 
-use sandflux_mesh::Point;
 use sandflux_mesh::plane::{distance, minus};
 use sandflux_model::area_and_centroid;
 use sandflux_model::number::short;
 use sandflux_raster::Raster;
 use sandflux_scheme::Cancel;
-use sandflux_scheme_march::Wave;
 
 use self::crests::Crests;
-pub use self::profile::Lifts;
+use self::fill::Fill;
 use self::profile::Profile;
 use self::toes::Toes;
 use crate::search::{Ending, Trial, level_for};
-use crate::{Crest, Error, Place, Plan};
+use crate::{Crest, Design, Error, Place, Plan, Top};
 
 /// A level is first found on about so many cells.
 const ROUGH_CELLS: usize = 25_000;
-
-/// The shape of a pile on the places of a plan.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Design {
-    /// Where its top is.
-    pub top: Top,
-    /// If the places are toe lines that it stays inside, the rings within them that stay bare.
-    pub toes: Option<Vec<Vec<Point>>>,
-    /// The berms in its sides.
-    pub lifts: Option<Lifts>,
-}
 
 impl Design {
     /// A guess at how far the toe lies from a place, before any marching.
@@ -51,78 +39,10 @@ impl Design {
     }
 }
 
-/// The top of a design.
-#[derive(Debug, Clone, PartialEq)]
-pub enum Top {
-    /// At this elevation.
-    Level(f64),
-    /// At the one elevation at which all the places together hold this volume.
-    Holding(f64),
-    /// At these elevations, one for each point of each place.
-    Elevations(Vec<Vec<f64>>),
-    /// As high as toe lines allow.
-    Highest,
-}
-
-/// Sand on the cells.
-#[derive(Default)]
-pub(crate) struct Fill {
-    pub thickness: Vec<f64>,
-    /// The cells that have any.
-    pub cells: Vec<u32>,
-    /// How many of them rise with the level.
-    rising: usize,
-    /// The pass whose rays the sand came by, if it came from a crest.
-    pub wave: Option<Wave>,
-}
-
-impl Fill {
-    fn bare(ground: &Raster) -> Self {
-        Self { thickness: vec![0.0; ground.values().len()], ..Self::default() }
-    }
-
-    /// Makes a cell at least so thick. NaN is no thickness.
-    #[inline]
-    fn raise(&mut self, cell: usize, depth: f64) {
-        if depth > self.thickness[cell] {
-            if self.thickness[cell] == 0.0 {
-                self.cells.push(cell as u32);
-            }
-            self.thickness[cell] = depth;
-        }
-    }
-
-    pub fn depths(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
-        self.cells.iter().map(|&cell| (cell as usize, self.thickness[cell as usize]))
-    }
-
-    fn at(self, level: f64, ground: &Raster) -> Trial<Self> {
-        let area = ground.grid().cell_area();
-        let volume = area * self.depths().map(|(_, depth)| depth).sum::<f64>();
-        Trial { level, volume, area: area * self.rising as f64, shape: self }
-    }
-
-    /// Its highest surface.
-    fn summit(&self, ground: &Raster) -> f64 {
-        self.depths().map(|(cell, depth)| ground.values()[cell] + depth).fold(f64::MIN, f64::max)
-    }
-
-    /// The part of it that lies under an elevation.
-    fn under(&self, level: f64, ground: &Raster) -> Self {
-        let mut cut = Self { rising: self.rising, ..Self::bare(ground) };
-        for (cell, depth) in self.depths() {
-            let room = level - ground.values()[cell];
-            cut.rising += usize::from(room > 0.0 && room <= depth * (1.0 + 1e-12));
-            cut.raise(cell, depth.min(room));
-        }
-        cut
-    }
-}
-
 enum Shape {
     Crests(Crests),
     /// The greatest pile that the toes allow with no berms.
-    Toes(Toes, Fill),
+    Toes(Toes, Box<Fill>),
 }
 
 /// Makes a design at any level.
@@ -151,7 +71,7 @@ impl<'a> Designer<'a> {
                 let toes = Toes::new(ground, plan, holes, &mut warnings)?;
                 let plain = Profile { slope: plan.slope, lifts: None };
                 let greatest = toes.fill(ground, plain, None, cancel)?;
-                Shape::Toes(toes, greatest)
+                Shape::Toes(toes, greatest.into())
             }
             None => Shape::Crests(Crests::new(ground, plan, &design.top, &mut warnings)?),
         };

@@ -25,3 +25,7 @@ impl From<Halt> for Error {
         }
     }
 }
+
+pub(crate) fn misses(place: usize) -> Error {
+    Error::Input(format!("place {} misses the ground: it lies on no cell that has data", place + 1))
+}

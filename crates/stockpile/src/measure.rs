@@ -1,7 +1,7 @@
 //! What a survey holds within outlines, over a base.
 
 mod angle;
-mod bases;
+pub(crate) mod bases;
 
 use sandflux_mesh::Point;
 use sandflux_mesh::plane::minus;
@@ -10,7 +10,7 @@ use sandflux_model::number::short;
 use sandflux_raster::{Grid, Raster};
 use serde::Serialize;
 
-use self::bases::Rim;
+use self::bases::{Base, Rim};
 use crate::{Error, FILM, Monitor, Outline, Place, cover};
 
 /// An outline that stands over its floor by more than this share of the pile's height draws a
@@ -18,56 +18,6 @@ use crate::{Error, FILM, Monitor, Outline, Place, cover};
 const CLIMB: f64 = 0.15;
 /// That roughness, in metres.
 const ROUGHNESS: f64 = 0.25;
-
-/// What a pile is taken to stand on. `G` is a surface.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-#[non_exhaustive]
-pub enum Base<G> {
-    /// Triangles through the survey's heights along the outline.
-    #[default]
-    Toe,
-    /// The plane that fits those heights best.
-    Plane,
-    /// The level of the lowest of them.
-    Lowest,
-    /// The level of their mean.
-    Mean,
-    /// The level of the highest.
-    Highest,
-    /// The plane through those that do not climb a wall or a neighbour.
-    Floor,
-    /// This level.
-    Elevation(f64),
-    /// Another survey, or a design.
-    Surface(G),
-}
-
-impl<G> Base<G> {
-    /// Those that an outline gives, by their names.
-    pub const USUAL: [(&'static str, Self); 6] = [
-        ("toe", Self::Toe),
-        ("plane", Self::Plane),
-        ("lowest", Self::Lowest),
-        ("mean", Self::Mean),
-        ("highest", Self::Highest),
-        ("floor", Self::Floor),
-    ];
-
-    /// The same base, with its surface in another form.
-    #[doc(hidden)]
-    pub fn map<'a, H>(&'a self, change: impl FnOnce(&'a G) -> H) -> Base<H> {
-        match self {
-            Self::Toe => Base::Toe,
-            Self::Plane => Base::Plane,
-            Self::Lowest => Base::Lowest,
-            Self::Mean => Base::Mean,
-            Self::Highest => Base::Highest,
-            Self::Floor => Base::Floor,
-            Self::Elevation(z) => Base::Elevation(*z),
-            Self::Surface(surface) => Base::Surface(change(surface)),
-        }
-    }
-}
 
 /// The volumes between a survey and one of the usual bases.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]

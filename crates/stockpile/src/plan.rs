@@ -4,7 +4,7 @@ use sandflux_mesh::Point;
 use sandflux_raster::Raster;
 use sandflux_scheme_march::Walls;
 
-use crate::{Design, Place};
+use crate::{Lifts, Place};
 
 /// What to pour where. Its numbers must be finite, and its places must pass their checks.
 #[derive(Debug, Clone, PartialEq)]
@@ -46,6 +46,30 @@ pub enum Goal {
     },
     /// When the places are filled to a shape.
     Design(Design),
+}
+
+/// The shape of a pile on the places of a plan.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Design {
+    /// Where its top is.
+    pub top: Top,
+    /// If the places are toe lines that it stays inside, the rings within them that stay bare.
+    pub toes: Option<Vec<Vec<Point>>>,
+    /// The berms in its sides.
+    pub lifts: Option<Lifts>,
+}
+
+/// The top of a design.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Top {
+    /// At this elevation.
+    Level(f64),
+    /// At the one elevation at which all the places together hold this volume.
+    Holding(f64),
+    /// At these elevations, one for each point of each place.
+    Elevations(Vec<Vec<f64>>),
+    /// As high as toe lines allow.
+    Highest,
 }
 
 impl Plan {

@@ -1,6 +1,6 @@
 //! Carries out a plan on a raster, step by step.
 
-mod level;
+pub(crate) mod level;
 
 use std::f64::consts::PI;
 
@@ -8,7 +8,7 @@ use sandflux_raster::Raster;
 use sandflux_scheme::Cancel;
 use sandflux_scheme_march::{Spout, Walls};
 
-pub use self::level::cut_off_warning;
+use crate::error::misses;
 use crate::yard::{Crest, Yard};
 use crate::{Error, Goal, Height, Layer, Plan, Stage, Turn};
 
@@ -275,8 +275,4 @@ impl<'a> Pouring<'a> {
         *time = end;
         Ok(())
     }
-}
-
-pub(crate) fn misses(place: usize) -> Error {
-    Error::Input(format!("place {} misses the ground: it lies on no cell that has data", place + 1))
 }

@@ -3,7 +3,7 @@
 use clap::Args;
 use sandflux::{Amount, Error, Level, Lifts};
 
-use super::positive;
+use crate::number::positive;
 
 #[derive(Args)]
 pub struct AmountFlags {

@@ -12,6 +12,7 @@ use sandflux::{Amount, Error, Ground, Pour, Repose};
 use self::amount::AmountFlags;
 pub use self::files::FileFlags;
 use self::places::Places;
+use crate::number::positive;
 use crate::outlines::{Given, Reader};
 use crate::run::ResultFlags;
 use crate::session::Session;
@@ -68,11 +69,6 @@ pub struct Arguments {
     results: ResultFlags,
     #[command(flatten)]
     files: Box<FileFlags>,
-}
-
-pub fn positive(text: &str) -> Result<f64, String> {
-    let number = text.parse().ok().filter(|number| (1e-30..1e30).contains(number));
-    number.ok_or_else(|| "expected a positive number, such as 1250.5".into())
 }
 
 pub fn main(session: &Session, arguments: &Arguments) -> Result<(), Error> {

@@ -1,9 +1,12 @@
 //! Points, lines and rings that are drawn on a site: crests, toes and gates, from GeoJSON or DXF.
 
+mod feature;
 mod geojson;
 
 use std::path::Path;
 
+use self::feature::printable;
+pub use self::feature::{Feature, Form};
 use super::crs::{Kind, System, Unit};
 use super::dem::Dem;
 use super::drawing::{Role, Shape};
@@ -13,30 +16,6 @@ use super::reading::{brief, listed};
 use super::sidecars::Sidecars;
 use crate::error::quote_name;
 use crate::{Error, Limits, Result, decode, read_bytes};
-
-/// What a part of a feature is.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Form {
-    /// One point.
-    Point,
-    /// A line. One that is closed ends on its first point.
-    Line,
-    /// The outside of a polygon, which ends on its first point.
-    Ring,
-    /// A hole in the ring before it.
-    Hole,
-}
-
-/// One thing that is drawn.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Feature {
-    /// Its name, safe to print. In a DXF that is its layer.
-    pub name: Option<String>,
-    /// Where it stands in the file, such as `feature 3`.
-    pub position: String,
-    /// Its parts, with NaN for a z that is not given.
-    pub parts: Vec<(Form, Vec<[f64; 3]>)>,
-}
 
 /// The content of a file of outlines.
 #[derive(Debug, Clone, PartialEq)]
@@ -162,12 +141,6 @@ fn drawn(
         ));
     }
     Ok((features, units))
-}
-
-fn printable(name: &str) -> Option<String> {
-    let name: String =
-        name.chars().take(200).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    Some(name.trim().to_owned()).filter(|name| !name.is_empty())
 }
 
 /// Refuses points that are not in the site's coordinates, and warns if they may not be.

@@ -1,12 +1,13 @@
 //! The reports of an inventory and of a draw-down.
 
+use std::path::PathBuf;
+
 use sandflux_case::Reading;
 use sandflux_raster::Raster;
 use sandflux_report::{Cell, Focus, Report, Scene, Table, rounded};
 use sandflux_scheme::Point;
 use sandflux_stockpile::{Base, FILM, Measured, Nearest, Outline};
 
-use super::Files;
 use crate::measure::Inventory;
 use crate::reclaim::Drawdown;
 use crate::stock::{Measures, around};
@@ -14,7 +15,14 @@ use crate::stock::{Measures, around};
 /// The most piles that get a plan and sections of their own; the largest do.
 const CLOSE_UPS: usize = 12;
 
-pub fn of_inventory(inventory: &Inventory) -> Files {
+impl Inventory {
+    /// The files of its report, as [`Simulation::report`](crate::Simulation::report) has them.
+    pub fn report(&self) -> Vec<(PathBuf, Vec<u8>)> {
+        of_inventory(self)
+    }
+}
+
+fn of_inventory(inventory: &Inventory) -> Vec<(PathBuf, Vec<u8>)> {
     let (summary, outlines) = (&inventory.summary, &inventory.outlines);
     let (piles, unit, total) = (&summary.piles, &*summary.terrain.unit, summary.volume);
     let mut report = Report::new(&summary.title);
@@ -100,7 +108,14 @@ pub fn of_inventory(inventory: &Inventory) -> Files {
     report.into_files()
 }
 
-pub fn of_drawdown(drawdown: &Drawdown) -> Files {
+impl Drawdown {
+    /// The files of its report, as [`Simulation::report`](crate::Simulation::report) has them.
+    pub fn report(&self) -> Vec<(PathBuf, Vec<u8>)> {
+        of_drawdown(self)
+    }
+}
+
+fn of_drawdown(drawdown: &Drawdown) -> Vec<(PathBuf, Vec<u8>)> {
     let (summary, gates) = (&drawdown.summary, &drawdown.request.gates);
     let (unit, total) = (&*summary.terrain.unit, summary.volume);
     let mut report = Report::new(&summary.title);

@@ -11,6 +11,7 @@ use sandflux_scheme::Mesh;
 use sandflux_stockpile::FILM;
 use sandflux_terrain::{Terrain, mound};
 
+use super::file::spare;
 use super::folder::Earlier;
 use super::tables::{Cell, Line, write_csv, write_json};
 use super::{Output, write_report};
@@ -20,6 +21,9 @@ use crate::report::Files;
 const MESHED_CELLS: usize = 2_000_000;
 /// A pile with no name and under this share of the stock has no line of its own.
 const LEAST_PILE: f64 = 0.005;
+
+/// Triangles, with the surface and the thickness at their vertices.
+type Meshed = (Mesh, [Vec<f64>; 2]);
 
 /// What a job on a survey has to write.
 pub(crate) struct Results<'a> {
@@ -57,7 +61,7 @@ impl Results<'_> {
         let has_mesh = output == Output::Full || !self.export.is_empty();
         let meshed = has_mesh.then(|| triangles(self.stock)).transpose()?.flatten();
         for format in self.export {
-            let cut = |(mesh, [surface, thickness]): &(Mesh, [Vec<f64>; 2])| {
+            let cut = |(mesh, [surface, thickness]): &Meshed| {
                 mound(
                     mesh,
                     surface,
@@ -86,25 +90,8 @@ impl Results<'_> {
     }
 }
 
-/// Refuses to write any file that is an input.
-pub(crate) fn spare(written: &[PathBuf], inputs: &[PathBuf]) -> Result<(), Error> {
-    let inputs = Vec::from_iter(inputs.iter().filter_map(|path| path.canonicalize().ok()));
-    match written
-        .iter()
-        .filter_map(|file| file.canonicalize().ok())
-        .find(|file| inputs.contains(file))
-    {
-        Some(file) => {
-            Err(Error::Input(format!("the results would replace an input, {}", file.display()))
-                .with_help("choose another folder for `out`"))
-        }
-        None => Ok(()),
-    }
-}
-
-/// Two triangles between each four centres that have data and some stock, with the surface and the
-/// thickness at their vertices. `None` if there are none.
-fn triangles(stock: [&Raster; 2]) -> Result<Option<(Mesh, [Vec<f64>; 2])>, Error> {
+/// Two triangles between each four centres that have data and some stock, if there are any.
+fn triangles(stock: [&Raster; 2]) -> Result<Option<Meshed>, Error> {
     let covered = stock[1].values().iter().filter(|depth| depth.abs() > 0.0).count();
     if covered > MESHED_CELLS {
         let [surface, thickness] = stock.map(|raster| raster.coarsened(2));

@@ -6,18 +6,11 @@ use sandflux_scheme::Point;
 use super::edge::Corner;
 use super::{At, DONE, Wave, beside};
 
-/// Where a ray leaves the ring of a cell's neighbours.
-pub(super) struct Crossing {
-    /// The neighbour across a side, and the one across a corner.
-    pub ends: [At; 2],
-    /// The second one's share.
-    pub share: f64,
-}
-
 impl Wave {
-    /// That of the ray to a point; `None` if the point is nearer than a cell's diagonal.
+    /// Where the ray to a point leaves the ring of a cell's neighbours: the one across a side, the one
+    /// across a corner, and the second's share. `None` if the point is nearer than a cell's diagonal.
     #[inline]
-    pub(super) fn crossing(&self, at: At, to: Point) -> Option<Crossing> {
+    pub(super) fn crossing(&self, at: At, to: Point) -> Option<([At; 2], f64)> {
         let (ray, sides) = (minus(to, self.point(at)), self.grid.cell);
         if dot(ray, ray) < 0.999 * dot(sides, sides) {
             return None;
@@ -25,7 +18,7 @@ impl Wave {
         let [east, north] = ray.map(|part| if part < 0.0 { -1 } else { 1 });
         let [x, y] = [ray[0].abs() * sides[1], ray[1].abs() * sides[0]];
         let (step, share) = if x > y { ([east, 0], y / x) } else { ([0, north], x / y) };
-        Some(Crossing { ends: [beside(at, step), beside(at, [east, north])], share })
+        Some(([beside(at, step), beside(at, [east, north])], share))
     }
 
     /// The key R(x) straight from a source, plus the excess Σ sₙ·(Kₙ − R(xₙ))₊ over the two
@@ -34,7 +27,7 @@ impl Wave {
     pub(super) fn ray(&self, at: At, source: u32) -> Option<f64> {
         let edge = &self.edges[source as usize];
         let (key, foot) = edge.reach(self.point(at));
-        let Some(Crossing { ends, share }) = self.crossing(at, foot) else {
+        let Some((ends, share)) = self.crossing(at, foot) else {
             return Some(key);
         };
         let mut excess = 0.0;

@@ -6,11 +6,11 @@ use sandflux_raster::Raster;
 use sandflux_scheme::Cancel;
 use sandflux_scheme_march::{Chain, Wave};
 
+use super::fill::Fill;
 use super::profile::Profile;
-use super::{Fill, Top};
-use crate::pour::misses;
+use crate::error::misses;
 use crate::scan::{self, Spot};
-use crate::{Crest, Error, Plan};
+use crate::{Crest, Error, Plan, Top};
 
 /// A point of a top.
 #[derive(Clone, Copy)]

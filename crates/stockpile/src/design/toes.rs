@@ -4,14 +4,14 @@
 use std::ops::Range;
 
 use sandflux_mesh::Point;
-use sandflux_mesh::plane::minus;
+use sandflux_mesh::plane::{along, minus};
 use sandflux_raster::Raster;
 use sandflux_scheme::Cancel;
 use sandflux_scheme_march::{Chain, Wave};
 
-use super::Fill;
-use super::profile::Profile;
-use crate::pour::misses;
+use super::fill::Fill;
+use super::profile::{Lifts, Profile};
+use crate::error::misses;
 use crate::scan::{self, Spot};
 use crate::{Error, Nearest, Place, Plan};
 
@@ -129,10 +129,7 @@ impl Toes {
         for (Pad { runs, toes }, &lowest) in self.pads.iter().zip(&self.floors) {
             let level = level.unwrap_or(lowest);
             let key_of = |z: f64| -profile.run(level - z);
-            let chain = |toe: &Vec<Spot>| Chain {
-                corners: toe.iter().map(|&(at, z)| (at, key_of(z))).collect(),
-                owner: 0,
-            };
+            let chain = |toe: &Vec<Spot>| Chain { corners: keyed(toe, profile, level), owner: 0 };
             // The wave goes a cell beyond the line (1), so that rays within it (2) have neighbours.
             let mut marks = vec![0_u8; floor.len()];
             for run in runs {
@@ -159,6 +156,27 @@ impl Toes {
         }
         Ok(fill)
     }
+}
+
+/// A toe line with its keys. Where it passes the elevation of a berm, the key jumps by the berm's width.
+fn keyed(toe: &[Spot], profile: Profile, level: f64) -> Vec<Spot> {
+    let mut corners = Vec::new();
+    for (index, &(to, z)) in toe.iter().enumerate() {
+        let (from, last) = toe[index.saturating_sub(1)];
+        if let Some(Lifts { height, .. }) = profile.lifts {
+            let fall = height * ((level - z.min(last)) / height).floor();
+            let share = (level - fall - last) / (z - last);
+            if fall > 0.0 && share > 0.0 && share < 1.0 {
+                let nudge = 1e-6 * height.copysign(z - last);
+                corners.extend(
+                    [fall + nudge, fall - nudge]
+                        .map(|fall| (along(from, to, share), -profile.run(fall))),
+                );
+            }
+        }
+        corners.push((to, -profile.run(level - z)));
+    }
+    corners
 }
 
 /// The middles of those sides of some cells over which sand would fall off the site.

@@ -4,12 +4,61 @@ use sandflux_mesh::Point;
 use sandflux_mesh::plane::{along, distance, dot, minus};
 use sandflux_raster::{Grid, Raster};
 
-use super::Base;
 use crate::Outline;
 use crate::scan::{self, Spot};
 
 /// The triangles of a base go through about so many points of an outline at most.
 const MOST_POINTS: usize = 2000;
+
+/// What a pile is taken to stand on. `G` is a surface.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Base<G> {
+    /// Triangles through the survey's heights along the outline.
+    #[default]
+    Toe,
+    /// The plane that fits those heights best.
+    Plane,
+    /// The level of the lowest of them.
+    Lowest,
+    /// The level of their mean.
+    Mean,
+    /// The level of the highest.
+    Highest,
+    /// The plane through those that do not climb a wall or a neighbour.
+    Floor,
+    /// This level.
+    Elevation(f64),
+    /// Another survey, or a design.
+    Surface(G),
+}
+
+impl<G> Base<G> {
+    /// Those that an outline gives, by their names.
+    pub const USUAL: [(&'static str, Self); 6] = [
+        ("toe", Self::Toe),
+        ("plane", Self::Plane),
+        ("lowest", Self::Lowest),
+        ("mean", Self::Mean),
+        ("highest", Self::Highest),
+        ("floor", Self::Floor),
+    ];
+
+    /// The same base, with its surface in another form.
+    #[doc(hidden)]
+    pub fn map<'a, H>(&'a self, change: impl FnOnce(&'a G) -> H) -> Base<H> {
+        match self {
+            Self::Toe => Base::Toe,
+            Self::Plane => Base::Plane,
+            Self::Lowest => Base::Lowest,
+            Self::Mean => Base::Mean,
+            Self::Highest => Base::Highest,
+            Self::Floor => Base::Floor,
+            Self::Elevation(z) => Base::Elevation(*z),
+            Self::Surface(surface) => Base::Surface(change(surface)),
+        }
+    }
+}
 
 /// z = height + gradient·(x − centre).
 #[derive(Clone, Copy)]

@@ -5,8 +5,9 @@ use sandflux_model::number::short;
 use sandflux_raster::Raster;
 
 use super::{Pouring, Purpose};
-use crate::design::{Design, Designer, Fill, Top};
-use crate::{Error, Layer, Plan};
+use crate::design::Designer;
+use crate::design::fill::Fill;
+use crate::{Design, Error, Layer, Plan, Top};
 
 impl Pouring<'_> {
     /// Raises all places together, in stages that are evenly spaced. The time is the volume so far.

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::{Feature, Form, printable};
+use super::feature::{Feature, Form, printable};
 use crate::error::quote;
 use crate::terrain::crs::{Kind, System};
 

@@ -11,21 +11,17 @@ mod storage;
 mod view;
 mod window;
 
+pub(crate) use plan::Captioned;
+use plan::SIDE;
 pub use scene::{Focus, Scene};
 pub use sheet::{Elevation, Site};
 pub use storage::volume_below;
 pub(crate) use window::pile_window;
 
 use super::State;
-use crate::drawing::{Figure, Rectangle};
+use crate::drawing::Rectangle;
 use sections::Sections;
 use sheet::{Sheet, Smooth};
-
-/// The longer side of a map that stands beside another figure.
-const SIDE: f64 = 350.0;
-
-/// A figure and its caption.
-pub(crate) type Captioned = (Figure, String);
 
 /// The figures of a stockpile.
 pub(crate) struct Stockpile {

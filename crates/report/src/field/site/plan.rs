@@ -11,6 +11,12 @@ use crate::field::pixels::Grid;
 use crate::field::{FILM, length};
 use crate::plot::{Axes, LABEL};
 
+/// The longer side of a map that stands beside another figure.
+pub(super) const SIDE: f64 = 350.0;
+
+/// A figure and its caption.
+pub(crate) type Captioned = (Figure, String);
+
 /// From the north-west and 45° high, as on printed maps.
 const SUN: [f64; 3] = [-0.5, 0.5, std::f64::consts::FRAC_1_SQRT_2];
 const PLACE: Colour = [0x00, 0x62, 0xb2];

@@ -2,9 +2,10 @@
 
 use sandflux_mesh::Point;
 
+use super::plan::{self, Captioned, SIDE};
 use super::sections::Sections;
 use super::sheet::{Node, Sheet, Site};
-use super::{Captioned, SIDE, plan, view};
+use super::view;
 use crate::drawing::Rectangle;
 use crate::field::pixels::Grid;
 use crate::field::{FILM, Quantity};
