@@ -145,7 +145,7 @@ fn berms_inside_a_toe_are_counted_down_from_the_level() {
     // The run at which the sides have fallen so far.
     let run = |fall: f64| fall / K + 2.0 * (fall / 3.0).floor();
     // On the second site, a berm meets the ground.
-    for (tilt, most) in [(0.01, 2e-4), (0.06, 3e-3)] {
+    for (tilt, most) in [(0.01, 1e-4), (0.06, 1.2e-3)] {
         let site = Site { tilt: [tilt, 0.0], ..Site::new(&mut Dice(7), 0.0) };
         let mut pour = Pour::inside(&toe(&site), Some(Amount::Level(105.5)), ANGLE);
         pour.lifts = Some(Lifts { height: 3.0, berm: 2.0 });
@@ -156,8 +156,16 @@ fn berms_inside_a_toe_are_counted_down_from_the_level() {
             })
         });
         let toes = Vec::from_iter(sides.map(|y| (y, run(105.5 - site.floor(y)))));
-        let depth = |x| {
-            let from_top = toes.iter().map(|&(y, run)| run - gap(x, y)).fold(0.0, f64::max);
+        let from = |sources: &[(Point, f64)], x| {
+            sources.iter().map(|&(y, run)| run - gap(x, y)).fold(0.0, f64::max)
+        };
+        // Beyond the line where the ground rises out of that berm, the next lift starts from that line.
+        let line = -0.5 / tilt;
+        let shore = (0..=400).map(|step| [line, -20.0 + 0.1025 * f64::from(step)]);
+        let shore = shore.map(|y| (y, from(&toes, y).min(6.0 / K + 2.0))).filter(|_| line > -22.0);
+        let beyond = Vec::from_iter(toes.iter().copied().filter(|(y, _)| y[0] > line).chain(shore));
+        let depth = |x: Point| {
+            let from_top = from(if x[0] > line { &beyond } else { &toes }, x);
             (105.5 - stepped(from_top) - site.floor(x)).max(0.0)
         };
         let error =

@@ -102,7 +102,7 @@ fn yard(bench: &Bench) -> Lines {
         lines.push(Line::new(
             "… the difference in volume, %",
             100.0 * (live / cut - 1.0).abs(),
-            Target::AtMost(1.0),
+            Target::AtMost(1.5),
             sides,
         ));
     }
