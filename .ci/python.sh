@@ -24,6 +24,8 @@ pip install --quiet --no-compile hatchling matplotlib mypy pandas pytest rasteri
 pytest --quiet -p no:cacheprovider "$checkout/python/tests"
 ruff check --no-cache "$checkout/python"
 ruff format --no-cache --check "$checkout/python"
-mypy --strict --ignore-missing-imports --package sandflux
-mypy --strict --ignore-missing-imports "$checkout/python/build_hook.py" "$checkout"/python/tests/*.py
+printf '[mypy]\nstrict = True\nignore_missing_imports = True\n' >mypy.ini
+mypy --package sandflux
+stubtest --mypy-config-file mypy.ini sandflux
+mypy "$checkout/python/build_hook.py" "$checkout"/python/tests/*.py
 echo "ok: the wheel"

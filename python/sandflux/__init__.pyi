@@ -1,34 +1,58 @@
-from ._case import Case as Case
-from ._case import Degrees as Degrees
-from ._case import Disk as Disk
-from ._case import During as During
-from ._case import Formula as Formula
-from ._case import Interval as Interval
-from ._case import Line as Line
-from ._case import Mesh as Mesh
-from ._case import Moving as Moving
-from ._case import Point as Point
-from ._case import Polygon as Polygon
-from ._case import Ratio as Ratio
-from ._case import Rectangle as Rectangle
-from ._case import Slope as Slope
-from ._errors import Error as Error
-from ._errors import InputError as InputError
-from ._errors import SandfluxWarning as SandfluxWarning
-from ._errors import SolveError as SolveError
-from ._errors import WriteError as WriteError
-from ._ground import Ground as Ground
-from ._pile import Measurement as Measurement
-from ._pile import Pile as Pile
-from ._run import Frame as Frame
-from ._run import Run as Run
-from ._run import mesh as mesh
-from ._run import run as run
-from ._study import Study as Study
-from ._study import schemes as schemes
-from ._study import study as study
-from ._yard import measure as measure
-from ._yard import pour as pour
-from ._yard import reclaim as reclaim
+from ._case import (
+    Case,
+    Degrees,
+    Disk,
+    During,
+    Formula,
+    Interval,
+    Line,
+    Mesh,
+    Moving,
+    Point,
+    Polygon,
+    Ratio,
+    Rectangle,
+    Slope,
+)
+from ._errors import Error, InputError, SandfluxWarning, SolveError, WriteError
+from ._ground import Ground
+from ._pile import Measurement, Pile
+from ._run import Frame, Run, mesh, run
+from ._study import Study, schemes, study
+from ._yard import measure, pour, reclaim
 
+__all__ = [
+    "Case",
+    "Degrees",
+    "Disk",
+    "During",
+    "Error",
+    "Formula",
+    "Frame",
+    "Ground",
+    "InputError",
+    "Interval",
+    "Line",
+    "Measurement",
+    "Mesh",
+    "Moving",
+    "Pile",
+    "Point",
+    "Polygon",
+    "Ratio",
+    "Rectangle",
+    "Run",
+    "SandfluxWarning",
+    "Slope",
+    "SolveError",
+    "Study",
+    "WriteError",
+    "measure",
+    "mesh",
+    "pour",
+    "reclaim",
+    "run",
+    "schemes",
+    "study",
+]
 __version__: str

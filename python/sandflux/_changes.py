@@ -62,6 +62,8 @@ def _change(key: str, value: Any, domain: object, placing: dict[str, Any]) -> di
     is_text = isinstance(value, str | Part) or _values.is_number(value)
     if is_text or key not in _HEIGHTS:
         return {"ron": _ron.write(key, value)}
+    if callable(value):
+        raise ArgumentError(f"`{key}` takes a function's values, at `sandflux.mesh(case).points`")
     values = _values.reals(key, value)
     if values.ndim == 1:
         return {"values": values}

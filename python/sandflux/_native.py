@@ -12,10 +12,9 @@ FILE = (
 )
 PLUGINS = FILE.with_name("plugins")
 
-try:
-    library = ctypes.CDLL(str(FILE))
-except OSError as cause:
-    raise ImportError(f"cannot load Sandflux's library; install it with pip: {cause}") from cause
+if not FILE.exists():
+    raise ImportError(f"there is no {FILE}; `pip install` builds it")
+library = ctypes.CDLL(str(FILE))
 
 
 def _declare(name: str, result: type | None, *arguments: type) -> None:

@@ -47,7 +47,7 @@ def _places(key: str, value: Any, is_item: bool = False) -> Iterator[object]:
     elif isinstance(value, Mapping) or hasattr(value, "__geo_interface__"):
         crs = system_text(getattr(value, "crs", None))
         yield {"drawing": {"geojson": _plain(value), "crs": crs}}
-    elif not _values.is_list(value):
+    elif not _values.is_list(value) or isinstance(value, set | frozenset):
         raise _values.refusal(key, "coordinates, a geometry or a file", value)
     else:
         items = list(np.asarray(value) if hasattr(value, "__array__") else value)

@@ -123,6 +123,10 @@ def _boundary(key: str, value: Any) -> str:
     return "{" + ", ".join(entries) + "}"
 
 
+def _source(key: str, value: Any) -> str:
+    return _plain(key, Formula(value) if isinstance(value, str) and not is_ron(value) else value)
+
+
 def _phase(key: str, value: Any) -> str:
     is_pair = _values.is_list(value) and len(value) == 2
     return _plain(key, {"until": value[0], "tau": value[1]} if is_pair else value)
@@ -152,6 +156,8 @@ _KEYS: dict[str, Writer] = {
     "adapt": _adapt,
     "export": _export,
     "steps": _list_of(_phase),
-    **dict.fromkeys(["sources", "keep"], _list_of(_plain)),
+    "sources": _list_of(_source),
+    "keep": _list_of(_plain),
+    "frames": lambda key, value: str(_values.count(key, value)),
     **dict.fromkeys(["plugins", "tiles"], _list_of(_quoted)),
 }

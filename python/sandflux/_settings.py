@@ -38,8 +38,12 @@ class ResultSettings(Settings, total=False):
     brief: bool | None
 
 
-def _progress(key: str, value: object) -> object:
+def _progress(key: str, value: Any) -> object:
     return value if callable(value) else _values.switch(key, value)
+
+
+def _verbosity(key: str, value: object) -> int:
+    return int(value) if isinstance(value, bool) else _values.count(key, value)
 
 
 _CONVERTERS: dict[str, Callable[[str, Any], object]] = {
@@ -48,9 +52,7 @@ _CONVERTERS: dict[str, Callable[[str, Any], object]] = {
     "progress": _progress,
     "threads": partial(_values.count, least=1, most=4096),
     "plugin": partial(_values.each, _values.path),
-    "verbose": lambda key, value: (
-        int(value) if value is True or value is False else _values.count(key, value)
-    ),
+    "verbose": _verbosity,
     "reuse": _values.switch,
     "checkpoint_seconds": _values.number,
     "verify": _values.switch,
@@ -60,6 +62,7 @@ _CONVERTERS: dict[str, Callable[[str, Any], object]] = {
 def settings(keywords: Mapping[str, Any]) -> dict[str, Any]:
     """Those of some keywords that set up the library."""
     given = {key: value for key, value in keywords.items() if value is not None}
+    _values.switch("brief", given.get("brief", False))
     return {"progress": None} | {
         key: _CONVERTERS[key](key, value) for key, value in given.items() if key in _CONVERTERS
     }

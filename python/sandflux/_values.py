@@ -54,13 +54,14 @@ def is_list(value: object) -> bool:
 
 
 def number(key: str, value: Any) -> float:
-    if not is_number(value) or not abs(value) < 1e300:
+    is_huge = isinstance(value, int) and value.bit_length() > 1000
+    if not is_number(value) or is_huge or not math.isfinite(value):
         raise refusal(key, "a finite number", value)
     return float(value)
 
 
 def count(key: str, value: Any, least: int = 0, most: int = 2**63) -> int:
-    if not (is_number(value) and least <= value <= most and value == math.floor(value)):
+    if not (least <= number(key, value) <= most and value == math.floor(value)):
         span = f"from {least} to {most}" if most < 2**63 else f"of at least {least}"
         raise refusal(key, f"a whole number {span}", value)
     return int(value)

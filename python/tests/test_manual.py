@@ -1,4 +1,4 @@
-"""The examples of the manual's page on Python, and the package's list of names."""
+"""The examples of the manual's page on Python."""
 
 import re
 import shutil
@@ -8,8 +8,6 @@ from typing import Any
 import matplotlib
 import numpy as np
 from conftest import CHECKOUT
-
-import sandflux
 
 
 def example(word: str) -> dict[str, Any]:
@@ -40,9 +38,3 @@ def test_the_search_finds_more_live_stock_than_over_a_gate() -> None:
     live, best = found["live"], found["best"]
     assert all(live(best) > 1.02 * live(gate) for gate in found["gates"])
     assert live(best) < 12_000
-
-
-def test_the_stub_has_every_name() -> None:
-    stub = Path(sandflux.__file__).with_suffix(".pyi").read_text()
-    assert sorted(re.findall(r" as (\w+)", stub)) == sorted(vars(sandflux)["__all__"])
-    assert all(hasattr(sandflux, name) for name in dir(sandflux))

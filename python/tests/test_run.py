@@ -112,7 +112,7 @@ def test_points_are_evaluated_to_the_order_of_the_scheme(scheme: str, order: int
         run = sandflux.run(
             domain=Disk(radius=1),
             initial="0.4 * max(1 - hypot(x, y), 0)",
-            sources=sandflux.Formula("hypot(x, y)"),
+            sources="hypot(x, y)",
             repose=Slope(0.4),
             scheme=scheme,
             h=h,

@@ -253,6 +253,7 @@ def test_failures_are_exceptions_in_pythons_terms() -> None:
         ({"at": (170, 12)}, "outside"),
         ({"at": (np.nan, 12)}, "finite"),
         ({"at": (17,)}, "a point"),
+        ({"at": {17, 12}}, "coordinates"),
         ({"at": shapely.Polygon(RING)}, "points alone"),
         ({"at": {"type": "Point", "coordinates": [17]}}, "not a position"),
         ({"line": [(1, 1)]}, "line"),
