@@ -47,6 +47,7 @@ def test_a_file_with_changes_gives_what_the_program_does(program: Program) -> No
     assert run.areas @ run.thickness == pytest.approx(0.1)
 
 
+@pytest.mark.filterwarnings("ignore:the steps are too long")
 def test_a_case_built_in_python_is_the_one_in_ron() -> None:
     text = """(
         title: "A \\"bay\\"",
