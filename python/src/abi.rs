@@ -31,9 +31,11 @@ extern "C" fn sandflux_free(job: Box<Job>) {
 /// `values` points to `count` aligned doubles.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn sandflux_give_array(job: &mut Job, values: *const f64, count: usize) {
-    // SAFETY: as the caller promises. An empty array's pointer is not read.
-    let values =
-        if count == 0 { &[] } else { unsafe { std::slice::from_raw_parts(values, count) } };
+    let values = match count {
+        0 => &[],
+        // SAFETY: as the caller promises.
+        _ => unsafe { std::slice::from_raw_parts(values, count) },
+    };
     job.inputs.arrays.push(values.to_vec());
 }
 

@@ -49,7 +49,7 @@ impl Given {
                 mesh.elevation = elevation;
                 Change::Mesh(mesh)
             }
-            Self::Ground(ground) => Change::Ground(Ground::clone(&*inputs.result(ground)?)),
+            Self::Ground(ground) => Change::Ground(Ground::clone(&*inputs.result(ground)?).into()),
             Self::Values(values) => Change::Values(inputs.take(values)),
             Self::Raster(raster) => Change::Raster(inputs.raster(raster)),
         })

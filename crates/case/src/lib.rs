@@ -12,6 +12,7 @@ mod error;
 mod held;
 pub mod input;
 mod limits;
+mod meshed;
 mod meshing;
 mod options;
 
@@ -20,6 +21,6 @@ pub use design::Design;
 pub use domain::Domain;
 pub use error::Error;
 pub use limits::{Limits, bound};
-pub use meshing::MeshedDomain;
+pub use meshed::MeshedDomain;
 pub use sandflux_formats::terrain::Reading;
 pub use sandflux_model::number;

@@ -1,5 +1,6 @@
 //! A case that is built or changed in memory, and may hold arrays.
 
+mod digest;
 mod height;
 mod mesh;
 
@@ -9,8 +10,8 @@ use sandflux_case::{Case, Error, Limits};
 use sandflux_formats::terrain::Heights;
 use sandflux_raster::Raster;
 use sandflux_terrain::Terrain;
-use sha2::{Digest, Sha256};
 
+use self::height::Array;
 pub use self::mesh::MeshArrays;
 use crate::ground::{Ground, SAVED};
 
@@ -25,7 +26,7 @@ pub enum Change {
     /// A mesh, for `domain`.
     Mesh(MeshArrays),
     /// A terrain, for `domain`.
-    Ground(Ground),
+    Ground(Box<Ground>),
     /// For `support` or `initial`: a value at each vertex of the case's mesh, or else on each cell.
     /// On any other mesh of the run they are interpolated linearly.
     Values(Vec<f64>),
@@ -66,13 +67,14 @@ pub fn changed_case(
                 (case.h, case.tiles) = (case.h.or(own.h), own.tiles);
                 (case.domain, case.read, case.given) = (own.domain, own.read, own.given);
             }
-            Change::Values(_) | Change::Raster(_) => heights.push((key, change)),
+            Change::Values(values) => heights.push((key, Array::Values(values))),
+            Change::Raster(raster) => heights.push((key, Array::Raster(raster))),
             Change::Ron(_) | Change::Absent => {}
         }
     }
     case.given = terrain_for(&case, limits)?;
-    for (key, change) in heights {
-        let height = Some(height::of(&key, change, &case, limits)?);
+    for (key, array) in heights {
+        let height = Some(height::of(&key, array, &case, limits)?);
         *(if key == "support" { &mut case.support } else { &mut case.initial }) = height;
     }
     Ok(case)
@@ -84,11 +86,4 @@ fn terrain_for(case: &Case, limits: &Limits) -> Result<Option<Arc<Terrain>>, Err
     let Some(h) = case.h else { return Ok(Some(given.clone())) };
     let terrain = Terrain::new(Heights::Raster(given.dem().clone()), Some(h), &limits.data);
     Ok(Some(Arc::new(terrain.map_err(|cause| case.place("h").error(cause))?)))
-}
-
-/// The start of the SHA-256 digest of some numbers.
-fn digest(numbers: impl IntoIterator<Item = f64>) -> String {
-    let mut hasher = Sha256::new();
-    numbers.into_iter().for_each(|number| hasher.update(number.to_le_bytes()));
-    format!("{:.32x}", hasher.finalize())
 }

@@ -1,7 +1,7 @@
 //! A stockpile: what is asked for, and what comes of it.
 
 mod design;
-mod keywords;
+pub(crate) mod keywords;
 
 use std::collections::BTreeMap;
 use std::ops::{Deref, DerefMut};
@@ -14,7 +14,6 @@ use sandflux_raster::Raster;
 use sandflux_scheme::{Boundary, Point};
 use sandflux_stockpile::{Lifts, Place, Plan, Turn, Walls};
 
-pub use self::keywords::Level;
 use crate::ground::Ground;
 use crate::library::Sandflux;
 use crate::plan;

@@ -9,28 +9,34 @@ use sandflux_model::{Height, HeightArray};
 use sandflux_raster::Raster;
 use sandflux_scheme::{Location, Mesh, Point};
 
+use super::digest::digest;
 use super::mesh::first_mesh;
-use super::{Change, digest};
 use crate::vertices::at_vertices;
 
 /// A thickness may lie under zero by this share of the greatest, as a solver's rounding does.
 const ROUNDING: f64 = 1e-6;
 
+pub(super) enum Array {
+    /// On the vertices or the cells of the case's mesh.
+    Values(Vec<f64>),
+    Raster(Raster),
+}
+
 /// The height that an array gives to the key `support` or `initial`.
-pub(super) fn of(key: &str, array: Change, case: &Case, limits: &Limits) -> Result<Height, Error> {
+pub(super) fn of(key: &str, array: Array, case: &Case, limits: &Limits) -> Result<Height, Error> {
     let refuse = |cause: String| Error::Input(format!("`{key}`: {cause}"));
     let is_pile = key == "initial";
     let array = match array {
-        Change::Raster(raster) => {
+        Array::Raster(raster) => {
             raster.grid().check().map_err(refuse)?;
             let data = raster.values().iter().copied().enumerate().filter(|(_, z)| !z.is_nan());
             check(data, is_pile, |cell| raster.grid().centre(cell)).map_err(refuse)?;
             on_raster(raster, is_pile)
         }
-        Change::Values(_) if case.domain.is_terrain() => {
+        Array::Values(_) if case.domain.is_terrain() => {
             return Err(refuse("on terrain, the array must be a raster".into()));
         }
-        Change::Values(values) => {
+        Array::Values(values) => {
             let mesh = first_mesh(case, limits)?.mesh;
             let mut locations = [Location::Vertex, Location::Cell].into_iter();
             let location = locations.find(|at| at.count(&mesh) == values.len()).ok_or_else(|| {
@@ -45,7 +51,6 @@ pub(super) fn of(key: &str, array: Change, case: &Case, limits: &Limits) -> Resu
             values.iter_mut().filter(|_| is_pile).for_each(|depth| *depth = depth.max(0.0));
             on_mesh(mesh, values)
         }
-        _ => return Err(refuse("it takes an array of heights".into())),
     };
     Ok(Height::Array(array))
 }

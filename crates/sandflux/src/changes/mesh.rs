@@ -53,7 +53,7 @@ impl MeshArrays {
         }
         let counted =
             lists.into_iter().flat_map(|list| [list.len() as f64].into_iter().chain(list));
-        super::digest(counted)
+        super::digest::digest(counted)
     }
 
     pub(super) fn into_domain(self, limits: &Limits) -> Result<Arc<MeshedDomain>, Error> {
