@@ -26,7 +26,7 @@ fn a_moving_point_builds_its_ridge() {
 
 /// No shorter step mends `rt0` on a short path: its last apex is the centre of a cell.
 #[test]
-#[ignore = "takes two minutes"]
+#[ignore = "takes some minutes"]
 fn a_moving_point_builds_its_ridge_on_seeded_paths() {
     let mut random = random(18);
     for legs in [1, 2, 3, 1, 2, 4] {
@@ -38,7 +38,7 @@ fn a_moving_point_builds_its_ridge_on_seeded_paths() {
         let [march, rt0] =
             errors(&format!("path: [{path}], rate: {}", 0.06 + 0.06 * random()), 0.04);
         println!("{legs} leg(s): march {march:.4}, rt0 {rt0:.4}");
-        assert!(march < 0.02 && rt0 < 0.065, "{march} and {rt0}");
+        assert!(march < 0.01 && rt0 < 0.06, "{march} and {rt0}");
     }
 }
 

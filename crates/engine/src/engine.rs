@@ -152,14 +152,16 @@ impl Engine {
         case.scheme = Some(info.name.clone());
         case.solver = case.solver.or(info.solvers.first().cloned());
         case.r = Some(case.exponent());
-        let mut summary = Summary::default();
-        summary.format = SUMMARY_FORMAT;
-        summary.version = env!("CARGO_PKG_VERSION").into();
-        summary.build = build::name(&factory);
-        summary.title.clone_from(&case.title);
-        summary.scheme.clone_from(&info.name);
-        summary.solver.clone_from(&case.solver);
-        summary.input = case.to_ron()?;
+        let mut summary = Summary {
+            format: SUMMARY_FORMAT,
+            version: env!("CARGO_PKG_VERSION").into(),
+            build: build::name(&factory),
+            title: case.title.clone(),
+            scheme: info.name.clone(),
+            solver: case.solver.clone(),
+            input: case.to_ron()?,
+            ..Summary::default()
+        };
         for (name, path) in case.files() {
             summary.files.insert(name, cache.digest(&case, &path, &self.limits)?);
         }

@@ -18,6 +18,9 @@ const SINGULAR: [f64; 2] = [1.4, 1.0];
 /// A second mesh is coarser only if it has at most this share of the cells.
 const COARSER: f64 = 0.6;
 
+/// A case, and the site to solve it on.
+type Sited = (Case, Arc<dyn Site>);
+
 impl Engine {
     /// Estimates the errors of a case's run, from a second one whose cells and steps are twice as
     /// large. If the mesh cannot be coarsened, they are half as large, which costs far more.
@@ -61,12 +64,7 @@ impl Engine {
     }
 
     /// The case with cells of twice the size, and its site, unless its outline keeps them small.
-    fn coarser(
-        &self,
-        case: &Case,
-        run: &Run,
-        cache: &Cache,
-    ) -> Result<Option<(Case, Arc<dyn Site>)>, Error> {
+    fn coarser(&self, case: &Case, run: &Run, cache: &Cache) -> Result<Option<Sited>, Error> {
         let Some(mut case) = self.sites.coarser(case, &self.limits)? else { return Ok(None) };
         // A domain may be too small to mesh so coarsely.
         let Ok(site) = self.site(&case, cache) else { return Ok(None) };

@@ -86,7 +86,7 @@ fn a_surface_or_a_rule_that_does_not_fit_the_flux_is_named() {
 #[test]
 fn each_rule_has_its_degree() {
     let factorial = |n: usize| (1..=n).map(|k| k as f64).product::<f64>();
-    let points = vec![[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
+    let points = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
     for (dim, degree) in [1, 2].into_iter().flat_map(|dim| (5..14).map(move |k| (dim, k))) {
         let cell = (0..=dim as u32).collect();
         let mesh = sandflux_mesh::Mesh::new(dim, points[..=dim].into(), cell).unwrap();

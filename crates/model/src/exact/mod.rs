@@ -177,7 +177,7 @@ impl Exact {
     fn state(&self, time: f64) -> Result<ExactState, String> {
         let (level, pile, fence) = match &self.0 {
             _ if !(time >= 0.0 && time.is_finite()) => return Err("time starts at zero".into()),
-            Kind::Single(single) => return Ok(ExactState(State::Single(single.at(time)?))),
+            Kind::Single(single) => return Ok(ExactState(State::Single(single.at(time)?.into()))),
             Kind::Lakes(lakes) => {
                 return Ok(ExactState(State::Lakes(lakes.ground.clone(), lakes.depth(time)?)));
             }
@@ -204,7 +204,7 @@ pub struct ExactState(State);
 /// But for the first, each has its support and then its pile.
 #[derive(Debug, Clone, PartialEq)]
 enum State {
-    Single(SingleState),
+    Single(Box<SingleState>),
     Lakes(Formula, Samples),
     /// With the time.
     Table(f64, Table, f64),
