@@ -309,3 +309,6 @@ impl Marcher {
             .filter(|(index, entry)| self.marks[entry.vertex as usize].covered() == *index as u32)
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -25,8 +25,12 @@ impl Layer {
                 let sides = (0..4).map(|k| (k, (k + 1) % 4));
                 let crossed = sides.filter(|&(a, b)| (depths[a] > film) != (depths[b] > film));
                 let crossings = Vec::from_iter(crossed.map(|(a, b)| {
+                    let (a, b) = if depths[a] > film { (a, b) } else { (b, a) };
                     let [from, to] = [a, b].map(|k| grid.point(corners[k].map(|k| k as f64 + 0.5)));
-                    along(from, to, (film - depths[a]) / (depths[b] - depths[a]))
+                    // The flank goes on as it came, and may end well before the bare centre.
+                    let inner = depth([0, 1].map(|k| 2 * corners[a][k] - corners[b][k]));
+                    let fall = (depths[a] - depths[b]).max(inner - depths[a]);
+                    along(from, to, (depths[a] - film) / fall)
                 }));
                 pieces.extend(crossings.as_chunks::<2>().0);
             }
@@ -49,10 +53,11 @@ mod tests {
         let mut layer = Layer::bare(Grid { size: [60, 50], origin: [0.0; 2], cell: [0.5; 2] });
         for cell in 0..3000 {
             layer.cells.push(cell);
-            layer.thickness.push(10.0 - distance(layer.grid.centre(cell as usize), [14.25, 12.25]));
+            let radius = distance(layer.grid.centre(cell as usize), [14.25, 12.25]);
+            layer.thickness.push((10.0 - radius).max(0.0));
             layer.flux.push([0.0; 2]);
         }
         let length: f64 = layer.toe().iter().map(|&[a, b]| distance(a, b)).sum();
-        assert!((length / (TAU * 9.9) - 1.0).abs() < 1e-3, "{length}");
+        assert!((length / (TAU * 9.9) - 1.0).abs() < 2e-3, "{length}");
     }
 }
