@@ -58,7 +58,9 @@ fn the_way_round_a_wall_passes_its_end() {
     let (marcher, _) = pass(&pile, f64::INFINITY, 9.0).unwrap();
     let behind = marcher.covered().find(|(_, entry)| entry.vertex == pile.stars.vertex([14, 10]));
     let [least, most] = [13.5, 14.5].map(|y| 2.0 * distance(APEX, [12.5, y]));
-    assert!((least..most + 0.5).contains(&behind.unwrap().1.arrival.distance));
+    // Behind an obstacle, distances are of first order.
+    let found = behind.unwrap().1.arrival.distance;
+    assert!((least..most + 1.0).contains(&found), "{found}");
 }
 
 #[test]

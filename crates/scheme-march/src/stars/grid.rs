@@ -142,7 +142,7 @@ impl GridStars {
                 _ => (u8::from(next), u8::from(diagonal.is_some())),
             };
             let star = &mut self.stars[corners[k]];
-            star.edges |= edges << (2 * k);
+            star.edges |= (edges | u8::from(last) << 2).rotate_left(2 * k as u32);
             star.triangles |= triangles << (2 * k);
         }
     }
