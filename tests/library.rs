@@ -89,7 +89,8 @@ fn work_reports_its_progress_and_can_be_cancelled() {
     let study = format!("(case: {case}, sweeps: [(vary: H([0.4, 0.3]), against: Exact)])");
     let case = Case::parse("case", &case, &root(), &Limits::default()).unwrap();
     let study = Study::parse("study", &study, &root(), &Limits::default()).unwrap();
-    let jobs: [&dyn Fn(&Sandflux) -> Option<Error>; 3] = [
+    type Job<'a> = &'a dyn Fn(&Sandflux) -> Option<Error>;
+    let jobs: [Job; 3] = [
         &|sandflux| sandflux.pour(&ground(), &cone(Amount::Volume(200.0))).err(),
         &|sandflux| sandflux.run(&case).err(),
         &|sandflux| sandflux.study(&study).err(),

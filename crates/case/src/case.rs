@@ -11,7 +11,7 @@ use sandflux_terrain::Terrain;
 use serde::{Deserialize, Serialize};
 
 use crate::held::Held;
-use crate::input::{self, Place, outline};
+use crate::input::{self, Pointer, outline};
 use crate::{Design, Domain, Error, Limits, MeshedDomain};
 
 /// One simulation. The manual's page on cases describes every key.
@@ -122,10 +122,10 @@ pub struct Case {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub keep: Vec<f64>,
     #[serde(skip)]
-    pub(crate) origin: Place,
+    pub(crate) origin: Pointer,
     /// Where the keys stand that a study has changed.
     #[serde(skip)]
-    pub(crate) changed: BTreeMap<String, Place>,
+    pub(crate) changed: BTreeMap<String, Pointer>,
 }
 
 /// The refinement of a case's mesh.
@@ -210,7 +210,7 @@ impl Case {
             r: None,
             frames: None,
             keep: Vec::new(),
-            origin: Place::default(),
+            origin: Pointer::default(),
             changed: BTreeMap::new(),
         }
     }
@@ -234,19 +234,19 @@ impl Case {
     }
 
     #[doc(hidden)]
-    pub fn placed(self, origin: Place) -> Self {
+    pub fn placed(self, origin: Pointer) -> Self {
         Self { origin, ..self }
     }
 
     /// Records that a key's value now comes from another place.
     #[doc(hidden)]
-    pub fn moved(&mut self, key: &str, place: Place) {
+    pub fn moved(&mut self, key: &str, place: Pointer) {
         self.changed.insert(key.into(), place);
     }
 
     /// Where a key's value stands.
     #[doc(hidden)]
-    pub fn place(&self, key: &str) -> Place {
+    pub fn place(&self, key: &str) -> Pointer {
         self.changed.get(key).cloned().unwrap_or_else(|| self.origin.at(key))
     }
 

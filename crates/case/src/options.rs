@@ -3,12 +3,12 @@
 use ron::value::RawValue;
 
 use crate::Case;
-use crate::input::{Place, outline};
+use crate::input::{Pointer, outline};
 
 impl Case {
     /// Lays these options, which stand at `place`, over the case's own.
     #[doc(hidden)]
-    pub fn merge_options(&mut self, options: &RawValue, place: Place) {
+    pub fn merge_options(&mut self, options: &RawValue, place: Pointer) {
         let (old, new) = (self.options_text(), options.get_ron());
         // What is no struct is kept as it is, for the checks to refuse where it stands.
         let Some(old_keys) = outline::keys(if old.is_empty() { "()" } else { &old }) else {
@@ -26,7 +26,7 @@ impl Case {
     }
 
     /// Where the value of one option stands.
-    pub(crate) fn option_place(&self, name: &str) -> Place {
+    pub(crate) fn option_place(&self, name: &str) -> Pointer {
         let moved = self.changed.get(&option_key(name)).cloned();
         moved.unwrap_or_else(|| self.place("options").at(name))
     }

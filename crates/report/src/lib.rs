@@ -33,7 +33,7 @@ mod table;
 pub use drawing::Figure;
 pub use escape::csv_text;
 pub use field::{
-    Choice, Declaration, Elevation, Exact, Focus, Panel, Scene, Site, State, volume_below,
+    Backdrop, Choice, Declaration, Elevation, Exact, Focus, Panel, Scene, State, volume_below,
 };
 pub use number::rounded;
 pub use page::Report;

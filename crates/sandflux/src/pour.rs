@@ -112,6 +112,9 @@ impl Pour {
         let turn = |index: usize| {
             let start = time;
             time += volume(index)?;
+            if !(1e-60..1e60).contains(&time) {
+                return Err(Error::Input("the pile is too large or too small to pour".into()));
+            }
             if time - start < 1e-9 * time {
                 let message =
                     format!("place {} gets too little sand beside those before it", index + 1);

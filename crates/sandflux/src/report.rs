@@ -3,6 +3,7 @@
 mod accuracy;
 mod adaptive;
 mod figures;
+mod files;
 mod plots;
 mod run;
 mod stock;
@@ -10,9 +11,7 @@ mod stockpile;
 mod study;
 mod tables;
 
+pub use files::Files;
 pub use run::of_run;
 pub use stockpile::Surroundings;
 pub use study::{check_study, of_study};
-
-/// Each file of a report, by its path in the output folder.
-pub type Files = Vec<(std::path::PathBuf, Vec<u8>)>;

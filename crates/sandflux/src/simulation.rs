@@ -36,8 +36,8 @@ pub struct Simulation {
 }
 
 pub(crate) enum Fields {
-    Mesh(Run, Option<Arc<Terrain>>),
-    Raster(Marched, Arc<Terrain>),
+    Mesh(Box<Run>, Option<Arc<Terrain>>),
+    Raster(Box<Marched>, Arc<Terrain>),
 }
 
 impl Sandflux {
@@ -63,7 +63,7 @@ impl Sandflux {
         let fields = match (terrain, plan.clone().filter(|_| suits)) {
             (Some(terrain), Some(plan)) => {
                 let (marched, terrain) = Marched::new(&run, &terrain, plan, &progress)?;
-                Fields::Raster(marched, terrain)
+                Fields::Raster(marched.into(), terrain)
             }
             _ => self.solve_on_mesh(&run, &progress)?,
         };

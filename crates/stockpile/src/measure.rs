@@ -62,7 +62,7 @@ pub struct Measured {
 }
 
 /// The cells round an outline, and the share of each that lies within it.
-struct Patch {
+struct Enclosure {
     /// Their grid, measured from the survey's origin.
     grid: Grid,
     /// The survey's number of the first, and its columns.
@@ -71,7 +71,7 @@ struct Patch {
     shares: Vec<f64>,
 }
 
-impl Patch {
+impl Enclosure {
     /// The patch, and the outline's whole area.
     fn new(survey: &Raster, outline: Option<&Outline>) -> (Self, f64) {
         let (whole, stride) = (*survey.grid(), survey.grid().size[0]);
@@ -173,7 +173,7 @@ impl Tally<'_> {
         let (grid, heights) = (self.survey.grid(), self.survey.values());
         let called =
             outline.map_or("the survey".into(), |outline| outline.called("outline", index));
-        let (patch, whole) = Patch::new(self.survey, outline);
+        let (patch, whole) = Enclosure::new(self.survey, outline);
         if patch.cells().next().is_none() {
             return Err(Error::Input(format!(
                 "{called} misses the site: it holds no cell that has data"

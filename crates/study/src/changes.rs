@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use ron::value::RawValue;
-use sandflux_case::input::{Place, outline};
+use sandflux_case::input::{Pointer, outline};
 use sandflux_case::{Case, Error};
 use sandflux_model::Repose;
 use serde::Deserialize;
@@ -35,7 +35,7 @@ impl Changes {
 
     /// The case with these changes, which stand at `place`. A solver and options belong to
     /// their scheme, so a change of scheme drops them. Otherwise options are merged.
-    pub fn apply(&self, case: &Case, place: &Place) -> Result<Case, Error> {
+    pub fn apply(&self, case: &Case, place: &Pointer) -> Result<Case, Error> {
         let mut case = case.clone();
         if self.scheme.is_some() && self.scheme != case.scheme {
             if case.scheme.is_some() {
@@ -80,7 +80,7 @@ impl Changes {
     }
 
     /// Each parameter and option that it sets, and where.
-    pub fn settings(&self, place: &Place) -> Vec<(Setting, Place)> {
+    pub fn settings(&self, place: &Pointer) -> Vec<(Setting, Pointer)> {
         let options = self.options.iter().filter_map(|raw| outline::entries(raw.get_ron()));
         let options = options.flatten().map(|(name, value)| {
             let place = place.at("options").at(&name);
@@ -93,7 +93,7 @@ impl Changes {
     /// A run with these changes, in words.
     pub fn describe(&self) -> String {
         let names = self.scheme.iter().chain(&self.solver).cloned();
-        let settings = self.settings(&Place::default()).into_iter();
+        let settings = self.settings(&Pointer::default()).into_iter();
         let settings = settings.map(|(setting, _)| format!("{} = {setting}", setting.symbol()));
         match names.chain(settings).collect::<Vec<_>>() {
             none if none.is_empty() => "the same run, unchanged".into(),

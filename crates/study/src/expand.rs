@@ -1,6 +1,6 @@
 //! Turns a sweep into the cases of its series.
 
-use sandflux_case::input::{self, Place};
+use sandflux_case::input::{self, Pointer};
 use sandflux_case::{Case, Error, number};
 
 use crate::changes::Changes;
@@ -34,7 +34,7 @@ pub(crate) struct Variant {
 pub(crate) type CellSize<'a> = &'a dyn Fn(&Case) -> Result<f64, Error>;
 
 /// The schemes of a sweep, and where they are listed.
-fn schemes<'a>(study: &'a Study, sweep: &'a Sweep, place: &Place) -> (&'a [Raw], Place) {
+fn schemes<'a>(study: &'a Study, sweep: &'a Sweep, place: &Pointer) -> (&'a [Raw], Pointer) {
     if sweep.schemes.is_empty() {
         (&study.spec.schemes, study.root.at("schemes"))
     } else {
@@ -54,7 +54,7 @@ pub(crate) fn row_count(study: &Study, sweep: &Sweep) -> f64 {
 pub(crate) fn expand(
     study: &Study,
     sweep: &Sweep,
-    place: &Place,
+    place: &Pointer,
     case: &Case,
     cell_size: CellSize<'_>,
 ) -> Result<Vec<Variants>, Error> {
@@ -110,7 +110,7 @@ pub(crate) fn expand(
 }
 
 /// Has a case keep a frame at each of the times at which errors are taken.
-fn keep_times(case: &mut Case, times: &[f64], place: &Place) -> Result<(), Error> {
+fn keep_times(case: &mut Case, times: &[f64], place: &Pointer) -> Result<(), Error> {
     if !times.is_empty() && case.until_height.is_some() {
         return Err(place.error("with `until_height`, a run may never come to these times"));
     }
@@ -128,7 +128,7 @@ fn keep_times(case: &mut Case, times: &[f64], place: &Place) -> Result<(), Error
 
 fn vary(
     sweep: &Sweep,
-    place: &Place,
+    place: &Pointer,
     case: Case,
     cell_size: CellSize<'_>,
 ) -> Result<Vec<Variant>, Error> {
@@ -180,14 +180,14 @@ fn vary(
 }
 
 /// A parameter is varied, tied, crossed or set, and only one of these. Its values are distinct.
-fn check_roles(sweep: &Sweep, place: &Place) -> Result<(), Error> {
+fn check_roles(sweep: &Sweep, place: &Pointer) -> Result<(), Error> {
     if sweep.set.scheme.is_some() || sweep.set.label.is_some() {
         return Err(place.at("set").error("a scheme and its label belong in `schemes`"));
     }
     if sweep.vary.is_none() && sweep.tie.iter().next().is_some() {
         return Err(place.at("tie").error("there is no `vary` to tie these to"));
     }
-    let mut roles: Vec<(&str, Setting, Place)> = Vec::new();
+    let mut roles: Vec<(&str, Setting, Pointer)> = Vec::new();
     if let Some((settings, place)) = sweep.varied(place) {
         roles.push(("vary", first_of_distinct(&settings, &place)?, place));
     }
@@ -213,7 +213,7 @@ fn check_roles(sweep: &Sweep, place: &Place) -> Result<(), Error> {
     Ok(())
 }
 
-fn first_of_distinct(values: &[Setting], place: &Place) -> Result<Setting, Error> {
+fn first_of_distinct(values: &[Setting], place: &Pointer) -> Result<Setting, Error> {
     match (0..values.len()).find(|&index| values[..index].contains(&values[index])) {
         Some(index) => Err(place.at(index).error("this value is in the list twice")),
         None => values.first().cloned().ok_or_else(|| place.error("the list is empty")),

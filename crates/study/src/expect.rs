@@ -1,14 +1,18 @@
 //! Holds results against what a study expects, and against what others have published.
 
 use sandflux_case::Error;
-use sandflux_case::input::{Place, outline};
+use sandflux_case::input::{Pointer, outline};
 use sandflux_case::number::percent;
 
 use crate::spec::{Expectation, Raw, Sweep};
 use crate::{Check, Measure, Parameter, Row, Series, SweepResult, When};
 
 /// Refuses an expectation that could never be tested, and enters the published values.
-pub(crate) fn prepare(sweep: &Sweep, place: &Place, result: &mut SweepResult) -> Result<(), Error> {
+pub(crate) fn prepare(
+    sweep: &Sweep,
+    place: &Pointer,
+    result: &mut SweepResult,
+) -> Result<(), Error> {
     for (index, expectation) in sweep.expect.iter().enumerate() {
         let place = place.at("expect").at(index);
         let (measure, [min, max], selection) = parts(expectation);
@@ -115,7 +119,7 @@ fn when(expectation: &Expectation) -> When {
     time.map(When::At).or(norm.map(When::Over)).unwrap_or(When::End)
 }
 
-fn check_time(expectation: &Expectation, times: &[f64], place: &Place) -> Result<(), Error> {
+fn check_time(expectation: &Expectation, times: &[f64], place: &Pointer) -> Result<(), Error> {
     let (Expectation::Order { time, norm, .. } | Expectation::Error { time, norm, .. }) =
         expectation;
     match (time, norm) {
@@ -154,7 +158,7 @@ impl Selection<'_> {
     }
 
     /// Each chosen series must have `needed` rows.
-    fn check(&self, result: &SweepResult, needed: usize, place: &Place) -> Result<(), Error> {
+    fn check(&self, result: &SweepResult, needed: usize, place: &Pointer) -> Result<(), Error> {
         let mut chosen = result.series.iter().filter(|series| self.has_series(series)).peekable();
         if let (None, Some(name)) = (chosen.peek(), self.scheme) {
             let error = place.at("scheme").error(format!("this sweep has no series \"{name}\""));

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-use sandflux_case::input::Place;
+use sandflux_case::input::Pointer;
 use sandflux_case::{Case, Error, bound};
 use sandflux_engine::{Cache, Engine, Resolved, Store};
 
@@ -150,7 +150,7 @@ impl Plan<'_> {
     fn add_sweep(
         &mut self,
         sweep: &Sweep,
-        place: &Place,
+        place: &Pointer,
         case_name: &str,
         all: Vec<Variants>,
     ) -> Result<SweepResult, Error> {
@@ -236,7 +236,7 @@ impl Plan<'_> {
 }
 
 /// A sweep's names and title, with no series yet.
-fn heading(sweep: &Sweep, place: &Place, case_name: &str) -> SweepResult {
+fn heading(sweep: &Sweep, place: &Pointer, case_name: &str) -> SweepResult {
     let varied = sweep.varied(place).and_then(|(settings, _)| settings.into_iter().next());
     let name = sweep.name.as_deref().or(varied.as_ref().map(|s| s.name())).unwrap_or(case_name);
     let title = match varied.as_ref().filter(|_| sweep.name.is_none()) {
@@ -272,7 +272,7 @@ fn empty_series(runner: &Engine, variants: &Variants) -> Result<Series, Error> {
 
 fn choose_case<'a>(
     sweep: &Sweep,
-    place: &Place,
+    place: &Pointer,
     cases: &'a BTreeMap<String, Case>,
 ) -> Result<(&'a String, &'a Case), Error> {
     let found = match &sweep.case {

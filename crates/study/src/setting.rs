@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::PathBuf;
 
 use ron::value::RawValue;
-use sandflux_case::input::{Place, outline};
+use sandflux_case::input::{Pointer, outline};
 use sandflux_case::{Adapt, Case, Domain, Error};
 use sandflux_model::Repose;
 
@@ -73,7 +73,7 @@ impl Setting {
     }
 
     /// Changes a case. The value stands at `place`.
-    pub fn apply(&self, case: &mut Case, place: Place) -> Result<(), Error> {
+    pub fn apply(&self, case: &mut Case, place: Pointer) -> Result<(), Error> {
         let mut key = self.parameter().name();
         match self {
             Self::H(value) => case.h = Some(*value),

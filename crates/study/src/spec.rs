@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use ron::value::RawValue;
-use sandflux_case::input::Place;
+use sandflux_case::input::Pointer;
 use sandflux_model::{Formula, Repose};
 use serde::Deserialize;
 
@@ -83,7 +83,7 @@ pub(crate) struct Sweep {
 }
 
 /// The values of one parameter, and where they are listed.
-pub(crate) type List = (Vec<Setting>, Place);
+pub(crate) type List = (Vec<Setting>, Pointer);
 
 fn each<T: Clone>(values: &[T], setting: fn(T) -> Setting) -> Vec<Setting> {
     values.iter().cloned().map(setting).collect()
@@ -108,7 +108,7 @@ pub(crate) enum Vary {
 
 impl Sweep {
     /// What the sweep at `place` varies.
-    pub fn varied(&self, place: &Place) -> Option<List> {
+    pub fn varied(&self, place: &Pointer) -> Option<List> {
         let place = place.at("vary");
         let settings = match self.vary.as_ref()? {
             Vary::H(values) => each(values, Setting::H),
@@ -124,7 +124,7 @@ impl Sweep {
     }
 
     /// What the sweep at `place` crosses.
-    pub fn crossed(&self, place: &Place) -> Vec<List> {
+    pub fn crossed(&self, place: &Pointer) -> Vec<List> {
         let (cross, place) = (&self.cross, place.at("cross"));
         let lists = [
             ("mesh", cross.mesh.as_deref().map(|paths| each(paths, Setting::Mesh))),

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use sandflux_case::input::{self, Place};
+use sandflux_case::input::{self, Pointer};
 use sandflux_case::{Case, Error, Limits};
 use serde::de::DeserializeOwned;
 
@@ -13,7 +13,7 @@ use crate::spec::{Raw, StudySpec};
 #[derive(Debug, Clone)]
 pub struct Study {
     pub(crate) spec: StudySpec,
-    pub(crate) root: Place,
+    pub(crate) root: Pointer,
 }
 
 impl Study {
@@ -33,7 +33,7 @@ impl Study {
         Self::from_root(input::open(name, text, folder, limits)?)
     }
 
-    fn from_root(root: Place) -> Result<Self, Error> {
+    fn from_root(root: Pointer) -> Result<Self, Error> {
         let spec: StudySpec = input::parse(&root)?;
         let (allowed, place) = (spec.snapshot, root.at("snapshot"));
         for (key, value) in [("tolerance", allowed.tolerance), ("floor", allowed.floor)] {
@@ -54,7 +54,7 @@ impl Study {
 
     /// The cases by name. A lone `case` is named "case".
     pub(crate) fn cases(&self, limits: &Limits) -> Result<BTreeMap<String, Case>, Error> {
-        let read = |raw: &Raw, place: Place| {
+        let read = |raw: &Raw, place: Pointer| {
             if input::opening(raw) == Some('(') {
                 return Ok(input::parse_raw::<Case>(raw, &place)?.placed(place));
             }

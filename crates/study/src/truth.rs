@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use sandflux_case::input::Place;
+use sandflux_case::input::Pointer;
 use sandflux_case::{Case, Domain, Error};
 use sandflux_engine::{Cache, Engine, Resolved};
 use sandflux_model::{Exact, Height, Source};
@@ -19,7 +19,7 @@ pub(crate) struct Truths<'a> {
     pub runner: &'a Engine,
     pub cache: &'a Cache,
     /// Where the sweep's `against` stands.
-    pub place: Place,
+    pub place: Pointer,
 }
 
 impl Truths<'_> {

@@ -47,9 +47,9 @@ impl SpikeTest {
 }
 
 /// The warning for some spikes, each a jump and its place.
-pub(crate) fn spike_warning(mut spikes: Vec<(f64, Place)>, unit: &str) -> Option<String> {
+pub(crate) fn spike_warning(mut spikes: Vec<(f64, Whereabouts)>, unit: &str) -> Option<String> {
     spikes.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
-    let each = spikes.iter().map(|(jump, Place { point: [x, y, z], line })| {
+    let each = spikes.iter().map(|(jump, Whereabouts { point: [x, y, z], line })| {
         let line = line.map_or(String::new(), |line| format!(" on line {line}"));
         let side = if *jump > 0.0 { "over" } else { "under" };
         let [x, y, z, jump] = [*x, *y, *z, jump.abs()].map(brief);
@@ -60,7 +60,7 @@ pub(crate) fn spike_warning(mut spikes: Vec<(f64, Place)>, unit: &str) -> Option
         .then(|| format!("{} spike(s) in the heights: {}; {advice}", spikes.len(), listed(each)))
 }
 
-pub(crate) struct Place {
+pub(crate) struct Whereabouts {
     pub point: [f64; 3],
     pub line: Option<u32>,
 }
@@ -71,7 +71,7 @@ pub(crate) fn of_cells(raster: &Dem, line: &dyn Fn(usize) -> Option<u32>) -> Vec
     spikes.into_iter().chain(zeros(raster)).chain(outliers(raster)).collect()
 }
 
-fn spikes(raster: &Dem, line: &dyn Fn(usize) -> Option<u32>) -> Vec<(f64, Place)> {
+fn spikes(raster: &Dem, line: &dyn Fn(usize) -> Option<u32>) -> Vec<(f64, Whereabouts)> {
     let (grid, values, test) = (raster.grid(), raster.values(), SpikeTest::new(raster.reading()));
     let ([columns, rows], spacing) = (grid.size, grid.cell[0].max(grid.cell[1]));
     let mut spikes = Vec::new();
@@ -95,7 +95,7 @@ fn spikes(raster: &Dem, line: &dyn Fn(usize) -> Option<u32>) -> Vec<(f64, Place)
             let around = around.filter(|&k| k != cell).map(|k| values[k]).filter(|z| !z.is_nan());
             if let Some(jump) = test.jump(z, &Vec::from_iter(around), spacing) {
                 let [x, y] = grid.centre(cell);
-                spikes.push((jump, Place { point: [x, y, z], line: line(cell) }));
+                spikes.push((jump, Whereabouts { point: [x, y, z], line: line(cell) }));
             }
         }
     }

@@ -27,7 +27,7 @@ mod window;
 
 pub use error::Error;
 pub use fitting::Fineness;
-pub use patch::{Layout, Patch};
+pub use patch::{Layout, MeshedWindow};
 pub use terrain::Terrain;
 pub use toe::mound;
 pub use window::Window;

@@ -19,7 +19,7 @@ pub enum Layout {
 /// A meshed window. It covers the window's valid cells exactly.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct Patch {
+pub struct MeshedWindow {
     /// The mesh, in the terrain's coordinates.
     pub mesh: Mesh,
     /// The height of the ground at each vertex.
@@ -38,7 +38,12 @@ impl Terrain {
     ///
     /// # Errors
     /// Fails if the window has no valid cell, or `h` does not suit the terrain.
-    pub fn mesh(&self, window: &Window, layout: Layout, foci: &[Point]) -> Result<Patch, Error> {
+    pub fn mesh(
+        &self,
+        window: &Window,
+        layout: Layout,
+        foci: &[Point],
+    ) -> Result<MeshedWindow, Error> {
         self.cells(window).next().ok_or(Error::Empty)?;
         let mut made = match self.h {
             None => triangles::mesh(self, window, layout == Layout::Graded),
@@ -68,7 +73,7 @@ impl Terrain {
                 None => cut.push(facet),
             }
         }
-        Ok(Patch { mesh, support, parts, cut })
+        Ok(MeshedWindow { mesh, support, parts, cut })
     }
 
     /// The part that holds a boundary facet; none if there is ground on both sides.

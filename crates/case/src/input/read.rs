@@ -7,7 +7,7 @@ use ron::extensions::Extensions;
 use ron::value::RawValue;
 use serde::de::DeserializeOwned;
 
-use super::{Document, Place, outline};
+use super::{Document, Pointer, outline};
 use crate::{Error, Limits};
 
 /// The newest version of cases and studies that this program reads.
@@ -19,7 +19,7 @@ pub fn dialect() -> ron::Options {
 }
 
 /// Reads a file in any of the usual text encodings.
-pub fn read(path: &Path, limits: &Limits) -> Result<Place, Error> {
+pub fn read(path: &Path, limits: &Limits) -> Result<Pointer, Error> {
     let mut bounds = limits.data;
     bounds.file_bytes = limits.ron_bytes;
     let name = path.display().to_string();
@@ -34,9 +34,9 @@ pub fn read(path: &Path, limits: &Limits) -> Result<Place, Error> {
 }
 
 /// Takes text as a document, if its depth and its format version allow.
-pub fn open(name: &str, text: &str, folder: &Path, limits: &Limits) -> Result<Place, Error> {
+pub fn open(name: &str, text: &str, folder: &Path, limits: &Limits) -> Result<Pointer, Error> {
     let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-    let root = Place::root(Document { name: name.into(), text, folder: folder.into() });
+    let root = Pointer::root(Document { name: name.into(), text, folder: folder.into() });
     let text = &root.document.text;
     if let Some(bracket) = outline::too_deep(text, limits.nesting) {
         let message = format!("brackets nest deeper than the limit of {}", limits.nesting);
@@ -53,7 +53,7 @@ pub fn open(name: &str, text: &str, folder: &Path, limits: &Limits) -> Result<Pl
 }
 
 /// Refuses a version that this program does not read.
-pub fn check_format(place: &Place, format: Option<u32>) -> Result<(), Error> {
+pub fn check_format(place: &Pointer, format: Option<u32>) -> Result<(), Error> {
     match format {
         None | Some(1..=FORMAT) => Ok(()),
         Some(0) => Err(place.error("formats are numbered from 1")),
@@ -64,12 +64,12 @@ pub fn check_format(place: &Place, format: Option<u32>) -> Result<(), Error> {
 }
 
 /// Deserializes a whole document.
-pub fn parse<T: DeserializeOwned>(root: &Place) -> Result<T, Error> {
+pub fn parse<T: DeserializeOwned>(root: &Pointer) -> Result<T, Error> {
     parse_span(&root.document, 0..root.document.text.len())
 }
 
 /// Deserializes a value that was first read raw, and stands at `place`.
-pub fn parse_raw<T: DeserializeOwned>(raw: &RawValue, place: &Place) -> Result<T, Error> {
+pub fn parse_raw<T: DeserializeOwned>(raw: &RawValue, place: &Pointer) -> Result<T, Error> {
     dialect().from_str(raw.get_ron()).or_else(|_| parse_span(&place.document, place.span()))
 }
 

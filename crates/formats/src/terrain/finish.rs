@@ -10,7 +10,7 @@ use sandflux_raster::Raster;
 
 use super::dem::{Dem, Heights, Survey};
 use super::reading::{brief, listed};
-use super::settle::Site;
+use super::settle::Evidence;
 use crate::{Error, Result};
 
 pub(super) fn finish(path: &Path, mut found: Found, options: &Options) -> Result<Heights> {
@@ -48,7 +48,7 @@ pub(super) fn finish(path: &Path, mut found: Found, options: &Options) -> Result
         return Err(refuse(if cells { "every cell is NODATA" } else { "no point has a height" }));
     }
     let marker = options.nodata.iter().chain(&undeclared).next().copied();
-    let site = Site { path, found: &found, options, bounds, relief: high - low, marker };
+    let site = Evidence { path, found: &found, options, bounds, relief: high - low, marker };
     let (mut reading, frame) = site.settle()?;
     let (scale, offset) = (reading.scale, reading.offset);
     if scale == 0.0 || [low, high].iter().any(|end| is_missing(end * scale + offset, None)) {

@@ -33,7 +33,7 @@ pub(super) struct Frame {
 }
 
 /// A file whose units are being settled.
-pub(super) struct Site<'a> {
+pub(super) struct Evidence<'a> {
     pub path: &'a Path,
     pub found: &'a Found,
     pub options: &'a Options,
@@ -44,7 +44,7 @@ pub(super) struct Site<'a> {
     pub marker: Option<f64>,
 }
 
-impl Site<'_> {
+impl Evidence<'_> {
     pub fn settle(&self) -> Result<(Reading, Frame)> {
         let system = self.found.system.clone().unwrap_or_default();
         let mut reading = Reading {

@@ -1,7 +1,7 @@
 //! Sends a declared panel to its view.
 
 use super::declare::{Panel, View};
-use super::{Exact, Quantity, Site, State, cells, map, pile_window, profile, relief};
+use super::{Backdrop, Exact, Quantity, State, cells, map, pile_window, profile, relief};
 use crate::drawing::Figure;
 use crate::number::rounded;
 
@@ -33,7 +33,7 @@ impl State<'_> {
     /// closed in on the `pile` or else whole. What the state lacks is left out.
     pub fn accuracy(self, pile: bool) -> Figure {
         let view = if self.is_planar() { View::Map } else { View::Section };
-        let window = (pile && self.is_planar()).then(|| pile_window(self, &Site::default()));
+        let window = (pile && self.is_planar()).then(|| pile_window(self, &Backdrop::default()));
         let panels = [
             (view, Quantity::RecoveredFlux, "Recovered flux"),
             (view, Quantity::FluxError, "Error of the scheme's flux"),

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use crate::drawing::Figure;
 use crate::escape::file_stem;
-use crate::field::{self, Captioned, Player, Scene, Site, State, Stockpile};
+use crate::field::{self, Backdrop, Captioned, Player, Scene, State, Stockpile};
 use crate::table::Table;
 use part::{Block, File, Part, file, list, words};
 
@@ -105,7 +105,7 @@ impl Report {
     pub fn site(&mut self, states: &[State], unit: &str) {
         match states.last() {
             Some(&last) if last.is_planar() => {
-                let site = Site { unit, ..Site::default() };
+                let site = Backdrop { unit, ..Backdrop::default() };
                 let window = field::pile_window(last, &site);
                 let ((figure, caption), player) = rayon::join(
                     || field::terrain(last, &site, window),
@@ -121,7 +121,12 @@ impl Report {
     /// Adds the last state as an engineer looks at it: the site, a view in three dimensions,
     /// sections and a plan. Then `between` adds its own, and the states follow as in
     /// [`Report::states`], folded away. The mesh must be of triangles.
-    pub fn stockpile(&mut self, states: &[State], site: &Site, between: impl FnOnce(&mut Self)) {
+    pub fn stockpile(
+        &mut self,
+        states: &[State],
+        site: &Backdrop,
+        between: impl FnOnce(&mut Self),
+    ) {
         let Some(&last) = states.last() else { return };
         let window = field::pile_window(last, site);
         let (Stockpile { site, view, sections, plan }, player) = rayon::join(

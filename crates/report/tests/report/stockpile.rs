@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
 use sandflux_mesh::Point;
-use sandflux_report::{Elevation, Report, Site, State, volume_below};
+use sandflux_report::{Backdrop, Elevation, Report, State, volume_below};
 use sandflux_scheme::Location;
 
 use crate::fixtures::{files, solution, whole};
@@ -26,8 +26,12 @@ fn drawn(
     let state = solution(&mesh, location, ground, pile, |_| [0.0; 2]);
     let height = |[x, y]: Point| (x < 4.0 || y > -2.0).then(|| ground([x, y]));
     let terrain = Elevation { bounds: [[-1.0, -3.0], [5.0, 1.0]], spacing: 0.05, height: &height };
-    let site =
-        Site { terrain: Some(terrain), places: vec![vec![APEX]], unit: "m", ..Site::default() };
+    let site = Backdrop {
+        terrain: Some(terrain),
+        places: vec![vec![APEX]],
+        unit: "m",
+        ..Backdrop::default()
+    };
     let mut report = Report::new("");
     report.stockpile(&[State::new(&mesh, &state, 1.0)], &site, |report| report.heading("Mine"));
     files(report)

@@ -4,7 +4,7 @@ use sandflux_engine::{Run, Summary};
 use sandflux_model::Pile;
 use sandflux_model::Source;
 use sandflux_report::{
-    Chart, Curve, Elevation, Figure, Report, Site, State, Style, rounded, volume_below,
+    Backdrop, Chart, Curve, Elevation, Figure, Report, State, Style, rounded, volume_below,
 };
 use sandflux_scheme::Point;
 use sandflux_stockpile::Layer;
@@ -48,7 +48,7 @@ pub(super) fn add(
         Some(layer.coarsened((layer.cells.len() / TOE_CELLS).isqrt().max(1)).toe())
     };
     let toes = [0, 1].map(|index| toe(index).unwrap_or_default());
-    report.stockpile(states, &Site { terrain, places, toes, unit: &pile.unit }, |report| {
+    report.stockpile(states, &Backdrop { terrain, places, toes, unit: &pile.unit }, |report| {
         report.heading("Volume against height");
         let (figure, caption) = volumes(run, &pile.unit);
         report.figure("capacity", caption, figure);

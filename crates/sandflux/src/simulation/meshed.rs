@@ -21,7 +21,7 @@ impl Sandflux {
             self.runner.resume_in(run, &Cache::default(), self.store.as_ref(), progress)
         };
         let Some(whole) = run.case.given.clone().filter(|terrain| terrain.is_survey()) else {
-            return Ok(Fields::Mesh(solve(run)?, run.case.given.clone()));
+            return Ok(Fields::Mesh(solve(run)?.into(), run.case.given.clone()));
         };
         let (mut run, mut terrain) =
             (run.clone(), self.fitted(run, &whole)?.unwrap_or_else(|| whole.clone()));
@@ -31,7 +31,7 @@ impl Sandflux {
             let thickness = on_cells(&terrain, &solved.mesh, &solved.last().solution);
             if !terrain.is_outgrown(&thickness) {
                 solved.summary.warnings.extend(terrain.doubts_near(&thickness));
-                return Ok(Fields::Mesh(solved, Some(terrain)));
+                return Ok(Fields::Mesh(solved.into(), Some(terrain)));
             }
             // The scheme took the sand where marching did not, and only the whole survey is sure to hold it.
             self.store.iter().for_each(|store| store.forget(&solved));

@@ -11,7 +11,7 @@ use spade::{
 };
 
 use crate::Error;
-use crate::doubts::{Place, SpikeTest};
+use crate::doubts::{SpikeTest, Whereabouts};
 
 /// A line stops short of one that it crosses by this share of its segment.
 const SHORT: f64 = 1e-3;
@@ -147,7 +147,7 @@ fn constrain(
 }
 
 /// The corners that stand out from those that they share a face with.
-pub(super) fn spikes(shots: &Shots, test: &SpikeTest) -> Vec<(f64, Place)> {
+pub(super) fn spikes(shots: &Shots, test: &SpikeTest) -> Vec<(f64, Whereabouts)> {
     let point = |corner: u32| shots.points[corner as usize];
     let apart = |a: [f64; 3], b: [f64; 3]| ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt();
     let turns = || shots.faces.iter().flat_map(|&[a, b, c]| [[a, b, c], [b, c, a], [c, a, b]]);
@@ -169,7 +169,7 @@ pub(super) fn spikes(shots: &Shots, test: &SpikeTest) -> Vec<(f64, Place)> {
         let heights: Vec<f64> =
             ring.iter().map(|&other| point(other)[2]).filter(|z| !z.is_nan()).collect();
         let jump = test.jump(own[2], &heights, distances[(distances.len() - 1) / 2])?;
-        Some((jump, Place { point: own, line: shots.lines.get(corner as usize).copied() }))
+        Some((jump, Whereabouts { point: own, line: shots.lines.get(corner as usize).copied() }))
     };
     rings.into_iter().filter_map(spike).collect()
 }

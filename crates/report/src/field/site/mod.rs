@@ -14,7 +14,7 @@ mod window;
 pub(crate) use plan::Captioned;
 use plan::SIDE;
 pub use scene::{Focus, Scene};
-pub use sheet::{Elevation, Site};
+pub use sheet::{Backdrop, Elevation};
 pub use storage::volume_below;
 pub(crate) use window::pile_window;
 
@@ -33,7 +33,7 @@ pub(crate) struct Stockpile {
 
 impl Stockpile {
     /// `window` is the part of the site that is seen from close by.
-    pub fn new(state: State, site: &Site, window: Rectangle) -> Self {
+    pub fn new(state: State, site: &Backdrop, window: Rectangle) -> Self {
         let smooth = Smooth::new(state);
         let whole = || {
             let bounds = site.terrain.as_ref().map_or_else(|| state.bounds(), |t| t.bounds);
@@ -52,7 +52,7 @@ impl Stockpile {
 }
 
 /// A map of the pile on shaded ground, within a window.
-pub(crate) fn terrain(state: State, site: &Site, window: Rectangle) -> Captioned {
+pub(crate) fn terrain(state: State, site: &Backdrop, window: Rectangle) -> Captioned {
     let side = 1.6 * SIDE;
     plan::close_up(&Sheet::new(&Smooth::new(state), site, window, 1.4 * side), site, side, &[])
 }

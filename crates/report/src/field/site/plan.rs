@@ -2,7 +2,7 @@
 
 use sandflux_mesh::Point;
 
-use super::sheet::{Sheet, Site};
+use super::sheet::{Backdrop, Sheet};
 use crate::colour::{Colour, INK, RED, WHITE};
 use crate::drawing::{Figure, Image, Mark, Pen, Rectangle, Text, outline};
 use crate::field::contour::contours;
@@ -28,7 +28,7 @@ const TOES: [(Colour, &str); 2] = [
 /// The whole site, with a box around the `window` that the other figures show.
 pub(super) fn overview(
     sheet: &Sheet,
-    site: &Site,
+    site: &Backdrop,
     side: f64,
     window: Rectangle,
 ) -> (Figure, String) {
@@ -45,7 +45,7 @@ pub(super) fn overview(
 /// The pile, with its thickest point and the lines of its sections.
 pub(super) fn close_up(
     sheet: &Sheet,
-    site: &Site,
+    site: &Backdrop,
     side: f64,
     lines: &[[Point; 2]],
 ) -> (Figure, String) {
@@ -81,7 +81,7 @@ pub(super) fn close_up(
 }
 
 /// Shading, contours and the places of pouring, with their axes and some words on them.
-fn map(sheet: &Sheet, site: &Site, side: f64) -> (Figure, Axes, String) {
+fn map(sheet: &Sheet, site: &Backdrop, side: f64) -> (Figure, Axes, String) {
     let mut axes = plan(sheet.grid.window, side);
     (axes.x.label, axes.y.label) = (site.label(&axes.x.label), site.label(&axes.y.label));
     let (mut figure, mut notes) = (Figure::default(), String::new());

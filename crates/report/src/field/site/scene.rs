@@ -4,7 +4,7 @@ use sandflux_mesh::Point;
 
 use super::plan::{self, Captioned, SIDE};
 use super::sections::Sections;
-use super::sheet::{Node, Sheet, Site};
+use super::sheet::{Backdrop, Node, Sheet};
 use super::view;
 use crate::drawing::Rectangle;
 use crate::field::pixels::Grid;
@@ -64,8 +64,8 @@ impl Scene<'_> {
         [plan::close_up(&sheet, &site, SIDE, sections.lines()), sections.draw(&site)]
     }
 
-    fn site(&self) -> Site<'_> {
-        Site { places: self.lines.clone(), unit: self.unit, ..Site::default() }
+    fn site(&self) -> Backdrop<'_> {
+        Backdrop { places: self.lines.clone(), unit: self.unit, ..Backdrop::default() }
     }
 
     fn window(&self, [low, high]: Rectangle) -> Rectangle {

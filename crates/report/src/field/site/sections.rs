@@ -2,7 +2,7 @@
 
 use sandflux_mesh::Point;
 
-use super::sheet::{Node, Sheet, Site, exaggeration, scale_note};
+use super::sheet::{Backdrop, Node, Sheet, exaggeration, scale_note};
 use crate::drawing::Figure;
 use crate::field::length;
 use crate::field::profile::sand_on_ground;
@@ -48,7 +48,7 @@ impl<'a> Sections<'a> {
     }
 
     /// Both sections, to one scale.
-    pub fn draw(&self, site: &Site) -> (Figure, String) {
+    pub fn draw(&self, site: &Backdrop) -> (Figure, String) {
         let traces = self.lines.map(|[from, to]| {
             let span = [to[0] - from[0], to[1] - from[1]];
             let sample = |step| {

@@ -16,7 +16,7 @@ pub(super) const BARE: Colour = [0xd4, 0xd8, 0xd4];
 
 /// What surrounds a pile.
 #[derive(Default)]
-pub struct Site<'a> {
+pub struct Backdrop<'a> {
     /// The whole terrain, of which the mesh may cover only a part. Without it, the ground is
     /// the solution's own support.
     pub terrain: Option<Elevation<'a>>,
@@ -38,7 +38,7 @@ pub struct Elevation<'a> {
     pub height: &'a (dyn Fn(Point) -> Option<f64> + Sync),
 }
 
-impl Site<'_> {
+impl Backdrop<'_> {
     /// The label of a length.
     pub(super) fn label(&self, name: &str) -> String {
         if self.unit.is_empty() { name.into() } else { format!("{name} ({})", self.unit) }
@@ -114,7 +114,7 @@ pub(super) struct Sheet {
 
 impl Sheet {
     /// `longer` is the number of pixels along the longer side of the window.
-    pub fn new(smooth: &Smooth, site: &Site, window: Rectangle, longer: f64) -> Self {
+    pub fn new(smooth: &Smooth, site: &Backdrop, window: Rectangle, longer: f64) -> Self {
         let mesh = smooth.state.mesh;
         let sides = [0, 1].map(|k| window[1][k] - window[0][k]);
         let pixel = sides[0].max(sides[1]) / longer;

@@ -2,7 +2,7 @@
 
 use sandflux_mesh::Point;
 
-use super::sheet::{BARE, Sheet, Site, exaggeration, scale_note};
+use super::sheet::{BARE, Backdrop, Sheet, exaggeration, scale_note};
 use crate::colour::{SAND, lit};
 use crate::drawing::{Figure, Image, Mark};
 use crate::field::camera::{Camera, Position, dot};
@@ -21,7 +21,7 @@ const ELEVATION: f64 = 28.0;
 const STANDPOINTS: [(f64, &str); 4] =
     [(-35.0, "south-west"), (35.0, "south-east"), (145.0, "north-east"), (-145.0, "north-west")];
 
-pub(super) fn view(sheet: &Sheet, site: &Site) -> (Figure, String) {
+pub(super) fn view(sheet: &Sheet, site: &Backdrop) -> (Figure, String) {
     let [low, high] = sheet.grid.window;
     let diagonal = length([high[0] - low[0], high[1] - low[1]]);
     let [bottom, top] = extent(sheet.nodes.iter().flat_map(|node| [node.ground, node.surface]));

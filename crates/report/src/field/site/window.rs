@@ -1,11 +1,11 @@
 //! The part of a site that holds the pile.
 
-use super::sheet::Site;
+use super::sheet::Backdrop;
 use crate::drawing::{Rectangle, around};
 use crate::field::{FILM, State};
 
 /// Where sand lies, moves or is poured, with a margin; all of the mesh if there is none.
-pub(crate) fn pile_window(state: State, site: &Site) -> Rectangle {
+pub(crate) fn pile_window(state: State, site: &Backdrop) -> Rectangle {
     let (mesh, cells) = (state.mesh, 0..state.mesh.cell_count());
     let fluxes: Vec<f64> = cells.clone().map(|cell| state.flux(cell)).collect();
     let strong = 0.1 * FILM * fluxes.iter().copied().fold(0.0, f64::max);

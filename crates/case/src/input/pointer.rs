@@ -49,13 +49,13 @@ impl Document {
 
 /// A value in a document, named by the keys and indices that lead to it.
 #[derive(Debug, Clone, Default)]
-pub struct Place {
+pub struct Pointer {
     /// The document that it is in.
     pub document: Arc<Document>,
     path: Vec<String>,
 }
 
-impl Place {
+impl Pointer {
     /// The whole of a document.
     pub fn root(document: Document) -> Self {
         Self { document: Arc::new(document), path: Vec::new() }
