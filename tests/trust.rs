@@ -28,7 +28,7 @@ fn values(pile: &Stockpile) -> &[f64] {
     pile.thickness().values()
 }
 
-/// The last three are large enough to be judged on coarser cells, which lose the bay's thin wall.
+/// The last two are large enough to be judged on coarser cells, which lose the bay's thin wall.
 #[test]
 fn the_sensitivity_is_what_two_pours_a_degree_apart_show() {
     let bay = |[u, v]: Point| if (12.0..12.2).contains(&u.abs().max(v.abs())) { 9.0 } else { 0.0 };

@@ -7,7 +7,7 @@ use crate::pour::{Pouring, Purpose};
 use crate::{Error, Layer, Monitor, Plan};
 
 /// A pile on four times this many cells is poured again on coarser ones, of which it covers about so many.
-const COARSE_CELLS: usize = 20_000;
+const COARSE_CELLS: usize = 10_000;
 /// Those stand for its own if the piles on both differ by less than this share.
 const FAITHFUL: f64 = 0.05;
 
