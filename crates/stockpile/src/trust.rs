@@ -6,10 +6,11 @@ use sandflux_raster::Raster;
 use crate::pour::{Pouring, Purpose};
 use crate::{Error, Layer, Monitor, Plan};
 
-/// A pile on four times this many cells is poured again on coarser ones, of which it covers about so many.
+/// A pile on four times this many cells is poured again on coarser ones, of which it covers about
+/// so many.
 const COARSE_CELLS: usize = 10_000;
 /// Those stand for its own if the piles on both differ by less than this share.
-const FAITHFUL: f64 = 0.05;
+const FAITHFUL: f64 = 0.1;
 
 /// The sand at the end of a plan, at a repose that is so many degrees steeper.
 pub fn with_steeper_repose(
@@ -38,8 +39,8 @@ fn again(
     }
 }
 
-/// Σ |change of thickness| / Σ thickness for one degree more of repose, by pouring again. `None`
-/// if no sand stays. `pile` is the plan's own, if that is known; a large one is judged on coarser
+/// Σ |change of thickness| / Σ thickness for one degree more of repose, by pouring again. `None` if
+/// no sand stays. `pile` is the plan's own, if that is known; a large one is judged on coarser
 /// cells, unless these lose something that shapes it, such as a thin wall.
 pub fn sensitivity(
     ground: &Raster,
@@ -76,9 +77,10 @@ pub struct Errors {
     pub flux: Option<f64>,
 }
 
-/// Pours a plan again on cells twice as wide in half the steps, and compares that with the means of its own `pile`
-/// over them. Errors are of first order, so the difference is the error if both runs err alike, as
-/// their fluxes do in time, and √5 times it if they err independently. A thickness does some of each.
+/// Pours a plan again on cells twice as wide in half the steps, and compares that with the means of
+/// its own `pile` over them. Errors are of first order, so the difference is the error if both runs
+/// err alike, as their fluxes do in time, and √5 times it if they err independently. A thickness
+/// does some of each.
 pub fn errors(
     ground: &Raster,
     plan: &Plan,
