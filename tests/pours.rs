@@ -6,6 +6,7 @@
 use std::f64::consts::PI;
 use std::path::{Path, PathBuf};
 
+use sandflux::Grid;
 use sandflux_runner::{Case, Limits, Run};
 use sandflux_scheme::Point;
 
@@ -104,18 +105,23 @@ impl Tally {
             );
             let name = format!("{}: {keys}", file.file_name().unwrap().display());
             match runner().run(&case(&keys)) {
-                Ok(run) => self.judge(&run, slope, width, name),
+                Ok(run) => self.judge(&run, slope, grid, frames.is_empty(), name),
                 Err(error) => self.faults.push(format!("{name}\n  {error}")),
             }
         }
         self.count += count;
     }
 
-    fn judge(&mut self, run: &Run, slope: f64, width: f64, name: String) {
+    fn judge(&mut self, run: &Run, slope: f64, grid: &Grid, on_raster: bool, name: String) {
+        // A raster has sand at its centres alone. The other vertices of its run only draw it.
+        let is_centre =
+            |point| grid.steps(point).iter().all(|step| (step.fract() - 0.5).abs() < 1e-3);
+        let (width, counts) =
+            (grid.cell[0].max(grid.cell[1]), |point| !on_raster || is_centre(point));
         let (summary, volume) = (&run.summary, run.summary.volume);
         let imbalance = (volume.kept + volume.spilled - volume.poured).abs() / volume.poured;
         let (steepest, may_dig) = match summary.scheme == "march" {
-            true => (steepest(run) / slope, 0.0),
+            true => (steepest(run, counts) / slope, 0.0),
             false => (0.0, 0.005 * summary.thickness.max.max(width)),
         };
         let dug = -summary.thickness.min;
@@ -149,15 +155,17 @@ impl Tally {
     }
 }
 
-/// The steepest fall along any edge from a vertex with sand.
-fn steepest(run: &Run) -> f64 {
+/// The steepest fall from a vertex with sand, along any edge between two points that count.
+fn steepest(run: &Run, counts: impl Fn(Point) -> bool) -> f64 {
     let (mesh, solution) = (&run.mesh, &run.last().solution);
     let surface = solution.surface();
     let fall = |facet: usize| {
         let [a, b] = [0, 1].map(|end| mesh.facet(facet)[end] as usize);
         let (high, low) = if surface[a] > surface[b] { (a, b) } else { (b, a) };
         let slope = (surface[high] - surface[low]) / mesh.facet_measure(facet);
-        if solution.thickness[high] > 0.0 && !is_turned(run, facet) { slope } else { 0.0 }
+        let is_way =
+            [a, b].into_iter().all(|end| counts(mesh.points()[end])) && !is_turned(run, facet);
+        if solution.thickness[high] > 0.0 && is_way { slope } else { 0.0 }
     };
     (0..mesh.facet_count()).map(fall).fold(0.0, f64::max)
 }
