@@ -130,7 +130,7 @@ fn upwind(bench: &Bench) -> Lines {
     let flags = [POINT, ["--scheme", "rt0-upwind"]].concat();
     let upwind = pour(bench, &grid, &flags, PATIENCE * march)?.seconds;
     let stopped = if upwind >= PATIENCE * march { ", which was stopped unfinished" } else { "" };
-    let what = format!("The same on 10 cm cells: `march` against `rt0-upwind`{stopped}");
+    let what = format!("A point on 10 cm cells: `march` against `rt0-upwind`{stopped}");
     Ok(vec![ratio(&what, upwind, march, Target::AtLeast(30.0))])
 }
 
