@@ -9,7 +9,7 @@ use std::panic::{RefUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use sandflux_formats::terrain::{self, Heights, Options, Shots, Sidecars};
+use sandflux_formats::terrain::{self, Dem, Grid, Heights, Options, Shots, Sidecars};
 use sandflux_formats::{Limits, decode, gmsh};
 use sandflux_model::Formula;
 
@@ -319,6 +319,34 @@ fn formulas() {
         let value = |formula: &Formula| formula.eval([0.3, -0.7], 2.0);
         let (first, again) = (value(&formula), value(&Formula::parse(formula.text()).unwrap()));
         assert!(first == again || (first.is_nan() && again.is_nan()));
+        Ok(())
+    });
+}
+
+#[test]
+fn geojson_outlines() {
+    let grid = Grid { size: [4; 2], origin: [0.0; 2], cell: [5.0; 2] };
+    let site = Dem::from_fn(grid, |_| 0.0);
+    let seeds = [
+        r#"{"type":"FeatureCollection","crs":{"properties":{"name":"urn:ogc:def:crs:EPSG::25832"}},
+            "features":[{"type":"Feature","id":7,"properties":{"Name":"é\n"},"geometry":
+            {"type":"MultiPolygon","coordinates":[[[[1,1],[9,1],[9,9],[1,1]],[[6,3],[8,3],[8,5],[6,3]]]]}},
+            {"type":"Feature","geometry":null}]}"#,
+        r#"{"type":"GeometryCollection","geometries":[{"type":"Point","coordinates":[3,4,5]},
+            {"type":"MultiLineString","coordinates":[[[1,2,3],[14,5,6]],[]]}]}"#,
+        r#"{"type":"Point","coordinates":[8.5,7.1],"crs":{"properties":{"name":"OGC:1.3:CRS84"}}}"#,
+    ];
+    fuzz("geojson", seeds.map(Vec::from).into(), |bytes| {
+        let text = String::from_utf8_lossy(bytes);
+        let sketch =
+            terrain::parse_geojson("file", &text, None, &site, &limits()).map_err(named)?;
+        for feature in &sketch.features {
+            assert!(!feature.name.iter().any(|name| name.contains(char::is_control)));
+            for (_, points) in &feature.parts {
+                assert!(!points.is_empty());
+                assert!(points.iter().all(|[x, y, z]| (x + y).is_finite() && !z.is_infinite()));
+            }
+        }
         Ok(())
     });
 }
