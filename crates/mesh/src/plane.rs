@@ -41,6 +41,11 @@ pub fn along(a: Point, b: Point, t: f64) -> Point {
     [a[0] + t * (b[0] - a[0]), a[1] + t * (b[1] - a[1])]
 }
 
+/// The radius ∛(3V/(π·k)) of the cone of slope k that holds a volume V.
+pub fn cone_radius(volume: f64, slope: f64) -> f64 {
+    (3.0 * volume / (std::f64::consts::PI * slope)).cbrt()
+}
+
 /// The t in [0, 1] that brings a + t·(b − a) nearest to `point`.
 #[inline]
 pub(crate) fn foot(a: Point, b: Point, point: Point) -> f64 {

@@ -29,6 +29,16 @@ impl Grid {
         [0, 1].map(|k| (point[k] - self.origin[k]) / self.cell[k])
     }
 
+    /// The cells that hold the place at so many [`steps`](Self::steps), its own first. A place on a
+    /// side or a corner belongs to all that meet there. Cells recur, and may lie off the grid.
+    #[doc(hidden)]
+    #[inline]
+    pub fn cells_at(steps: Point) -> impl Iterator<Item = Cell> {
+        let nudges = [[0.0, 0.0], [-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]].into_iter();
+        let cell = move |nudge: Point| [0, 1].map(|k| (steps[k] + 1e-6 * nudge[k]).floor() as i64);
+        nudges.filter(move |_| steps.iter().all(|step| step.is_finite())).map(cell)
+    }
+
     /// The south-west and north-east corners.
     pub fn bounds(&self) -> [Point; 2] {
         [self.origin, self.point(self.size.map(|count| count as f64))]

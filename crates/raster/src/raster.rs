@@ -73,11 +73,7 @@ impl Raster {
     /// centres of cells, and is continued linearly to the outline.
     pub fn at(&self, point: Point) -> Option<f64> {
         let steps = self.grid.steps(point);
-        // A point on the side of a valid cell belongs to it.
-        let near = [[0.0, 0.0], [-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]];
-        let cells = near.map(|nudge| [0, 1].map(|k| (steps[k] + 1e-6 * nudge[k]).floor() as i64));
-        let finite = steps.iter().all(|step| step.is_finite());
-        cells.into_iter().filter(|_| finite).find_map(|cell| self.continued(cell, steps))
+        Grid::cells_at(steps).find_map(|cell| self.continued(cell, steps))
     }
 
     /// The mean of the data in each cell of the [coarsened](Grid::coarsened) grid.

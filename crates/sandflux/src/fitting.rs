@@ -1,10 +1,10 @@
 //! Lets the pile set the cells of a survey. Whatever is computed on one goes through
 //! [`Terrain::fit`], and then asks [`Terrain::doubts_near`] of the cells that it concerns.
 
-use std::f64::consts::PI;
 use std::sync::Arc;
 
 use sandflux_case::Error;
+use sandflux_mesh::plane::cone_radius;
 use sandflux_raster::Raster;
 use sandflux_scheme::Point;
 use sandflux_stockpile::{Goal, Heap, Monitor, Place, Plan, Walls};
@@ -58,7 +58,7 @@ fn bounds(places: &[Place]) -> [Point; 2] {
     sandflux_formats::terrain::bounds(&Vec::from_iter(corners))
 }
 
-/// Half as far again as the toe would lie from a point on level ground: H/k0, or ∛(3V/(π·k0)).
+/// Half as far again as the toe would lie from a point on level ground.
 fn reach(plan: &Plan, terrain: &Terrain) -> f64 {
     let rates = plan
         .turns
@@ -71,6 +71,6 @@ fn reach(plan: &Plan, terrain: &Terrain) -> f64 {
             each.fold(0.0, f64::max)
         }
         Goal::Height { thickness, .. } => thickness / plan.slope,
-        Goal::Volume => (3.0 * rates.sum::<f64>() / (PI * plan.slope)).cbrt(),
+        Goal::Volume => cone_radius(rates.sum(), plan.slope),
     }
 }

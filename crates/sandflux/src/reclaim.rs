@@ -25,7 +25,7 @@ use crate::save::{Output, PILES};
 use crate::stock::{self, Measures};
 
 /// A gate under fewer metres than this is under no stock, unless the stock is itself thin.
-const FILM: f64 = 0.1;
+const LEAST_STOCK: f64 = 0.1;
 
 /// What stock lies on.
 #[derive(Debug, Clone)]
@@ -184,7 +184,7 @@ impl Sandflux {
         }
         let progress = |done, total| self.tell("draw-down", done, total);
         let monitor = Monitor { progress: &progress, cancel: &self.runner.cancel };
-        let film = FILM / reading.metres;
+        let film = LEAST_STOCK / reading.metres;
         let drawn = sandflux_stockpile::reclaim([top, &floor], gates, slope, volume, film, monitor)
             .map_err(lifted)?;
         let live: f64 = drawn.gates.iter().sum();

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use sandflux_case::{Case, Error, Limits};
-use sandflux_engine::{Cache, Kind, Resolved, Run, StepRecord, Store, Summary};
+use sandflux_engine::{Cache, Kind, Record, Resolved, Run, StepRecord, Store, Summary};
 use sandflux_raster::Raster;
 use sandflux_scheme::{Location, Mesh, Solution};
 use sandflux_stockpile::{Layer, Plan};
@@ -59,7 +59,8 @@ impl Sandflux {
         let run = self.runner.resolve_for(&case, &cache, self.store.as_ref())?;
         let (terrain, progress) =
             (case.given.clone(), |done, total| self.tell("steps", done, total));
-        let suits = plan::suits_raster(&case, run.factory.info()) && !self.has_checkpoint(&run);
+        let suits =
+            plan::suits_raster(&case, run.factory.info()) && self.checkpoint(&run).is_none();
         let fields = match (terrain, plan.clone().filter(|_| suits)) {
             (Some(terrain), Some(plan)) => {
                 let (marched, terrain) = Marched::new(&run, &terrain, plan, &progress)?;
@@ -83,9 +84,10 @@ impl Sandflux {
         Ok(simulation)
     }
 
-    fn has_checkpoint(&self, run: &Resolved) -> bool {
-        let store = self.store.as_ref().map(|store| store.opened_for([&run.summary].into_iter()));
-        store.is_some_and(|store| store.read(&run.summary.key, Kind::Checkpoint).is_some())
+    /// The checkpoint of a run, if the store has one, or why it cannot be read.
+    fn checkpoint(&self, run: &Resolved) -> Option<Result<Record, String>> {
+        let store = self.store.as_ref()?.opened_for([&run.summary].into_iter());
+        store.read(&run.summary.key, Kind::Checkpoint)
     }
 }
 

@@ -139,11 +139,9 @@ impl Wave {
             self.edges.push(edge);
             let spacing = 0.5 * self.grid.cell[0].min(self.grid.cell[1]);
             for share in shares_on(&self.grid, [from.0, to.0], spacing) {
-                // A point on the side of a cell belongs to both.
-                let steps = self.grid.steps(along(from.0, to.0, share));
-                for nudge in [[-1e-6, -1e-6], [1e-6, -1e-6], [-1e-6, 1e-6], [1e-6, 1e-6]] {
-                    let at = [0, 1].map(|k| (steps[k] + nudge[k]).floor() as i64 as u32);
-                    let Some(cell) = self.index(at) else { continue };
+                for place in Grid::cells_at(self.grid.steps(along(from.0, to.0, share))) {
+                    let Some(cell) = self.grid.index(place) else { continue };
+                    let at = place.map(|k| k as u32);
                     if self.offer(at, cell, edge.reach(self.point(at)).0, source, rule) {
                         self.seeds.insert(cell, source);
                     }

@@ -28,10 +28,8 @@ pub(crate) fn parts(ground: &Raster, place: &Place, visit: &mut Visit<'_>) {
 pub(crate) fn line(ground: &Raster, points: &[Point], visit: &mut Visit<'_>) {
     let Grid { size, cell: sides, .. } = *ground.grid();
     let mut put = |at: Point, share: f64| {
-        // A point on the side of a cell with data belongs to it.
-        let near = [[0.0, 0.0], [-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]];
-        let cells = near.map(|n| [0, 1].map(|k| (at[k] / sides[k] + 1e-6 * n[k]).floor() as i64));
-        if let Some(cell) = cells.into_iter().find(|&cell| ground.get(cell).is_some()) {
+        let mut cells = Grid::cells_at([0, 1].map(|k| at[k] / sides[k]));
+        if let Some(cell) = cells.find(|&cell| ground.get(cell).is_some()) {
             visit(cell, at, share);
         }
     };

@@ -4,6 +4,7 @@ pub(crate) mod level;
 
 use std::f64::consts::PI;
 
+use sandflux_mesh::plane::cone_radius;
 use sandflux_raster::Raster;
 use sandflux_scheme::Cancel;
 use sandflux_scheme_march::{Settings, Spout, Walls};
@@ -226,7 +227,7 @@ impl<'a> Pouring<'a> {
     fn steps(&self, turn: &Turn, spouts: &[Vec<Spout>], time: f64) -> u32 {
         let (slope, area) = (self.plan.slope, self.yard.ground.grid().cell_area());
         let cells = |&(place, rate): &(usize, f64)| {
-            let radius = (3.0 * rate * time / (PI * slope)).cbrt();
+            let radius = cone_radius(rate * time, slope);
             spouts[place].len() as f64 + PI * radius * radius / area
         };
         let cells =

@@ -83,9 +83,7 @@ pub(crate) fn trace(ground: &Raster, line: &[Point], slope: f64) -> Vec<Vec<Spot
 
 pub(crate) fn height(ground: &Raster, at: Point, slope: f64) -> Option<f64> {
     let (grid, steps) = (ground.grid(), [0, 1].map(|k| at[k] / ground.grid().cell[k]));
-    let near = [[0.0, 0.0], [-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]];
-    near.into_iter().find_map(|nudge| {
-        let cell = [0, 1].map(|k| (steps[k] + 1e-6 * nudge[k]).floor() as i64);
+    Grid::cells_at(steps).find_map(|cell| {
         let (own, z) = (ground.get(cell)?, ground.continued(cell, steps)?);
         let most = slope * distance(at, centre(grid, grid.index(cell)?));
         Some(z.min(own + most).max(own - most))

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use sandflux_case::Error;
-use sandflux_engine::{Cache, Kind, Resolved};
+use sandflux_engine::{Cache, Resolved};
 use sandflux_stockpile::Monitor;
 use sandflux_terrain::{Fineness, Terrain};
 
@@ -50,8 +50,7 @@ impl Sandflux {
         let Ok(fitted) = fitting::pour(whole, plan, Fineness::Mesh, monitor) else {
             return Ok(None);
         };
-        let store = self.store.as_ref().map(|store| store.opened_for([&run.summary].into_iter()));
-        let begun = store.and_then(|store| store.read(&run.summary.key, Kind::Checkpoint)?.ok());
+        let begun = self.checkpoint(run).and_then(Result::ok);
         // A triangle is half a cell, or less.
         let is_coarser = |mesh: &sandflux_scheme::Mesh| {
             let widest = (0..mesh.cell_count()).map(|cell| mesh.measure(cell)).fold(0.0, f64::max);

@@ -1,8 +1,7 @@
 //! The first window of a terrain for a scheme on a mesh: round the pile that marching makes.
 
-use std::f64::consts::PI;
-
 use sandflux_case::{Case, Error};
+use sandflux_mesh::plane::cone_radius;
 use sandflux_model::Source;
 use sandflux_scheme::{Cancel, Point};
 use sandflux_stockpile::{Goal, Monitor, Place, Plan, Turn, with_steeper_repose};
@@ -68,7 +67,7 @@ pub(super) fn of(case: &Case, terrain: &Terrain) -> Result<Option<Guess>, Error>
         let radius = match plan.goal {
             Goal::Design(ref design) => design.reach(place, slope, ground),
             Goal::Height { thickness, .. } => thickness / slope,
-            Goal::Volume => (3.0 * turn.rates[0].1 / (PI * slope)).cbrt(),
+            Goal::Volume => cone_radius(turn.rates[0].1, slope),
         };
         let [low, high] = place.bounds();
         2.0 * radius + (high[0] - low[0]).max(high[1] - low[1])

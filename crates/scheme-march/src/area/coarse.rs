@@ -6,8 +6,8 @@
 //! wall, a step, a steep slope, or an edge of the site.
 
 use std::any::Any;
-use std::f64::consts::PI;
 
+use sandflux_mesh::plane::cone_radius;
 use sandflux_raster::{Cell, Grid, Raster};
 
 use super::doses::Doses;
@@ -38,7 +38,7 @@ struct Blocks<'a> {
 /// Lays down the bulk of a region's sand, if that pays. Gives the sweeps that it took.
 pub fn start(region: &mut Region, pile: &Pile<impl Stars>) -> Result<u32, Halt> {
     let Some(cells) = (&pile.stars as &dyn Any).downcast_ref::<GridStars>() else { return Ok(0) };
-    let radius = (3.0 * region.volume() / (PI * pile.repose)).cbrt() / cells.spacing(0);
+    let radius = cone_radius(region.volume(), pile.repose) / cells.spacing(0);
     let stride = (radius / f64::from(pile.settings.coarse_radius)) as usize;
     let size = cells.grid().size.map(|count| count / stride.max(1));
     if stride < 2 || size[0].min(size[1]) < 2 {
