@@ -112,3 +112,25 @@ fn the_estimate_is_called_a_lower_bound_only_where_the_flux_is_singular() {
         assert_eq!(summary.to_string().contains("only a lower bound"), singular, "{summary}");
     }
 }
+
+/// Rain fills a hollow in a hill. The lake is shallow beside the default ε of `rt0`.
+#[test]
+fn a_pile_that_is_largely_the_film_of_epsilon_draws_a_warning() {
+    let outcome = crate::common::study(
+        r#"case: (
+            domain: Rectangle(min: (0, 0), max: (1, 1)), sources: [Formula("1")], repose: Slope(0.01),
+            support: Formula("1.8 * x * (1 - x) * y * (1 - y) - 0.12 * exp(-30 * ((x - 0.45)^2 + (y - 0.55)^2))"),
+            h: 0.06, t_end: 0.15),
+        schemes: ["rt0", (scheme: "rt0-upwind", epsilon: 0.001), "march"],
+        sweeps: [(against: Exact, measures: [thickness_l1])]"#,
+    );
+    let warnings = outcome.warnings();
+    let is_told = |label: &str| {
+        warnings.iter().any(|text| text.contains(&format!("{label}: ")) && text.contains("film"))
+    };
+    let verdicts = outcome.sweeps[0]
+        .series
+        .iter()
+        .map(|series| (is_told(&series.label), series.rows[0].errors[&Measure::ThicknessL1] > 0.2));
+    assert_eq!(Vec::from_iter(verdicts), [(true, true), (false, false), (false, false)]);
+}

@@ -13,6 +13,7 @@ mod cache;
 mod defaults;
 mod diagnostics;
 mod engine;
+mod film;
 mod follow;
 #[cfg(test)]
 mod fuzz;

@@ -6,7 +6,7 @@ use sandflux_case::number::short;
 use sandflux_case::{Error, Limits};
 
 use crate::stepper::Stepper;
-use crate::{Kind, Next, Problem, Run, Slot, Summary, Watch, recover};
+use crate::{Kind, Next, Problem, Run, Slot, Summary, Watch, film, recover};
 
 /// What a run needs besides its case and its mesh.
 #[derive(Clone, Copy)]
@@ -69,6 +69,7 @@ impl Problem {
 
     /// Adds to a finished run the warnings that only its end can give.
     fn warn(&self, run: &mut Run) {
+        run.summary.warnings.extend(film::warning(&self.setup, run));
         let Summary { volume, thickness, warnings, retries, .. } = &mut run.summary;
         let given = volume.initial + volume.poured;
         if given > 0.0 && volume.entered > 1e-3 * given {
