@@ -89,13 +89,11 @@ fn the_guide_quotes_the_errors_of_the_papers_study() {
 
 #[test]
 fn the_reference_quotes_the_errors_of_the_benchmarks_and_of_recovery() {
-    let cases = ["rectangle", "l", "partly-open", "two-points", "moving"];
-    for scheme in ["march", "rt0", "p1", "cr", "rt1"] {
+    let cases = ["rectangle", "l", "partly-open", "two-points", "moving", "lakes"];
+    for scheme in ["march", "rt0", "p1", "cr", "rt0-upwind", "rt1"] {
         let error = |run: String, measure| Some(recorded("benchmarks", &run, measure));
-        let lakes =
-            ["march", "rt0"].contains(&scheme).then(|| format!(r#""lakes", {scheme}, h = 0.04"#));
         let runs = cases.map(|case| format!("{case:?}, {scheme}"));
-        let thickness = runs.iter().cloned().chain(lakes).map(|run| error(run, "thickness_l1"));
+        let thickness = runs.iter().cloned().map(|run| error(run, "thickness_l1"));
         let flux = runs[..4].iter().map(|run| error(run.clone(), "flux_l1"));
         assert_quotes(
             "reference/accuracy.md",

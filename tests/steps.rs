@@ -21,10 +21,9 @@ fn errors(moving: &str, h: f64) -> [f64; 2] {
 #[test]
 fn a_moving_point_builds_its_ridge() {
     let [march, rt0] = errors("path: [(0, (-0.5, -0.2)), (1, (0.4, 0.3))], rate: 0.15", 0.1);
-    assert!(march < 0.02 && rt0 < 0.09, "{march} and {rt0}");
+    assert!(march < 0.02 && rt0 < 0.04, "{march} and {rt0}");
 }
 
-/// No shorter step mends `rt0` on a short path: its last apex is the centre of a cell.
 #[test]
 #[ignore = "takes some minutes"]
 fn a_moving_point_builds_its_ridge_on_seeded_paths() {
@@ -38,8 +37,25 @@ fn a_moving_point_builds_its_ridge_on_seeded_paths() {
         let [march, rt0] =
             errors(&format!("path: [{path}], rate: {}", 0.06 + 0.06 * random()), 0.04);
         println!("{legs} leg(s): march {march:.4}, rt0 {rt0:.4}");
-        assert!(march < 0.01 && rt0 < 0.06, "{march} and {rt0}");
+        assert!(march < 0.01 && rt0 < 0.03, "{march} and {rt0}");
     }
+}
+
+#[test]
+fn only_the_automatic_mesh_of_a_finite_element_scheme_follows_a_moving_point() {
+    let mesh = |keys: &str, moving: &str| {
+        let path = "path: [(0, (-0.5, -0.2)), (2, (0.5, 0.4))], rate: 0.05";
+        solve(&format!("{FLOOR}, h: 0.2, {keys} sources: [Moving({path}, {moving})]")).mesh
+    };
+    let [plain, fine] = ["tau: 0.25,", ""].map(|keys| mesh(keys, ""));
+    assert!(mesh(r#"scheme: "march","#, "") == plain && mesh("", "radius: 0.3") == plain);
+    assert!(mesh("density: 1.6,", "") == fine);
+    let width = |at| {
+        let holds = |&cell: &usize| fine.barycentric(cell, at).iter().all(|&share| share >= 0.0);
+        fine.width((0..fine.cell_count()).find(holds).unwrap())
+    };
+    // The run ends halfway along the path.
+    assert!(width([-0.25, -0.05]) < 0.06 && width([0.5, 0.4]) > 0.15);
 }
 
 fn on_a_line(formula: &str, steps: &str) -> Run {

@@ -7,6 +7,7 @@ mod guess;
 mod heights;
 mod level;
 mod meshed;
+mod track;
 mod window;
 
 use std::sync::{Arc, OnceLock};
@@ -65,15 +66,18 @@ impl Sites for Grounds {
         let sand =
             (&case.sources, case.initial.is_some(), case.t_end, plan::goal(case), case.repose);
         let window = case.domain.is_terrain().then(|| (sand, plan::walls(case), layout(scheme)));
+        let track = Some(track::points(case, scheme)).filter(|points| !points.is_empty());
+        let detail = (window, track.map(|points| (points, case.t_end)));
         format!(
             "{:?}",
-            (&case.domain, case.domain_files(), &case.read, case.h, is_pile(case), window)
+            (&case.domain, case.domain_files(), &case.read, case.h, is_pile(case), detail)
         )
     }
 
     fn open(&self, case: &Case, scheme: &Info, limits: &Limits) -> Result<Arc<dyn Site>, Error> {
+        let follow = |site| track::follow(site, case, &track::points(case, scheme), limits);
         if !is_pile(case) {
-            return Ok(Arc::new(meshed::whole(case, limits)?));
+            return follow(Arc::new(meshed::whole(case, limits)?));
         }
         let (terrain, layout) = (case.terrain(limits)?, layout(scheme));
         let site = PileSite {
@@ -86,7 +90,7 @@ impl Sites for Grounds {
         if !plan::suits_raster(case, scheme) {
             site.meshed()?;
         }
-        Ok(Arc::new(site))
+        follow(Arc::new(site))
     }
 }
 
