@@ -21,6 +21,8 @@ def kept(volume: float) -> float:
 
 def test_ctrl_c_from_another_thread_stops_the_work() -> None:
     """That thread could not send it if the work held the GIL. The run would take minutes."""
+    # A job in the background of a shell starts with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     before = threading.active_count()
     timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
     timer.start()
