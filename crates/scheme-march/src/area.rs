@@ -12,9 +12,8 @@
 //! is under the repose. `ways` finds θ and the gaps on the surface as it stands, with `slide` for
 //! bare ground, and `sweep` finds δ. A dose raises the pile by about k0·h, so the error is of first
 //! order in h. What one dose leaves too steep has a negative gap, and moves with the next.
-//! `doses` says how much to pour in each, and `coarse` gives a very large pile a head start.
+//! `doses` says how much to pour in each.
 
-mod coarse;
 mod doses;
 mod region;
 mod sand;
@@ -22,26 +21,15 @@ mod slide;
 mod sweep;
 mod ways;
 
-pub use sand::{Area, Swept};
-
-use crate::halt::Halt;
-use crate::pile::Pile;
-use crate::stars::Stars;
-
-/// Pours an area, with a head start if it is very large.
-pub fn pour(mut area: Area, pile: &mut Pile<impl Stars>) -> Result<Swept, Halt> {
-    area.swept.sweeps = coarse::start(&mut area.region, pile)?;
-    area.pour(pile)
-}
+pub use sand::Area;
 
 #[cfg(test)]
 mod tests {
     use sandflux_raster::{Grid, Raster};
     use sandflux_scheme::Point;
 
-    use super::sand::TOO_STEEP;
     use super::*;
-    use crate::{GridStars, Marching, Station, Walls};
+    use crate::{GridStars, Marching, Pile, Station, Walls};
 
     const SIDE: i64 = 100;
 
@@ -58,19 +46,6 @@ mod tests {
         let spouts: Vec<_> =
             cells.map(|at| (Station::vertex(pile.stars.vertex(at)), share)).collect();
         Area::new(pile, &spouts)
-    }
-
-    /// The L¹ distance of a pile that starts on blocks from one that does not, and their sweeps.
-    fn head_start(height: fn(Point) -> f64) -> (f64, [u32; 2]) {
-        let [(first, few), (second, many)] = [16, 1000].map(|coarse_radius| {
-            let mut pile = site(height);
-            pile.settings.coarse_radius = coarse_radius;
-            let swept = pour(patch(&pile, [12, 9], 36_000.0), &mut pile).unwrap();
-            assert!((pile.volume() + swept.spilled - 36_000.0).abs() < 1e-8);
-            assert!(pile.slope_excess(0..pile.ground.len() as u32) < 2.0 * TOO_STEEP);
-            (pile.thickness, swept.sweeps)
-        });
-        (first.iter().zip(&second).map(|(a, b)| (a - b).abs()).sum::<f64>() / 36_000.0, [few, many])
     }
 
     #[test]
@@ -92,21 +67,8 @@ mod tests {
     fn a_pour_that_takes_too_many_sweeps_is_handed_back_whole() {
         let mut pile = site(|_| 0.0);
         pile.settings.max_sweeps = 3;
-        let swept = pour(patch(&pile, [6, 6], 5000.0), &mut pile).unwrap();
+        let swept = patch(&pile, [6, 6], 5000.0).pour(&mut pile).unwrap();
         let back: f64 = swept.unfinished.iter().map(|(_, volume)| volume).sum();
         assert!(pile.volume() == 0.0 && (back - 5000.0).abs() < 1e-9);
-    }
-
-    #[test]
-    fn a_head_start_on_blocks_saves_sweeps_and_changes_little() {
-        let (difference, [few, many]) = head_start(|[x, y]| 0.1 * x + 0.2 * (x * y).sin());
-        assert!(difference < 0.01 && few + 10 < many, "{difference}, {few}, {many}");
-    }
-
-    /// The mean of a block would halve this wall, and the pile would pass over it.
-    #[test]
-    fn a_head_start_stops_at_a_thin_wall() {
-        let (difference, _) = head_start(|[x, _]| if x as i64 == 70 { 20.0 } else { 0.0 });
-        assert!(difference < 0.01, "{difference}");
     }
 }

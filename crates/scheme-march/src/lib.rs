@@ -19,8 +19,8 @@
 //! | `distance` | d at one vertex, from those round it |
 //!
 //! `level` is one pass with H given. A source that covers an area is not made of cones: `area`
-//! pours it on all its vertices at once, as it does one on a `divide`. All of them see the ground
-//! through `stars`.
+//! pours it on all its vertices at once, as it does one on a `divide`. On a raster, `bulk` first
+//! lays what it can of a very large pile. All of them see the ground through `stars`.
 //!
 //! `wave` is the pass for shapes on a raster that hold no given volume: designs and reclaim.
 //!
@@ -28,6 +28,7 @@
 
 mod apex;
 mod area;
+mod bulk;
 mod cone;
 mod distance;
 mod divide;

@@ -3,14 +3,15 @@
 use sandflux_raster::Raster;
 use sandflux_scheme::{Point, Setup};
 
-use crate::area::{self, Area};
+use crate::area::Area;
+use crate::bulk;
 use crate::divide;
 use crate::envelope;
 use crate::halt::Halt;
 use crate::level;
 use crate::pile::Pile;
 use crate::point::Pourer;
-use crate::portions::{self, Sampler};
+use crate::portions::Sampler;
 use crate::stars::{GridStars, MeshStars, Stars, Walls};
 use crate::station::Spout;
 
@@ -63,9 +64,16 @@ impl<S: Stars> Marching<S> {
     /// Pours from some spouts at once, and gives the volume that spilled. A spread source has one
     /// in each cell that it meets, at the centroid of its sand there.
     pub fn pour(&mut self, spouts: &[Spout]) -> Result<f64, Halt> {
-        match Area::new(&self.pile, spouts) {
-            area if area.is_wide() || divide::holds(&self.pile, spouts) => self.sweep(area),
-            _ => self.sample(spouts),
+        let laid = bulk::lay(&mut self.pile, spouts)?;
+        self.sweeps += laid.passes;
+        if laid.share == 1.0 {
+            return Ok(0.0);
+        }
+        let rest = |&(station, volume): &Spout| (station, volume * (1.0 - laid.share));
+        let spouts = Vec::from_iter(spouts.iter().map(rest));
+        match Area::new(&self.pile, &spouts) {
+            area if area.is_wide() || divide::holds(&self.pile, &spouts) => self.sweep(area),
+            _ => self.sample(&spouts),
         }
     }
 
@@ -76,15 +84,14 @@ impl<S: Stars> Marching<S> {
     }
 
     fn sweep(&mut self, area: Area) -> Result<f64, Halt> {
-        let swept = area::pour(area, &mut self.pile)?;
+        let swept = area.pour(&mut self.pile)?;
         self.sweeps += u64::from(swept.sweeps);
         self.has_sampled_an_area |= !swept.unfinished.is_empty();
         Ok(swept.spilled + self.sample(&swept.unfinished)?)
     }
 
     fn sample(&mut self, spouts: &[Spout]) -> Result<f64, Halt> {
-        let spouts = portions::excess(&mut self.pile, spouts);
-        self.sampler.pour(&mut self.pile, &mut self.pourer, &spouts)
+        self.sampler.pour(&mut self.pile, &mut self.pourer, spouts)
     }
 
     /// Fills a place to an elevation, and gives the volume that this took. Sand reaches `vertices`

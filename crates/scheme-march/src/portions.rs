@@ -19,7 +19,7 @@ const LOCAL: f64 = 0.05;
 const TAPER: [f64; 3] = [3.0, 0.75, 0.003];
 
 /// Lays down what can lie where it falls, and gives the spouts for the rest.
-pub fn excess(pile: &mut Pile<impl Stars>, spouts: &[Spout]) -> Vec<Spout> {
+fn excess(pile: &mut Pile<impl Stars>, spouts: &[Spout]) -> Vec<Spout> {
     if spouts.len() <= FEW_CELLS {
         return merged(pile, spouts.iter().copied());
     }
@@ -65,6 +65,7 @@ impl Sampler {
         pourer: &mut Pourer,
         spouts: &[Spout],
     ) -> Result<f64, Halt> {
+        let spouts = &excess(pile, spouts)[..];
         match *spouts {
             [] => return Ok(0.0),
             [(station, volume)] => return Ok(pourer.pour(pile, station, volume)?.spilled),

@@ -11,14 +11,15 @@ pub struct Settings {
     /// A line is poured from points: about this many for a pile made in one step.
     pub portions: u32,
     /// An area is poured in doses, which raise the pile by about this. A toe advances by at most one
-    /// edge in a dose, and along the diagonals of a grid that is a rise of 0.71.
+    /// edge in a dose, and along the diagonals of a grid that is a rise of 0.71. Doses that come near
+    /// that leave a wide pile lopsided.
     pub rise: f64,
     /// The greatest share of what is left of a step that one dose may be.
     pub taper: f64,
     /// An area that would take about this many doses in one step is poured from points instead.
     pub max_sweeps: u32,
-    /// On a raster, an area whose cone would be over twice this many cells in radius starts on
-    /// blocks, about this many of which span that radius.
+    /// On a raster, a line or an area whose cone would be over twice this many cells in radius is
+    /// poured on blocks, about this many of which span that radius.
     pub coarse_radius: u32,
     /// How far off the ground the apex may be, as it climbs a stream.
     pub apex_tolerance: f64,
@@ -39,7 +40,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             portions: 1200,
-            rise: 0.7,
+            rise: 0.5,
             taper: 0.15,
             max_sweeps: 2000,
             coarse_radius: 64,
@@ -61,7 +62,7 @@ impl Settings {
             ("rise", self.rise, [1e-3, 1.0], "of the pile under one dose of an area, in k0·h"),
             ("taper", self.taper, [1e-3, 1.0], "a dose's greatest share of what is left"),
             ("max_sweeps", self.max_sweeps.into(), [1.0, 1e6], "beyond it an area is sampled"),
-            ("coarse_radius", self.coarse_radius.into(), [16.0, 1e9], "of a head start, in blocks"),
+            ("coarse_radius", self.coarse_radius.into(), [16.0, 1e9], "of a large pile, in blocks"),
             ("apex_tolerance", self.apex_tolerance, [1e-6, 1.0], "of a climbing apex, in k0·h"),
             ("headroom", self.headroom, [1e-3, 10.0], "of the level for distances, in k0·h"),
             ("clearance", self.clearance, [0.0, 1.0], "how deep a ray may graze, in k0·h"),

@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 use sandflux_mesh::plane::cone_radius;
 use sandflux_raster::Raster;
 use sandflux_scheme::Cancel;
-use sandflux_scheme_march::{Settings, Spout, Walls};
+use sandflux_scheme_march::{Spout, Walls};
 
 use crate::error::misses;
 use crate::yard::{Crest, Yard};
@@ -17,9 +17,6 @@ use crate::{Error, Goal, Height, Layer, Plan, Stage, Turn};
 const STEPS: u32 = 6;
 /// A pile that is expected to cover more cells than this takes half as many.
 const LARGE: f64 = 100_000.0;
-/// The doses of an area then shrink this quickly. What the last ones leave rough is a share of one
-/// cell's fall, which is little beside such a pile.
-const LARGE_TAPER: f64 = 0.4;
 /// The cells that the earlier frames may have in all.
 const FRAME_CELLS: usize = 2_000_000;
 /// The share of the sand that the account may be out by.
@@ -94,7 +91,9 @@ impl<'a> Pouring<'a> {
     ) -> Result<Heap, Error> {
         // The boundary cuts off a pile that is filled to a level, and takes none of its sand.
         let walls = if matches!(plan.goal, Goal::Design(_)) { Walls::ALL } else { plan.walls };
-        let yard = Yard::new(ground, plan.slope, walls, monitor.cancel)?;
+        let mut yard = Yard::new(ground, plan.slope, walls, monitor.cancel)?;
+        // A check on the same blocks would share their error.
+        yard.marching.pile.settings.coarse_radius /= if purpose == Purpose::Check { 2 } else { 1 };
         let heap = Heap {
             layer: Layer::bare(*ground.grid()),
             frames: Vec::new(),
@@ -165,9 +164,6 @@ impl<'a> Pouring<'a> {
         };
         let scale = turn.rates.iter().filter_map(enough).fold(turn.end - turn.start, f64::min);
         let count = self.steps(turn, spouts, scale);
-        let is_large = count < STEPS && self.purpose == Purpose::Growth;
-        self.yard.marching.pile.settings.taper =
-            if is_large { LARGE_TAPER } else { Settings::default().taper };
         let crests = |yard: &Yard<'_>| -> Vec<Crest> {
             turn.rates.iter().flat_map(|&(k, _)| yard.crests(&places[k], &spouts[k])).collect()
         };

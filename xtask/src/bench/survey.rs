@@ -20,8 +20,6 @@ const POINT: [&str; 2] = ["--at", "500030.01,4000030.02"];
 const LINE: [&str; 2] = ["--line", "500020,4000027:500040,4000033"];
 pub const POLYGON: [&str; 2] =
     ["--polygon", "500022,4000022:500038,4000024:500037,4000038:500023,4000036"];
-/// What commit 813ef63 took for that line, in `skfmm.distance`s.
-const RELEASED_LINE: f64 = 58.0;
 /// 600 × 500 m.
 const DUMP: &str = "500200,4000250:500800,4000250:500800,4000750:500200,4000750";
 /// `rt0-upwind` is stopped once it has taken this many times as long as `march`.
@@ -114,13 +112,11 @@ fn survey(bench: &Bench) -> Lines {
     let mut lines = vec![ratio(what, seconds, unit, Target::AtMost(3.0))];
     lines.extend(memory(mib));
     lines.push(ratio("… against a tenth of the cells", seconds, less, Target::AtMost(13.0)));
-    let line = pour(bench, &fine, &LINE, f64::INFINITY)?.seconds;
-    lines.push(ratio(
-        "… a line against `skfmm.distance`",
-        line,
-        unit,
-        Target::AtMost(RELEASED_LINE),
-    ));
+    for (what, flags) in [("… a line against the point", LINE), ("… a polygon likewise", POLYGON)]
+    {
+        let spread = pour(bench, &fine, &flags, f64::INFINITY)?.seconds;
+        lines.push(ratio(what, spread, seconds, Target::AtMost(10.0)));
+    }
     Ok(lines)
 }
 

@@ -38,7 +38,7 @@ impl Doses {
 
     /// Whether they have begun to shrink. They do towards the end, so that each buries the
     /// roughness that the last one left.
-    pub fn taper(&self) -> bool {
+    fn taper(&self) -> bool {
         self.share() >= self.settings.taper
     }
 

@@ -12,7 +12,7 @@ use crate::station::Spout;
 /// A source covers an area if this share of it falls on vertices whose neighbours all get some.
 const INNER_SHARE: f64 = 0.6;
 /// How far over the repose a vertex may be left, in units of k0·h.
-pub(super) const TOO_STEEP: f64 = 1e-5;
+const TOO_STEEP: f64 = 1e-5;
 /// The sweeps after the last dose within which the surface must come to rest. A few are usual.
 const SETTLING_SWEEPS: u32 = 100;
 
@@ -28,10 +28,10 @@ pub struct Swept {
 /// The sand of one pour, and the region that it has reached.
 pub struct Area {
     pub(super) region: Region,
-    pub(super) ways: Ways,
+    ways: Ways,
     sweep: Sweep,
     total: f64,
-    pub(super) swept: Swept,
+    swept: Swept,
 }
 
 impl Area {
@@ -61,7 +61,7 @@ impl Area {
 
     /// Pours it all, unless that would take over `max_sweeps`: in a deep lake with almost no
     /// repose, say. Then none is laid down, and all is handed back from where it has got to.
-    pub(super) fn pour(mut self, pile: &mut Pile<impl Stars>) -> Result<Swept, Halt> {
+    pub fn pour(mut self, pile: &mut Pile<impl Stars>) -> Result<Swept, Halt> {
         let is_finished = self.finish(pile)?;
         let Self { region, swept, total, .. } = &mut self;
         if is_finished {
@@ -79,6 +79,31 @@ impl Area {
             false => swept.unfinished = region.spouts(),
         }
         Ok(self.swept)
+    }
+
+    /// Pours until sand comes to an outlet, and brings that much to rest. Gives its share of the
+    /// whole, which is zero if it does not come to rest, and the sweeps.
+    pub fn pour_short_of_outlets(
+        mut self,
+        pile: &mut Pile<impl Stars>,
+    ) -> Result<(f64, u64), Halt> {
+        let mut doses = Doses::new(&pile.settings, &self.region);
+        while !doses.are_done() && !doses.are_too_many(self.swept.sweeps) {
+            pile.check()?;
+            self.ways.find(&mut self.region, pile, Sharing::Spread);
+            if self.ways.exits.iter().any(|exit| exit.is_outlet) {
+                break;
+            }
+            self.dose(&mut doses);
+        }
+        self.region.plots.iter_mut().for_each(|plot| plot.left = 0.0);
+        let share = if doses.are_done() { 1.0 } else { self.region.volume() / self.total };
+        self.total *= share;
+        if share == 0.0 {
+            return Ok((share, self.swept.sweeps.into()));
+        }
+        let swept = self.pour(pile)?;
+        Ok((if swept.unfinished.is_empty() { share } else { 0.0 }, swept.sweeps.into()))
     }
 
     /// Sweeps until all is poured and at rest, and says whether it got there.
@@ -99,7 +124,7 @@ impl Area {
 
     /// Pours the next dose down the ways that were last found. What it overdraws is taken back
     /// from all the sand of the pour, in proportion.
-    pub(super) fn dose(&mut self, doses: &mut Doses) {
+    fn dose(&mut self, doses: &mut Doses) {
         let dose = self.sweep.pour(&mut self.region, &mut self.ways, doses.share());
         self.swept.spilled += dose.spilled;
         self.swept.sweeps += 1;

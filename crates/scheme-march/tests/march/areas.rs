@@ -37,8 +37,28 @@ fn a_disc_on_a_floor_makes_a_cone() {
         let poured = site.pour(Place::Disk(mapped(CENTRE), 4.0), PI / 3.0 * repose() * 1728.0);
         error(&poured.thickness, &site.raster(|p| repose() * (12.0 - radius(p)).max(0.0)))
     };
-    let [coarse, fine, finer] = per_cent("disc", [1.0, 0.5, 0.25].map(found));
-    assert!(fine < 0.55 && finer < 0.7 * fine && fine < 0.7 * coarse);
+    let [coarse, fine, finer, finest] = per_cent("disc", [1.0, 0.5, 0.25, 0.125].map(found));
+    assert!(fine < 0.55 && finer < 0.7 * fine && fine < 0.7 * coarse && finest < 0.18);
+}
+
+/// These are 200 cells or more in radius, and so are poured on blocks.
+#[test]
+fn a_disc_and_a_ring_make_their_shapes_on_a_fine_rough_survey() {
+    let ground = |[x, y]: Point| 0.1 * (noise(x, y) - 0.5);
+    let site = Site::new(60.0, 0.08, ground);
+    let corner = |k: u32| {
+        let (sin, cos) = (f64::from(k) * PI / 360.0).sin_cos();
+        mapped([CENTRE[0] + 9.0 * cos, CENTRE[1] + 9.0 * sin])
+    };
+    let (disc, ring) =
+        (Place::Disk(mapped(CENTRE), 4.0), Place::Line((0..=720).map(corner).collect()));
+    let errors = [(disc, 0.0, 19.0), (ring, 9.0, 12.0)].map(|(place, crest, reach)| {
+        let exact =
+            site.raster(|p| (repose() * (reach - (radius(p) - crest).abs()) - ground(p)).max(0.0));
+        error(&site.pour(place, 0.0064 * exact.iter().sum::<f64>()).thickness, &exact)
+    });
+    let [disc, ring] = per_cent("disc and ring on blocks", errors);
+    assert!(disc < 0.07 && ring < 0.25);
 }
 
 #[test]

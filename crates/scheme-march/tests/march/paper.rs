@@ -25,6 +25,6 @@ fn the_papers_surfaces_are_within_a_third_of_a_per_cent() {
     for (name, peak) in [("flat", 0.0), ("steep cone", 0.4)] {
         let errors = [(0.04, 20), (0.04, 1), (0.02, 20)].map(|(h, n)| surface_error(peak, h, n));
         println!("{name}: {:.2?} %", errors.map(|error| 100.0 * error));
-        assert!(errors.iter().all(|&error| error < 0.0035));
+        assert!(errors[0].max(errors[1]) < 0.003 && errors[2] < 0.0013);
     }
 }
