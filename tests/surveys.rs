@@ -167,6 +167,63 @@ fn piles_far_apart_long_or_on_a_road_get_cells_of_their_own() {
     }
 }
 
+/// Square pyramids 24 m wide and 8 m high, at some places on the diagonal of tilted ground that
+/// reaches so far each way. `ground.xml` is that ground bare.
+fn pyramids(places: &[f64], reach: f64, tilt: f64) -> Desk {
+    let piles = places.iter().flat_map(|at| (-12..=12).map(move |k| at + f64::from(k)));
+    let lines = Vec::from_iter([-reach].into_iter().chain(piles).chain([reach]));
+    let depth = |x: f64, y: f64| {
+        let each = places.iter().map(|at| 8.0 - (x - at).abs().max((y - at).abs()) / 1.5);
+        each.fold(0.0, f64::max)
+    };
+    let desk = surface(&lines, &lines, 25.0, |x, y| 100.0 + tilt * x + depth(x, y));
+    let bare = surface(&[-reach, reach], &[-reach, reach], 25.0, |x, _| 100.0 + tilt * x);
+    desk.write("ground.xml", &bare.read("site.xml"));
+    desk
+}
+
+/// Across the squares on two of its hips, the faces cut under a pyramid by 1/9 m³ each.
+const PYRAMID: f64 = 24.0 * 24.0 * 8.0 / 3.0 - 24.0 / 9.0;
+
+#[test]
+fn stock_on_a_survey_of_any_extent_is_found_and_gets_cells_of_its_own() {
+    let (level, tilted) = (pyramids(&[0.0], 40_000.0, 0.0), pyramids(&[0.0], 3000.0, 0.01));
+    for (desk, command, kind) in [
+        (&level, "measure site.xml --base 100", "fill"),
+        (&tilted, "measure site.xml --base ground.xml", "fill"),
+        (&tilted, "measure ground.xml --base site.xml", "cut"),
+        (&level, "reclaim site.xml --ground ground.xml --gate 0,0 --angle 45", "stock"),
+    ] {
+        let (ending, summary) = carry_out(desk, command, "o");
+        assert!((volume(&summary, kind) / PYRAMID - 1.0).abs() < 0.001, "{command}: {ending:?}");
+        assert_eq!(summary["warnings"], serde_json::json!([]), "{command}");
+        // The crater meets the faces at r = 8/(1 + cos(θ)/1.5), and holds ∫ 8·r²/6 dθ.
+        let angles = (0..1000).map(|k| (f64::from(k) + 0.5) * PI / 4000.0);
+        let live: f64 = angles.map(|t| (8.0 / (1.0 + t.cos() / 1.5)).powi(2) * PI / 375.0).sum();
+        assert!(kind != "stock" || (volume(&summary, "live") / live - 1.0).abs() < 0.01, "{live}");
+    }
+}
+
+#[test]
+fn stock_that_lies_too_far_apart_for_one_grid_gets_more_cells_or_a_warning() {
+    let (sin, cos) = 25f64.to_radians().sin_cos();
+    for (apart, is_rough) in [(900.0, false), (30_000.0, true)] {
+        let desk = pyramids(&[0.0, apart], 2.0 * apart, 0.0);
+        let toe = |at: f64| {
+            let [x, y] = [at * (cos - sin), at * (sin + cos)];
+            let [w, e, s, n] = [x - 18.0, x + 18.0, y - 18.0, y + 18.0];
+            format!("--toe={w},{s}:{e},{s}:{e},{n}:{w},{n}")
+        };
+        for flags in [String::new(), format!("{} {}", toe(0.0), toe(apart))] {
+            let command = format!("measure site.xml --base 100 --max-raster-cells 3000000 {flags}");
+            let (ending, summary) = carry_out(&desk, command.trim(), "o");
+            let error = volume(&summary, "fill") / (2.0 * PYRAMID) - 1.0;
+            let is_warned = summary["warnings"].to_string().contains("far apart");
+            assert!(is_warned == is_rough && (is_rough || error.abs() < 0.005), "{ending:?}");
+        }
+    }
+}
+
 /// The sand runs 400 m down a slope of 45°, to a floor or off the edge.
 #[test]
 fn sand_that_runs_far_is_neither_stopped_nor_lost() {

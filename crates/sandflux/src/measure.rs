@@ -10,7 +10,7 @@ use sandflux_case::{Error, Reading};
 use sandflux_formats::terrain::Export;
 use sandflux_raster::Raster;
 use sandflux_stockpile::{Base, Measured, Monitor, Outline};
-use sandflux_terrain::Terrain;
+use sandflux_terrain::{Terrain, Under};
 use serde::Serialize;
 
 use crate::ground::Ground;
@@ -127,7 +127,11 @@ impl Sandflux {
                 (usual.map_or("", |usual| usual.0).into(), None)
             }
         };
-        let terrain = survey.round(outlines)?;
+        let floor = match request.base {
+            Base::Elevation(z) => Some(Under::Level(z)),
+            _ => other.map(|ground| Under::Surface(&ground.terrain)),
+        };
+        let (terrain, coarse) = survey.round([outlines, &[]], floor)?;
         let (heights, reading) = (terrain.dem(), terrain.dem().reading());
         let under = other.map(|ground| ground.under(survey, heights.grid())).transpose()?;
         let base = request.base.map(|_| under.as_deref().expect("a surface has its heights"));
@@ -156,7 +160,11 @@ impl Sandflux {
                 measures: Measures::of(fill, reading, *density),
             },
             piles,
-            warnings: read.chain(terrain.doubts_near(&thickness)).chain(doubts).collect(),
+            warnings: read
+                .chain(coarse)
+                .chain(terrain.doubts_near(&thickness))
+                .chain(doubts)
+                .collect(),
             terrain: reading.clone(),
             base_terrain,
             solve_seconds: clock.elapsed().as_secs_f64(),

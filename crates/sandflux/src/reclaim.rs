@@ -12,7 +12,7 @@ use sandflux_formats::terrain::Export;
 use sandflux_model::Repose;
 use sandflux_raster::Raster;
 use sandflux_stockpile::{Monitor, Outline, Piles, confine};
-use sandflux_terrain::Terrain;
+use sandflux_terrain::{Terrain, Under};
 use serde::Serialize;
 
 use crate::ground::Ground;
@@ -167,7 +167,11 @@ impl Sandflux {
                 "{called} has a hole; draw a ring-shaped slot as a line"
             )));
         }
-        let terrain = surface.round(outlines)?;
+        let under = match &request.ground {
+            Floor::Surface(ground) => Under::Surface(&ground.terrain),
+            &Floor::Elevation(z) => Under::Level(stock::check_elevation("ground", z)?),
+        };
+        let (terrain, coarse) = surface.round([outlines, gates], Some(under))?;
         let (top, reading, grid) =
             (&**terrain.dem(), terrain.dem().reading(), terrain.dem().grid());
         let (name, other, mut floor) = match &request.ground {
@@ -175,7 +179,7 @@ impl Sandflux {
                 (ground.name.clone(), Some(ground), ground.under(surface, grid)?)
             }
             &Floor::Elevation(z) => {
-                let level = vec![stock::check_elevation("ground", z)?; top.values().len()];
+                let level = vec![z; top.values().len()];
                 (z.to_string(), None, Cow::Owned(Raster::new(*grid, level)))
             }
         };
@@ -187,6 +191,10 @@ impl Sandflux {
         let film = LEAST_STOCK / reading.metres;
         let drawn = sandflux_stockpile::reclaim([top, &floor], gates, slope, volume, film, monitor)
             .map_err(lifted)?;
+        let near = match terrain.is_survey() {
+            true => terrain.doubts_near(&over(top, &floor)),
+            false => Vec::new(),
+        };
         let live: f64 = drawn.gates.iter().sum();
         let (dead, measures) =
             ((drawn.stock - live).max(0.0), |volume| Measures::of(volume, reading, *density));
@@ -211,7 +219,7 @@ impl Sandflux {
             live: measures(live),
             dead: measures(dead),
             gates: drawn.gates.iter().enumerate().map(gate).collect(),
-            warnings: read.chain(drawn.warnings).collect(),
+            warnings: read.chain(coarse).chain(near).chain(drawn.warnings).collect(),
             terrain: reading.clone(),
             ground_terrain,
             solve_seconds: clock.elapsed().as_secs_f64(),

@@ -8,11 +8,11 @@ use std::sync::Arc;
 use sandflux_case::number::short;
 use sandflux_case::{Error, Reading};
 use sandflux_formats::terrain::bounds;
-use sandflux_model::Pile;
+use sandflux_model::{Pile, area_and_centroid};
 use sandflux_raster::{Grid, Raster};
 use sandflux_scheme::Point;
 use sandflux_stockpile::Outline;
-use sandflux_terrain::Terrain;
+use sandflux_terrain::{Terrain, Under};
 use serde::Serialize;
 
 use crate::ground::Ground;
@@ -93,12 +93,27 @@ pub(crate) fn around(outlines: &[Outline]) -> [Point; 2] {
 }
 
 impl Ground {
-    /// The terrain on which to work within some outlines, or with none on all of it.
-    pub(crate) fn round(&self, outlines: &[Outline]) -> Result<Arc<Terrain>, Error> {
-        let window =
-            if outlines.is_empty() { self.raster().grid().bounds() } else { around(outlines) };
-        let finer = self.terrain.finer_round(window).map_err(|cause| self.blame(&cause))?;
-        Ok(finer.map_or_else(|| self.terrain.clone(), Arc::new))
+    /// The terrain on which to work round some gates, and the stock within some outlines or, with
+    /// none, over a floor. A warning comes with it if its cells are too coarse.
+    pub(crate) fn round(
+        &self,
+        [outlines, gates]: [&[Outline]; 2],
+        floor: Option<Under<'_>>,
+    ) -> Result<(Arc<Terrain>, Option<String>), Error> {
+        let area = |outline: &Outline| {
+            let each =
+                outline.places.iter().map(|place| area_and_centroid(&place.outline()).0.abs());
+            each.sum::<f64>()
+        };
+        let (finer, warning) = match floor.filter(|_| outlines.is_empty()) {
+            Some(floor) => self.terrain.round_stock(floor, gates.first().map(|_| around(gates))),
+            None => {
+                let least = outlines.iter().map(area).fold(f64::INFINITY, f64::min);
+                self.terrain.round_outlines(around(&[outlines, gates].concat()), least)
+            }
+        }
+        .map_err(|cause| self.blame(&cause))?;
+        Ok((finer.map_or_else(|| self.terrain.clone(), Arc::new), warning))
     }
 
     /// Its heights on a grid of the `survey`, which it must share a system, a unit and some ground with.

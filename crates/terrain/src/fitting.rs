@@ -21,7 +21,7 @@ const WALL_ERROR: f64 = 0.007;
 const ON_A_LATTICE: f64 = 100.0;
 /// The cells of a window: up to the first it takes in the whole survey, and it has more than the
 /// second only to give piles that lie far apart a tenth of their cells, up to the third.
-const IN_A_WINDOW: [f64; 3] = [500_000.0, 2_000_000.0, 16_000_000.0];
+pub(crate) const IN_A_WINDOW: [f64; 3] = [500_000.0, 2_000_000.0, 16_000_000.0];
 /// Cells under this share of their coordinates would lose their places to rounding.
 const FINEST: f64 = 1e-10;
 /// Cells that are at most so many times as wide as they should be will do.
@@ -40,22 +40,26 @@ pub enum Fineness {
     Mesh,
 }
 
-type Window = [Point; 2];
+pub(crate) type Window = [Point; 2];
 
-fn extent([low, high]: Window) -> Point {
+pub(crate) fn extent([low, high]: Window) -> Point {
     [high[0] - low[0], high[1] - low[1]]
 }
 
-fn area(window: Window) -> f64 {
+pub(crate) fn area(window: Window) -> f64 {
     extent(window).iter().product()
 }
 
-fn grown([low, high]: Window, margin: f64) -> Window {
+pub(crate) fn grown([low, high]: Window, margin: f64) -> Window {
     [low.map(|x| x - margin), high.map(|x| x + margin)]
 }
 
-fn union(a: Window, b: Window) -> Window {
+pub(crate) fn union(a: Window, b: Window) -> Window {
     [[0, 1].map(|k| a[0][k].min(b[0][k])), [0, 1].map(|k| a[1][k].max(b[1][k]))]
+}
+
+pub(crate) fn common(a: Window, b: Window) -> Window {
+    [[0, 1].map(|k| a[0][k].max(b[0][k])), [0, 1].map(|k| a[1][k].min(b[1][k]))]
 }
 
 impl Terrain {
@@ -90,9 +94,7 @@ impl Terrain {
             return Ok((None, pour(self)?));
         };
         let (whole, coarsest) = (ground.bounds(), self.dem().grid().cell[0]);
-        let clipped = |[low, high]: Window| {
-            [[0, 1].map(|k| low[k].max(whole[0][k])), [0, 1].map(|k| high[k].min(whole[1][k]))]
-        };
+        let clipped = |window: Window| common(window, whole);
         let [everything, usual, most] = IN_A_WINDOW.map(|cells| cells.min(0.95 * self.most_cells));
         let finest = FINEST * whole.as_flattened().iter().fold(0.0, |most, x| x.abs().max(most));
         // Places that lie far apart must each get cells that their piles can cover.

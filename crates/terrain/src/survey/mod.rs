@@ -5,6 +5,7 @@ mod cloud;
 mod ground;
 mod lattice;
 mod network;
+mod probes;
 mod sampling;
 
 use sandflux_formats::Limits;
@@ -13,7 +14,8 @@ use sandflux_mesh::Point;
 
 use self::ground::CELLS;
 pub(crate) use self::ground::Ground;
-pub(crate) use self::sampling::{corners, crossings, scan};
+pub(crate) use self::probes::Probes;
+pub(crate) use self::sampling::{Face, corners, cross, crossings, scan};
 use crate::{Error, doubts};
 
 /// The raster of a whole survey, and what other rasters can be taken from.

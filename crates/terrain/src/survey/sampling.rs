@@ -12,7 +12,7 @@ pub(crate) fn corners(shots: &Shots) -> impl Iterator<Item = Face> {
 }
 
 /// Twice a triangle's area in plan, with the sign of its turn.
-pub(super) fn cross([a, b, c]: Face) -> f64 {
+pub(crate) fn cross([a, b, c]: Face) -> f64 {
     (b[0] - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (b[1] - a[1])
 }
 
