@@ -109,7 +109,8 @@ fn blocks_for(pile: &Pile<impl Stars>, cells: usize, volume: f64) -> Option<Bloc
 }
 
 /// H at each spout. Interpolation would cut off a crest between the blocks, so along a line,
-/// and where all those round a spout are on flanks, the flanks are continued up to it: H(y) = min (w_b + k0·|y − b|).
+/// and where all those round a spout are on flanks, the flanks are continued up to it:
+/// H(y) = min (w_b + k0·|y − b|).
 fn tops(surface: &Raster, coarse: &Pile<GridStars>, spouts: &[Spout], is_line: bool) -> Vec<f64> {
     let stars = &coarse.stars;
     let continued = |point: Point, [column, row]: Cell| {
