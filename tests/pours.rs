@@ -17,7 +17,7 @@ use crate::terrain::ascii_grid;
 const FACE: f64 = 0.625;
 /// How much steeper than its repose sand may be, along any edge of the run's mesh. A pile from a
 /// raster is scaled to its volume there; on its own cells, it must be within 1e-4.
-const STEEPEST: f64 = 1.1;
+const STEEPEST: f64 = 1.05;
 
 /// SplitMix64, as numbers in [0, 1).
 pub fn random(mut state: u64) -> impl FnMut() -> f64 {
