@@ -4,6 +4,7 @@
 //! holds the data of that problem: the slope of [`Repose`], the [`Height`] of the
 //! support, and each [`Source`] of f. It knows nothing of schemes or files.
 
+mod array;
 mod error;
 mod exact;
 mod formula;
@@ -16,15 +17,19 @@ mod smooth;
 mod source;
 mod support;
 
+#[doc(hidden)]
+pub use array::Array;
 pub use error::Error;
 pub use exact::{Exact, ExactState};
-pub use formula::{Formula, FormulaError};
+pub use formula::{Formula, FormulaError, SurfaceFormula};
 pub use pile::Pile;
 pub use repose::Repose;
+#[doc(hidden)]
+pub use repose::ReposeField;
 pub use smooth::smooth;
 #[doc(hidden)]
 pub use source::Change;
 #[doc(hidden)]
 pub use source::polygon::{area_and_centroid, clip, self_contact};
 pub use source::{Source, SourceTerm};
-pub use support::{Height, HeightArray, check_no_influx};
+pub use support::{Height, check_no_influx};

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Error;
+use crate::{Array, Error, SurfaceFormula};
 
 /// The angle of repose α, or its tangent.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -46,6 +46,53 @@ impl Repose {
             Self::Degrees(angle) => Err(Error::new(format!(
                 "the angle of repose must lie between 0 and 90 degrees, not {angle}"
             ))),
+        }
+    }
+}
+
+/// The repose as a case gives it: a [`Repose`], or a slope that varies.
+#[doc(hidden)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename = "Repose")]
+#[non_exhaustive]
+pub enum ReposeField {
+    Slope(f64),
+    Degrees(f64),
+    Ratio {
+        vertical: f64,
+        horizontal: f64,
+    },
+    /// The slope, in x, y, t and w.
+    Formula(SurfaceFormula),
+    /// Slopes in memory, laid on the cells.
+    #[serde(skip_deserializing)]
+    Array(Array),
+}
+
+impl ReposeField {
+    /// The repose, if it is given as one number.
+    pub fn constant(&self) -> Option<Repose> {
+        match *self {
+            Self::Slope(slope) => Some(Repose::Slope(slope)),
+            Self::Degrees(angle) => Some(Repose::Degrees(angle)),
+            Self::Ratio { vertical, horizontal } => Some(Repose::Ratio { vertical, horizontal }),
+            Self::Formula(_) | Self::Array(_) => None,
+        }
+    }
+
+    /// Its formula where w is zero, if it has one that uses t.
+    pub fn in_time(&self) -> Option<&crate::Formula> {
+        let Self::Formula(formula) = self else { return None };
+        Some(formula.at_zero()).filter(|formula| formula.depends_on_time())
+    }
+}
+
+impl From<Repose> for ReposeField {
+    fn from(repose: Repose) -> Self {
+        match repose {
+            Repose::Slope(slope) => Self::Slope(slope),
+            Repose::Degrees(angle) => Self::Degrees(angle),
+            Repose::Ratio { vertical, horizontal } => Self::Ratio { vertical, horizontal },
         }
     }
 }

@@ -1,16 +1,12 @@
 //! The rigid support, and the condition that it draws no sand in.
 
-use std::fmt;
-use std::panic::RefUnwindSafe;
-use std::sync::Arc;
-
 use sandflux_mesh::{Mesh, Point};
 use sandflux_spaces::p1::gradient;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{number, place};
 use crate::plane::{dot, norm};
-use crate::{Error, Formula};
+use crate::{Array, Error, Formula};
 
 /// A height over the domain: the support, or an initial pile.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -18,43 +14,10 @@ use crate::{Error, Formula};
 pub enum Height {
     /// A formula in x and y.
     Formula(Formula),
-    /// Values in memory. As text, it is their digest, which cannot be read back.
+    /// Values in memory, laid on the vertices.
     #[doc(hidden)]
     #[serde(skip_deserializing)]
-    Array(HeightArray),
-}
-
-type AtVertices = dyn Fn(&Mesh) -> Result<Vec<f64>, String> + Send + Sync + RefUnwindSafe;
-
-/// The digest of some values, and what interpolates them at the vertices of any mesh.
-#[doc(hidden)]
-#[derive(Clone, Serialize)]
-#[serde(transparent)]
-pub struct HeightArray {
-    digest: String,
-    #[serde(skip)]
-    at_vertices: Arc<AtVertices>,
-}
-
-impl HeightArray {
-    pub fn new(
-        digest: String,
-        at_vertices: impl Fn(&Mesh) -> Result<Vec<f64>, String> + Send + Sync + RefUnwindSafe + 'static,
-    ) -> Self {
-        Self { digest, at_vertices: Arc::new(at_vertices) }
-    }
-}
-
-impl fmt::Debug for HeightArray {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.digest)
-    }
-}
-
-impl PartialEq for HeightArray {
-    fn eq(&self, other: &Self) -> bool {
-        self.digest == other.digest
-    }
+    Array(Array),
 }
 
 impl Height {
@@ -65,7 +28,7 @@ impl Height {
     pub fn at_vertices(&self, mesh: &Mesh) -> Result<Vec<f64>, Error> {
         let formula = match self {
             Self::Formula(formula) => formula,
-            Self::Array(array) => return (array.at_vertices)(mesh).map_err(Error::new),
+            Self::Array(array) => return array.on(mesh).map_err(Error::new),
         };
         let text = formula.text();
         if formula.depends_on_time() {

@@ -1,8 +1,11 @@
 //! Formulas in x, y and t.
 
+mod derivative;
 mod error;
+mod function;
 mod parse;
 mod program;
+mod surface;
 mod token;
 
 use std::fmt;
@@ -11,7 +14,8 @@ use sandflux_mesh::Point;
 use serde::{Deserialize, Serialize};
 
 pub use error::FormulaError;
-use program::Program;
+use program::{Program, TIME};
+pub use surface::SurfaceFormula;
 
 /// A function of x, y and t, written as text.
 ///
@@ -47,13 +51,13 @@ impl Formula {
     /// # Errors
     /// Gives the spot of the first mistake, and a hint where there is one.
     pub fn parse(text: &str) -> Result<Self, FormulaError> {
-        Ok(Self { program: parse::parse(text)?, text: text.into() })
+        Ok(Self { program: parse::parse(text, false)?, text: text.into() })
     }
 
     /// The value at a place and time.
     #[inline]
     pub fn eval(&self, [x, y]: Point, time: f64) -> f64 {
-        self.program.run([x, y, time])
+        self.program.run([x, y, time, 0.0])
     }
 
     /// The formula as it was written.
@@ -62,8 +66,9 @@ impl Formula {
     }
 
     /// Whether it uses t.
-    pub(crate) fn depends_on_time(&self) -> bool {
-        self.program.uses_time()
+    #[doc(hidden)]
+    pub fn depends_on_time(&self) -> bool {
+        self.program.uses(TIME)
     }
 }
 

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::FormulaError;
-use super::program::{COMPARISON, FUNCTIONS, Op, POWER, Program, VALUES, VARIADIC, infix};
+use super::function::Unary;
+use super::program::{COMPARISON, FUNCTIONS, Op, POWER, Program, SURFACE, VALUES, VARIADIC, infix};
 use super::token::{self, Token};
 use crate::error::nearest;
 
@@ -12,13 +13,14 @@ const MAX_NESTING: usize = 200;
 
 type Parsed<T = ()> = Result<T, FormulaError>;
 
-pub(super) fn parse(text: &str) -> Parsed<Program> {
+/// The variable `w` is allowed only if `knows_surface`.
+pub(super) fn parse(text: &str, knows_surface: bool) -> Parsed<Program> {
     if text.len() > MAX_BYTES {
         let error = FormulaError::new(text, 0..0, format!("there are over {MAX_BYTES} bytes"));
         return Err(error.with_help("give so detailed a surface as a terrain or a mesh"));
     }
     let (token, span) = token::next(text, 0)?;
-    let mut parser = Parser { text, token, span, program: Program::default() };
+    let mut parser = Parser { text, token, span, program: Program::default(), knows_surface };
     parser.expression(0, 0)?;
     match parser.token {
         Token::End => Ok(parser.program),
@@ -31,6 +33,7 @@ struct Parser<'a> {
     token: Token<'a>,
     span: Range<usize>,
     program: Program,
+    knows_surface: bool,
 }
 
 impl Parser<'_> {
@@ -78,13 +81,17 @@ impl Parser<'_> {
                 self.advance()?;
                 self.expression(POWER, depth + 1)?;
                 if sign == "-" {
-                    self.program.push(Op::Unary(|value| -value));
+                    self.program.push(Op::Unary(Unary::Negate));
                 }
             }
             Token::Symbol("(") => {
                 let opening = self.advance()?;
                 self.expression(0, depth + 1)?;
                 self.close(opening)?;
+            }
+            Token::Name("w") if self.knows_surface => {
+                self.advance()?;
+                self.program.push(Op::Variable(SURFACE));
             }
             Token::Name(name) => {
                 let named = |table: &[(&str, Op)]| table.iter().find(|e| e.0 == name).map(|e| e.1);
@@ -157,6 +164,7 @@ impl Parser<'_> {
         let names = || table.iter().map(|entry| entry.0);
         let help = match nearest(name, names()) {
             _ if name == "r" => "write the distance from the origin as `hypot(x, y)`".into(),
+            _ if name == "w" => "only the `repose` may depend on the surface w".into(),
             _ if name == "xy" => "write a product with `*`".into(),
             Some(near) => format!("did you mean `{near}`?"),
             None => format!("the choices are {}", names().collect::<Vec<_>>().join(", ")),

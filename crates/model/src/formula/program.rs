@@ -2,21 +2,29 @@
 
 use std::f64::consts::{E, PI};
 
+use super::function::{Binary, Unary};
+
 #[derive(Clone, Copy)]
 pub(super) enum Op {
     Constant(f64),
-    /// x, y or t, by index.
+    /// One of the [`Variables`], by index.
     Variable(usize),
     Add,
     Subtract,
     Multiply,
     Divide,
-    Unary(fn(f64) -> f64),
-    Binary(fn(f64, f64) -> f64),
+    Unary(Unary),
+    Binary(Binary),
     If,
 }
 
-const TIME: usize = 2;
+/// x, y, t and the surface w.
+pub(super) type Variables = [f64; 4];
+pub(super) const TIME: usize = 2;
+pub(super) const SURFACE: usize = 3;
+
+/// A program whose stack is no higher than this runs without allocating.
+pub(super) const SMALL_STACK: usize = 12;
 
 pub(super) const VALUES: [(&str, Op); 5] = [
     ("x", Op::Variable(0)),
@@ -30,32 +38,32 @@ pub(super) const VALUES: [(&str, Op); 5] = [
 pub(super) const VARIADIC: [&str; 3] = ["min", "max", "hypot"];
 
 pub(super) const FUNCTIONS: [(&str, Op); 27] = [
-    ("abs", Op::Unary(f64::abs)),
-    ("sign", Op::Unary(|a| if a == 0.0 { 0.0 } else { a.signum() })),
-    ("floor", Op::Unary(f64::floor)),
-    ("ceil", Op::Unary(f64::ceil)),
-    ("round", Op::Unary(f64::round)),
-    ("sqrt", Op::Unary(f64::sqrt)),
-    ("cbrt", Op::Unary(f64::cbrt)),
-    ("exp", Op::Unary(f64::exp)),
-    ("ln", Op::Unary(f64::ln)),
-    ("log", Op::Unary(f64::ln)),
-    ("log10", Op::Unary(f64::log10)),
-    ("sin", Op::Unary(f64::sin)),
-    ("cos", Op::Unary(f64::cos)),
-    ("tan", Op::Unary(f64::tan)),
-    ("asin", Op::Unary(f64::asin)),
-    ("acos", Op::Unary(f64::acos)),
-    ("atan", Op::Unary(f64::atan)),
-    ("sinh", Op::Unary(f64::sinh)),
-    ("cosh", Op::Unary(f64::cosh)),
-    ("tanh", Op::Unary(f64::tanh)),
-    ("atan2", Op::Binary(f64::atan2)),
-    ("pow", Op::Binary(power)),
-    ("mod", Op::Binary(f64::rem_euclid)),
-    ("min", Op::Binary(|a, b| unless_nan(a, b, a.min(b)))),
-    ("max", Op::Binary(|a, b| unless_nan(a, b, a.max(b)))),
-    ("hypot", Op::Binary(f64::hypot)),
+    ("abs", Op::Unary(Unary::Abs)),
+    ("sign", Op::Unary(Unary::Sign)),
+    ("floor", Op::Unary(Unary::Floor)),
+    ("ceil", Op::Unary(Unary::Ceil)),
+    ("round", Op::Unary(Unary::Round)),
+    ("sqrt", Op::Unary(Unary::Sqrt)),
+    ("cbrt", Op::Unary(Unary::Cbrt)),
+    ("exp", Op::Unary(Unary::Exp)),
+    ("ln", Op::Unary(Unary::Ln)),
+    ("log", Op::Unary(Unary::Ln)),
+    ("log10", Op::Unary(Unary::Log10)),
+    ("sin", Op::Unary(Unary::Sin)),
+    ("cos", Op::Unary(Unary::Cos)),
+    ("tan", Op::Unary(Unary::Tan)),
+    ("asin", Op::Unary(Unary::Asin)),
+    ("acos", Op::Unary(Unary::Acos)),
+    ("atan", Op::Unary(Unary::Atan)),
+    ("sinh", Op::Unary(Unary::Sinh)),
+    ("cosh", Op::Unary(Unary::Cosh)),
+    ("tanh", Op::Unary(Unary::Tanh)),
+    ("atan2", Op::Binary(Binary::Atan2)),
+    ("pow", Op::Binary(Binary::Power)),
+    ("mod", Op::Binary(Binary::Mod)),
+    ("min", Op::Binary(Binary::Min)),
+    ("max", Op::Binary(Binary::Max)),
+    ("hypot", Op::Binary(Binary::Hypot)),
     ("if", Op::If),
 ];
 
@@ -67,31 +75,19 @@ pub(super) const POWER: u8 = 6;
 /// The precedence and the instruction of an operator between two values.
 pub(super) fn infix(symbol: &str) -> Option<(u8, Op)> {
     Some(match symbol {
-        "||" => (1, Op::Binary(|a, b| truth(a, b, a != 0.0 || b != 0.0))),
-        "&&" => (2, Op::Binary(|a, b| truth(a, b, a != 0.0 && b != 0.0))),
-        "<" => (COMPARISON, Op::Binary(|a, b| truth(a, b, a < b))),
-        "<=" => (COMPARISON, Op::Binary(|a, b| truth(a, b, a <= b))),
-        ">" => (COMPARISON, Op::Binary(|a, b| truth(a, b, a > b))),
-        ">=" => (COMPARISON, Op::Binary(|a, b| truth(a, b, a >= b))),
+        "||" => (1, Op::Binary(Binary::Or)),
+        "&&" => (2, Op::Binary(Binary::And)),
+        "<" => (COMPARISON, Op::Binary(Binary::Less)),
+        "<=" => (COMPARISON, Op::Binary(Binary::AtMost)),
+        ">" => (COMPARISON, Op::Binary(Binary::Greater)),
+        ">=" => (COMPARISON, Op::Binary(Binary::AtLeast)),
         "+" => (4, Op::Add),
         "-" => (4, Op::Subtract),
         "*" => (5, Op::Multiply),
         "/" => (5, Op::Divide),
-        "^" => (POWER, Op::Binary(power)),
+        "^" => (POWER, Op::Binary(Binary::Power)),
         _ => return None,
     })
-}
-
-fn unless_nan(a: f64, b: f64, result: f64) -> f64 {
-    if a.is_nan() || b.is_nan() { f64::NAN } else { result }
-}
-
-fn truth(a: f64, b: f64, holds: bool) -> f64 {
-    unless_nan(a, b, f64::from(holds))
-}
-
-fn power(base: f64, exponent: f64) -> f64 {
-    if exponent == 2.0 { base * base } else { unless_nan(base, exponent, base.powf(exponent)) }
 }
 
 impl Op {
@@ -108,9 +104,9 @@ impl Op {
 
 #[derive(Clone, Default)]
 pub(super) struct Program {
-    ops: Vec<Op>,
+    pub ops: Vec<Op>,
     height: usize,
-    greatest_height: usize,
+    pub greatest_height: usize,
 }
 
 impl Program {
@@ -122,20 +118,19 @@ impl Program {
         let constant = self.ops[first..].iter().all(|op| matches!(op, Op::Constant(_)));
         self.ops.push(op);
         if constant && op.operands() > 0 {
-            let value = execute(&self.ops[first..], &mut [0.0; 3], [0.0; 3]);
+            let value = execute(&self.ops[first..], &mut [0.0; 3], Variables::default());
             self.ops.truncate(first);
             self.ops.push(Op::Constant(value));
         }
     }
 
-    pub fn uses_time(&self) -> bool {
-        self.ops.iter().any(|op| matches!(op, Op::Variable(TIME)))
+    pub fn uses(&self, variable: usize) -> bool {
+        self.ops.iter().any(|op| matches!(*op, Op::Variable(index) if index == variable))
     }
 
-    pub fn run(&self, variables: [f64; 3]) -> f64 {
-        const SMALL: usize = 12;
-        if self.greatest_height <= SMALL {
-            execute(&self.ops, &mut [0.0; SMALL], variables)
+    pub fn run(&self, variables: Variables) -> f64 {
+        if self.greatest_height <= SMALL_STACK {
+            execute(&self.ops, &mut [0.0; SMALL_STACK], variables)
         } else {
             execute(&self.ops, &mut vec![0.0; self.greatest_height], variables)
         }
@@ -143,7 +138,7 @@ impl Program {
 }
 
 /// Runs instructions. The top of the stack is kept out of `stack`, in a register.
-fn execute(ops: &[Op], stack: &mut [f64], variables: [f64; 3]) -> f64 {
+fn execute(ops: &[Op], stack: &mut [f64], variables: Variables) -> f64 {
     let (mut top, mut height) = (0.0, 0);
     for &op in ops {
         if op.operands() == 0 {
@@ -157,8 +152,8 @@ fn execute(ops: &[Op], stack: &mut [f64], variables: [f64; 3]) -> f64 {
             Op::Subtract => stack[height] - top,
             Op::Multiply => stack[height] * top,
             Op::Divide => stack[height] / top,
-            Op::Unary(function) => function(top),
-            Op::Binary(function) => function(stack[height], top),
+            Op::Unary(function) => function.apply(top),
+            Op::Binary(function) => function.apply(stack[height], top),
             Op::If if stack[height].is_nan() => f64::NAN,
             Op::If if stack[height] != 0.0 => stack[height + 1],
             Op::If => top,

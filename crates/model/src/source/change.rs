@@ -85,22 +85,23 @@ impl Change {
 
     /// The change is ‖f(b) − f(a)‖ over the greater of ‖f‖ then and its mean over the whole span,
     /// so a source that has all but stopped asks for no steps. A jump asks for one.
-    pub(super) fn add_formula(&mut self, mesh: &Mesh, formula: &Formula, [start, end]: [f64; 2]) {
+    pub fn add_formula(&mut self, mesh: &Mesh, formula: &Formula, [start, end]: [f64; 2]) {
         let cells = (0..mesh.cell_count()).step_by((mesh.cell_count() / PROBES) | 1);
         let probes: Vec<_> = cells.map(|cell| (mesh.centre(cell), mesh.measure(cell))).collect();
         // The samples lie just inside the span, where alone the formula need be finite.
         let sample = |time: f64| -> (f64, Vec<f64>) {
             let inside = time + 1e-9 * (start.midpoint(end) - time);
-            (
-                time,
-                probes.iter().map(|&(at, area)| area * formula.eval(at, inside).max(0.0)).collect(),
-            )
+            let volume = |&(at, area): &([f64; 2], f64)| match formula.eval(at, inside) {
+                value if value.is_nan() => 0.0,
+                value => area * value,
+            };
+            (time, probes.iter().map(volume).collect())
         };
         let times =
             (0..=INTERVALS).rev().map(|k| start + (end - start) * k as f64 / INTERVALS as f64);
         // The samples still to reach, nearest last, each with the halvings that led to it.
         let mut ahead: Vec<_> = times.map(|time| (sample(time), 0)).collect();
-        let size = |values: &[f64]| values.iter().sum::<f64>();
+        let size = |values: &[f64]| values.iter().map(|value| value.abs()).sum::<f64>();
         let mean =
             ahead.iter().map(|((_, values), _)| size(values)).sum::<f64>() / ahead.len() as f64;
         let (mut stretches, Some(((mut time, mut before), _))) = (Vec::new(), ahead.pop()) else {

@@ -3,7 +3,7 @@
 use sandflux_mesh::{Mesh, Point};
 use sandflux_spaces::quadrature::{position, rule};
 
-use super::footprint::Footprint;
+use super::footprint::{Footprint, Ground};
 use crate::Formula;
 use crate::error::{number, place};
 
@@ -20,6 +20,7 @@ const PROBES: usize = 2000;
 pub(super) struct Field<'a> {
     mesh: &'a Mesh,
     formula: &'a Formula,
+    signed: bool,
     probes: Vec<Point>,
 }
 
@@ -27,17 +28,19 @@ pub(super) struct Field<'a> {
 type Part = [[f64; 3]; 3];
 
 impl<'a> Field<'a> {
-    pub fn new(mesh: &'a Mesh, formula: &'a Formula) -> Self {
+    pub fn new(ground: &'a Ground, formula: &'a Formula) -> Self {
+        let mesh = &*ground.mesh;
         let stride = (mesh.cell_count() / PROBES) | 1;
         let probes = (0..mesh.cell_count()).step_by(stride).map(|cell| mesh.centre(cell)).collect();
-        Self { mesh, formula, probes }
+        Self { mesh, formula, signed: ground.signed, probes }
     }
 
     /// Moves the probes to where the formula pours during a step, however small that is.
     pub fn focused(self, [start, end]: [f64; 2]) -> Self {
         let times = [SIMPSON[0].0, 0.5, SIMPSON[2].0].map(|at| start + at * (end - start));
         let centres = || (0..self.mesh.cell_count()).map(|cell| self.mesh.centre(cell));
-        let size = |point| times.iter().map(|&t| self.formula.eval(point, t)).fold(0.0, f64::max);
+        let size =
+            |point| times.iter().map(|&t| self.formula.eval(point, t).abs()).fold(0.0, f64::max);
         let sizes: Vec<f64> = centres().map(size).collect();
         let least = 1e-6 * sizes.iter().copied().fold(0.0, f64::max);
         let active = || centres().zip(&sizes).filter(|&(_, &size)| size > least).map(|a| a.0);
@@ -47,10 +50,10 @@ impl<'a> Field<'a> {
         }
     }
 
-    /// The greatest value at the probes, after checking each of them.
+    /// The greatest magnitude at the probes, after checking each of them.
     pub fn probe(&self, time: f64) -> Result<f64, String> {
         let values = || self.probes.iter().map(|&point| self.formula.eval(point, time));
-        let scale = values().filter(|value| value.is_finite()).fold(0.0, f64::max);
+        let scale = values().filter(|value| value.is_finite()).map(f64::abs).fold(0.0, f64::max);
         self.probes.iter().try_for_each(|&point| self.value(point, time, scale).map(drop))?;
         Ok(scale)
     }
@@ -58,6 +61,9 @@ impl<'a> Field<'a> {
     /// The depth per time at a point. Rounding may take it just below zero.
     fn value(&self, point: Point, time: f64, scale: f64) -> Result<f64, String> {
         let value = self.formula.eval(point, time);
+        if value.is_finite() && self.signed {
+            return Ok(value);
+        }
         if value.is_finite() && value >= -1e-12 * scale {
             return Ok(value.max(0.0));
         }
@@ -67,7 +73,8 @@ impl<'a> Field<'a> {
         }
         Err(if value.is_finite() {
             format!(
-                "is negative ({}) at {at}; a source only adds sand, so write max(..., 0)",
+                "is negative ({}) at {at}; a source only adds sand, so write max(..., 0), or \
+                 allow sinks with `signed: true`",
                 number(value)
             )
         } else {
@@ -83,7 +90,7 @@ impl<'a> Field<'a> {
         for cell in 0..self.mesh.cell_count() {
             let (halvings, mut splits) = (MAX_HALVINGS[self.mesh.dim() - 1], MAX_SPLITS);
             let means = self.means(cell, whole, time, scale, halvings, &mut splits)?;
-            footprint.add(cell, self.mesh.measure(cell) * means.iter().sum::<f64>(), means);
+            footprint.add_moments(cell, means.map(|mean| self.mesh.measure(cell) * mean));
         }
         Ok(footprint)
     }
@@ -112,7 +119,7 @@ impl<'a> Field<'a> {
         let rim = part[..corners].iter().map(|&at| raw(at) / corners as f64).sum::<f64>();
         let rough = centre + (rim - centre) / (corners + 1) as f64;
         let mean: f64 = means.iter().sum();
-        if halvings == 0 || *splits == 0 || (rough - mean).abs() <= 1e-4 * mean.max(scale) {
+        if halvings == 0 || *splits == 0 || (rough - mean).abs() <= 1e-4 * mean.abs().max(scale) {
             return Ok(means);
         }
         *splits -= 1;

@@ -21,6 +21,18 @@ impl Footprint {
         }
     }
 
+    /// Adds the moments of a cell, which may have either sign.
+    pub fn add_moments(&mut self, cell: usize, moments: [f64; 3]) {
+        if moments != [0.0; 3] {
+            self.0.push((cell, moments));
+        }
+    }
+
+    /// Whether it reaches no cell.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// The sum of the moments, taken in blocks so that rounding does not build up.
     pub fn total(&self) -> f64 {
         let block = |cells: &[(usize, [f64; 3])]| cells.iter().flat_map(|cell| cell.1).sum::<f64>();
@@ -56,13 +68,15 @@ pub(super) struct Ground {
     pub mean_width: f64,
     /// The distance within which rounding hides on which side of a facet a point lies.
     pub slack: f64,
+    /// Whether a source may take sand away.
+    pub signed: bool,
     runs: Vec<Bounds>,
 }
 
 const RUN: usize = 64;
 
 impl Ground {
-    pub fn new(mesh: Arc<Mesh>) -> Self {
+    pub fn new(mesh: Arc<Mesh>, signed: bool) -> Self {
         let around =
             |vertices: &[u32]| Bounds::around(vertices.iter().map(|&v| mesh.points()[v as usize]));
         let runs = mesh.cells().chunks(RUN * mesh.corners()).map(around).collect();
@@ -73,6 +87,7 @@ impl Ground {
             least_width: width(least),
             mean_width: width(mesh.total_measure() / mesh.cell_count() as f64),
             slack: 8.0 * f64::EPSILON * reach,
+            signed,
             runs,
             mesh,
         }

@@ -4,8 +4,8 @@ use sandflux_mesh::Point;
 use serde::{Deserialize, Serialize};
 
 use super::position;
-use crate::Formula;
 use crate::plane::Bounds;
+use crate::{Array, Formula};
 
 /// Where and when sand is poured. A `rate` is a volume per time.
 ///
@@ -74,6 +74,10 @@ pub enum Source {
         /// What pours meanwhile.
         source: Box<Source>,
     },
+    /// A depth per time in memory, laid on a mesh as its moments ∫_σ f λᵢ.
+    #[doc(hidden)]
+    #[serde(skip_deserializing)]
+    Array(Array),
 }
 
 impl Source {
@@ -82,7 +86,7 @@ impl Source {
     pub fn bounds(&self) -> Option<[Point; 2]> {
         let Bounds { low, high } = match self {
             Self::Disk { centre, radius, .. } => Bounds::around([*centre]).grown(*radius),
-            Self::Formula(_) => return None,
+            Self::Formula(_) | Self::Array(_) => return None,
             Self::Point { at, .. } => Bounds::around([*at]),
             Self::Line { points, .. } | Self::Polygon { points, .. } => {
                 Bounds::around(points.iter().copied())
@@ -95,6 +99,15 @@ impl Source {
         Some([low, high])
     }
 
+    /// Whether it moves, switches or changes as time goes on.
+    #[doc(hidden)]
+    pub fn depends_on_time(&self) -> bool {
+        match self {
+            Self::Formula(formula) => formula.depends_on_time(),
+            _ => matches!(self, Self::Moving { .. } | Self::During { .. }),
+        }
+    }
+
     /// The volume that it lets fall from time zero to `t_end`; `None` for a formula.
     pub fn volume(&self, t_end: f64) -> Option<f64> {
         self.volume_between(0.0, t_end)
@@ -102,7 +115,7 @@ impl Source {
 
     fn volume_between(&self, start: f64, end: f64) -> Option<f64> {
         match self {
-            Self::Formula(_) => None,
+            Self::Formula(_) | Self::Array(_) => None,
             Self::During { from, until, source } => {
                 source.volume_between(start.max(*from), until.map_or(end, |until| end.min(until)))
             }

@@ -11,7 +11,7 @@ use super::kinds::Source;
 use super::moving::Route;
 use super::{disk, line, polygon};
 use crate::error::{number, place};
-use crate::{Error, Formula};
+use crate::{Array, Error, Formula};
 
 /// At how many times a formula in t is checked before the run.
 const PROBE_TIMES: usize = 64;
@@ -51,7 +51,18 @@ impl SourceTerm {
     /// # Errors
     /// Refuses a source that is negative, not finite, malformed, or wholly outside the domain.
     pub fn new(sources: &[Source], mesh: Arc<Mesh>, t_end: f64) -> Result<Self, Error> {
-        let ground = Ground::new(mesh);
+        Self::on(Ground::new(mesh, false), sources, t_end)
+    }
+
+    /// As [`new`](Self::new), for sources that may be negative.
+    ///
+    /// # Errors
+    /// Refuses a source that is not finite, malformed, or wholly outside the domain.
+    pub fn signed(sources: &[Source], mesh: Arc<Mesh>, t_end: f64) -> Result<Self, Error> {
+        Self::on(Ground::new(mesh, true), sources, t_end)
+    }
+
+    fn on(ground: Ground, sources: &[Source], t_end: f64) -> Result<Self, Error> {
         let mut warnings = Vec::new();
         let mut pieces = Vec::new();
         for (index, source) in sources.iter().enumerate() {
@@ -118,7 +129,7 @@ impl SourceTerm {
                 Form::Fixed(footprint) => pour(1.0, footprint),
                 Form::Moving(route) => route.sweep(&self.ground, span, pour),
                 Form::Varying(formula) => {
-                    let field = Field::new(mesh, formula).focused(span);
+                    let field = Field::new(&self.ground, formula).focused(span);
                     for (time, weight) in field.time_rule(span) {
                         let footprint = field.footprint(time);
                         pour(weight, &footprint.map_err(|fault| Error::in_source(index, &fault))?);
@@ -150,7 +161,7 @@ impl SourceTerm {
                 Form::Moving(route) => route.sweep(&self.ground, [instant; 2], pour),
                 Form::Varying(formula) => {
                     let footprint =
-                        Field::new(mesh, formula).focused([instant; 2]).footprint(instant);
+                        Field::new(&self.ground, formula).focused([instant; 2]).footprint(instant);
                     pour(1.0, &footprint.map_err(|fault| Error::in_source(index, &fault))?);
                 }
             }
@@ -181,13 +192,17 @@ impl Piece {
         }
         let (rate, form) = match source {
             Source::Formula(formula) => (1.0, Form::of_formula(formula, ground, span, warn)?),
+            Source::Array(array) => (1.0, Form::of_array(array, ground, warn)?),
             shape => {
                 let (rate, anchor, form) = Form::of_shape(shape, ground)?;
-                if !(rate >= 0.0 && rate.is_finite()) {
+                let at = place(ground.mesh.dim(), anchor);
+                if !rate.is_finite() && ground.signed {
+                    return Err(format!("at {at} has a rate of {rate}, which must be finite"));
+                }
+                if !(rate.is_finite() && (rate >= 0.0 || ground.signed)) {
                     return Err(format!(
-                        "at {} has a rate of {rate}; a source only adds sand, so its rate must be \
-                         finite and not negative",
-                        place(ground.mesh.dim(), anchor)
+                        "at {at} has a rate of {rate}; a source only adds sand, so its rate must be \
+                         finite and not negative, unless the case has `signed: true`"
                     ));
                 }
                 form.check_landing(ground, anchor, span, warn)?;
@@ -217,18 +232,42 @@ impl Form {
         [start, end]: [f64; 2],
         warn: &mut impl FnMut(String),
     ) -> Result<Self, String> {
-        let field = Field::new(&ground.mesh, formula);
+        let field = Field::new(ground, formula);
         if formula.depends_on_time() {
             for probe in (0..PROBE_TIMES).filter(|_| start < end && end.is_finite()) {
                 field.probe(start + (end - start) * (probe as f64 + 0.5) / PROBE_TIMES as f64)?;
             }
             return Ok(Self::Varying(formula.clone()));
         }
-        let footprint = field.footprint(0.0)?;
-        match footprint.total() {
-            0.0 => warn("is zero on the whole mesh, so it pours nothing".into()),
-            total if !total.is_finite() => return Err("has an infinite total".into()),
-            _ => {}
+        Self::of_field(field.footprint(0.0)?, warn)
+    }
+
+    fn of_array(
+        array: &Array,
+        ground: &Ground,
+        warn: &mut impl FnMut(String),
+    ) -> Result<Self, String> {
+        let mesh = &*ground.mesh;
+        let mut footprint = Footprint::default();
+        for (cell, own) in array.on(mesh)?.chunks_exact(mesh.corners()).enumerate() {
+            if !ground.signed && own.iter().any(|&moment| moment < 0.0) {
+                let at = place(mesh.dim(), mesh.centre(cell));
+                return Err(format!(
+                    "is negative near {at}; a source only adds sand, unless the case has \
+                     `signed: true`"
+                ));
+            }
+            footprint.add_moments(cell, [0, 1, 2].map(|i| own.get(i).copied().unwrap_or(0.0)));
+        }
+        Self::of_field(footprint, warn)
+    }
+
+    fn of_field(footprint: Footprint, warn: &mut impl FnMut(String)) -> Result<Self, String> {
+        if footprint.is_empty() {
+            warn("is zero on the whole mesh, so it pours nothing".into());
+        }
+        if !footprint.total().is_finite() {
+            return Err("has an infinite total".into());
         }
         Ok(Self::Fixed(footprint))
     }
@@ -276,7 +315,9 @@ impl Form {
                 let radius = if radius == 0.0 { 0.0 } else { sized(radius)? };
                 (rate, first_of(&points, 2)?, Self::Moving(Route { path: path.clone(), radius }))
             }
-            Source::Formula(_) | Source::During { .. } => unreachable!("these are not shapes"),
+            Source::Formula(_) | Source::Array(_) | Source::During { .. } => {
+                unreachable!("these are not shapes")
+            }
         })
     }
 

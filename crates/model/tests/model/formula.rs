@@ -117,3 +117,20 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn the_derivative_in_the_surface_agrees_with_differences() {
+    let unary = "abs sqrt cbrt exp ln log10 sin cos tan asin acos atan sinh cosh tanh floor";
+    let unary = unary.split(' ').map(|name| format!("{name}(0.3 + w * x)"));
+    let binary = "pow atan2 mod min max hypot".split(' ');
+    let binary = binary.map(|name| format!("{name}(2 + w * w, t - w)"));
+    let others = ["-w / (y + w)", "if(w < x, w^3, 0)", "(w - 1)^2 + sqrt(0 * x)"].map(String::from);
+    for text in unary.chain(binary).chain(others) {
+        let formula = sandflux_model::SurfaceFormula::parse(&text).unwrap();
+        let at = |surface| formula.eval([0.7, 0.4], 1.1, surface);
+        let difference = (at(0.25 + 1e-6).0 - at(0.25 - 1e-6).0) / 2e-6;
+        assert!((at(0.25).1 - difference).abs() < 1e-8, "{text}");
+    }
+    let refusal = Formula::parse("x + w").unwrap_err().to_string();
+    assert!(refusal.contains("only the `repose` may depend on the surface"), "{refusal}");
+}

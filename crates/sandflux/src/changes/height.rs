@@ -5,7 +5,7 @@ use std::sync::Arc;
 use sandflux_case::number::short;
 use sandflux_case::{Case, Error, Limits};
 use sandflux_mesh::Locator;
-use sandflux_model::{Height, HeightArray};
+use sandflux_model::Height;
 use sandflux_raster::Raster;
 use sandflux_scheme::{Location, Mesh, Point};
 
@@ -70,10 +70,10 @@ fn check(
     })
 }
 
-fn on_raster(raster: Raster, is_pile: bool) -> HeightArray {
+fn on_raster(raster: Raster, is_pile: bool) -> sandflux_model::Array {
     let grid = raster.grid();
     let place = [grid.size.map(|count| count as f64), grid.origin, grid.cell].concat();
-    HeightArray::new(digest(place.iter().chain(raster.values()).copied()), move |mesh| {
+    sandflux_model::Array::new(digest(place.iter().chain(raster.values()).copied()), move |mesh| {
         let value = |&point: &Point| match raster.at(point) {
             value if is_pile => Ok(value.unwrap_or(0.0).max(0.0)),
             value => value.ok_or_else(|| {
@@ -89,9 +89,9 @@ fn on_raster(raster: Raster, is_pile: bool) -> HeightArray {
     })
 }
 
-fn on_mesh(own: Arc<Mesh>, values: Vec<f64>) -> HeightArray {
+fn on_mesh(own: Arc<Mesh>, values: Vec<f64>) -> sandflux_model::Array {
     let name = digest(own.points().as_flattened().iter().chain(&values).copied());
-    HeightArray::new(name, move |mesh| {
+    sandflux_model::Array::new(name, move |mesh| {
         if mesh.points() == own.points() {
             return Ok(values.clone());
         }
