@@ -47,7 +47,7 @@ def call(
         with _progress.listener(progress) as listen:
             end = _wait(job, listen)
         if "Err" in end:
-            raise _errors.error(*end["Err"])
+            raise _errors.error(**end["Err"])
     except BaseException:
         # This cancels the work. A traceback may keep the job for a long time.
         job.free()
@@ -97,7 +97,7 @@ def _wait(job: Job, listen: _progress.Listener) -> Any:
         news = json.loads(library.sandflux_poll(job.pointer, POLL_MILLISECONDS), object_hook=take)
         for line in news["log"]:
             print(line, file=sys.stderr)
-        _errors.warn(news["warnings"])
+        _errors.warn({"code": "general", "message": line} for line in news["warnings"])
         if news["progress"]:
             listen(*news["progress"])
         if news["end"]:

@@ -1,9 +1,8 @@
 """Exceptions and warnings."""
 
-import re
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from types import FrameType
 from typing import Any
 
@@ -12,6 +11,9 @@ class Error(Exception):
     """The base of Sandflux's exceptions."""
 
     __module__ = "sandflux"
+
+    code: str = "bad-input"
+    """Its stable name, such as "missing-file"."""
 
 
 class InputError(Error, ValueError):
@@ -25,12 +27,14 @@ class SolveError(Error, RuntimeError):
 
     __module__ = "sandflux"
 
+    code = "unsolved"
+
     result: Any = None
     """What was made all the same, where the command would write it before it fails."""
 
 
 class WriteError(Error, OSError):
-    """A file could not be written. Any earlier version of it is intact."""
+    """A result could not be written. The folder holds what it held before."""
 
     __module__ = "sandflux"
 
@@ -39,6 +43,9 @@ class SandfluxWarning(UserWarning):
     """What to know before trusting a result."""
 
     __module__ = "sandflux"
+
+    code: str = "general"
+    """Its stable name, as in the `notices` of a summary."""
 
 
 class ArgumentError(InputError, TypeError):
@@ -53,24 +60,22 @@ class InternalError(Error, RuntimeError):
     """The library panicked."""
 
 
-def error(kind: str, message: str) -> Error:
+def error(kind: str, code: str, message: str) -> Error:
     """The exception for an error of the library."""
-    if kind == "input" and "(os error 2)" in message:
-        return MissingFileError(message)
-    kinds = {"input": InputError, "solve": SolveError, "io": WriteError}
-    return kinds.get(kind, InternalError)(worded(message))
+    kinds: dict[str, type[Error]] = {"input": InputError, "solve": SolveError, "io": WriteError}
+    chosen = MissingFileError if code == "missing-file" else kinds.get(kind, InternalError)
+    exception = chosen(message)
+    exception.code = code
+    return exception
 
 
-def worded(message: str) -> str:
-    """Writes the library's `key: value` as a keyword."""
-    return re.sub(r"`(?!key:)([a-z_]+): ([^`\s]+)`", r"`\1=\2`", message)
-
-
-def warn(messages: Iterable[str]) -> None:
+def warn(notices: Iterable[Mapping[str, str]]) -> None:
     """Warns of each at the user's own line."""
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
-    for message in dict.fromkeys(messages):
-        warnings.warn(worded(message), SandfluxWarning, stacklevel=level)
+    for message, code in {notice["message"]: notice["code"] for notice in notices}.items():
+        warning = SandfluxWarning(message)
+        warning.code = code
+        warnings.warn(warning, stacklevel=level)

@@ -96,7 +96,7 @@ class Ground:
         self._is_array = grid is not None
         self._grid = grid or Grid(tuple(self.reading["size"][::-1]), tuple(answer["transform"]))
         self._warnings: list[str] = answer["warnings"]
-        warn(self._warnings)
+        warn({"code": "doubtful-terrain", "message": message} for message in self._warnings)
 
     @cached_property
     def heights(self) -> Floats:

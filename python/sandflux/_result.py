@@ -10,7 +10,7 @@ from typing import Any
 
 from . import _values
 from ._call import Job, call
-from ._errors import SolveError, warn, worded
+from ._errors import SolveError, warn
 
 # The columns of tables that count things.
 COUNTS = {"cells", "steps", "retries", "iterations"}
@@ -24,10 +24,18 @@ class Result:
     def __init__(self, answer: Mapping[str, Any], job: Job) -> None:
         self._job, self._text = job, str(answer["text"])
 
-    def save(self, out: _values.FilePath, *, brief: bool = False) -> None:
-        """Writes to a folder what the command would. `brief` leaves out the VTU files."""
-        request = {"out": _values.folder("out", out), "brief": _values.switch("brief", brief)}
-        warn(call("save", {"of": self._job, **request})[0])
+    def save(self, out: _values.FilePath, *, brief: bool = False, overwrite: bool = False) -> None:
+        """Writes to a folder what the command would: all its files, or none.
+
+        `brief` leaves out the VTU files. `overwrite` lets it replace files that Sandflux did not
+        write, but never an input.
+        """
+        request = {"of": self._job, "brief": _values.switch("brief", brief)}
+        folder = {
+            "out": _values.folder("out", out),
+            "overwrite": _values.switch("overwrite", overwrite),
+        }
+        warn(call("save", request, folder)[0])
 
     @property
     def report(self) -> str:
@@ -44,15 +52,14 @@ class Result:
     def _report(self) -> dict[str, str]:
         return dict(call("report", {"of": self._job})[0])
 
-    def _conclude(
-        self, warnings: list[str], faults: list[str], keywords: Mapping[str, Any]
-    ) -> None:
+    def _conclude(self, notices: list[Row], faults: list[str], keywords: Mapping[str, Any]) -> None:
         """Saves if that was asked for, warns, and then fails where the command would."""
         if keywords.get("out") is not None:
-            self.save(keywords["out"], brief=keywords.get("brief") or False)
-        warn(warnings)
+            switches = {key: keywords.get(key) or False for key in ("brief", "overwrite")}
+            self.save(keywords["out"], **switches)
+        warn(notices)
         if faults:
-            error = SolveError(worded("\n".join(faults)))
+            error = SolveError("\n".join(faults))
             error.result = self
             raise error
 
@@ -69,6 +76,13 @@ class Result:
 
     def __repr__(self) -> str:
         return self._text.rstrip()
+
+
+def untold(summary: Mapping[str, Any], told: list[str]) -> list[Row]:
+    """The notices of a summary, but for those whose messages have been `told`."""
+    codes = {notice["message"]: notice["code"] for notice in summary.get("notices", [])}
+    messages = (message for message in summary["warnings"] if message not in told)
+    return [{"code": codes.get(message, "general"), "message": message} for message in messages]
 
 
 def rows(table: list[list[list[Any]]]) -> list[Row]:

@@ -13,7 +13,7 @@ from ._case import Case, Mesh
 from ._errors import InputError
 from ._ground import Ground, Placing
 from ._pile import Pile
-from ._result import Result, Row, rows
+from ._result import Result, Row, rows, untold
 from ._settings import Limits, ResultSettings, settings
 from ._values import FilePath, Floats
 
@@ -159,7 +159,7 @@ def run(case: FilePath | Case | None = None, **keywords: Unpack[RunKeywords]) ->
     ground = domain if isinstance(domain, Ground) else None
     result = Run(answer, job, ground)
     told = ground._warnings if ground else []
-    result._conclude([it for it in result.summary["warnings"] if it not in told], [], keywords)
+    result._conclude(untold(result.summary, told), [], keywords)
     return result
 
 

@@ -19,11 +19,17 @@ class Limits(TypedDict, total=False):
     max_nesting: int | None
     max_file_bytes: int | None
     max_ron_bytes: int | None
+    max_records: int | None
+    max_outlines: int | None
+    max_corners: int | None
+    max_gates: int | None
 
 
 class Settings(Limits, total=False):
     out: FilePath | None
     """A folder for the results, and for checkpoints from which the same call goes on."""
+    overwrite: bool | None
+    """Whether the results may replace files that Sandflux did not write."""
     progress: bool | Listener | None
     """Whether to draw a bar, or a function to call with the task, the count done and the total."""
     threads: int | None
@@ -54,6 +60,7 @@ _CONVERTERS: dict[str, Callable[[str, Any], object]] = {
     "plugin": partial(_values.each, _values.path),
     "verbose": _verbosity,
     "reuse": _values.switch,
+    "overwrite": _values.switch,
     "checkpoint_seconds": _values.number,
     "verify": _values.switch,
 }

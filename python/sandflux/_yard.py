@@ -14,6 +14,7 @@ from ._errors import ArgumentError, InputError
 from ._ground import Ground, Reading, Source, is_dataset, is_files
 from ._pile import Measurement, Pile
 from ._places import Places
+from ._result import untold
 from ._settings import Settings, settings
 
 Angle = float | str | Degrees | Slope | Ratio
@@ -201,6 +202,5 @@ def _carry_out(
         request["under"] = {"elevation": _values.number("the elevation", under)}
     answer, job = call(name, request, settings(keywords))
     result = kind(answer, job, site)
-    warnings = [warning for warning in result.summary["warnings"] if warning not in told]
-    result._conclude(warnings, answer.get("faults", []), keywords)
+    result._conclude(untold(result.summary, told), answer.get("faults", []), keywords)
     return result

@@ -1,6 +1,6 @@
 //! All that Python can ask for.
 
-use sandflux::Error;
+use sandflux::{Error, Fault};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -66,37 +66,36 @@ pub enum Call {
     },
     Save {
         of: Handle,
-        out: Path,
         brief: bool,
     },
 }
 
 impl Call {
-    pub fn answer(self, context: &mut Context) -> Result<Value, Error> {
-        match self {
+    pub fn answer(self, context: &mut Context) -> Result<Value, Fault> {
+        Ok(match self {
             Self::Open { library, plugins } => {
                 sandflux::identify_build(&library.0);
                 SHIPPED.get_or_init(|| plugins.0);
-                Ok(json!(env!("CARGO_PKG_VERSION")))
+                json!(env!("CARGO_PKG_VERSION"))
             }
-            Self::Schemes {} => schemes(context),
-            Self::Ground(request) => request.answer(context),
-            Self::Heights { of } => ground::heights(context, of),
-            Self::Pour(request) => request.pour(context),
-            Self::Measure(request) => request.measure(context),
-            Self::Reclaim(request) => request.reclaim(context),
-            Self::Run(request) => request.answer(context),
-            Self::Mesh(request) => request.mesh(context),
-            Self::Study(request) => request.answer(context),
-            Self::Cells { of } => results::cells(context, of),
-            Self::Frame { of, frame } => results::frame(context, of, frame),
-            Self::Sample(request) => request.answer(context),
-            Self::Rasters { of } => results::rasters(context, of),
-            Self::Piles { of } => results::piles(context, of),
-            Self::Steps { of } => results::steps(context, of),
-            Self::Report { of } => results::report(context, of),
-            Self::Save { of, out, brief } => results::save(context, of, &out.0, brief),
-        }
+            Self::Schemes {} => schemes(context)?,
+            Self::Ground(request) => request.answer(context)?,
+            Self::Heights { of } => ground::heights(context, of)?,
+            Self::Pour(request) => request.pour(context)?,
+            Self::Measure(request) => request.measure(context)?,
+            Self::Reclaim(request) => request.reclaim(context)?,
+            Self::Run(request) => request.answer(context)?,
+            Self::Mesh(request) => request.mesh(context)?,
+            Self::Study(request) => request.answer(context)?,
+            Self::Cells { of } => results::cells(context, of)?,
+            Self::Frame { of, frame } => results::frame(context, of, frame)?,
+            Self::Sample(request) => request.answer(context)?,
+            Self::Rasters { of } => results::rasters(context, of)?,
+            Self::Piles { of } => results::piles(context, of)?,
+            Self::Steps { of } => results::steps(context, of)?,
+            Self::Report { of } => results::report(context, of)?,
+            Self::Save { of, brief } => results::save(context, of, brief)?,
+        })
     }
 }
 

@@ -5,7 +5,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::exchange::{Handle, Path, Placed, paths, transform};
-use crate::settings::Context;
+use crate::settings::{Context, keywords};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -31,10 +31,11 @@ impl Request {
             }
             (None, _) => Ground::read_with(&paths(&files), &read, h, &limits)?,
         };
+        let reading = sandflux::worded_reading(ground.reading(), &keywords());
         let answer = json!({
-            "reading": ground.reading(),
-            "text": ground.reading().to_string(),
-            "warnings": ground.reading().warnings,
+            "reading": reading,
+            "text": reading.to_string(),
+            "warnings": reading.warnings,
             "transform": transform(ground.raster().grid()),
         });
         context.outputs.hold(ground);

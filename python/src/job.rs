@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use sandflux::{Cancel, Error};
+use sandflux::{Cancel, Error, Fault, FaultKind};
 use serde::Serialize;
 use serde_json::{Value, json};
 use tracing::{Dispatch, Level, Metadata};
@@ -14,7 +14,7 @@ use tracing_subscriber::fmt::MakeWriter;
 
 use crate::call::Request;
 use crate::exchange::{Inputs, Outputs};
-use crate::settings::Context;
+use crate::settings::{Context, keywords};
 
 /// The stack of each thread: that of a program's main thread, on which the command works.
 const STACK_BYTES: usize = 8 << 20;
@@ -35,8 +35,8 @@ struct News {
     progress: Option<(String, usize, usize)>,
     warnings: Vec<String>,
     log: Vec<String>,
-    /// The answer, or the kind and the message of an error.
-    end: Option<Result<Value, (&'static str, String)>>,
+    /// The answer, or an error.
+    end: Option<Result<Value, Failure>>,
     #[serde(skip)]
     outputs: Outputs,
 }
@@ -50,7 +50,7 @@ impl Board {
         self.0.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn end(&self, end: Result<Value, (&'static str, String)>, outputs: Outputs) {
+    fn end(&self, end: Result<Value, Failure>, outputs: Outputs) {
         let mut news = self.news();
         (news.end, news.outputs) = (Some(end), outputs);
         self.0.1.notify_all();
@@ -96,7 +96,8 @@ impl Job {
                 Err(panic) => {
                     let text = panic.downcast_ref::<String>().map(String::as_str);
                     let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or_default();
-                    Err(("panic", format!("Sandflux has a fault of its own: {text}")))
+                    let message = format!("Sandflux has a fault of its own: {text}");
+                    Err(Failure { kind: "panic", code: "internal", message })
                 }
             };
             board.end(end, context.outputs);
@@ -122,13 +123,22 @@ impl Job {
     }
 }
 
-fn described(error: Error) -> (&'static str, String) {
-    let kind = match error {
-        Error::Input(_) => "input",
-        Error::Io(_) => "io",
+/// An error, as `_errors.py` takes it.
+#[derive(Serialize)]
+struct Failure {
+    kind: &'static str,
+    code: &'static str,
+    message: String,
+}
+
+fn described(fault: impl Into<Fault>) -> Failure {
+    let Fault { kind, code, message, .. } = fault.into().worded(&keywords());
+    let kind = match kind {
+        FaultKind::Input => "input",
+        FaultKind::Io => "io",
         _ => "solve",
     };
-    (kind, error.to_string())
+    Failure { kind, code, message }
 }
 
 /// Takes one event of the log, which is written whole.

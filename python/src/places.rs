@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use sandflux::{Error, Ground, Limits, Outline, Place, Wanted};
+use sandflux::{Error, Ground, Limits, Notice, Outline, Place, Wanted};
 use serde::Deserialize;
 use serde_json::Value;
 
@@ -45,12 +45,12 @@ pub struct Reader<'a> {
     layer: Option<String>,
     limits: Limits,
     pub files: Vec<PathBuf>,
-    pub warnings: Vec<String>,
+    pub notices: Vec<Notice>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(ground: &'a Ground, layer: Option<String>, limits: Limits) -> Self {
-        Self { ground, layer, limits, files: Vec::new(), warnings: Vec::new() }
+        Self { ground, layer, limits, files: Vec::new(), notices: Vec::new() }
     }
 
     pub fn outlines(&mut self, places: Vec<(Keyword, Given)>) -> Result<Vec<Outline>, Error> {
@@ -88,7 +88,7 @@ impl<'a> Reader<'a> {
             let error = Error::Input("`at` takes points alone".into());
             return Err(error.with_help("give other places to `line` and `polygon`"));
         }
-        self.warnings.extend(read.warnings);
+        self.notices.extend(Notice::each("doubtful-outlines", read.warnings));
         Ok(read.outlines)
     }
 }

@@ -2,11 +2,13 @@
 
 use std::borrow::Cow;
 use std::ops::Deref;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use sandflux::study::Findings;
-use sandflux::{Drawdown, Error, Frame, Inventory, Output, Run, Sample, Simulation, Stockpile};
+use sandflux::{
+    Drawdown, Error, Fault, Frame, Inventory, Output, Run, Sample, Simulation, Stockpile,
+};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -187,14 +189,14 @@ pub fn report(context: &mut Context, of: Handle) -> Result<Value, Error> {
     Ok(files.into_iter().filter_map(text).collect())
 }
 
-/// Gives the warnings that saving adds.
-pub fn save(context: &mut Context, of: Handle, out: &Path, brief: bool) -> Result<Value, Error> {
+/// Gives the notices that saving adds.
+pub fn save(context: &mut Context, of: Handle, brief: bool) -> Result<Value, Fault> {
     let output = if brief { Output::Brief } else { Output::Full };
-    match Any::of(context, of)? {
-        Any::Solved(held) => return Ok(json!(held.save(out, output)?)),
-        Any::Study(findings) => findings.save(out)?,
-        Any::Inventory(inventory) => inventory.save(out, output)?,
-        Any::Drawdown(drawdown) => drawdown.save(out, output)?,
-    }
-    Ok(json!([]))
+    let folder = context.folder().expect("the package gives a folder").with_output(output);
+    Ok(json!(match Any::of(context, of)? {
+        Any::Solved(held) => folder.save(&**held)?,
+        Any::Study(findings) => findings.save_in(&folder).map(|()| Vec::new())?,
+        Any::Inventory(inventory) => folder.save(&*inventory)?,
+        Any::Drawdown(drawdown) => folder.save(&*drawdown)?,
+    }))
 }

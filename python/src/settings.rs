@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
-use sandflux::{Cancel, Error, Limits, Progress, Sandflux, Store};
+use sandflux::{Cancel, Error, Folder, Limits, Progress, Sandflux, Setting, Store, Wording};
 use serde::Deserialize;
 
 use crate::exchange::{Inputs, Outputs, Path, paths};
@@ -23,6 +23,7 @@ pub struct Settings {
     plugin: Vec<Path>,
     verify: bool,
     reuse: bool,
+    overwrite: bool,
     checkpoint_seconds: Option<f64>,
     max_cells: Option<u64>,
     max_raster_cells: Option<u64>,
@@ -31,6 +32,18 @@ pub struct Settings {
     max_nesting: Option<usize>,
     max_file_bytes: Option<u64>,
     max_ron_bytes: Option<u64>,
+    max_records: Option<usize>,
+    max_outlines: Option<usize>,
+    max_corners: Option<usize>,
+    max_gates: Option<usize>,
+}
+
+/// Writes a setting with a value of one word as a keyword. `key: value` stands for any key of a case.
+pub fn keywords() -> Wording {
+    Wording::new(|Setting { key, value, .. }| {
+        let value = value.filter(|value| key != "key" && !value.contains(char::is_whitespace))?;
+        Some(format!("{key}={value}"))
+    })
 }
 
 /// What a call works with.
@@ -52,10 +65,20 @@ impl Context {
         limits.runs = given.max_runs.unwrap_or(limits.runs);
         limits.nesting = given.max_nesting.unwrap_or(limits.nesting);
         limits.ron_bytes = given.max_ron_bytes.unwrap_or(limits.ron_bytes);
+        limits.records = given.max_records.unwrap_or(limits.records);
+        limits.outlines = given.max_outlines.unwrap_or(limits.outlines);
+        limits.corners = given.max_corners.unwrap_or(limits.corners);
+        limits.gates = given.max_gates.unwrap_or(limits.gates);
         limits
     }
 
     /// The folder to write to, if one is asked for.
+    pub fn folder(&self) -> Option<Folder> {
+        let Settings { out, overwrite, .. } = &self.settings;
+        out.as_ref().map(|out| Folder::new(&out.0).with_overwrite(*overwrite))
+    }
+
+    /// Its path.
     pub fn out(&self) -> Option<&std::path::Path> {
         self.settings.out.as_ref().map(|out| &*out.0)
     }
@@ -67,12 +90,13 @@ impl Context {
         let library = (load(&[&paths(plugin)[..], plugins].concat())?.with_limits(self.limits()))
             .with_cancel(self.cancel.clone())
             .with_progress(move |now| progress(now))
+            .with_wording(keywords())
             .with_verification(*verify);
-        let Some(out) = self.out() else { return Ok(library) };
+        let Some(folder) = self.folder() else { return Ok(library) };
         let interval = checkpoint_seconds.map(Duration::try_from_secs_f64).transpose();
         let interval =
             interval.map_err(|cause| Error::Input(format!("`checkpoint_seconds`: {cause}")));
-        let store = Store::new(out).with_other_builds(*reuse);
+        let store = Store::new(folder.path()).with_other_builds(*reuse);
         Ok(library.with_store(interval?.into_iter().fold(store, Store::with_interval)))
     }
 }

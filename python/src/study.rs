@@ -1,12 +1,12 @@
 //! A study.
 
-use sandflux::Error;
 use sandflux::study::{Study, open};
+use sandflux::{Error, Notice};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::exchange::{Path, table};
-use crate::settings::Context;
+use crate::settings::{Context, keywords};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -24,11 +24,16 @@ impl Request {
         };
         let findings = context.library(&study.plugins(&limits)?)?.study(&study)?;
         let outcome = &findings.outcome;
+        let notices = [
+            Notice::each("other-build", outcome.other_builds()),
+            Notice::each("general", outcome.warnings()),
+        ]
+        .concat();
         let answer = json!({
             "rows": table(findings.table()),
             "text": outcome.to_string(),
-            "warnings": ([outcome.other_builds(), outcome.warnings()].concat()),
-            "faults": outcome.faults(),
+            "warnings": Vec::from_iter(notices.into_iter().map(|it| it.worded(&keywords()))),
+            "faults": Vec::from_iter(outcome.faults().iter().map(|fault| keywords().apply(fault))),
         });
         context.outputs.hold(findings);
         Ok(answer)

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use sandflux::{
-    Amount, Base, Error, Export, Floor, Ground, Level, Lifts, Pour, Reclaim, Repose, Stocktake,
+    Amount, Base, Error, Export, Fault, Floor, Ground, Level, Lifts, Pour, Reclaim, Repose,
+    Stocktake,
 };
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -11,7 +12,7 @@ use serde_json::{Value, json};
 use crate::exchange::{Handle, transform};
 use crate::places::{Given, Keyword, Reader};
 use crate::results::{Solved, rasters_of};
-use crate::settings::Context;
+use crate::settings::{Context, keywords};
 
 /// The keywords of all three. Python refuses those that a function does not have.
 #[derive(Deserialize)]
@@ -62,7 +63,7 @@ enum Elevation {
 }
 
 impl Request {
-    pub fn pour(mut self, context: &mut Context) -> Result<Value, Error> {
+    pub fn pour(mut self, context: &mut Context) -> Result<Value, Fault> {
         let (ground, repose) = (context.inputs.result::<Ground>(self.site)?, self.repose()?);
         let level = self.level.as_ref().map(|level| match *level {
             Elevation::At(z) => Level::At(z),
@@ -72,7 +73,7 @@ impl Request {
         if amount.is_some() && self.places.iter().any(|(_, given)| given.has_elevations()) {
             return Err(refusal(
                 "points with elevations cannot be used with `volume`, `tonnes`, `height` or `level`",
-            ));
+            ).into());
         }
         let toes = self.take(Keyword::Toe);
         let mut reader = Reader::new(&ground, self.outline_layer.take(), context.limits());
@@ -83,27 +84,27 @@ impl Request {
             (places, toes) if places.is_empty() => {
                 Pour::inside(&reader.outlines(toes)?, amount, repose)
             }
-            _ => return Err(refusal("`toe` cannot be used with other places")),
+            _ => return Err(refusal("`toe` cannot be used with other places").into()),
         };
         if self.lift.is_some() != self.berm.is_some() {
-            return Err(refusal("`lift` and `berm` need each other"));
+            return Err(refusal("`lift` and `berm` need each other").into());
         }
         pour.lifts = self.lift.zip(self.berm).map(|(height, berm)| Lifts { height, berm });
         pour.set_walls(&self.wall)?;
         (pour.density, pour.export) = (self.density, self.export()?);
         (pour.scheme, pour.inputs) = (self.scheme, reader.files);
-        context.out().map_or(Ok(()), |out| pour.check_folder(&ground, out))?;
+        pour.notices = reader.notices;
+        context.folder().map_or(Ok(()), |folder| folder.check_pour(&ground, &pour))?;
 
-        let mut pile = context.library(&[])?.pour(&ground, &pour)?;
-        pile.summary_mut().warnings.extend(reader.warnings);
-        let fault = pile.check_height().err().map(|fault| fault.to_string());
+        let pile = context.library(&[])?.pour(&ground, &pour)?;
+        let fault = pile.check_height().err().map(|fault| keywords().apply(&fault.to_string()));
         let rasters = rasters_of(&pile, &mut context.outputs);
         let mut answer = Solved::Pour(pile.into()).hand_over(&mut context.outputs);
         (answer["rasters"], answer["faults"]) = (rasters, json!(fault.as_slice()));
         Ok(answer)
     }
 
-    pub fn measure(self, context: &mut Context) -> Result<Value, Error> {
+    pub fn measure(self, context: &mut Context) -> Result<Value, Fault> {
         let survey = context.inputs.result::<Ground>(self.site)?;
         let base = match &self.under {
             None => Base::default(),
@@ -124,9 +125,9 @@ impl Request {
         let mut reader = Reader::new(&survey, self.outline_layer, context.limits());
         let mut request = Stocktake::new(reader.outlines(self.places)?, base);
         (request.density, request.export, request.inputs) = (self.density, export, reader.files);
+        request.notices = reader.notices;
 
-        let mut inventory = context.library(&[])?.measure(&survey, &request)?;
-        inventory.summary_mut().warnings.splice(..0, reader.warnings);
+        let inventory = context.library(&[])?.measure(&survey, &request)?;
         let out = &mut context.outputs;
         let answer = json!({
             "summary": inventory.summary(),
@@ -142,25 +143,31 @@ impl Request {
         Ok(answer)
     }
 
-    pub fn reclaim(mut self, context: &mut Context) -> Result<Value, Error> {
+    pub fn reclaim(mut self, context: &mut Context) -> Result<Value, Fault> {
         let stock = context.inputs.result::<Ground>(self.site)?;
         let floor = match self.under {
             Some(Under::Elevation(z)) => Floor::Elevation(z),
             Some(Under::Surface(other)) => Floor::Surface(surface(context, other)?),
-            _ => return Err(refusal("reclaim needs `ground`: a file, an array or an elevation")),
+            _ => {
+                return Err(
+                    refusal("reclaim needs `ground`: a file, an array or an elevation").into()
+                );
+            }
         };
         let (toes, angle, export) = (self.take(Keyword::Toe), self.repose()?, self.export()?);
         let mut reader = Reader::new(&stock, self.outline_layer, context.limits());
         let mut request = Reclaim::new(floor, reader.outlines(self.places)?, angle);
         request.outlines = reader.outlines(toes)?;
         let ([] | [_], [] | [_]) = (&self.volume[..], &self.tonnes[..]) else {
-            return Err(refusal("reclaim takes one `volume` or `tonnes`, for all gates together"));
+            return Err(
+                refusal("reclaim takes one `volume` or `tonnes`, for all gates together").into()
+            );
         };
         (request.volume, request.tonnes) = (self.volume.pop(), self.tonnes.pop());
         (request.density, request.export, request.inputs) = (self.density, export, reader.files);
+        request.notices = reader.notices;
 
-        let mut drawdown = context.library(&[])?.reclaim(&stock, &request)?;
-        drawdown.summary_mut().warnings.splice(..0, reader.warnings);
+        let drawdown = context.library(&[])?.reclaim(&stock, &request)?;
         let out = &mut context.outputs;
         let answer = json!({
             "summary": drawdown.summary(),

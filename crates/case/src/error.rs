@@ -4,7 +4,10 @@ use std::fmt::Display;
 use std::io::ErrorKind;
 use std::path::Path;
 
+use sandflux_notice::{Fault, FaultKind};
+
 /// Why a case or a study was not carried out. Each message is complete, and fit to show.
+/// It is a [`Fault`] without its code.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -74,6 +77,35 @@ impl Error {
                 self.with_help(format!("did you mean `{best}`?"))
             }
             Some(_) => self.with_help(format!("the choices are `{}`", choices.join("`, `"))),
+        }
+    }
+}
+
+impl From<Fault> for Error {
+    fn from(Fault { kind, message, .. }: Fault) -> Self {
+        match kind {
+            FaultKind::Input => Self::Input(message),
+            FaultKind::Io => Self::Io(message),
+            FaultKind::Cancelled => Self::Cancelled(message),
+            _ => Self::Solve(message),
+        }
+    }
+}
+
+/// An error has only the general code of its kind, unless it quotes the system's words for a file
+/// that is not there.
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        const NO_SUCH_FILE: i32 = 2;
+        let absence = std::io::Error::from_raw_os_error(NO_SUCH_FILE).to_string();
+        match error {
+            Error::Input(message) if message.contains(&absence) => {
+                Self::input("missing-file", message)
+            }
+            Error::Input(message) => Self::input("bad-input", message),
+            Error::Solve(message) => Self::solve("unsolved", message),
+            Error::Io(message) => Self::io("cannot-write", message),
+            Error::Cancelled(_) => Self::cancelled(),
         }
     }
 }

@@ -79,6 +79,6 @@ pub fn main(invocation: Invocation) -> u8 {
         Command::Init(arguments) => init::main(&arguments),
     });
     let Err(error) = outcome else { return 0 };
-    output::note(format_args!("error: {}", wording::common(&error.to_string())));
+    output::note(format_args!("error: {}", wording::common().apply(&error.to_string())));
     if matches!(error, Error::Input(_)) { 2 } else { 1 }
 }

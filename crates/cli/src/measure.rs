@@ -57,7 +57,7 @@ fn carry_out(session: &Session, arguments: &Arguments) -> Result<(), Error> {
         session,
         flags,
         ("measure", &arguments.survey),
-        wording::of_command::<Arguments>,
+        wording::of_command::<Arguments>(),
     )?;
     let base =
         base.map_or_else(|| job.read(name, arguments.base_layer.as_ref()).map(Base::Surface), Ok)?;
@@ -65,15 +65,11 @@ fn carry_out(session: &Session, arguments: &Arguments) -> Result<(), Error> {
     let mut request = Stocktake::new(reader.outlines(&arguments.toe)?, base);
     (request.density, request.export, request.inputs) =
         (flags.density, flags.files.export.clone(), reader.files);
-    let inventory = session.library(&[])?.measure(&survey, &request);
+    request.notices = reader.notices;
+    let inventory = job.library()?.measure(&survey, &request);
     session.progress.clear();
-    let mut inventory = inventory?;
-    let summary = inventory.summary_mut();
-    [&mut summary.terrain]
-        .into_iter()
-        .chain(&mut summary.base_terrain)
-        .for_each(wording::of_reading);
-    job.warn(&mut summary.warnings, reader.warnings);
-    inventory.save(&job.out, job.output())?;
+    let inventory = inventory?;
+    job.warn(&inventory.summary().warnings);
+    job.folder.save(&inventory)?;
     job.finish(inventory.summary())
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use sandflux::{Error, Ground, Limits, Outline, Place, Wanted};
+use sandflux::{Error, Ground, Limits, Notice, Outline, Place, Wanted};
 
 use crate::output;
 
@@ -108,12 +108,12 @@ pub struct Reader<'a> {
     /// The files so far.
     pub files: Vec<PathBuf>,
     /// Their warnings.
-    pub warnings: Vec<String>,
+    pub notices: Vec<Notice>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(ground: &'a Ground, layer: Option<&'a str>, limits: &'a Limits) -> Self {
-        Self { ground, layer, limits, files: Vec::new(), warnings: Vec::new() }
+        Self { ground, layer, limits, files: Vec::new(), notices: Vec::new() }
     }
 
     pub fn outlines(&mut self, given: &[Given]) -> Result<Vec<Outline>, Error> {
@@ -130,7 +130,7 @@ impl<'a> Reader<'a> {
                         read.reading
                     ));
                     self.files.push(path.clone());
-                    self.warnings.extend(read.warnings);
+                    self.notices.extend(Notice::each("doubtful-outlines", read.warnings));
                     outlines.extend(read.outlines);
                 }
             }

@@ -62,7 +62,7 @@ fn carry_out(session: &Session, arguments: &Arguments) -> Result<(), Error> {
         session,
         flags,
         ("reclaim", &arguments.surface),
-        wording::of_command::<Arguments>,
+        wording::of_command::<Arguments>(),
     )?;
     let ground = match arguments.ground.parse() {
         Ok(z) => Floor::Elevation(z),
@@ -74,15 +74,11 @@ fn carry_out(session: &Session, arguments: &Arguments) -> Result<(), Error> {
     (request.volume, request.tonnes) = (arguments.volume, arguments.tonnes);
     (request.density, request.export, request.inputs) =
         (flags.density, flags.files.export.clone(), reader.files);
-    let drawdown = session.library(&[])?.reclaim(&surface, &request);
+    request.notices = reader.notices;
+    let drawdown = job.library()?.reclaim(&surface, &request);
     session.progress.clear();
-    let mut drawdown = drawdown?;
-    let summary = drawdown.summary_mut();
-    [&mut summary.terrain]
-        .into_iter()
-        .chain(&mut summary.ground_terrain)
-        .for_each(wording::of_reading);
-    job.warn(&mut summary.warnings, reader.warnings);
-    drawdown.save(&job.out, job.output())?;
+    let drawdown = drawdown?;
+    job.warn(&drawdown.summary().warnings);
+    job.folder.save(&drawdown)?;
     job.finish(drawdown.summary())
 }

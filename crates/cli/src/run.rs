@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use sandflux::{Case, Error, Output, Reading, Sandflux, Simulation};
+use sandflux::{Case, Error, Folder, Notice, Reading, Sandflux, Simulation, Wording};
 
 use crate::session::Session;
 use crate::{output, wording};
@@ -49,29 +49,35 @@ pub fn main(session: &Session, arguments: &Arguments) -> Result<(), Error> {
     let terrain = case.terrain(&session.limits)?;
     let reading = terrain.as_ref().map(|terrain| terrain.dem().reading());
     let files = Vec::from_iter(case.domain_files().into_iter().map(|(_, path)| path));
-    let told = reading.map(|reading| tell(&files, reading, str::to_owned));
-    Output::check(&out, &case, &session.limits)?;
-    let simulation = arguments.results.library(session, &case.plugins(), &out)?.run(&case);
+    let wording = wording::common();
+    let told = reading.map(|reading| tell(&files, reading, &wording));
+    let folder = arguments.results.folder(session, &out);
+    folder.check_case(&case, &session.limits)?;
+    let library = arguments.results.library(session, &case.plugins(), &out)?;
+    let simulation = library.with_wording(wording).run(&case);
     session.progress.clear();
-    let mut simulation = simulation?;
-    reading.iter().for_each(|reading| retell(reading, &mut simulation));
-    arguments.results.publish(&simulation, &told.unwrap_or_default(), &out)
+    let simulation = simulation?;
+    reading.iter().for_each(|reading| retell(reading, &simulation));
+    publish(&simulation, &told.unwrap_or_default(), &folder)
 }
 
-/// Says what was read from some files, and what is doubtful in them. Gives those warnings, as `worded`.
-pub fn tell(files: &[PathBuf], reading: &Reading, worded: fn(&str) -> String) -> Vec<String> {
-    let mut shown = reading.clone();
-    wording::of_reading(&mut shown);
+/// Says what was read from some files, and what is doubtful in them. Gives those warnings.
+pub fn tell(files: &[PathBuf], reading: &Reading, wording: &Wording) -> Vec<String> {
+    let shown = sandflux::worded_reading(reading, wording);
     let names = Vec::from_iter(files.iter().map(|file| file.display().to_string()));
     output::note(format_args!("Read {}\n{}", names.join(", "), shown.to_string().trim_end()));
-    let warnings = reading.warnings.iter().map(|warning| worded(warning));
-    warnings.inspect(|warning| tracing::warn!("{warning}")).collect()
+    warn(&shown.warnings, &[]);
+    shown.warnings
 }
 
-/// Words a simulation's reading as [`tell`] did, and says which cells the pile has, unless they are
-/// those that were `read`.
-pub fn retell(read: &Reading, simulation: &mut Simulation) {
-    simulation.summary_mut().terrain.iter_mut().for_each(wording::of_reading);
+/// Shows the warnings that have not yet been `told`.
+pub fn warn(warnings: &[String], told: &[String]) {
+    let untold = warnings.iter().filter(|warning| !told.contains(warning));
+    untold.for_each(|warning| tracing::warn!("{warning}"));
+}
+
+/// Says which cells a pile has, unless they are those that were `read`.
+pub fn retell(read: &Reading, simulation: &Simulation) {
     let used = simulation.summary().terrain.iter().filter(|used| used.cell != read.cell);
     for (label, fact) in used.flat_map(Reading::facts) {
         match label {
@@ -80,6 +86,14 @@ pub fn retell(read: &Reading, simulation: &mut Simulation) {
             _ => {}
         }
     }
+}
+
+/// Writes a simulation's files, and prints its summary and the warnings not yet `told`.
+pub fn publish(simulation: &Simulation, told: &[String], folder: &Folder) -> Result<(), Error> {
+    let summary = simulation.summary();
+    warn(&summary.warnings, told);
+    warn(&Notice::messages(&folder.save(simulation)?), &[]);
+    output::print(format_args!("{summary}Results are in {}\n", folder.path().display()))
 }
 
 impl ResultFlags {
@@ -93,17 +107,7 @@ impl ResultFlags {
         Ok(session.library(plugins)?.with_store(session.store(out)).with_verification(self.verify))
     }
 
-    /// Writes a simulation's files, and prints its summary and the warnings not yet `told`.
-    pub fn publish(
-        &self,
-        simulation: &Simulation,
-        told: &[String],
-        out: &Path,
-    ) -> Result<(), Error> {
-        let untold = simulation.summary().warnings.iter().filter(|warning| !told.contains(warning));
-        untold.for_each(|warning| tracing::warn!("{warning}"));
-        let added = simulation.save(out, if self.brief { Output::Brief } else { Output::Full })?;
-        added.iter().for_each(|warning| tracing::warn!("{warning}"));
-        output::print(format_args!("{}Results are in {}\n", simulation.summary(), out.display()))
+    pub fn folder(&self, session: &Session, out: &Path) -> Folder {
+        session.folder(out, self.brief)
     }
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{ArgAction, Args, value_parser};
-use sandflux::{Error, Limits, Sandflux, Store};
+use sandflux::{Error, Folder, Limits, Output, Sandflux, Store};
 use tracing::Level;
 
 use crate::output;
@@ -30,6 +30,9 @@ pub struct Flags {
     /// Take up the runs and checkpoints that other builds left in the output folder
     #[arg(long, global = true)]
     pub reuse: bool,
+    /// Let the results replace files that Sandflux did not write, but never an input
+    #[arg(long, global = true)]
+    overwrite: bool,
     #[command(flatten)]
     limits: LimitFlags,
 }
@@ -60,6 +63,18 @@ struct LimitFlags {
     /// Size of a case or study file
     #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().ron_bytes)]
     max_ron_bytes: u64,
+    /// Records in a schedule
+    #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().records)]
+    max_records: usize,
+    /// Outlines, or places to pour on
+    #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().outlines)]
+    max_outlines: usize,
+    /// Corners of all outlines or gates together
+    #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().corners)]
+    max_corners: usize,
+    /// Gates that are open at once
+    #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().gates)]
+    max_gates: usize,
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {
@@ -113,6 +128,10 @@ impl Session {
         limits.runs = given.max_runs;
         limits.nesting = given.max_nesting;
         limits.ron_bytes = given.max_ron_bytes;
+        limits.records = given.max_records;
+        limits.outlines = given.max_outlines;
+        limits.corners = given.max_corners;
+        limits.gates = given.max_gates;
         Ok(Self { invocation, flags, limits, progress })
     }
 
@@ -134,6 +153,12 @@ impl Session {
         let bars = self.progress.clone();
         let library = library.with_progress(move |now| bars.show(now.task, now.done, now.total));
         (library.with_limits(self.limits), faults)
+    }
+
+    /// The output folder at a path. A `brief` one gets no VTU files.
+    pub fn folder(&self, out: &Path, brief: bool) -> Folder {
+        let output = if brief { Output::Brief } else { Output::Full };
+        Folder::new(out).with_output(output).with_overwrite(self.flags.overwrite)
     }
 
     /// The store of an output folder.

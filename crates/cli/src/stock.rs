@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use sandflux::{Error, Ground, Output};
+use sandflux::{Error, Folder, Ground, Sandflux, Wording};
 
 use crate::number::positive;
 use crate::outlines::Reader;
@@ -34,10 +34,10 @@ pub struct StockFlags {
 pub struct Job<'a> {
     session: &'a Session,
     flags: &'a StockFlags,
-    worded: fn(&str) -> String,
+    wording: Wording,
     /// The warnings that have been shown.
     told: Vec<String>,
-    pub out: PathBuf,
+    pub folder: Folder,
 }
 
 impl<'a> Job<'a> {
@@ -46,14 +46,15 @@ impl<'a> Job<'a> {
         session: &'a Session,
         flags: &'a StockFlags,
         (command, files): (&str, &[PathBuf]),
-        worded: fn(&str) -> String,
+        wording: Wording,
     ) -> Result<(Self, Ground), Error> {
         let stem = files[0].file_stem().unwrap_or_default().display();
         let out =
             output::folder(flags.out.as_deref(), Path::new(&format!("{stem}-{command}.out")))?;
         let survey = Ground::read_with(files, &flags.files.options(), flags.size, &session.limits)?;
-        let told = run::tell(files, survey.reading(), worded);
-        Ok((Self { session, flags, worded, told, out }, survey))
+        let told = run::tell(files, survey.reading(), &wording);
+        let folder = session.folder(&out, flags.brief);
+        Ok((Self { session, flags, wording, told, folder }, survey))
     }
 
     /// Reads the surface under it, with the same flags but for the layer.
@@ -61,7 +62,7 @@ impl<'a> Job<'a> {
         let (mut options, files) = (self.flags.files.options(), [file.into()]);
         options.layer = layer.cloned();
         let ground = Ground::read_with(&files, &options, None, &self.session.limits)?;
-        self.told.extend(run::tell(&files, ground.reading(), self.worded));
+        self.told.extend(run::tell(&files, ground.reading(), &self.wording));
         Ok(ground)
     }
 
@@ -72,19 +73,17 @@ impl<'a> Job<'a> {
         Reader::new(survey, self.flags.files.outline_layer.as_deref(), &self.session.limits)
     }
 
-    pub fn output(&self) -> Output {
-        if self.flags.brief { Output::Brief } else { Output::Full }
+    /// The library, in the command's words.
+    pub fn library(&self) -> Result<Sandflux, Error> {
+        Ok(self.session.library(&[])?.with_wording(self.wording.clone()))
     }
 
-    /// Adds the warnings of the outlines to a result's, words them all, and shows the new ones.
-    pub fn warn(&self, warnings: &mut Vec<String>, of_outlines: Vec<String>) {
-        warnings.splice(..0, of_outlines);
-        warnings.iter_mut().for_each(|warning| *warning = (self.worded)(warning));
-        let untold = warnings.iter().filter(|warning| !self.told.contains(warning));
-        untold.for_each(|warning| tracing::warn!("{warning}"));
+    /// Shows those of a result's warnings that are new.
+    pub fn warn(&self, warnings: &[String]) {
+        run::warn(warnings, &self.told);
     }
 
     pub fn finish(&self, summary: &impl Display) -> Result<(), Error> {
-        output::print(format_args!("{summary}Results are in {}\n", self.out.display()))
+        output::print(format_args!("{summary}Results are in {}\n", self.folder.path().display()))
     }
 }

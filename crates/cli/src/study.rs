@@ -1,10 +1,10 @@
 //! `sandflux study`: solves what a study lacks, and writes its tables.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use sandflux::study::{Event, Findings, Plan, Shard, Study, Tally, open};
-use sandflux::{Error, Sandflux, Store};
+use sandflux::{Error, Folder, Sandflux, Store};
 
 use crate::session::Session;
 use crate::snapshot::Regression;
@@ -109,7 +109,7 @@ fn conduct(
         return Err(Error::Solve(message)
             .with_help("the shards must use the same study and the same --out"));
     }
-    publish(&out, &findings)?;
+    publish(&session.folder(&out, false), &findings)?;
     let mut faults = outcome.faults();
     if let Some(regression) = regression {
         faults.extend(regression.judge(study, outcome, session.flags.reuse)?);
@@ -118,10 +118,11 @@ fn conduct(
 }
 
 /// Prints the outcome, and writes its files.
-fn publish(out: &Path, findings: &Findings) -> Result<(), Error> {
+fn publish(folder: &Folder, findings: &Findings) -> Result<(), Error> {
     let outcome = &findings.outcome;
     let printed = output::print(outcome);
-    findings.save(out)?;
+    findings.save_in(folder)?;
+    let out = folder.path();
     for warning in outcome.other_builds().into_iter().chain(outcome.warnings()) {
         tracing::warn!("{warning}");
     }

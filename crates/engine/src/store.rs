@@ -118,6 +118,12 @@ impl Store {
         self.folder.join(format!("{key}.{}", kind.extension()))
     }
 
+    /// Waits for the lock on a file, which its holder may remove together with its folder.
+    #[doc(hidden)]
+    pub fn lock_file(path: &Path) -> std::io::Result<Option<File>> {
+        lock::acquire(path, true)
+    }
+
     /// A file that stays behind is overwritten or ignored later, so failure does no harm.
     fn remove(&self, key: &str, kind: Kind) {
         match self.memory() {

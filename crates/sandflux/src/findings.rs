@@ -4,11 +4,13 @@ use std::path::{Path, PathBuf};
 
 use sandflux_case::{Error, Limits};
 use sandflux_engine::Store;
+use sandflux_notice::{Fault, Notice};
 use sandflux_study::{Event, Outcome, Plan, Shard, Study};
+use serde_json::json;
 
 use crate::library::Sandflux;
 use crate::report;
-use crate::save::{folder, tables, write_report};
+use crate::save::{Contents, Draft, Folder, tables};
 
 /// The name and text of each study in `experiments`.
 const SHIPPED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/studies.rs"));
@@ -89,17 +91,64 @@ impl Findings {
     }
 
     /// Writes what the program would: `results.csv`, `results.json`, `report.html`, and its tables
-    /// and figures. What an earlier job left in the folder is removed.
+    /// and figures.
     ///
     /// # Errors
-    /// [`Error::Io`] if a file cannot be written. [`Error::Input`] if a figure turns out to be
-    /// wrongly declared, once all the rest is written.
+    /// As [`Folder::save`]. [`Error::Input`] if a figure turns out to be wrongly declared, once all
+    /// the rest is written.
     pub fn save(&self, out: impl AsRef<Path>) -> Result<(), Error> {
-        let (out, earlier) = (out.as_ref(), folder::Earlier::survey(out.as_ref()));
-        tables::write_study(out, &self.outcome)?;
-        let (files, mistake) = report::of_study(&self.study, &self.outcome)?;
-        let written = write_report(out, files);
-        earlier.replace(&folder::OF_STUDY.map(|name| out.join(name)), &self.inputs)?;
-        written.and(mistake.map_or(Ok(()), Err))
+        Ok(self.save_in(&Folder::new(out))?)
     }
+
+    /// Likewise in a [`Folder`].
+    ///
+    /// # Errors
+    /// As [`save`](Self::save), and `bad-figure`.
+    pub fn save_in(&self, folder: &Folder) -> Result<(), Fault> {
+        let (report, mistake) = report::of_study(&self.study, &self.outcome)?;
+        folder.save(&Reported { findings: self, report })?;
+        mistake.map_or(Ok(()), |mistake| Err(Fault::input("bad-figure", mistake.to_string())))
+    }
+}
+
+/// Findings with the report that has been made of them.
+struct Reported<'a> {
+    findings: &'a Findings,
+    report: report::Files,
+}
+
+impl Contents for Reported<'_> {
+    fn inputs(&self) -> Vec<PathBuf> {
+        self.findings.inputs.clone()
+    }
+
+    fn write(&self, draft: &Draft) -> Result<Vec<Notice>, Fault> {
+        write_study(draft, &self.findings.outcome)?;
+        draft.report(&self.report).map(|()| Vec::new())
+    }
+}
+
+/// Writes `results.csv`, and `results.json` with the resolved input of each run.
+fn write_study(draft: &Draft, outcome: &Outcome) -> Result<(), Fault> {
+    draft.table("results.csv", tables::study_lines(outcome))?;
+    let runs = outcome.rows().map(|(sweep, series, row)| {
+        json!({
+            "sweep": sweep.name,
+            "series": series.label,
+            "value": row.value,
+            "setting": row.setting,
+            "failure": row.failure,
+            "summary": row.summary,
+        })
+    });
+    let other_builds = Notice::each("other-build", outcome.other_builds());
+    let notices = [other_builds, Notice::each("general", outcome.warnings())].concat();
+    let record = json!({
+        "format": 1,
+        "version": env!("CARGO_PKG_VERSION"),
+        "input": outcome.input,
+        "runs": runs.collect::<Vec<_>>(),
+        "notices": notices,
+    });
+    draft.json("results.json", &record)
 }

@@ -22,6 +22,8 @@ pub struct Ground {
     pub(crate) terrain: Arc<Terrain>,
     /// What messages call it.
     pub(crate) name: String,
+    /// The files of the ground that it was computed from.
+    pub(crate) ancestors: Vec<PathBuf>,
 }
 
 impl Ground {
@@ -58,7 +60,7 @@ impl Ground {
         case.tiles = others.iter().map(absolute).collect::<Result<_, Error>>()?;
         case.read = options.clone();
         let terrain = case.terrain(limits)?.expect("its domain is a terrain");
-        Ok(Self { case, terrain, name: site_name(files) })
+        Ok(Self { case, terrain, name: site_name(files), ancestors: Vec::new() })
     }
 
     /// The heights. Results have a raster's grid; a survey gets one that suits each pile.
@@ -74,6 +76,12 @@ impl Ground {
     /// The file that it was read from, or the first of them.
     pub fn file(&self) -> Option<PathBuf> {
         self.case().files().into_iter().next().map(|(_, path)| path)
+    }
+
+    /// The files that it was read from, or computed from.
+    pub(crate) fn files(&self) -> Vec<PathBuf> {
+        let own = self.case().files().into_iter().map(|(_, path)| path);
+        own.chain(self.ancestors.iter().cloned()).collect()
     }
 
     /// A case on it, which has yet to be given its sources, its repose and its end.

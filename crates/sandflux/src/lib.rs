@@ -9,16 +9,19 @@
 //! items serve our own front ends alone.
 
 mod changes;
+mod fault;
 mod findings;
 mod fitting;
 mod ground;
 mod library;
 mod marched;
 mod measure;
+mod notify;
 mod outlines;
 mod plan;
 mod plugins;
 mod pour;
+mod reading;
 mod reclaim;
 mod report;
 mod runner;
@@ -38,6 +41,8 @@ pub use ndarray;
 pub use outlines::{Outlines, Wanted};
 pub use pour::keywords::Level;
 pub use pour::{Amount, Pour, Stockpile};
+#[doc(hidden)]
+pub use reading::worded_reading;
 pub use reclaim::{Capacity, Drawdown, DrawdownSummary, Floor, Gate, Reclaim};
 pub use runner::Runner;
 pub use sample::Sample;
@@ -48,14 +53,15 @@ pub use sandflux_engine::{
 };
 pub use sandflux_formats::terrain::{Export, Options as ReadOptions};
 pub use sandflux_model::{Pile, Repose};
+pub use sandflux_notice::{Fault, FaultKind, Notice, Setting, Wording};
 pub use sandflux_raster::{Grid, Raster};
 pub use sandflux_scheme::{Cancel, Point};
 pub use sandflux_stockpile::{Base, Lifts, Measured, Outline, Place, Volumes, Walls};
 pub use sandflux_study::{Extrapolation, Measure};
-pub use save::Output;
 pub use save::tables::Cell;
 #[doc(hidden)]
-pub use save::{remove_file, write_file};
+pub use save::write_file;
+pub use save::{Folder, Output};
 pub use simulation::Simulation;
 pub use stock::Measures;
 

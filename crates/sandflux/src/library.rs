@@ -3,11 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use sandflux_case::{Error, Limits};
+use sandflux_case::{Error, Limits, Reading};
 use sandflux_engine::Store;
+use sandflux_notice::{Notice, Wording};
 use sandflux_scheme::Cancel;
 
 use crate::plugins::{self, Loaded};
+use crate::reading::worded_reading;
 use crate::runner::Runner;
 use crate::schemes::{self, Defaults};
 
@@ -29,6 +31,7 @@ pub struct Sandflux {
     pub(crate) runner: Runner,
     pub(crate) store: Option<Store>,
     pub(crate) verifies: bool,
+    pub(crate) wording: Wording,
     progress: Arc<dyn Fn(Progress<'_>) + Send + Sync>,
 }
 
@@ -103,9 +106,23 @@ impl Sandflux {
         Self { verifies, ..self }
     }
 
+    /// Sets the words in which its results name settings.
+    #[must_use]
+    pub fn with_wording(self, wording: Wording) -> Self {
+        Self { wording, ..self }
+    }
+
     /// Its schemes and its limits.
     pub fn runner(&self) -> &Runner {
         &self.runner
+    }
+
+    pub(crate) fn worded(&self, notices: impl IntoIterator<Item = Notice>) -> Vec<Notice> {
+        notices.into_iter().map(|notice| notice.worded(&self.wording)).collect()
+    }
+
+    pub(crate) fn worded_reading(&self, reading: &Reading) -> Reading {
+        worded_reading(reading, &self.wording)
     }
 
     pub(crate) fn tell(&self, task: &str, done: usize, total: usize) {
@@ -115,6 +132,12 @@ impl Sandflux {
 
 impl From<Runner> for Sandflux {
     fn from(runner: Runner) -> Self {
-        Self { runner, store: None, verifies: false, progress: Arc::new(|_| ()) }
+        Self {
+            runner,
+            store: None,
+            verifies: false,
+            wording: Wording::default(),
+            progress: Arc::new(|_| ()),
+        }
     }
 }

@@ -7,10 +7,12 @@ use std::time::Instant;
 
 use sandflux_case::Error;
 use sandflux_engine::{Resolved, StepRecord, Summary};
-use sandflux_stockpile::{FILM, Goal, Heap, Monitor, Plan, Stage};
+use sandflux_stockpile::{FILM, Goal, Heap, Monitor, Notice, Plan, Stage};
 use sandflux_terrain::{Fineness, Terrain};
 
 use crate::fitting::{self, Fitted};
+use crate::notify::Notify;
+use crate::reading::notices_of;
 
 /// A pile on fewer cells than this gets a warning.
 const FEW_CELLS: usize = 50;
@@ -55,11 +57,12 @@ impl Marched {
         (summary.reached_height, summary.turns_at_height) =
             (heap.reached_height, heap.turns_at_height);
         summary.flux_error_estimate = stage.roughness;
-        summary.warnings = [doubts, heap.warnings.clone()].concat();
+        summary.notify(Notice::each("doubtful-survey", doubts));
+        summary.notify(heap.notices.clone());
         let covered = heap.layer.thickness.iter().filter(|&&depth| depth > FILM * stage.greatest);
         let covered = covered.take(FEW_CELLS).count();
         if covered < FEW_CELLS && stage.kept > stage.spilled {
-            summary.warnings.push(rough_warning(covered, "cell"));
+            summary.notify([rough_warning(covered, "cell")]);
         }
         describe(&mut summary, heap.figures(ground), Some(&terrain), run.case.density);
         summary.solve_seconds = clock.elapsed().as_secs_f64();
@@ -91,13 +94,15 @@ pub(crate) fn describe(
     let reading = terrain.map(|terrain| terrain.dem().reading());
     let unit = reading.map_or(("m", 1.0), |reading| (&reading.unit, reading.metres));
     sandflux_stockpile::weigh(&mut pile, summary.volume.kept, unit, density);
-    summary.warnings.splice(..0, reading.iter().flat_map(|reading| reading.warnings.clone()));
+    let read = reading.map(notices_of).unwrap_or_default();
+    summary.warnings.splice(..0, Notice::messages(&read));
     (summary.pile, summary.terrain) = (Some(pile), reading.cloned());
 }
 
 /// The warning for a pile that covers too few cells, which are of some kind.
-pub(crate) fn rough_warning(count: usize, kind: &str) -> String {
-    format!(
-        "the pile covers only {count} {kind}(s), so its shape is rough; a smaller `h` resolves it"
-    )
+pub(crate) fn rough_warning(count: usize, kind: &str) -> Notice {
+    let cells = sandflux_notice::counted(count, kind);
+    let message =
+        format!("the pile covers only {cells}, so its shape is rough; a smaller `h` resolves it");
+    Notice::new("rough-pile", message)
 }

@@ -8,6 +8,7 @@ use std::time::Instant;
 use sandflux_case::number::short;
 use sandflux_case::{Error, Reading};
 use sandflux_formats::terrain::Export;
+use sandflux_notice::{Fault, Notice};
 use sandflux_raster::Raster;
 use sandflux_stockpile::{Base, Measured, Monitor, Outline};
 use sandflux_terrain::{Terrain, Under};
@@ -17,9 +18,10 @@ use crate::ground::Ground;
 use crate::library::Sandflux;
 use crate::outlines;
 use crate::plan::lifted;
+use crate::reading::notices_of;
 use crate::save::stock::Results;
 use crate::save::tables::{Cell, Line};
-use crate::save::{Output, PILES};
+use crate::save::{Contents, Draft, Folder, Output, PILES};
 use crate::stock::{self, Measures};
 
 /// What to measure on a survey.
@@ -36,6 +38,8 @@ pub struct Stocktake {
     pub export: Vec<Export>,
     /// Further files that saving must leave as they are, such as that of the outlines.
     pub inputs: Vec<PathBuf>,
+    /// What was doubtful in reading those files, which the result repeats.
+    pub notices: Vec<Notice>,
 }
 
 impl Stocktake {
@@ -92,6 +96,8 @@ pub struct InventorySummary {
     pub base_terrain: Option<Reading>,
     /// What the user should know before trusting it.
     pub warnings: Vec<String>,
+    /// Each of those warnings, with its code.
+    pub notices: Vec<Notice>,
 }
 
 /// A measured survey.
@@ -145,9 +151,13 @@ impl Sandflux {
             .for_each(|pile| pile.tonnage = Measures::of(pile.fill, reading, *density).tonnage);
         let [fill, cut] =
             piles.iter().fold([0.0; 2], |[fill, cut], pile| [fill + pile.fill, cut + pile.cut]);
-        let base_terrain = other.map(|ground| ground.reading().clone());
-        let read =
-            [reading].into_iter().chain(&base_terrain).flat_map(|reading| reading.warnings.clone());
+        let base_terrain = other.map(Ground::reading);
+        let read = [reading].into_iter().chain(base_terrain).flat_map(notices_of);
+        let notices = (request.notices.iter().cloned().chain(read))
+            .chain(Notice::each("coarse-cells", coarse))
+            .chain(Notice::each("doubtful-survey", terrain.doubts_near(&thickness)))
+            .chain(Notice::each("doubtful-base", doubts));
+        let notices = self.worded(notices);
         let summary = InventorySummary {
             format: stock::FORMAT,
             version: env!("CARGO_PKG_VERSION").into(),
@@ -160,13 +170,10 @@ impl Sandflux {
                 measures: Measures::of(fill, reading, *density),
             },
             piles,
-            warnings: read
-                .chain(coarse)
-                .chain(terrain.doubts_near(&thickness))
-                .chain(doubts)
-                .collect(),
-            terrain: reading.clone(),
-            base_terrain,
+            warnings: Notice::messages(&notices),
+            notices,
+            terrain: self.worded_reading(reading),
+            base_terrain: base_terrain.map(|reading| self.worded_reading(reading)),
             solve_seconds: clock.elapsed().as_secs_f64(),
         };
         let inputs =
@@ -181,12 +188,6 @@ impl Inventory {
     /// Its volumes and its warnings.
     pub fn summary(&self) -> &InventorySummary {
         &self.summary
-    }
-
-    /// For a front end, to put the warnings in its own words.
-    #[doc(hidden)]
-    pub fn summary_mut(&mut self) -> &mut InventorySummary {
-        &mut self.summary
     }
 
     /// The survey less the base: negative in cut, and zero outside the outlines. Its sum times a
@@ -238,20 +239,30 @@ impl Inventory {
     }
 
     /// Writes what the program would: `summary.json`, `piles.csv`, `report.html`, the rasters
-    /// `thickness` and `base`, and `final.vtu`. What an earlier job left in the folder is removed.
+    /// `thickness` and `base`, and `final.vtu`.
     ///
     /// # Errors
-    /// [`Error::Input`] if that would replace an input, and [`Error::Io`] if a file cannot be written.
+    /// As [`Folder::save`].
     pub fn save(&self, out: impl AsRef<Path>, output: Output) -> Result<(), Error> {
+        Folder::new(out).with_output(output).save(self)?;
+        Ok(())
+    }
+}
+
+impl Contents for Inventory {
+    fn inputs(&self) -> Vec<PathBuf> {
+        self.inputs.clone()
+    }
+
+    fn write(&self, draft: &Draft) -> Result<Vec<Notice>, Fault> {
         let results = Results {
             terrain: &self.terrain,
             rasters: &[("thickness", &self.thickness), ("base", &self.base())],
             stock: [self.surface(), &self.thickness],
             tables: vec![(PILES, self.table())],
             export: &self.export,
-            inputs: &self.inputs,
         };
-        results.save(out.as_ref(), output, &self.summary, || self.report())
+        results.write(draft, &self.summary, || self.report()).map(|()| Vec::new())
     }
 }
 

@@ -3,7 +3,7 @@
 use sandflux_case::{Case, Error};
 use sandflux_model::Source;
 use sandflux_scheme::{Boundary, Info};
-use sandflux_stockpile::{Design, Error as PileError, Goal, Lifts, Place, Plan, Top, Turn, Walls};
+use sandflux_stockpile::{Design, Fault, Goal, Lifts, Place, Plan, Top, Turn, Walls};
 use sandflux_terrain::Terrain;
 
 /// The names of a terrain's edges, in the order of [`flags`].
@@ -114,11 +114,7 @@ pub(crate) fn walls(case: &Case) -> Option<Walls> {
     Some(Walls { west, east, south, north, nodata })
 }
 
-/// A pile's error as the library's.
-pub(crate) fn lifted(error: PileError) -> Error {
-    match error {
-        PileError::Input(message) => Error::Input(message),
-        PileError::Cancelled => Error::cancelled(),
-        other => Error::Solve(other.to_string()),
-    }
+/// An error of measuring as the library's.
+pub(crate) fn lifted(error: impl Into<Fault>) -> Error {
+    error.into().into()
 }

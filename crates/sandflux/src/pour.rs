@@ -7,17 +7,20 @@ use std::collections::BTreeMap;
 use std::ops::{Deref, DerefMut};
 use std::path::{Path, PathBuf};
 
-use sandflux_case::{Case, Error, Limits};
+use sandflux_case::{Case, Error};
 use sandflux_formats::terrain::Export;
 use sandflux_model::{Repose, Source};
+use sandflux_notice::{Fault, Notice};
 use sandflux_raster::Raster;
 use sandflux_scheme::{Boundary, Point};
 use sandflux_stockpile::{Lifts, Place, Plan, Turn, Walls};
 
 use crate::ground::Ground;
 use crate::library::Sandflux;
+use crate::notify::Notify;
 use crate::plan;
-use crate::save::Output;
+use crate::save::simulation::pour_files;
+use crate::save::{CASE_HEADING, Folder, Inputs};
 use crate::simulation::Simulation;
 use crate::stock::positive;
 
@@ -70,6 +73,8 @@ pub struct Pour {
     pub lifts: Option<Lifts>,
     /// Further files that saving must leave as they are, such as those of the places.
     pub inputs: Vec<PathBuf>,
+    /// What was doubtful in reading those files, which the result repeats.
+    pub notices: Vec<Notice>,
     /// If the places are toe lines, the holes in them.
     toe: Option<Vec<Vec<Point>>>,
     names: Vec<Option<String>>,
@@ -78,16 +83,35 @@ pub struct Pour {
 impl Pour {
     /// A pour with no walls.
     pub fn new(places: Vec<Place>, amount: Amount, repose: Repose) -> Self {
-        let (density, walls, scheme, export, lifts, inputs, toe, names) = Default::default();
-        Self { places, amount, repose, density, walls, scheme, export, lifts, inputs, toe, names }
+        let (density, walls, scheme, export, lifts, inputs, notices, toe, names) =
+            Default::default();
+        Self {
+            places,
+            amount,
+            repose,
+            density,
+            walls,
+            scheme,
+            export,
+            lifts,
+            inputs,
+            notices,
+            toe,
+            names,
+        }
     }
 
-    /// Refuses, before any work, a folder in which saving it would replace the ground's file.
+    /// Refuses, before any work, a folder in which it could not be saved.
     ///
     /// # Errors
-    /// [`Error::Input`].
+    /// As [`Folder::check_pour`].
     pub fn check_folder(&self, ground: &Ground, out: &Path) -> Result<(), Error> {
-        Output::check(out, &self.case(ground, &[]), &Limits::default())
+        Ok(Folder::new(out).check_pour(ground, self)?)
+    }
+
+    /// The files that it is made from.
+    fn files(&self, ground: &Ground) -> Vec<PathBuf> {
+        [ground.files(), self.inputs.clone()].concat()
     }
 
     /// One turn for each place at a unit rate, so that time measures volume. With a height, a turn
@@ -161,6 +185,17 @@ impl Pour {
     }
 }
 
+impl Folder {
+    /// Refuses, before any work, a pour that could not be saved here.
+    ///
+    /// # Errors
+    /// `replaces-input` or `replaces-file`.
+    pub fn check_pour(&self, ground: &Ground, pour: &Pour) -> Result<(), Fault> {
+        let inputs = Inputs::new(&ground.files(), &pour.inputs);
+        self.check(pour_files(ground.terrain.dem(), &pour.export), &inputs)
+    }
+}
+
 impl Sandflux {
     /// Makes a stockpile.
     ///
@@ -179,10 +214,11 @@ impl Sandflux {
         let (walls, places, goal) = (pour.walls, pour.places.clone(), plan::goal(&case));
         let mut simulation =
             self.simulate(&case, Some(Plan { slope, walls, places, turns, goal }))?;
-        let comment = "// The rates are 1, so time measures volume.";
-        simulation.case_file = Some(format!("{comment}\n{}\n", case.to_ron()?));
-        (simulation.outlines, simulation.inputs) = (pour.outlines(), pour.inputs.clone());
-        simulation.summary_mut().warnings.extend(pour.advice(&case, ground));
+        simulation.case_file = Some(format!("{CASE_HEADING}\n{}\n", case.to_ron()?));
+        simulation.outlines = pour.outlines();
+        simulation.inputs = pour.files(ground);
+        let notices = pour.advice(&case, ground).into_iter().chain(pour.notices.clone());
+        simulation.summary_mut().notify(self.worded(notices));
         Ok(Stockpile(simulation))
     }
 }

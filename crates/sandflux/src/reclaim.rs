@@ -10,6 +10,7 @@ use sandflux_case::number::short;
 use sandflux_case::{Error, Reading};
 use sandflux_formats::terrain::Export;
 use sandflux_model::Repose;
+use sandflux_notice::{Fault, Notice};
 use sandflux_raster::Raster;
 use sandflux_stockpile::{Monitor, Outline, Piles, confine};
 use sandflux_terrain::{Terrain, Under};
@@ -19,9 +20,10 @@ use crate::ground::Ground;
 use crate::library::Sandflux;
 use crate::outlines;
 use crate::plan::lifted;
+use crate::reading::notices_of;
 use crate::save::stock::{Results, line, pile_lines};
 use crate::save::tables::Line;
-use crate::save::{Output, PILES};
+use crate::save::{Contents, Draft, Folder, Output, PILES};
 use crate::stock::{self, Measures};
 
 /// A gate under fewer metres than this is under no stock, unless the stock is itself thin.
@@ -60,13 +62,15 @@ pub struct Reclaim {
     pub export: Vec<Export>,
     /// Further files that saving must leave as they are, such as that of the gates.
     pub inputs: Vec<PathBuf>,
+    /// What was doubtful in reading those files, which the result repeats.
+    pub notices: Vec<Notice>,
 }
 
 impl Reclaim {
     /// One that draws all that is live.
     pub fn new(ground: Floor, gates: Vec<Outline>, angle: Repose) -> Self {
-        let (volume, tonnes, density, outlines, export, inputs) = Default::default();
-        Self { ground, gates, angle, volume, tonnes, density, outlines, export, inputs }
+        let (volume, tonnes, density, outlines, export, inputs, notices) = Default::default();
+        Self { ground, gates, angle, volume, tonnes, density, outlines, export, inputs, notices }
     }
 }
 
@@ -126,6 +130,8 @@ pub struct DrawdownSummary {
     pub ground_terrain: Option<Reading>,
     /// What the user should know before trusting it.
     pub warnings: Vec<String>,
+    /// Each of those warnings, with its code.
+    pub notices: Vec<Notice>,
 }
 
 /// Stock that has been drawn down.
@@ -204,11 +210,13 @@ impl Sandflux {
             share: if live > 0.0 { volume / live } else { 0.0 },
             tonnage: measures(volume).tonnage,
         };
-        let ground_terrain = other.map(|ground| ground.reading().clone());
-        let read = [reading]
-            .into_iter()
-            .chain(&ground_terrain)
-            .flat_map(|reading| reading.warnings.clone());
+        let ground_terrain = other.map(Ground::reading);
+        let read = [reading].into_iter().chain(ground_terrain).flat_map(notices_of);
+        let notices = (request.notices.iter().cloned().chain(read))
+            .chain(Notice::each("coarse-cells", coarse))
+            .chain(Notice::each("doubtful-survey", near))
+            .chain(drawn.notices);
+        let notices = self.worded(notices);
         let summary = DrawdownSummary {
             format: stock::FORMAT,
             version: env!("CARGO_PKG_VERSION").into(),
@@ -219,9 +227,10 @@ impl Sandflux {
             live: measures(live),
             dead: measures(dead),
             gates: drawn.gates.iter().enumerate().map(gate).collect(),
-            warnings: read.chain(coarse).chain(near).chain(drawn.warnings).collect(),
-            terrain: reading.clone(),
-            ground_terrain,
+            warnings: Notice::messages(&notices),
+            notices,
+            terrain: self.worded_reading(reading),
+            ground_terrain: ground_terrain.map(|reading| self.worded_reading(reading)),
             solve_seconds: clock.elapsed().as_secs_f64(),
         };
         let floor = if let Cow::Owned(floor) = floor { Some(floor) } else { None };
@@ -242,12 +251,6 @@ impl Drawdown {
     /// Its volumes and its warnings.
     pub fn summary(&self) -> &DrawdownSummary {
         &self.summary
-    }
-
-    /// For a front end, to put the warnings in its own words.
-    #[doc(hidden)]
-    pub fn summary_mut(&mut self) -> &mut DrawdownSummary {
-        &mut self.summary
     }
 
     /// The surface that is left; NaN where the stock or its ground has no data.
@@ -305,12 +308,22 @@ impl Drawdown {
     }
 
     /// Writes what the program would: `summary.json`, `piles.csv`, `gates.csv`, `report.html`, the
-    /// rasters `thickness` and `surface`, and `final.vtu`. What an earlier job left in the folder is
-    /// removed.
+    /// rasters `thickness` and `surface`, and `final.vtu`.
     ///
     /// # Errors
-    /// [`Error::Input`] if that would replace an input, and [`Error::Io`] if a file cannot be written.
+    /// As [`Folder::save`].
     pub fn save(&self, out: impl AsRef<Path>, output: Output) -> Result<(), Error> {
+        Folder::new(out).with_output(output).save(self)?;
+        Ok(())
+    }
+}
+
+impl Contents for Drawdown {
+    fn inputs(&self) -> Vec<PathBuf> {
+        self.request.inputs.clone()
+    }
+
+    fn write(&self, draft: &Draft) -> Result<Vec<Notice>, Fault> {
         let gate = |gate: &Gate| {
             line(
                 &gate.name,
@@ -330,9 +343,8 @@ impl Drawdown {
                 ("gates.csv", self.summary.gates.iter().map(gate).collect()),
             ],
             export: &self.request.export,
-            inputs: &self.request.inputs,
         };
-        results.save(out.as_ref(), output, &self.summary, || self.report())
+        results.write(draft, &self.summary, || self.report()).map(|()| Vec::new())
     }
 }
 

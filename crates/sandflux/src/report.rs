@@ -2,10 +2,12 @@
 
 mod accuracy;
 mod adaptive;
+mod drawdown;
 mod figures;
 mod files;
 mod plots;
 mod run;
+mod scene;
 mod stock;
 mod stockpile;
 mod study;

@@ -15,6 +15,7 @@ use sandflux_terrain::Terrain;
 
 use crate::library::Sandflux;
 use crate::marched::Marched;
+use crate::notify::Notify;
 use crate::plan;
 use crate::vertices::at_vertices;
 
@@ -81,6 +82,9 @@ impl Sandflux {
             thickness,
         };
         self.assess(&mut simulation, plan.as_ref())?;
+        let summary = simulation.summary_mut();
+        summary.word(&self.wording);
+        summary.terrain = summary.terrain.as_ref().map(|reading| self.worded_reading(reading));
         Ok(simulation)
     }
 
@@ -100,9 +104,7 @@ impl Simulation {
         }
     }
 
-    /// For a front end, to put the warnings in its own words.
-    #[doc(hidden)]
-    pub fn summary_mut(&mut self) -> &mut Summary {
+    pub(crate) fn summary_mut(&mut self) -> &mut Summary {
         match &mut self.fields {
             Fields::Mesh(run, _) => &mut run.summary,
             Fields::Raster(marched, _) => &mut marched.summary,

@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 use std::fmt;
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use sandflux_case::number::short;
@@ -140,11 +139,6 @@ impl Ground {
 
     fn blame(&self, cause: &dyn fmt::Display) -> Error {
         Error::Input(format!("{}: {cause}", self.name))
-    }
-
-    /// The files that it was read from.
-    pub(crate) fn files(&self) -> Vec<PathBuf> {
-        self.case().files().into_iter().map(|(_, path)| path).collect()
     }
 
     /// A report's title.

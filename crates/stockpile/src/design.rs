@@ -19,7 +19,7 @@ use self::fill::Fill;
 use self::profile::Profile;
 use self::toes::Toes;
 use crate::search::{Ending, Trial, level_for};
-use crate::{Crest, Design, Error, Place, Plan, Top};
+use crate::{Crest, Design, Fault, Notice, Place, Plan, Top};
 
 /// A level is first found on about so many cells.
 const ROUGH_CELLS: usize = 25_000;
@@ -53,7 +53,7 @@ pub(crate) struct Designer<'a> {
     cancel: &'a Cancel,
     shape: Shape,
     /// What the user should know.
-    pub warnings: Vec<String>,
+    pub notices: Vec<Notice>,
     /// How often the pile has been made.
     pub passes: Cell<u64>,
 }
@@ -64,22 +64,22 @@ impl<'a> Designer<'a> {
         plan: &'a Plan,
         design: &'a Design,
         cancel: &'a Cancel,
-    ) -> Result<Self, Error> {
-        let mut warnings = Vec::new();
+    ) -> Result<Self, Fault> {
+        let mut notices = Vec::new();
         let shape = match &design.toes {
             Some(holes) => {
-                let toes = Toes::new(ground, plan, holes, &mut warnings)?;
+                let toes = Toes::new(ground, plan, holes, &mut notices)?;
                 let plain = Profile { slope: plan.slope, lifts: None };
                 let greatest = toes.fill(ground, plain, None, cancel)?;
                 Shape::Toes(toes, greatest.into())
             }
-            None => Shape::Crests(Crests::new(ground, plan, &design.top, &mut warnings)?),
+            None => Shape::Crests(Crests::new(ground, plan, &design.top, &mut notices)?),
         };
-        Ok(Self { ground, plan, design, cancel, shape, warnings, passes: Cell::new(0) })
+        Ok(Self { ground, plan, design, cancel, shape, notices, passes: Cell::new(0) })
     }
 
     /// The pile that was asked for, and the elevation of its top.
-    pub fn solve(&mut self) -> Result<Trial<Fill>, Error> {
+    pub fn solve(&mut self) -> Result<Trial<Fill>, Fault> {
         let level = match (&self.design.top, &self.shape) {
             (&Top::Holding(volume), _) => return self.holding(volume),
             (&Top::Level(level), _) => level,
@@ -87,13 +87,14 @@ impl<'a> Designer<'a> {
             (_, Shape::Toes(_, greatest)) => greatest.summit(self.ground),
         };
         match self.floors().into_iter().enumerate().find(|(_, floor)| *floor >= level) {
-            Some((index, _)) if matches!(self.design.top, Top::Elevations(_)) => {
-                Err(Error::Input(format!(
+            Some((index, _)) if matches!(self.design.top, Top::Elevations(_)) => Err(Fault::input(
+                "nothing-to-fill",
+                format!(
                     "the crest of place {} is nowhere above the ground\n  help: its Z is an elevation, \
                  and not a thickness",
                     index + 1
-                )))
-            }
+                ),
+            )),
             Some((index, floor)) if self.design.top != Top::Highest => {
                 Err(nothing_to_fill(index, floor, level))
             }
@@ -110,7 +111,7 @@ impl<'a> Designer<'a> {
     }
 
     /// The pile on its way to the `last`, when it is up to a level.
-    pub fn stage(&self, level: f64, last: &Fill) -> Result<Fill, Error> {
+    pub fn stage(&self, level: f64, last: &Fill) -> Result<Fill, Fault> {
         match self.shape {
             Shape::Crests(_) => Ok(self.attempt(level)?.shape),
             Shape::Toes(..) => Ok(last.under(level, self.ground)),
@@ -133,7 +134,7 @@ impl<'a> Designer<'a> {
         crests.tops(level, self.ground.grid().origin)
     }
 
-    fn attempt(&self, level: f64) -> Result<Trial<Fill>, Error> {
+    fn attempt(&self, level: f64) -> Result<Trial<Fill>, Fault> {
         let (ground, cancel) = (self.ground, self.cancel);
         let profile = Profile { slope: self.plan.slope, lifts: self.design.lifts };
         let fill = match &self.shape {
@@ -158,7 +159,7 @@ impl<'a> Designer<'a> {
         Some(Designer::new(&ground, self.plan, self.design, self.cancel).ok()?.solve().ok()?.level)
     }
 
-    fn holding(&mut self, volume: f64) -> Result<Trial<Fill>, Error> {
+    fn holding(&mut self, volume: f64) -> Result<Trial<Fill>, Fault> {
         let floor = self.floors().into_iter().fold(f64::MAX, f64::min);
         let (guess, highest) = match &self.shape {
             Shape::Crests(_) => {
@@ -174,21 +175,23 @@ impl<'a> Designer<'a> {
         match ending {
             // What a message gave as the greatest volume has been rounded.
             Ending::Short if found.volume < volume * (1.0 - 1e-5) => {
-                return Err(Error::Input(format!(
+                return Err(Fault::input("does-not-fit", format!(
                     "a volume of {asked} does not fit inside the toe line: the greatest pile there \
                      holds {held}\n  help: give less, or a wider outline"
                 )));
             }
-            Ending::Jump(less) if found.volume > 1.001 * volume => self.warnings.push(format!(
+            Ending::Jump(less) if found.volume > 1.001 * volume => self.notices.push(Notice::new("volume-jumps", format!(
                 "no level holds just {asked}: at {level} the pile's volume jumps from {} to {held}, as \
                  when it overflows into a hollow; the results are of the larger pile",
                 short(less)
-            )),
+            ))),
             _ => {}
         }
         for (index, _) in self.floors().iter().enumerate().filter(|(_, z)| **z >= found.level) {
-            self.warnings
-                .push(format!("place {} lies above that level, and gets no sand", index + 1));
+            self.notices.push(Notice::new(
+                "place-above-level",
+                format!("place {} lies above that level, and gets no sand", index + 1),
+            ));
         }
         Ok(found)
     }
@@ -214,11 +217,14 @@ fn level_height(places: &[Place], slope: f64, volume: f64) -> f64 {
 }
 
 /// The refusal of a level that is not above the lowest ground of a place.
-pub fn nothing_to_fill(place: usize, ground: f64, level: f64) -> Error {
-    Error::Input(format!(
-        "the ground at place {} is no lower than {}, so there is nothing to fill up to {level}\n  \
+pub fn nothing_to_fill(place: usize, ground: f64, level: f64) -> Fault {
+    Fault::input(
+        "nothing-to-fill",
+        format!(
+            "the ground at place {} is no lower than {}, so there is nothing to fill up to {level}\n  \
          help: a level is an elevation, and not a thickness",
-        place + 1,
-        short(ground)
-    ))
+            place + 1,
+            short(ground)
+        ),
+    )
 }

@@ -1,5 +1,6 @@
 //! Why there is no pile.
 
+use sandflux_notice::Fault;
 use sandflux_scheme_march::Halt;
 
 /// Why a pile was not made. Each message is complete, and fit to show.
@@ -26,6 +27,28 @@ impl From<Halt> for Error {
     }
 }
 
-pub(crate) fn misses(place: usize) -> Error {
-    Error::Input(format!("place {} misses the ground: it lies on no cell that has data", place + 1))
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Input(message) => Self::input("bad-input", message),
+            Error::Cancelled => Self::cancelled(),
+            Error::Unsolved(_) => Self::solve("unsolved", error.to_string()),
+        }
+    }
+}
+
+pub(crate) fn misses(place: usize) -> Fault {
+    let message =
+        format!("place {} misses the ground: it lies on no cell that has data", place + 1);
+    Fault::input("off-site", message)
+}
+
+/// Marching gave no result that can be trusted.
+pub(crate) fn unsolved(cause: impl std::fmt::Display) -> Fault {
+    Fault::solve("unsolved", format!("the pile was not found: {cause}"))
+}
+
+/// Why marching stopped.
+pub(crate) fn halted(halt: Halt) -> Fault {
+    Error::from(halt).into()
 }

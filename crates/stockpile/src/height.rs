@@ -2,6 +2,8 @@
 
 use sandflux_model::number::short;
 
+use crate::Notice;
+
 /// How near to its height a pile stops, as a share of it.
 const TOLERANCE: f64 = 1e-3;
 
@@ -58,19 +60,30 @@ impl Height {
 
     /// The warnings for a pour that is `greatest` thick. `cut_short` says what happened before it
     /// was reached, unless it was.
-    pub fn warnings(&self, cut_short: Option<&str>, for_each: bool, greatest: f64) -> Vec<String> {
-        let (goal, mut warnings) = (self.goal, Vec::new());
+    pub fn notices(&self, cut_short: Option<&str>, for_each: bool, greatest: f64) -> Vec<Notice> {
+        let (goal, mut notices) = (self.goal, Vec::new());
         if let Some(event) = cut_short {
-            warnings.push(format!("{event} before the pile was {goal} thick"));
-        }
-        if for_each && self.is_over(greatest) {
-            warnings.push(format!(
-                "the piles merge, so a later one raised an earlier to {}, past {goal}, and may \
-                 itself have stopped short",
-                short(greatest)
+            notices.push(Notice::new(
+                "height-not-reached",
+                format!("{event} before the pile was {goal} thick"),
             ));
         }
-        warnings
+        if for_each && self.is_over(greatest) {
+            notices.push(Notice::new(
+                "piles-merge",
+                format!(
+                    "the piles merge, so a later one raised an earlier to {}, past {goal}, and may \
+                 itself have stopped short",
+                    short(greatest)
+                ),
+            ));
+        }
+        notices
+    }
+
+    /// The messages of those notices.
+    pub fn warnings(&self, cut_short: Option<&str>, for_each: bool, greatest: f64) -> Vec<String> {
+        Notice::messages(&self.notices(cut_short, for_each, greatest))
     }
 }
 

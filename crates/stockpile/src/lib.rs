@@ -42,6 +42,7 @@ pub use plan::{Design, Goal, Plan, Top, Turn};
 pub use pour::level::cut_off_warning;
 pub use pour::{Heap, Monitor, pour};
 pub use reclaim::{Drawn, confine, reclaim};
+pub use sandflux_notice::{Fault, Notice};
 pub use sandflux_scheme_march::Walls;
 pub use stage::Stage;
 pub use trust::{Errors, errors, sensitivity, with_steeper_repose};

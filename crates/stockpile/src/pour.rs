@@ -9,9 +9,9 @@ use sandflux_raster::Raster;
 use sandflux_scheme::Cancel;
 use sandflux_scheme_march::{Spout, Walls};
 
-use crate::error::misses;
+use crate::error::{misses, unsolved};
 use crate::yard::{Crest, Yard};
-use crate::{Error, Goal, Height, Layer, Plan, Stage, Turn};
+use crate::{Fault, Goal, Height, Layer, Notice, Plan, Stage, Turn};
 
 /// The steps of a turn, each of which adds about the same height.
 const STEPS: u32 = 6;
@@ -49,14 +49,14 @@ pub struct Heap {
     /// Whether the last turn did.
     pub reached_height: bool,
     /// What the user should know before trusting it.
-    pub warnings: Vec<String>,
+    pub notices: Vec<Notice>,
 }
 
 /// Pours a plan on some ground.
 ///
 /// # Errors
-/// [`Error::Input`] if a place misses the ground, or has nothing to fill.
-pub fn pour(ground: &Raster, plan: &Plan, monitor: Monitor<'_>) -> Result<Heap, Error> {
+/// If a place misses the ground, or has nothing to fill.
+pub fn pour(ground: &Raster, plan: &Plan, monitor: Monitor<'_>) -> Result<Heap, Fault> {
     Pouring::run(ground, plan, monitor, Purpose::Growth)
 }
 
@@ -88,7 +88,7 @@ impl<'a> Pouring<'a> {
         plan: &'a Plan,
         monitor: Monitor<'a>,
         purpose: Purpose,
-    ) -> Result<Heap, Error> {
+    ) -> Result<Heap, Fault> {
         // The boundary cuts off a pile that is filled to a level, and takes none of its sand.
         let walls = if matches!(plan.goal, Goal::Design(_)) { Walls::ALL } else { plan.walls };
         let mut yard = Yard::new(ground, plan.slope, walls, monitor.cancel)?;
@@ -102,7 +102,7 @@ impl<'a> Pouring<'a> {
             time: 0.0,
             turns_at_height: 0,
             reached_height: false,
-            warnings: Vec::new(),
+            notices: Vec::new(),
         };
         let mut pouring = Self { yard, plan, monitor, purpose, heap, frame_stride: 1 };
         match plan.goal {
@@ -115,22 +115,22 @@ impl<'a> Pouring<'a> {
         if pouring.yard.marching.has_sampled_an_area {
             let words = "an area took too many sweeps, and was poured from points instead: unless \
                          it makes a lake, the pile may be a few per cent out";
-            pouring.heap.warnings.push(words.into());
+            pouring.heap.notices.push(Notice::new("area-sampled", words));
         }
         Ok(pouring.heap)
     }
 
-    fn take_turns(&mut self, height: Option<Height>, for_each: bool) -> Result<(), Error> {
+    fn take_turns(&mut self, height: Option<Height>, for_each: bool) -> Result<(), Fault> {
         let spouts: Vec<_> = self.plan.places.iter().map(|place| self.yard.spouts(place)).collect();
         for (index, spouts) in spouts.iter().enumerate() {
             match 1.0 - spouts.iter().map(|(_, share)| share).sum::<f64>() {
                 _ if spouts.is_empty() => return Err(misses(index)),
-                lost if lost > 1e-7 => self.heap.warnings.push(format!(
+                lost if lost > 1e-7 => self.heap.notices.push(Notice::new("place-overhangs", format!(
                     "place {} overhangs the ground: {:.1}% of its sand falls outside, and is not \
                      counted as poured",
                     index + 1,
                     100.0 * lost
-                )),
+                ))),
                 _ => {}
             }
         }
@@ -141,10 +141,10 @@ impl<'a> Pouring<'a> {
                 break;
             }
         }
-        let Heap { reached_height, stages, warnings, .. } = &mut self.heap;
+        let Heap { reached_height, stages, notices, .. } = &mut self.heap;
         let greatest = stages.last().map_or(0.0, |stage| stage.greatest);
-        warnings.extend(height.iter().flat_map(|h| {
-            h.warnings((!*reached_height).then_some("the pour ended"), for_each, greatest)
+        notices.extend(height.iter().flat_map(|h| {
+            h.notices((!*reached_height).then_some("the pour ended"), for_each, greatest)
         }));
         Ok(())
     }
@@ -157,7 +157,7 @@ impl<'a> Pouring<'a> {
         turn: &Turn,
         spouts: &[Vec<Spout>],
         height: Option<Height>,
-    ) -> Result<bool, Error> {
+    ) -> Result<bool, Fault> {
         let Plan { places, slope, turns, .. } = self.plan;
         let enough = |&(place, rate): &(usize, f64)| {
             Some(places[place].capacity(height?.goal, *slope) / rate)
@@ -185,7 +185,7 @@ impl<'a> Pouring<'a> {
                     spouts[place].iter().map(move |&(at, share)| (at, share * rate * (end - start)))
                 };
                 let falling: Vec<Spout> = turn.rates.iter().flat_map(scaled).collect();
-                let spilled = self.yard.marching.pour(&falling)?;
+                let spilled = self.yard.marching.pour(&falling).map_err(crate::error::halted)?;
                 let (now, new_tops) = (self.yard.layer(end - start), crests(&self.yard));
                 if let Some(height) = height {
                     let between =
@@ -198,7 +198,7 @@ impl<'a> Pouring<'a> {
                 }
                 match &landing {
                     Some(_) if tries == Height::TRIES => {
-                        return Err(Error::Unsolved("no volume gives just that height".into()));
+                        return Err(unsolved("no volume gives just that height"));
                     }
                     Some(landing) => {
                         self.yard.end_step(&now, Some(&self.heap.layer));
@@ -244,7 +244,7 @@ impl<'a> Pouring<'a> {
         [poured, spilled]: [f64; 2],
         now: Layer,
         tops: &[Crest],
-    ) -> Result<(), Error> {
+    ) -> Result<(), Fault> {
         let Heap { layer, stages, frames, time, .. } = &mut self.heap;
         let mut stage = stages.last().copied().unwrap_or_default();
         let depths = now.thickness.iter().copied().chain(tops.iter().map(|top| top.thickness));
@@ -254,7 +254,7 @@ impl<'a> Pouring<'a> {
             (stage.poured + poured, stage.spilled + spilled, now.volume());
         let imbalance = (stage.kept + stage.spilled - stage.poured).abs();
         if imbalance.is_nan() || imbalance > BALANCE * stage.poured {
-            return Err(Error::Unsolved(format!(
+            return Err(unsolved(format!(
                 "its volume does not balance: of {:e} poured, {:e} is kept and {:e} spilled",
                 stage.poured, stage.kept, stage.spilled
             )));

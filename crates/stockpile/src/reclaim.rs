@@ -14,7 +14,7 @@ use sandflux_scheme_march::{Chain, Wave};
 
 use crate::scan::{self, Spot};
 use crate::search::{Trial, level_for};
-use crate::{Error, FILM, Monitor, Outline, Place};
+use crate::{FILM, Fault, Monitor, Notice, Outline, Place};
 
 /// A crater on fewer cells than this gets a warning.
 const FEW_CELLS: usize = 50;
@@ -29,7 +29,7 @@ pub struct Drawn {
     /// The volume through each gate. A cell goes to the gate whose crater is lowest there.
     pub gates: Vec<f64>,
     /// What the user should know before trusting it.
-    pub warnings: Vec<String>,
+    pub notices: Vec<Notice>,
 }
 
 /// A gate's part on the ground.
@@ -48,7 +48,7 @@ type Craters = Vec<(u32, u32, f64)>;
 /// under `film` thick is taken for none.
 ///
 /// # Errors
-/// [`Error::Input`] if a gate misses the ground, or none is under stock.
+/// If a gate misses the ground, or none is under stock.
 pub fn reclaim(
     [surface, ground]: [&Raster; 2],
     gates: &[Outline],
@@ -56,7 +56,7 @@ pub fn reclaim(
     volume: Option<f64>,
     film: f64,
     monitor: Monitor<'_>,
-) -> Result<Drawn, Error> {
+) -> Result<Drawn, Fault> {
     let (grid, top, floor) = (surface.grid(), surface.values(), ground.values());
     let (mut stock, mut sunk, mut thickest, mut unknown) = (0.0, 0.0, 0.0, 0);
     let mut has_gaps = false;
@@ -70,17 +70,17 @@ pub fn reclaim(
         if floor.is_nan() { floor } else { top }
     };
     let mut left: Vec<f64> = top.iter().zip(floor).map(kept).collect();
-    let mut warnings = Vec::new();
-    let openings = open([surface, ground], gates, slope, film.min(FILM * thickest), &mut warnings)?;
-    warnings.extend((unknown > 0).then(|| {
-        format!("the ground has no data under {unknown} cell(s) of the surface, which are not counted, and hold sand back as walls do")
+    let mut notices = Vec::new();
+    let openings = open([surface, ground], gates, slope, film.min(FILM * thickest), &mut notices)?;
+    notices.extend((unknown > 0).then(|| {
+        Notice::new("ground-missing", format!("the ground has no data under {unknown} cell(s) of the surface, which are not counted, and hold sand back as walls do"))
     }));
-    warnings.extend((sunk > 0.1 * stock).then(|| {
-        format!(
+    notices.extend((sunk > 0.1 * stock).then(|| {
+        Notice::new("surface-under-ground", format!(
             "the surface lies under the ground in places, by a volume of {} beside a stock of {}; check `ground`",
             short(sunk * grid.cell_area()),
             short(stock * grid.cell_area())
-        )
+        ))
     }));
 
     // The level is minus the height of the craters' bottoms over their gates.
@@ -90,7 +90,7 @@ pub fn reclaim(
         let depth: f64 = craters.iter().map(|&(cell, _, z)| top[cell as usize] - z).sum();
         let moving = craters.iter().filter(|&&(cell, _, z)| z > floor[cell as usize]).count();
         let [volume, area] = [depth, moving as f64].map(|sum| sum * grid.cell_area());
-        Ok::<_, Error>(Trial { level, volume, area, shape: craters })
+        Ok::<_, Fault>(Trial { level, volume, area, shape: craters })
     };
     let mut found = attempt(0.0)?;
     match volume {
@@ -104,10 +104,13 @@ pub fn reclaim(
                 .iter_mut()
                 .for_each(|(cell, _, z)| *z += (1.0 - share) * (top[*cell as usize] - *z));
         }
-        Some(volume) if volume > found.volume * (1.0 + 1e-6) => warnings.push(format!(
-            "a volume of {} cannot be drawn, since only {} is live; the results are of that",
-            short(volume),
-            short(found.volume)
+        Some(volume) if volume > found.volume * (1.0 + 1e-6) => notices.push(Notice::new(
+            "short-draw",
+            format!(
+                "a volume of {} cannot be drawn, since only {} is live; the results are of that",
+                short(volume),
+                short(found.volume)
+            ),
         )),
         _ => {}
     }
@@ -122,19 +125,25 @@ pub fn reclaim(
             .iter()
             .any(|&step| is_gap(cell as usize + step) || is_gap((cell as usize).wrapping_sub(step)))
     };
-    warnings.extend(found.shape.iter().filter(|_| has_gaps).find(borders_gap).map(|&(cell, ..)| {
+    notices.extend(found.shape.iter().filter(|_| has_gaps).find(borders_gap).map(|&(cell, ..)| {
         let [x, y] = grid.centre(cell as usize);
-        format!("the draw-down meets NODATA at ({x:.2}, {y:.2}), which is taken for a wall; any stock there is not counted")
+        Notice::new("meets-nodata", format!("the draw-down meets NODATA at ({x:.2}, {y:.2}), which is taken for a wall; any stock there is not counted"))
     }));
-    warnings.extend((found.shape.len() < FEW_CELLS).then(|| {
-        format!("the draw-down covers only {} cell(s), so its volume is rough", found.shape.len())
+    notices.extend((found.shape.len() < FEW_CELLS).then(|| {
+        Notice::new(
+            "rough-draw",
+            format!(
+                "the draw-down covers only {} cell(s), so its volume is rough",
+                found.shape.len()
+            ),
+        )
     }));
     (monitor.progress)(1, 1);
     Ok(Drawn {
         surface: Raster::new(*grid, left),
         stock: stock * grid.cell_area(),
         gates: drawn,
-        warnings,
+        notices,
     })
 }
 
@@ -144,8 +153,8 @@ fn open(
     gates: &[Outline],
     slope: f64,
     film: f64,
-    warnings: &mut Vec<String>,
-) -> Result<Vec<Opening>, Error> {
+    notices: &mut Vec<Notice>,
+) -> Result<Vec<Opening>, Fault> {
     let (grid, mut openings, mut bare) = (surface.grid(), Vec::new(), Vec::new());
     for (gate, outline) in gates.iter().enumerate() {
         let part = |place: &Place| {
@@ -163,7 +172,7 @@ fn open(
             spots.copied().chain(within).filter_map(over).filter(|found| !found.2.is_nan());
         let called = outline.called("gate", gate);
         let (at, z, depth) = depths.max_by(|a, b| a.2.total_cmp(&b.2)).ok_or_else(|| {
-            Error::Input(format!("{called} misses the site: it lies on no cell where both the surface and the ground have data"))
+            Fault::input("off-site", format!("{called} misses the site: it lies on no cell where both the surface and the ground have data"))
         })?;
         if depth <= film {
             let [x, y] = minus(at, grid.origin.map(|x| -x));
@@ -176,12 +185,12 @@ fn open(
         openings.extend(parts);
     }
     if bare.len() == gates.len() {
-        return Err(Error::Input(format!(
-            "{}\n  help: check `gate` and `ground`",
-            bare.swap_remove(0)
-        )));
+        return Err(Fault::input(
+            "no-stock",
+            format!("{}\n  help: check `gate` and `ground`", bare.swap_remove(0)),
+        ));
     }
-    warnings.extend(bare);
+    notices.extend(Notice::each("bare-gate", bare));
     Ok(openings)
 }
 
@@ -192,7 +201,7 @@ fn sink(
     slope: f64,
     height: f64,
     monitor: Monitor<'_>,
-) -> Result<Craters, Error> {
+) -> Result<Craters, Fault> {
     let (grid, top, floor) = (surface.grid(), surface.values(), ground.values());
     let spots = openings.iter().flat_map(|opening| opening.lines.iter().flatten());
     let (datum, run) = (spots.map(|spot| spot.1).next().unwrap_or(0.0), slope.recip());
@@ -210,7 +219,7 @@ fn sink(
         let key = if key > floor { key } else { floor };
         (key < top).then_some(key)
     };
-    let wave = Wave::new(grid, &chains, rule, monitor.cancel)?;
+    let wave = Wave::new(grid, &chains, rule, monitor.cancel).map_err(crate::error::halted)?;
     let crater = |(cell, key, gate): (usize, f64, usize)| {
         let z = if key > (floor[cell] - datum) * run { datum + slope * key } else { floor[cell] };
         (cell as u32, gate as u32, z.min(top[cell]))

@@ -1,6 +1,7 @@
 //! Finds the level at which a shape has a volume.
 
-use crate::Error;
+use crate::Fault;
+use crate::error::unsolved;
 
 /// The share of the volume by which a level may miss it.
 const TOLERANCE: f64 = 4e-7;
@@ -31,8 +32,8 @@ pub(crate) fn level_for<T>(
     goal: f64,
     [empty, highest]: [f64; 2],
     mut trial: Trial<T>,
-    mut attempt: impl FnMut(f64) -> Result<Trial<T>, Error>,
-) -> Result<(Trial<T>, Ending), Error> {
+    mut attempt: impl FnMut(f64) -> Result<Trial<T>, Fault>,
+) -> Result<(Trial<T>, Ending), Fault> {
     let (mut under, mut over) = ([empty, 0.0], None::<Trial<T>>);
     let (mut last, mut trusts_area) = ([empty, f64::INFINITY], true);
     for _ in 0..TRIES {
@@ -68,5 +69,5 @@ pub(crate) fn level_for<T>(
         }
         (trial, last) = (attempt(next)?, [level, miss]);
     }
-    Err(Error::Unsolved("no level gives just that volume".into()))
+    Err(unsolved("no level gives just that volume"))
 }

@@ -4,7 +4,7 @@ use sandflux_mesh::plane::distance;
 use sandflux_raster::Raster;
 
 use crate::pour::{Pouring, Purpose};
-use crate::{Error, Layer, Monitor, Plan};
+use crate::{Fault, Layer, Monitor, Plan};
 
 /// A pile on four times this many cells is poured again on coarser ones, of which it covers about
 /// so many.
@@ -18,7 +18,7 @@ pub fn with_steeper_repose(
     plan: &Plan,
     degrees: f64,
     monitor: Monitor<'_>,
-) -> Result<Layer, Error> {
+) -> Result<Layer, Fault> {
     let angle = plan.slope.atan().to_degrees();
     let changed = (angle + degrees).clamp(angle / 2.0, angle.midpoint(90.0));
     let slope = if degrees == 0.0 { plan.slope } else { changed.to_radians().tan() };
@@ -32,9 +32,11 @@ fn again(
     plan: &Plan,
     monitor: Monitor<'_>,
     purpose: Purpose,
-) -> Result<Layer, Error> {
+) -> Result<Layer, Fault> {
     match Pouring::run(ground, plan, monitor, purpose) {
-        Err(Error::Input(_)) => Ok(Layer::bare(*ground.grid())),
+        Err(fault) if fault.kind == sandflux_notice::FaultKind::Input => {
+            Ok(Layer::bare(*ground.grid()))
+        }
         other => other.map(|heap| heap.layer),
     }
 }
@@ -47,7 +49,7 @@ pub fn sensitivity(
     plan: &Plan,
     pile: Option<&Layer>,
     monitor: Monitor<'_>,
-) -> Result<Option<f64>, Error> {
+) -> Result<Option<f64>, Fault> {
     let pour = |ground: &Raster, degrees: f64| with_steeper_repose(ground, plan, degrees, monitor);
     let Some(pile) = pile else { return Ok(difference(&pour(ground, 0.0)?, &pour(ground, 1.0)?)) };
     let stride = (pile.cells.len() / COARSE_CELLS).isqrt();
@@ -86,7 +88,7 @@ pub fn errors(
     plan: &Plan,
     pile: &Layer,
     monitor: Monitor<'_>,
-) -> Result<Errors, Error> {
+) -> Result<Errors, Fault> {
     let (fine, coarse) =
         (pile.coarsened(2), again(&ground.coarsened(2), plan, monitor, Purpose::Check)?);
     let flux = |layer: &Layer, index: Option<usize>| index.map_or([0.0; 2], |k| layer.flux[k]);

@@ -6,7 +6,7 @@ use sandflux_raster::Raster;
 use sandflux_scheme::Cancel;
 use sandflux_scheme_march::{GridStars, Marching, Pile, Spout, Stars, Station, Walls};
 
-use crate::{Error, Layer, Nearest, Place, cover};
+use crate::{Fault, Layer, Nearest, Place, cover};
 
 /// The portions of a line. A pour takes few steps, so the bumps that they leave in the last are
 /// larger than in a run, and it needs more.
@@ -35,11 +35,11 @@ impl<'a> Yard<'a> {
         slope: f64,
         walls: Walls,
         cancel: &Cancel,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self, Fault> {
         let [columns, rows] = ground.grid().size;
         if (columns + 2).saturating_mul(rows + 2) > GridStars::MOST_CELLS {
             let message = format!("the ground has {columns} × {rows} cells, too many to pour on");
-            return Err(Error::Input(message));
+            return Err(Fault::input("over-limit", message));
         }
         let mut marching = Marching::on_raster(ground, slope, walls);
         marching.pile.cancel = cancel.clone();

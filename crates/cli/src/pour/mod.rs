@@ -80,19 +80,19 @@ fn carry_out(session: &Session, arguments: &Arguments) -> Result<(), Error> {
     let out = output::folder(arguments.out.as_deref(), &arguments.terrain[0])?;
     let (files, options) = (&arguments.terrain, arguments.files.options());
     let ground = Ground::read_with(files, &options, arguments.size, &session.limits)?;
-    let worded = wording::of_command::<Arguments>;
-    let told = run::tell(files, ground.reading(), worded);
+    let wording = wording::of_command::<Arguments>();
+    let told = run::tell(files, ground.reading(), &wording);
     let mut reader =
         Reader::new(&ground, arguments.files.outline_layer.as_deref(), &session.limits);
     let pour = arguments.request(&mut reader, amount)?;
-    pour.check_folder(&ground, &out)?;
-    let pile = arguments.results.library(session, &[], &out)?.pour(&ground, &pour);
+    let folder = arguments.results.folder(session, &out);
+    folder.check_pour(&ground, &pour)?;
+    let library = arguments.results.library(session, &[], &out)?.with_wording(wording);
+    let pile = library.pour(&ground, &pour);
     session.progress.clear();
-    let mut pile = pile?;
-    pile.summary_mut().warnings.extend(reader.warnings);
-    pile.summary_mut().warnings.iter_mut().for_each(|warning| *warning = worded(warning));
-    run::retell(ground.reading(), &mut pile);
-    arguments.results.publish(&pile, &told, &out)?;
+    let pile = pile?;
+    run::retell(ground.reading(), &pile);
+    run::publish(&pile, &told, &folder)?;
     pile.check_height()
 }
 
@@ -110,7 +110,9 @@ impl Arguments {
             true => Pour::inside(&outlines, amount, self.angle),
             false => Pour::on(&outlines, amount, self.angle)?,
         };
-        (pour.lifts, pour.inputs) = (self.amount.lifts(), reader.files.clone());
+        pour.lifts = self.amount.lifts();
+        pour.inputs = reader.files.clone();
+        pour.notices = reader.notices.clone();
         pour.set_walls(&self.wall)?;
         (pour.density, pour.scheme) = (self.density, self.scheme.clone());
         pour.export.clone_from(&self.files.export);

@@ -210,6 +210,11 @@ impl Report {
         files
     }
 
+    /// Whether Sandflux made a page.
+    pub fn made(page: &str) -> bool {
+        page.contains(GENERATOR)
+    }
+
     /// The figures and tables that were saved with a page; none unless Sandflux made it.
     pub fn files_of(page: &str) -> Vec<PathBuf> {
         let own = page.split_once(GENERATOR).map_or("", |(_, rest)| rest);

@@ -65,14 +65,15 @@ impl Ground {
         h: Option<f64>,
         limits: &Limits,
     ) -> Result<Self, Error> {
-        Self::in_memory(Heights::Raster(self.terrain.dem().derived(heights)), h, limits)
+        let heights = Heights::Raster(self.terrain.dem().derived(heights));
+        Ok(Self { ancestors: self.files(), ..Self::in_memory(heights, h, limits)? })
     }
 
     fn in_memory(heights: Heights, h: Option<f64>, limits: &Limits) -> Result<Self, Error> {
         let terrain = Terrain::new(heights, h, &limits.data);
         let terrain = Arc::new(terrain.map_err(|cause| refuse(cause.to_string()))?);
         let case = bare_case(terrain.dem().files(Path::new(SAVED)).swap_remove(0), h)?;
-        Ok(Self { case, terrain, name: "the ground".into() })
+        Ok(Self { case, terrain, name: "the ground".into(), ancestors: Vec::new() })
     }
 }
 

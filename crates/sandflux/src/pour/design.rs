@@ -2,7 +2,7 @@
 
 use sandflux_case::{Case, Design, Error, Reading};
 use sandflux_model::Repose;
-use sandflux_stockpile::{Outline, Place};
+use sandflux_stockpile::{Notice, Outline, Place};
 
 use super::{Amount, Pour};
 use crate::ground::Ground;
@@ -108,17 +108,21 @@ impl Pour {
     }
 
     /// What the user may have meant otherwise.
-    pub(super) fn advice(&self, case: &Case, ground: &Ground) -> Option<String> {
+    pub(super) fn advice(&self, case: &Case, ground: &Ground) -> Option<Notice> {
         let is_spread = |place: &Place| !matches!(place, Place::Point(_));
         if case.until_height.is_some() && self.places.iter().any(is_spread) {
-            return Some(
+            return Some(Notice::new(
+                "uneven-height",
                 "`height` pours evenly until the thickest point gets that high, so the ends of a line \
-                 and the rim of a polygon stay lower; `level` gives a level crest or top, which holds more"
-                    .into(),
-            );
+                 and the rim of a polygon stay lower; `level` gives a level crest or top, which holds more",
+            ));
         }
-        (case.design.is_some() && case.h.is_some() && !ground.terrain.is_survey())
-            .then(|| "a design is made on a raster's own cells, so `h` has no effect".into())
+        (case.design.is_some() && case.h.is_some() && !ground.terrain.is_survey()).then(|| {
+            Notice::new(
+                "unused-setting",
+                "a design is made on a raster's own cells, so `h` has no effect",
+            )
+        })
     }
 
     /// Gives a case the keys of the amount and of the shape.

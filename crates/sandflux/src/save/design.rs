@@ -2,26 +2,23 @@
 
 use std::path::{Path, PathBuf};
 
-use sandflux_case::{Case, Error};
 use sandflux_engine::Run;
-use sandflux_formats::terrain::{Export, range};
+use sandflux_formats::terrain::{Dem, Export, Mound, range};
+use sandflux_notice::Fault;
 use sandflux_stockpile::FILM;
 use sandflux_terrain::{Terrain, mound};
 
+use super::Draft;
 use crate::vertices::at_vertices;
 
-fn file(out: &Path, format: Export) -> PathBuf {
-    out.join("pile").with_extension(format.extension())
+/// The name of the file in a format.
+pub fn file(format: Export) -> PathBuf {
+    Path::new("pile").with_extension(format.extension())
 }
 
-/// The files that the case asks for.
-pub fn files(out: &Path, case: &Case) -> Vec<PathBuf> {
-    case.export.iter().map(|&format| file(out, format)).collect()
-}
-
-/// Writes the formats that the case asks for.
-pub fn write(out: &Path, case: &Case, terrain: &Terrain, run: &Run) -> Result<(), Error> {
-    if case.export.is_empty() {
+/// Writes the pile of a run in some formats.
+pub fn write(draft: &Draft, export: &[Export], terrain: &Terrain, run: &Run) -> Result<(), Fault> {
+    if export.is_empty() {
         return Ok(());
     }
     let (mesh, solution) = (&run.mesh, &run.last().solution);
@@ -29,8 +26,11 @@ pub fn write(out: &Path, case: &Case, terrain: &Terrain, run: &Run) -> Result<()
         .map(|values| at_vertices(mesh, solution.location, values).into_owned());
     let [_, thickest] = range(thickness.iter().copied());
     let mound = mound(mesh, &surface, &thickness, FILM * thickest.max(0.0));
-    for &format in &case.export {
-        format.write(&file(out, format), &mound, terrain.dem())?;
-    }
-    Ok(())
+    write_mound(draft, export, &mound, terrain.dem())
+}
+
+/// Writes a mound on some ground in some formats.
+pub fn write_mound(draft: &Draft, export: &[Export], mound: &Mound, on: &Dem) -> Result<(), Fault> {
+    let write = |&format: &Export| format.write(&draft.path(file(format)), mound, on);
+    export.iter().try_for_each(write).map_err(|error| draft.fault(error))
 }

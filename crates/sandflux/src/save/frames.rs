@@ -2,50 +2,34 @@
 
 use std::borrow::Cow;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
-use sandflux_case::Error;
 use sandflux_engine::{Frame, Run};
 use sandflux_formats::Batch;
 use sandflux_formats::vtu::{self, Array};
+use sandflux_notice::Fault;
 use sandflux_scheme::{Location, Mesh, Point, Solution};
 
-use super::file::remove_file;
+use super::Draft;
+use super::files::frame_name;
 use crate::vertices::at_vertices;
 
 /// Writes the frames, the last as `final.vtu`, and does another job while they reach the disk.
-pub fn write<T>(out: &Path, run: &Run, meanwhile: impl FnOnce() -> T) -> Result<T, Error> {
+pub fn write<T>(draft: &Draft, run: &Run, meanwhile: impl FnOnce() -> T) -> Result<T, Fault> {
     let name = |index: usize| match run.frames.len() - index {
         1 => "final.vtu".to_owned(),
         _ => frame_name(index),
     };
     let series: Vec<(f64, String)> =
         run.frames.iter().enumerate().map(|(index, frame)| (frame.time, name(index))).collect();
-    let earlier = std::fs::read_to_string(out.join("series.pvd")).unwrap_or_default();
     let made = Batch::run(|batch| {
         run.frames.par_iter().zip(&series).try_for_each(|(frame, (_, name))| {
-            batch.write(&out.join(name), |file| write_fields(file, &run.mesh, frame))
+            batch.write(&draft.path(name), |file| write_fields(file, &run.mesh, frame))
         })?;
-        batch.write(&out.join("series.pvd"), |file| vtu::write_series(file, &series))?;
+        batch.write(&draft.path("series.pvd"), |file| vtu::write_series(file, &series))?;
         Ok(meanwhile())
-    })?;
-    // ParaView would take the last frames of a longer series for part of this one.
-    let mut outdated =
-        (run.frames.len() - 1..).map(frame_name).take_while(|name| earlier.contains(name));
-    outdated.try_for_each(|name| remove_file(&out.join(name)))?;
-    Ok(made)
-}
-
-/// The files that [`write()`] writes.
-pub fn files(out: &Path, run: &Run) -> impl Iterator<Item = PathBuf> {
-    let names = (0..run.frames.len() - 1).map(frame_name);
-    names.chain(["final.vtu", "series.pvd"].map(String::from)).map(|name| out.join(name))
-}
-
-/// The path of a frame but the last, within the output folder.
-fn frame_name(index: usize) -> String {
-    format!("series/frame-{index:04}.vtu")
+    });
+    made.map_err(|error| draft.fault(error))
 }
 
 /// The surface, support and thickness go both at the vertices, which ParaView warps by, and in

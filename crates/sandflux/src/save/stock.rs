@@ -1,20 +1,17 @@
 //! Writes the files of an inventory or a draw-down.
 
-use std::path::{Path, PathBuf};
-
 use rayon::prelude::*;
 use sandflux_case::Error;
 use sandflux_formats::terrain::{Export, Mound};
 use sandflux_formats::vtu::{self, Array};
+use sandflux_notice::Fault;
 use sandflux_raster::Raster;
 use sandflux_scheme::Mesh;
 use sandflux_stockpile::FILM;
 use sandflux_terrain::{Terrain, mound};
 
-use super::file::spare;
-use super::folder::Earlier;
-use super::tables::{Cell, Line, write_csv, write_json};
-use super::{Output, write_report};
+use super::tables::{Cell, Line};
+use super::{Draft, Output, SUMMARY, design};
 use crate::report::Files;
 
 /// Stock on more cells is put on triangles between blocks of them.
@@ -33,60 +30,39 @@ pub(crate) struct Results<'a> {
     pub stock: [&'a Raster; 2],
     pub tables: Vec<(&'a str, Vec<Line>)>,
     pub export: &'a [Export],
-    pub inputs: &'a [PathBuf],
 }
 
 impl Results<'_> {
-    pub fn save(
+    pub fn write(
         self,
-        out: &Path,
-        output: Output,
+        draft: &Draft,
         summary: &impl serde::Serialize,
         report: impl FnOnce() -> Files + Send,
-    ) -> Result<(), Error> {
-        let (dem, earlier) = (self.terrain.dem(), Earlier::survey(out));
-        let exported = |format: &Export| out.join("pile").with_extension(format.extension());
-        let mut written =
-            Vec::from_iter(self.rasters.iter().flat_map(|(name, _)| dem.files(&out.join(name))));
-        written.extend(self.export.iter().map(exported));
-        written.extend(self.tables.iter().map(|(name, _)| out.join(name)));
-        written.push(out.join("summary.json"));
-        spare(&written, self.inputs)?;
-
+    ) -> Result<(), Fault> {
+        let dem = self.terrain.dem();
         let write = |(name, raster): &(&str, &Raster)| {
-            dem.write_like(&out.join(name), |cell| raster.values()[cell]).map(drop)
+            draft.raster(name, dem, |cell| raster.values()[cell])
         };
         let (rasters, page) = rayon::join(|| self.rasters.par_iter().try_for_each(write), report);
         rasters?;
-        let has_mesh = output == Output::Full || !self.export.is_empty();
+        let has_vtu = draft.output == Output::Full;
+        let has_mesh = has_vtu || !self.export.is_empty();
         let meshed = has_mesh.then(|| triangles(self.stock)).transpose()?.flatten();
-        for format in self.export {
+        if !self.export.is_empty() {
             let cut = |(mesh, [surface, thickness]): &Meshed| {
-                mound(
-                    mesh,
-                    surface,
-                    thickness,
-                    FILM * thickness.iter().copied().fold(0.0, f64::max),
-                )
+                let film = FILM * thickness.iter().copied().fold(0.0, f64::max);
+                mound(mesh, surface, thickness, film)
             };
-            format.write(
-                &exported(format),
-                &meshed.as_ref().map_or_else(Mound::default, cut),
-                dem,
-            )?;
+            let mound = meshed.as_ref().map_or_else(Mound::default, cut);
+            design::write_mound(draft, self.export, &mound, dem)?;
         }
-        if let Some((mesh, [surface, thickness])) = meshed.filter(|_| output == Output::Full) {
+        if let Some((mesh, [surface, thickness])) = meshed.filter(|_| has_vtu) {
             let arrays = [Array::Point("surface", &surface), Array::Point("thickness", &thickness)];
-            let path = out.join("final.vtu");
-            sandflux_formats::write_atomic(&path, |file| vtu::write(file, &mesh, &arrays))?;
-            written.push(path);
+            draft.file("final.vtu", |file| vtu::write(file, &mesh, &arrays))?;
         }
-        self.tables
-            .into_iter()
-            .try_for_each(|(name, lines)| write_csv(&out.join(name), lines.into_iter()))?;
-        write_json(&out.join("summary.json"), serde_json::to_string_pretty(summary))?;
-        write_report(out, page)?;
-        earlier.replace(&written, self.inputs)
+        self.tables.into_iter().try_for_each(|(name, lines)| draft.table(name, lines))?;
+        draft.json(SUMMARY, summary)?;
+        draft.report(&page)
     }
 }
 

@@ -1,16 +1,11 @@
 //! Results as CSV and JSON, at full precision.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::io::{self, Write};
 
-use sandflux_case::Error;
-use sandflux_engine::{StepRecord, Summary};
+use sandflux_engine::StepRecord;
 use sandflux_report::csv_text;
 use sandflux_study::{Measure, Outcome, Row, Series, SweepResult, When};
-use serde_json::json;
-
-use super::file::write_file;
-use super::folder::OF_RUN;
 
 /// One cell of a table.
 #[derive(Debug, Clone, PartialEq)]
@@ -24,39 +19,6 @@ pub enum Cell {
 
 /// The cells of a line, each under its heading.
 pub type Line = Vec<(String, Cell)>;
-
-/// Writes `steps.csv` and `summary.json`, and gives their paths.
-pub fn write_run(
-    out: &Path,
-    summary: &Summary,
-    history: &[StepRecord],
-) -> Result<Vec<PathBuf>, Error> {
-    let paths = OF_RUN.map(|name| out.join(name));
-    write_csv(&paths[0], history.iter().map(step_line))?;
-    write_json(&paths[1], serde_json::to_string_pretty(summary)).map(|()| paths.into())
-}
-
-/// Writes `results.csv`, and `results.json` with the resolved input of each run.
-pub fn write_study(out: &Path, outcome: &Outcome) -> Result<(), Error> {
-    write_csv(&out.join("results.csv"), study_lines(outcome).into_iter())?;
-    let runs = outcome.rows().map(|(sweep, series, row)| {
-        json!({
-            "sweep": sweep.name,
-            "series": series.label,
-            "value": row.value,
-            "setting": row.setting,
-            "failure": row.failure,
-            "summary": row.summary,
-        })
-    });
-    let record = json!({
-        "format": 1,
-        "version": env!("CARGO_PKG_VERSION"),
-        "input": outcome.input,
-        "runs": runs.collect::<Vec<_>>(),
-    });
-    write_json(&out.join("results.json"), serde_json::to_string_pretty(&record))
-}
 
 /// A line of `steps.csv`.
 pub fn step_line(step: &StepRecord) -> Line {
@@ -196,19 +158,13 @@ fn written(cell: &Cell) -> String {
     }
 }
 
-pub fn write_csv(path: &Path, lines: impl Iterator<Item = Line>) -> Result<(), Error> {
-    Ok(sandflux_formats::write_atomic(path, |file| {
-        let mut writer = csv::Writer::from_writer(file);
-        for (index, line) in lines.enumerate() {
-            if index == 0 {
-                writer.write_record(line.iter().map(|(heading, _)| heading))?;
-            }
-            writer.write_record(line.iter().map(|(_, cell)| written(cell)))?;
+pub fn write_csv(file: &mut dyn Write, lines: impl Iterator<Item = Line>) -> io::Result<()> {
+    let mut writer = csv::Writer::from_writer(file);
+    for (index, line) in lines.enumerate() {
+        if index == 0 {
+            writer.write_record(line.iter().map(|(heading, _)| csv_text(heading).into_owned()))?;
         }
-        writer.flush()
-    })?)
-}
-
-pub fn write_json(path: &Path, text: serde_json::Result<String>) -> Result<(), Error> {
-    write_file(path, text.map_err(|cause| Error::writing(path, &cause.into()))? + "\n")
+        writer.write_record(line.iter().map(|(_, cell)| written(cell)))?;
+    }
+    writer.flush()
 }

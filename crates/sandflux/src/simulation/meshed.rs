@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use sandflux_case::Error;
 use sandflux_engine::{Cache, Resolved};
-use sandflux_stockpile::Monitor;
+use sandflux_stockpile::{Monitor, Notice};
 use sandflux_terrain::{Fineness, Terrain};
 
 use super::{Fields, on_cells};
 use crate::library::Sandflux;
+use crate::notify::Notify;
 use crate::{fitting, site};
 
 impl Sandflux {
@@ -30,7 +31,8 @@ impl Sandflux {
             let mut solved = solve(&run)?;
             let thickness = on_cells(&terrain, &solved.mesh, &solved.last().solution);
             if !terrain.is_outgrown(&thickness) {
-                solved.summary.warnings.extend(terrain.doubts_near(&thickness));
+                let doubts = terrain.doubts_near(&thickness);
+                solved.summary.notify(Notice::each("doubtful-survey", doubts));
                 return Ok(Fields::Mesh(solved.into(), Some(terrain)));
             }
             // The scheme took the sand where marching did not, and only the whole survey is sure to hold it.

@@ -6,6 +6,7 @@ use sandflux_stockpile::{Monitor, Plan, errors, sensitivity, with_steeper_repose
 
 use super::{Fields, Simulation};
 use crate::library::Sandflux;
+use crate::notify::Notify;
 use crate::plan::lifted;
 
 /// A pile of which a degree moves more than this share draws a warning.
@@ -50,13 +51,14 @@ impl Sandflux {
         simulation.variants = degrees.map(variant).collect::<Result<_, _>>()?;
         let summary = simulation.summary_mut();
         summary.pile.iter_mut().for_each(|pile| pile.sensitivity = share);
-        summary.warnings.extend(share.filter(|&share| share > SENSITIVE).map(|share| {
-            format!(
+        if let Some(share) = share.filter(|&share| share > SENSITIVE) {
+            let message = format!(
                 "the pile is sensitive to the angle of repose: one degree more moves {:.0}% of it, \
                  and that angle is seldom known so well; try a degree or two either way",
                 100.0 * share
-            )
-        }));
+            );
+            summary.warn("sensitive-pile", message);
+        }
         Ok(())
     }
 

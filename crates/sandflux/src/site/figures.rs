@@ -8,6 +8,7 @@ use sandflux_stockpile::FILM;
 use sandflux_terrain::Terrain;
 
 use crate::marched::{describe, rough_warning};
+use crate::notify::Notify;
 
 /// A pile on terrain that covers fewer triangles than this gets a warning.
 const FEW_CELLS: usize = 100;
@@ -26,7 +27,7 @@ pub(super) fn add(run: &mut Run, case: &Case, terrain: Option<&Terrain>) {
     let cells = depths.filter(|&depth| depth > FILM * pile.peak_thickness).take(FEW_CELLS).count();
     let volume = run.summary.volume;
     if terrain.is_some() && cells < FEW_CELLS && volume.kept > volume.spilled {
-        run.summary.warnings.push(rough_warning(cells, "triangle"));
+        run.summary.notify([rough_warning(cells, "triangle")]);
     }
     describe(&mut run.summary, pile, terrain, case.density);
 }

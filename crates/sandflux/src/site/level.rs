@@ -8,6 +8,7 @@ use sandflux_model::SourceTerm;
 use sandflux_scheme::{Boundary, Fill, Nearest, Point, Setup, Solution, Step, StepReport};
 use sandflux_stockpile::{cut_off_warning, nothing_to_fill};
 
+use crate::notify::Notify;
 use crate::plan::place_of;
 
 /// The levels on the way, evenly spaced, at which the volume is recorded.
@@ -81,7 +82,8 @@ pub(super) fn fill(problem: &Problem, level: f64) -> Result<Run, Error> {
             .error(format!("a pile up to {level} adds sand to no vertex of the mesh"));
         return Err(error.with_help("give a higher level, or a smaller `h`"));
     }
-    run.summary.warnings.extend(overhang(setup, &run.last().solution).map(cut_off_warning));
+    let overhang = overhang(setup, &run.last().solution);
+    run.summary.notify(overhang.map(cut_off_warning));
     Ok(run)
 }
 

@@ -10,7 +10,7 @@ use super::fill::Fill;
 use super::profile::Profile;
 use crate::error::misses;
 use crate::scan::{self, Spot};
-use crate::{Crest, Error, Plan, Top};
+use crate::{Crest, Fault, Notice, Plan, Top};
 
 /// A point of a top.
 #[derive(Clone, Copy)]
@@ -40,8 +40,8 @@ impl Crests {
         ground: &Raster,
         plan: &Plan,
         top: &Top,
-        warnings: &mut Vec<String>,
-    ) -> Result<Self, Error> {
+        notices: &mut Vec<Notice>,
+    ) -> Result<Self, Fault> {
         let given = if let Top::Elevations(all) = top { &all[..] } else { &[] };
         let highest = given.iter().flatten().copied().fold(f64::MIN, f64::max);
         let (chains, plateau, lowest, stations) = Default::default();
@@ -61,13 +61,13 @@ impl Crests {
             let is_steep = |ends: &&[Spot]| {
                 (ends[0].1 - ends[1].1).abs() > 1.001 * plan.slope * distance(ends[0].0, ends[1].0)
             };
-            warnings.extend(corners.windows(2).find(is_steep).map(|ends| {
+            notices.extend(corners.windows(2).find(is_steep).map(|ends| {
                 let [x, y] = minus(ends[0].0, ground.grid().origin.map(|x| -x));
-                format!(
+                Notice::new("steep-crest", format!(
                     "the crest of place {} is steeper than the repose, on the side from ({x:.2}, \
                      {y:.2}); sand from its upper end buries it there",
                     index + 1
-                )
+                ))
             }));
             let lowest = crests.add(ground, plan.slope, &corners, place.is_area());
             crests.lowest.push(lowest.ok_or_else(|| misses(index))?);
@@ -129,7 +129,7 @@ impl Crests {
         profile: Profile,
         level: f64,
         cancel: &Cancel,
-    ) -> Result<Fill, Error> {
+    ) -> Result<Fill, Fault> {
         let (mut fill, floor, grid) = (Fill::bare(ground), ground.values(), ground.grid());
         for &(cell, drop) in &self.plateau {
             fill.raise(cell as usize, level - drop - floor[cell as usize]);
@@ -140,7 +140,7 @@ impl Crests {
         let rule = |cell: usize, key: f64| {
             (depth(cell, key) > (fill.thickness[cell] - rim).max(0.0)).then_some(key)
         };
-        let wave = Wave::new(grid, &self.chains, rule, cancel)?;
+        let wave = Wave::new(grid, &self.chains, rule, cancel).map_err(crate::error::halted)?;
         wave.cells().for_each(|(cell, key, _)| fill.raise(cell, depth(cell, key)));
         Ok(Fill { rising: fill.cells.len(), wave: Some(wave), ..fill })
     }

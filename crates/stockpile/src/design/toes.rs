@@ -13,7 +13,7 @@ use super::fill::Fill;
 use super::profile::{Lifts, Profile};
 use crate::error::misses;
 use crate::scan::{self, Spot};
-use crate::{Error, Nearest, Place, Plan};
+use crate::{Fault, Nearest, Notice, Place, Plan};
 
 /// One outline, with its holes.
 struct Pad {
@@ -36,8 +36,8 @@ impl Toes {
         ground: &Raster,
         plan: &Plan,
         holes: &[Vec<Point>],
-        warnings: &mut Vec<String>,
-    ) -> Result<Self, Error> {
+        notices: &mut Vec<Notice>,
+    ) -> Result<Self, Fault> {
         let (grid, mut pads, mut floors) = (ground.grid(), Vec::new(), Vec::new());
         for (index, place) in plan.places.iter().enumerate() {
             let nearest = Nearest::new(place);
@@ -54,10 +54,10 @@ impl Toes {
             if floor.is_nan() {
                 return Err(
                     match runs.is_empty() && !scan::trace(ground, &rings[0], 0.0).is_empty() {
-                        true => Error::Input(format!(
-                            "toe line {} holds the centre of no cell",
-                            index + 1
-                        )),
+                        true => Fault::input(
+                            "too-small",
+                            format!("toe line {} holds the centre of no cell", index + 1),
+                        ),
                         false => misses(index),
                     },
                 );
@@ -69,18 +69,21 @@ impl Toes {
             }
             if is_broken {
                 toes.extend(brinks(ground, plan, &runs).map(|spot| vec![spot]));
-                warnings.push(format!(
+                notices.push(Notice::new("toe-leaves-site", format!(
                     "toe line {} leaves the site or crosses NODATA; there the pile ends at the edge \
                      of the data, unless `wall` closes it",
                     index + 1
-                ));
+                )));
             }
             if toes.is_empty() {
-                return Err(Error::Input(format!(
-                    "toe line {} lies wholly outside the site's walls, so nothing bounds the pile\n  \
+                return Err(Fault::input(
+                    "unbounded",
+                    format!(
+                        "toe line {} lies wholly outside the site's walls, so nothing bounds the pile\n  \
                      help: to fill the site, give it as a `polygon` with a `level`",
-                    index + 1
-                )));
+                        index + 1
+                    ),
+                ));
             }
             pads.push(Pad { runs, toes });
             floors.push(floor);
@@ -123,7 +126,7 @@ impl Toes {
         profile: Profile,
         level: Option<f64>,
         cancel: &Cancel,
-    ) -> Result<Fill, Error> {
+    ) -> Result<Fill, Fault> {
         let (mut fill, floor, [columns, _]) =
             (Fill::bare(ground), ground.values(), ground.grid().size);
         for (Pad { runs, toes }, &lowest) in self.pads.iter().zip(&self.floors) {
@@ -145,7 +148,8 @@ impl Toes {
                 (marks[cell] > 0 && !floor[cell].is_nan()).then(|| key.max(key_of(floor[cell])))
             };
             let wave =
-                Wave::new(ground.grid(), &Vec::from_iter(toes.iter().map(chain)), rule, cancel)?;
+                Wave::new(ground.grid(), &Vec::from_iter(toes.iter().map(chain)), rule, cancel)
+                    .map_err(crate::error::halted)?;
             for (cell, key, _) in wave.cells().filter(|&(cell, ..)| marks[cell] == 2) {
                 if key > key_of(floor[cell]) {
                     // As the level rises, the slopes stay where they are.

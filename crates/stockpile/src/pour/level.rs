@@ -7,11 +7,11 @@ use sandflux_raster::Raster;
 use super::{Pouring, Purpose};
 use crate::design::Designer;
 use crate::design::fill::Fill;
-use crate::{Design, Error, Layer, Plan, Top};
+use crate::{Design, Fault, Layer, Notice, Plan, Top};
 
 impl Pouring<'_> {
     /// Raises all places together, in stages that are evenly spaced. The time is the volume so far.
-    pub(super) fn fill(&mut self, design: &Design) -> Result<(), Error> {
+    pub(super) fn fill(&mut self, design: &Design) -> Result<(), Fault> {
         let (ground, plan) = (self.yard.ground, self.plan);
         // Each stage is a pass over the whole pile, and only the curve of its growth needs them.
         let count = match self.purpose {
@@ -24,11 +24,14 @@ impl Pouring<'_> {
         let found = designer.solve()?;
         let (level, last) = (found.level, found.shape);
         if last.cells.is_empty() {
-            return Err(Error::Input(format!(
-                "a pile up to {} covers the centre of no cell\n  help: give a higher level, or a \
+            return Err(Fault::input(
+                "too-small",
+                format!(
+                    "a pile up to {} covers the centre of no cell\n  help: give a higher level, or a \
                  smaller `h`",
-                short(level)
-            )));
+                    short(level)
+                ),
+            ));
         }
         let depth = level - designer.floors().into_iter().fold(level, f64::min);
         self.frame_stride = usize::MAX;
@@ -50,15 +53,18 @@ impl Pouring<'_> {
         if let (Top::Holding(volume), Some(_)) = (&design.top, overhang)
             && is_mostly_cut_off(ground, plan, &last)
         {
-            return Err(Error::Input(format!(
-                "a volume of {} does not fit on the site: it needs a level of {}, at which most of \
+            return Err(Fault::input(
+                "does-not-fit",
+                format!(
+                    "a volume of {} does not fit on the site: it needs a level of {}, at which most of \
                  the pile's toe is beyond the edge\n  help: give less, or close the edges with `wall`",
-                short(*volume),
-                short(level)
-            )));
+                    short(*volume),
+                    short(level)
+                ),
+            ));
         }
-        self.heap.warnings.append(&mut designer.warnings);
-        self.heap.warnings.extend(overhang.map(cut_off_warning));
+        self.heap.notices.append(&mut designer.notices);
+        self.heap.notices.extend(overhang.map(cut_off_warning));
         Ok(())
     }
 
@@ -107,11 +113,14 @@ fn is_mostly_cut_off(ground: &Raster, plan: &Plan, fill: &Fill) -> bool {
 }
 
 /// The warning for a pile that stands so thick at a point of the boundary.
-pub fn cut_off_warning((depth, [x, y]): (f64, Point)) -> String {
-    format!(
-        "the toe leaves the site: the pile is cut off at its edge or at NODATA, where it stands up \
+pub fn cut_off_warning((depth, [x, y]): (f64, Point)) -> Notice {
+    Notice::new(
+        "pile-cut-off",
+        format!(
+            "the toe leaves the site: the pile is cut off at its edge or at NODATA, where it stands up \
          to {} thick, at ({x:.2}, {y:.2}); the volume is only what lies on the site, and it would \
          need a wall there",
-        short(depth)
+            short(depth)
+        ),
     )
 }
