@@ -20,9 +20,11 @@ test "$(pip freeze | sed 's/[ =].*//' | xargs)" = "numpy sandflux"
 PATH="$scratch/env/bin" sandflux study convergence --out study >/dev/null
 test -s study/results.csv -a -s study/report.html
 
+python "$checkout/tests/compatibility/script.py"
+
 pip install --quiet --no-compile hatchling matplotlib mypy pandas pytest rasterio ruff shapely
 pytest --quiet -p no:cacheprovider "$checkout/python/tests"
-ruff check --no-cache "$checkout/python"
+ruff check --no-cache "$checkout/python" "$checkout/tests/compatibility/script.py"
 ruff format --no-cache --check "$checkout/python"
 printf '[mypy]\nstrict = True\nignore_missing_imports = True\n' >mypy.ini
 mypy --package sandflux

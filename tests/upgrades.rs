@@ -41,9 +41,12 @@ fn assert_same_table(desk: &Desk, results: &str) {
 
 #[test]
 fn every_released_study_is_collected_and_reused_whole() {
-    for (folder, study, runs) in
-        [("5ba0a69", "terrain", 3), ("813ef63", "study", 13), ("defaults", "study", 2)]
-    {
+    for (folder, study, runs) in [
+        ("5ba0a69", "terrain", 3),
+        ("813ef63", "study", 13),
+        ("76568e6", "study", 8),
+        ("defaults", "study", 2),
+    ] {
         let results = format!("{folder}/results");
         let desk = released(&format!("{folder}/{study}.ron"), &results);
         let ending = desk.sandflux("study s.ron --dry-run", 0);
@@ -91,6 +94,24 @@ fn the_case_of_a_released_pour_runs() {
     // `rt0` gives this volume at h = 0.3. The release gave 72.6.
     assert!((summary.volume.kept / 58.8 - 1.0).abs() < 0.1, "{summary}");
     assert!(summary.turns_at_height == 2 && summary.pile.unwrap().tonnage.is_some());
+}
+
+#[test]
+fn a_released_snapshot_is_read_and_fits_the_runs_that_it_was_taken_of() {
+    let desk = released("76568e6/study.ron", "76568e6/results");
+    desk.sandflux("study s.ron --collect --snapshot s.snap --accept", 0);
+    let read = |path| sandflux::study::Snapshot::read(path, &Default::default()).unwrap();
+    let (found, recorded) = (desk.path("s.snap"), root().join("tests/released/76568e6/study.snap"));
+    assert_eq!(read(&found).differences(&read(&recorded)), [""; 0]);
+}
+
+#[test]
+fn the_case_of_a_released_design_runs() {
+    let desk = released("76568e6/design.ron", "76568e6/results");
+    desk.sandflux("run s.ron --out o", 0);
+    let summary: sandflux::Summary = serde_json::from_str(&desk.read("o/summary.json")).unwrap();
+    // The release gave this volume.
+    assert!((summary.volume.kept / 340.33 - 1.0).abs() < 0.005, "{summary}");
 }
 
 #[test]
