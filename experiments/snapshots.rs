@@ -19,7 +19,7 @@ macro_rules! studies {
     };
 }
 
-studies!(benchmarks convergence flux paper schemes streams);
+studies!(benchmarks classics convergence flux paper schemes streams);
 
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../experiments");
 

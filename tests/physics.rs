@@ -1,5 +1,8 @@
 //! What must hold of any pile, whatever the scheme.
 
+mod laws;
+mod transport;
+
 use sandflux_runner::Run;
 
 use crate::common::{CONE, FLAT, SCHEMES, solve};

@@ -86,7 +86,7 @@ class During(Part):
 
 @dataclass(frozen=True)
 class Formula(Part):
-    """A height in x and y, or a source's depth per time in x, y and t."""
+    """A height in x and y, a source's depth per time in x, y and t, or a repose that may use w."""
 
     text: str
 
@@ -135,11 +135,18 @@ class Case(TypedDict, total=False):
 
     domain: Part | Mesh | Ground | Geometry | FilePath | tuple[ArrayLike, ArrayLike]
     """A shape, a mesh, or a file: Gmsh's if it ends in `.msh`, and else a terrain."""
-    repose: Slope | Degrees | Ratio | str
+    repose: Slope | Degrees | Ratio | Formula | str | ArrayLike
+    """One number, or the slope as a formula in x, y, t and w, or as an array like `support`."""
     angle: float
     """Stands for `repose=Degrees(angle)`."""
-    t_end: float
-    sources: Part | str | Sequence[Part | str] | None
+    t_end: float | None
+    steady: bool | None
+    """In place of `t_end`: the limit of the run as time goes on."""
+    sources: Part | str | ArrayLike | Sequence[Part | str | ArrayLike] | None
+    """Each is a shape, or a depth per time as a formula or as an array like `support`."""
+    signed: bool | None
+    """Allows sources that are negative."""
+    diffusion: float | None
     support: Height | None
     """A formula; a value for each vertex or each cell; or a 2-D array and its `transform`."""
     initial: Height | None

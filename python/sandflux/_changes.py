@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from . import _ron, _values
-from ._case import Case, Degrees, Mesh, Part
+from ._case import Case, Degrees, Mesh, Part, Slope
 from ._errors import ArgumentError, InputError
 from ._grid import Grid
 from ._ground import Ground, Placing
@@ -14,6 +14,7 @@ from ._values import Floats
 
 _REQUIRED = ("domain", "repose", "t_end")
 _HEIGHTS = ("support", "initial")
+_DENSITIES = ("sources", "repose")
 
 
 def request(case: Any, keywords: Mapping[str, Any]) -> dict[str, Any]:
@@ -23,7 +24,9 @@ def request(case: Any, keywords: Mapping[str, Any]) -> dict[str, Any]:
         _values.known(case, Case.__annotations__, "Case")
         # The keywords may complete the dict, and its arrays are for the mesh that they leave.
         keys = {key: changes[key] for key in _REQUIRED if key in changes} | _keys(case)
-        changes = {key: keys.pop(key) for key in _HEIGHTS if key in keys} | changes
+        late = [key for key, value in keys.items() if key in _HEIGHTS or _has_array(key, value)]
+        changes = {key: keys.pop(key) for key in late} | changes
+        keys |= {"repose": Slope(1)} if "repose" in late else {}
     elif _values.is_path(case):
         base = _values.file_or_text("case", case)
     elif case is not None or not changes:
@@ -31,13 +34,20 @@ def request(case: Any, keywords: Mapping[str, Any]) -> dict[str, Any]:
     placing = {name: keywords.get(name) for name in Placing.__annotations__}
     domain = (keys | changes).get("domain")
     rounds = [
-        [(key, _change(key, value, domain, placing)) for key, value in given.items()]
+        [
+            (key, _change(key, part, domain, placing))
+            for key, value in given.items()
+            for part in _parts(key, value)
+        ]
         for given in (keys, changes)
         if given
     ]
     has_raster = any("raster" in change for given in rounds for _, change in given if change)
     if not has_raster and any(value is not None for value in placing.values()):
-        raise ArgumentError("`cell` and `transform` are for a 2-D array in `support` or `initial`")
+        raise ArgumentError(
+            "`cell` and `transform` are for a 2-D array in `support`, `initial`, `sources` or "
+            "`repose`"
+        )
     return base | {"changes": rounds}
 
 
@@ -50,6 +60,25 @@ def _keys(given: Mapping[str, Any]) -> dict[str, Any]:
     return keys
 
 
+def _is_array(value: Any) -> bool:
+    """Whether it holds numbers, and is neither one number nor a list of a case's parts."""
+    if isinstance(value, list | tuple):
+        rows = all(isinstance(row, list | tuple) and _is_array(row) for row in value)
+        return bool(value) and (rows or all(map(_values.is_number, value)))
+    return bool(getattr(value, "ndim", 0) > 0 and getattr(value, "dtype", float) != np.object_)
+
+
+def _has_array(key: str, value: Any) -> bool:
+    return key in _DENSITIES and any(map(_is_array, _parts(key, value)))
+
+
+def _parts(key: str, value: Any) -> list[Any]:
+    """A value alone, or for a list of sources with arrays in it: the rest, and then each array."""
+    if key != "sources" or not isinstance(value, list | tuple) or _is_array(value):
+        return [value]
+    return [[item for item in value if not _is_array(item)], *filter(_is_array, value)]
+
+
 def _change(key: str, value: Any, domain: object, placing: dict[str, Any]) -> dict[str, Any] | None:
     if value is None:
         return None
@@ -60,7 +89,7 @@ def _change(key: str, value: Any, domain: object, placing: dict[str, Any]) -> di
     if key == "domain" and isinstance(value, Ground):
         return {"ground": value._job}
     is_text = isinstance(value, str | Part) or _values.is_number(value)
-    if is_text or key not in _HEIGHTS:
+    if is_text or not (key in _HEIGHTS or (key in _DENSITIES and _is_array(value))):
         return {"ron": _ron.write(key, value)}
     if callable(value):
         raise ArgumentError(f"`{key}` takes a function's values, at `sandflux.mesh(case).points`")

@@ -106,8 +106,11 @@ def _domain(key: str, value: Any) -> str:
 
 
 def _repose(key: str, value: Any) -> str:
+    if isinstance(value, str):
+        return _part(Formula(value))
     if not isinstance(value, Part):
-        raise _values.refusal(key, "a `Slope`, `Degrees` or `Ratio` (`angle` takes degrees)", value)
+        kinds = "a `Slope`, `Degrees` or `Ratio` (`angle` takes degrees), a formula or an array"
+        raise _values.refusal(key, kinds, value)
     return _part(value)
 
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use ron::value::RawValue;
 use sandflux_formats::terrain::{Export, Options};
-use sandflux_model::{Height, Repose, Source};
+use sandflux_model::{Height, Repose, ReposeField, Source};
 use sandflux_terrain::Terrain;
 use serde::{Deserialize, Serialize};
 
@@ -64,7 +64,13 @@ pub struct Case {
     #[doc(hidden)]
     pub sources: Vec<Source>,
     #[doc(hidden)]
-    pub repose: Repose,
+    pub repose: ReposeField,
+    /// Whether sources may be negative, and the surface may fall below zero.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub signed: bool,
+    /// The diffusion ν, which adds the flux −ν·∇w.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub diffusion: Option<f64>,
     /// One condition, or a map from the names of parts to conditions.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) boundary: Option<Box<RawValue>>,
@@ -91,8 +97,12 @@ pub struct Case {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[doc(hidden)]
     pub steps: Vec<Phase>,
-    /// The final time.
+    /// The final time. It is infinite in a `steady` case.
+    #[serde(default = "endless", skip_serializing_if = "is_endless")]
     pub t_end: f64,
+    /// Whether to find the limit of the run as time goes on.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub steady: bool,
     /// A greatest thickness at which to stop sooner.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub until_height: Option<f64>,
@@ -126,6 +136,14 @@ pub struct Case {
     /// Where the keys stand that a study has changed.
     #[serde(skip)]
     pub(crate) changed: BTreeMap<String, Pointer>,
+}
+
+fn endless() -> f64 {
+    f64::INFINITY
+}
+
+fn is_endless(time: &f64) -> bool {
+    *time == endless()
 }
 
 /// The refinement of a case's mesh.
@@ -190,7 +208,9 @@ impl Case {
             smooth_support: false,
             initial: None,
             sources: Vec::new(),
-            repose,
+            repose: repose.into(),
+            signed: false,
+            diffusion: None,
             boundary: None,
             plugins: Vec::new(),
             scheme: None,
@@ -201,6 +221,7 @@ impl Case {
             tau: None,
             steps: Vec::new(),
             t_end,
+            steady: false,
             until_height: None,
             height_for_each: false,
             level: None,

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use sandflux_model::Height;
+use sandflux_model::{Height, ReposeField, Source};
 
 use crate::input::{self, outline};
 use crate::{Case, Domain, Error, Limits};
@@ -15,7 +15,8 @@ impl Case {
     /// they are the whole case. Their paths start from the working folder.
     ///
     /// As in a study, `options` are merged, another `scheme` drops the old one's solver and options,
-    /// `tau` and `steps` replace each other, and a `Mesh` drops `h`. Any `domain` drops the old tiles.
+    /// `tau` and `steps` replace each other, as do `t_end` and `steady`, and a `Mesh` drops `h`. Any
+    /// `domain` drops the old tiles.
     ///
     /// # Errors
     /// [`Error::Input`], with the key and the spot.
@@ -32,6 +33,15 @@ impl Case {
             [&mut case.support, &mut case.initial]
                 .map(|height| height.take_if(|height| matches!(height, Height::Array(_))))
         });
+        let mut sources = Vec::new();
+        let mut repose = None;
+        if let Some(case) = &mut plain {
+            sources
+                .extend(case.sources.extract_if(.., |source| matches!(source, Source::Array(_))));
+            if matches!(case.repose, ReposeField::Array(_)) {
+                repose = Some(std::mem::replace(&mut case.repose, ReposeField::Slope(1.0)));
+            }
+        }
         let old = plain.map(|case| case.to_ron()).transpose()?.unwrap_or_default();
         let kept = outline::entries(&old).unwrap_or_default();
         let kept = kept.iter().filter(|(key, _)| !has(key)).map(|(key, value)| (&**key, *value));
@@ -45,6 +55,13 @@ impl Case {
         (case.origin, case.changed) = (base.origin.clone(), base.changed.clone());
         case.support = case.support.or(support.filter(|_| !has("support")));
         case.initial = case.initial.or(initial.filter(|_| !has("initial")));
+        case.sources.extend(sources.into_iter().filter(|_| !has("sources")));
+        case.repose = repose.filter(|_| !has("repose")).unwrap_or(case.repose);
+        match (sets("t_end"), sets("steady")) {
+            (true, false) => case.steady = false,
+            (false, true) if case.steady => case.t_end = f64::INFINITY,
+            _ => {}
+        }
         if !has("domain") {
             case.given_mesh.clone_from(&base.given_mesh);
             case.given = base.given.clone().filter(|_| base.is_in_memory());

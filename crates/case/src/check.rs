@@ -12,14 +12,12 @@ impl Case {
     #[doc(hidden)]
     pub fn check(&self) -> Result<(), Error> {
         input::check_format(&self.place("format"), self.format)?;
-        self.slope()?;
+        if self.repose.constant().is_some() {
+            self.slope()?;
+        }
+        self.check_features()?;
         self.conditions()?;
-        let positive = [
-            ("h", self.h),
-            ("tau", self.tau),
-            ("t_end", Some(self.t_end)),
-            ("until_height", self.until_height),
-        ];
+        let positive = [("h", self.h), ("tau", self.tau), ("until_height", self.until_height)];
         for (key, value) in positive {
             value.map_or(Ok(()), |value| self.place(key).positive(key, value))?;
         }
@@ -124,7 +122,7 @@ impl Case {
         bound(steps, limits.steps, "steps", |message| self.place(key).error(message))
     }
 
-    /// Refuses a solver or an option that the scheme does not have.
+    /// Refuses a solver, a feature or an option that the scheme does not have.
     #[doc(hidden)]
     pub fn check_settings(&self, info: &Info) -> Result<(), Error> {
         let name = &info.name;
@@ -132,6 +130,7 @@ impl Case {
             let error = self.place("solver").error(format!("`{name}` has no solver `{solver}`"));
             return Err(error.with_choices(solver, &info.solvers));
         }
+        self.check_features_of(info)?;
         let Some(options) = &self.options else { return Ok(()) };
         let place = self.place("options");
         let keys = outline::keys(options.get_ron())

@@ -12,10 +12,13 @@ use crate::{Case, Domain, Error, MeshedDomain, input};
 const REST: &str = "*";
 
 impl Case {
-    /// The slope of repose, k0.
+    /// The slope of repose k0, where one number is needed.
     #[doc(hidden)]
     pub fn slope(&self) -> Result<f64, Error> {
-        self.repose.slope().map_err(|cause| self.place("repose").error(cause))
+        let place = self.place("repose");
+        let repose = self.repose.constant();
+        let repose = repose.ok_or_else(|| place.error("this needs a repose that does not vary"))?;
+        repose.slope().map_err(|cause| place.error(cause))
     }
 
     /// The support w0 at the vertices, before any smoothing.
@@ -37,7 +40,8 @@ impl Case {
         let Some(height) = &self.initial else { return Ok(vec![0.0; mesh.vertex_count()]) };
         let mut thickness = height.at_vertices(mesh).map_err(|cause| place.error(cause))?;
         let peak = thickness.iter().copied().fold(0.0, f64::max);
-        if let Some(vertex) = thickness.iter().position(|&value| value < -1e-12 * peak) {
+        let least = if self.signed { f64::MIN } else { 0.0 };
+        if let Some(vertex) = thickness.iter().position(|&value| value < least - 1e-12 * peak) {
             let [x, y] = mesh.points()[vertex].map(short);
             return Err((place.error(format!("the initial thickness is negative at ({x}, {y})")))
                 .with_help("wrap the formula in max(…, 0)"));
@@ -46,7 +50,7 @@ impl Case {
             let message = format!("the initial pile is already {} thick", short(peak));
             return Err(self.place("until_height").error(message));
         }
-        thickness.iter_mut().for_each(|value| *value = value.max(0.0));
+        thickness.iter_mut().for_each(|value| *value = value.max(least));
         Ok(thickness)
     }
 

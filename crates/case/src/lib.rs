@@ -9,6 +9,7 @@ mod data;
 mod design;
 mod domain;
 mod error;
+mod features;
 mod held;
 pub mod input;
 mod limits;

@@ -19,6 +19,7 @@ fn describe(factory: &Factory) -> String {
             (able.dimensions != info.dimensions)
                 .then(|| format!("dimensions {}", dimensions(&able))),
             (able.boundaries != info.boundaries).then(|| format!("only {}", boundaries(&able))),
+            (able.features != info.features).then(|| format!("takes {}", features(&able))),
         ];
         match notes.into_iter().flatten().collect::<Vec<String>>().join("; ") {
             notes if notes.is_empty() => name.clone(),
@@ -38,6 +39,7 @@ fn describe(factory: &Factory) -> String {
         ("library", factory.path().map(|path| path.display().to_string()).unwrap_or_default()),
         ("dimensions", dimensions(info)),
         ("boundaries", boundaries(info)),
+        ("takes", features(info)),
         ("flux", flux.into()),
         ("streams", streams.into()),
         ("sources", sources.into()),
@@ -57,4 +59,11 @@ fn dimensions(info: &Info) -> String {
 
 fn boundaries(info: &Info) -> String {
     info.boundaries.iter().map(|boundary| format!("{boundary:?}")).collect::<Vec<_>>().join(", ")
+}
+
+fn features(info: &Info) -> String {
+    if info.features.is_empty() {
+        return "only the paper's problem".into();
+    }
+    info.features.iter().map(|feature| feature.to_string()).collect::<Vec<_>>().join(", ")
 }

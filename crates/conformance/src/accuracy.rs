@@ -1,11 +1,11 @@
 //! Checks against the exact solutions of the paper's cases.
 
-use sandflux_model::{Exact, ExactState};
-use sandflux_scheme::{Boundary, Mesh, Solution};
+use sandflux_model::Exact;
+use sandflux_scheme::Boundary;
 
 use crate::checks::{FLUX, INFLOW, LEAK, LOSS, SLOPE, SURFACE, WEAK_FLUX};
 use crate::exercise::{Exercise, REPOSE, Trial};
-use crate::measures::{account, check_slope, flux_difference};
+use crate::measures::{account, check_slope, flux_difference, pile_error, weak_flux_error};
 use crate::report::Report;
 use crate::task::Task;
 
@@ -52,28 +52,12 @@ fn against_exact(problem: &Exercise<'_>, report: &mut Report) {
     if setup.support.iter().all(|&height| height == 0.0) {
         check_slope(problem, last, report);
     }
-    report.measure(SURFACE, name, surface_error(mesh, last, &exact));
+    report.measure(SURFACE, name, pile_error(mesh, last, &exact));
 
     let flux = |cell| last.centre_flux(mesh, cell);
     let exact_flux = |cell| then.flux(mesh.centre(cell));
     if problem.trial.info.pointwise_flux {
         report.measure(FLUX, name, flux_difference(mesh, exact_flux, flux));
     }
-    // The test field is x.
-    let [found, expected] = [&flux as &dyn Fn(usize) -> _, &exact_flux].map(|flux| {
-        let outward = |cell| (0..2).map(|k| flux(cell)[k] * mesh.centre(cell)[k]).sum::<f64>();
-        (0..mesh.cell_count()).map(|cell| mesh.measure(cell) * outward(cell)).sum::<f64>()
-    });
-    report.measure(WEAK_FLUX, name, (found / expected - 1.0).abs());
-}
-
-/// The L¹ error of the surface at the scheme's own nodes, relative to the pile's volume.
-pub fn surface_error(mesh: &Mesh, solution: &Solution, exact: &ExactState) -> f64 {
-    let location = solution.location;
-    let nodes = solution.surface().into_iter().enumerate().map(|(node, surface)| {
-        let point = location.position(mesh, node);
-        ((surface - exact.surface(point)).abs(), exact.thickness(point))
-    });
-    let (errors, thickness): (Vec<f64>, Vec<f64>) = nodes.unzip();
-    location.integral(mesh, &errors) / location.integral(mesh, &thickness)
+    report.measure(WEAK_FLUX, name, weak_flux_error(mesh, last, |point| then.flux(point)));
 }

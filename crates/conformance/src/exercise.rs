@@ -51,7 +51,9 @@ pub struct Outcome {
     pub first: Solution,
     pub before_last: Solution,
     pub last: Solution,
+    /// What the sources gave less what the sinks took, and the latter alone.
     pub poured: f64,
+    pub removed: f64,
     pub spilled: f64,
     pub entered: f64,
     /// The middle of the last step that was taken, which its flux stands for.
@@ -139,7 +141,8 @@ impl<'a> Exercise<'a> {
     }
 
     pub fn advance(&self, scheme: &mut dyn Scheme, steps: Range<usize>) -> Result<Outcome, String> {
-        let mut term = SourceTerm::new(&self.sources(), self.setup.mesh.clone(), f64::INFINITY)
+        let place_sources = if self.setup.signed { SourceTerm::signed } else { SourceTerm::new };
+        let mut term = place_sources(&self.sources(), self.setup.mesh.clone(), f64::INFINITY)
             .map_err(|error| error.to_string())?;
         let first = scheme.solution();
         let (before_last, last) = (first.clone(), first.clone());
@@ -148,6 +151,7 @@ impl<'a> Exercise<'a> {
             before_last,
             last,
             poured: 0.0,
+            removed: 0.0,
             spilled: 0.0,
             entered: 0.0,
             midway: 0.0,
@@ -161,6 +165,7 @@ impl<'a> Exercise<'a> {
                 match scheme.step(&Step::new(time, tau, moments)) {
                     Ok(report) => {
                         outcome.poured += tau * moments.iter().sum::<f64>();
+                        outcome.removed -= tau * moments.iter().map(|m| m.min(0.0)).sum::<f64>();
                         outcome.spilled += report.spilled;
                         outcome.entered += report.entered;
                         outcome.midway = time + tau / 2.0;

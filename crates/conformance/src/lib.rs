@@ -12,6 +12,7 @@ mod accuracy;
 mod balance;
 mod checks;
 mod exercise;
+mod features;
 mod measures;
 mod report;
 mod sameness;

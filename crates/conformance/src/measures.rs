@@ -1,5 +1,6 @@
 //! Measures that several groups of checks share.
 
+use sandflux_model::ExactState;
 use sandflux_scheme::{Mesh, Point, Solution};
 
 use crate::checks::{GAIN, LOSS, SLOPE};
@@ -9,12 +10,9 @@ use crate::report::Report;
 /// Measures kept + spilled − entered against what was there or poured.
 pub fn account(problem: &Exercise<'_>, outcome: &Outcome, report: &mut Report) {
     let supplied = outcome.first.volume(problem.mesh()) + outcome.poured;
+    let handled = supplied + 2.0 * outcome.removed;
     let excess = outcome.last.volume(problem.mesh()) + outcome.spilled - outcome.entered - supplied;
-    report.measure(
-        if excess < 0.0 { LOSS } else { GAIN },
-        &problem.name,
-        (excess / supplied).abs(),
-    );
+    report.measure(if excess < 0.0 { LOSS } else { GAIN }, &problem.name, (excess / handled).abs());
 }
 
 /// Measures by how much the slope between cells a few sizes apart exceeds repose. That
@@ -32,6 +30,39 @@ pub fn check_slope(problem: &Exercise<'_>, solution: &Solution, report: &mut Rep
         }
     }
     report.measure(SLOPE, &problem.name, steepest / REPOSE - 1.0);
+}
+
+/// The L¹ error of the surface at the scheme's own nodes, relative to the norm of the thickness.
+pub fn surface_error(
+    mesh: &Mesh,
+    solution: &Solution,
+    surface: impl Fn(Point) -> f64,
+    thickness: impl Fn(Point) -> f64,
+) -> f64 {
+    let location = solution.location;
+    let nodes = solution.surface().into_iter().enumerate().map(|(node, found)| {
+        let point = location.position(mesh, node);
+        ((found - surface(point)).abs(), thickness(point).abs())
+    });
+    let (errors, thickness): (Vec<f64>, Vec<f64>) = nodes.unzip();
+    location.integral(mesh, &errors) / location.integral(mesh, &thickness)
+}
+
+/// Likewise, against a built-in solution.
+pub fn pile_error(mesh: &Mesh, solution: &Solution, exact: &ExactState) -> f64 {
+    surface_error(mesh, solution, |point| exact.surface(point), |point| exact.thickness(point))
+}
+
+/// The relative error of ∫ Q·x.
+pub fn weak_flux_error(mesh: &Mesh, solution: &Solution, exact: impl Fn(Point) -> Point) -> f64 {
+    let (mut found, mut expected) = (0.0, 0.0);
+    for cell in 0..mesh.cell_count() {
+        let [x, y] = mesh.centre(cell);
+        let outward = |[u, v]: Point| mesh.measure(cell) * (u * x + v * y);
+        found += outward(solution.centre_flux(mesh, cell));
+        expected += outward(exact([x, y]));
+    }
+    (found / expected - 1.0).abs()
 }
 
 /// The greatest magnitude; NaN counts as the greatest of all.

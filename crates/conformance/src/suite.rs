@@ -1,12 +1,12 @@
 //! Chooses the problems for a scheme, and runs them.
 
 use sandflux_mesh::Shape;
-use sandflux_scheme::{Boundary, Error, Factory, Info, Streams};
+use sandflux_scheme::{Boundary, Error, Factory, Feature, Info, Streams};
 
 use crate::exercise::{Exercise, Trial, mesh_of};
 use crate::report::{Report, selects};
 use crate::task::Task;
-use crate::{accuracy, balance, sameness, streams, unsymmetric};
+use crate::{accuracy, balance, features, sameness, streams, unsymmetric};
 
 type Group = for<'a> fn(&'a Trial<'a>) -> Vec<Task<'a>>;
 
@@ -67,8 +67,13 @@ impl<'a> Suite<'a> {
         &self,
         progress: &dyn Fn(usize, usize, &str),
     ) -> Result<Report, Error> {
-        let mut groups: Vec<Group> =
-            vec![accuracy::tasks, unsymmetric::tasks, balance::tasks, sameness::tasks];
+        let mut groups: Vec<Group> = vec![
+            accuracy::tasks,
+            unsymmetric::tasks,
+            balance::tasks,
+            features::tasks,
+            sameness::tasks,
+        ];
         let declared = self.factory.info().streams;
         if declared == Streams::Carried || self.only.iter().any(|words| streams::is_named(words)) {
             groups.push(streams::tasks);
@@ -154,6 +159,15 @@ impl<'a> Suite<'a> {
         let mut notes = Vec::new();
         if !lacking.is_empty() {
             notes.push(format!("Not checked: {}, which this solver lacks.", lacking.join(", ")));
+        }
+        let undeclared = Feature::ALL.iter().filter(|feature| !solver.features.contains(feature));
+        let undeclared: Vec<String> = undeclared.map(Feature::to_string).collect();
+        if !undeclared.is_empty() {
+            notes
+                .push(format!("Not checked, since it is not declared: {}.", undeclared.join(", ")));
+        }
+        if !solver.features.is_empty() && !solver.boundaries.contains(&Boundary::Open) {
+            notes.push("Not checked: its features, whose problems need an Open boundary.".into());
         }
         let why = match scheme.streams {
             Streams::Carried => return notes,

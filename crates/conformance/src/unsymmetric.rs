@@ -4,10 +4,9 @@ use sandflux_mesh::Shape;
 use sandflux_model::{Exact, Formula, Source};
 use sandflux_scheme::{Boundary, Point};
 
-use crate::accuracy::surface_error;
 use crate::checks::{FLUX, LOSS, PILE, SURFACE};
 use crate::exercise::{Exercise, REPOSE, Trial, mesh_of};
-use crate::measures::{account, flux_difference};
+use crate::measures::{account, flux_difference, pile_error};
 use crate::report::Report;
 use crate::task::Task;
 
@@ -70,7 +69,7 @@ fn check(problem: &Exercise<'_>, report: &mut Report) {
     report.measure(
         if smooth { SURFACE } else { PILE },
         name,
-        surface_error(mesh, &outcome.last, &exact),
+        pile_error(mesh, &outcome.last, &exact),
     );
     if smooth && problem.trial.info.pointwise_flux {
         let found = |cell| outcome.last.centre_flux(mesh, cell);

@@ -56,8 +56,14 @@ impl<'a> Instants<'a> {
 ///
 /// A consistent rule in time takes a weighted mean of the rates that it was `given` and of those
 /// of the last steps. Its weights may be negative, so it may leave their range, by no more than
-/// that range's width. Under a steady source the width is zero.
-pub(crate) fn check_rate(rate: f64, given: &[f64], history: &[StepRecord]) -> Result<(), String> {
+/// that range's width. Under a steady source the width is zero, but for the rounding of a total in
+/// which `sinks` cancel sources.
+pub(crate) fn check_rate(
+    rate: f64,
+    given: &[f64],
+    sinks: f64,
+    history: &[StepRecord],
+) -> Result<(), String> {
     let recent = history.len().saturating_sub(MEMORY)..history.len();
     let earlier = recent.map(|step| {
         let before = step.checked_sub(1).map_or(0.0, |last| history[last].volume.poured);
@@ -65,8 +71,8 @@ pub(crate) fn check_rate(rate: f64, given: &[f64], history: &[StepRecord]) -> Re
     });
     let rates: Vec<f64> = earlier.chain(given.iter().copied()).collect();
     let least = rates.iter().copied().fold(f64::INFINITY, f64::min);
-    let most = rates.iter().copied().fold(0.0, f64::max);
-    let slack = most - least + 1e-7 * most;
+    let most = rates.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    let slack = most - least + 1e-7 * (most.abs() + sinks);
     if (least - slack..=most + slack).contains(&rate) {
         return Ok(());
     }
@@ -82,7 +88,7 @@ pub(crate) fn check_rate(rate: f64, given: &[f64], history: &[StepRecord]) -> Re
 /// A warning, if a scheme's rule in time has poured notably more or less than the sources gave.
 pub(crate) fn warning(volume: &Volume) -> Option<String> {
     let exact = volume.poured - volume.overpoured;
-    (volume.overpoured.abs() > NOTABLE * exact).then(|| {
+    (volume.overpoured.abs() > NOTABLE * (exact + 2.0 * volume.removed)).then(|| {
         format!(
             "the scheme's rule in time poured {}, where the sources give {}; a smaller `tau` \
              lessens the difference",
@@ -104,11 +110,11 @@ mod tests {
             ..StepRecord::default()
         };
         let steady = [step(1.0), step(2.0)];
-        assert!(check_rate(2.0, &[2.0, 2.0], &steady).is_ok());
-        assert!(check_rate(1.9999, &[2.0, 2.0], &steady).is_err());
-        assert!(check_rate(0.1, &[0.0], &[]).is_err());
+        assert!(check_rate(2.0, &[2.0, 2.0], 0.0, &steady).is_ok());
+        assert!(check_rate(1.9999, &[2.0, 2.0], 0.0, &steady).is_err());
+        assert!(check_rate(0.1, &[0.0], 0.0, &[]).is_err());
         // BDF2 takes a third of the last step's rate, and two thirds of the rate at the end.
-        assert!(check_rate(2.0 / 3.0 + 2.0 * 2.3 / 3.0, &[2.2, 2.3], &steady).is_ok());
-        assert!(check_rate(1.5, &[2.2, 2.3], &steady).is_err());
+        assert!(check_rate(2.0 / 3.0 + 2.0 * 2.3 / 3.0, &[2.2, 2.3], 0.0, &steady).is_ok());
+        assert!(check_rate(1.5, &[2.2, 2.3], 0.0, &steady).is_err());
     }
 }

@@ -2,18 +2,23 @@
 
 mod stages;
 
-use sandflux_case::number::short;
+use sandflux_case::number::{percent, short};
 use sandflux_case::{Case, Error, Limits, MeshedDomain};
-use sandflux_model::{Height, Source, SourceTerm, check_no_influx, smooth};
+use sandflux_model::{Array, Height, Source, SourceTerm, check_no_influx_by_cell, smooth};
 use sandflux_scheme::{Boundary, Cancel, Error as SchemeError, Factory, Info, Scheme, Setup};
 
 use crate::follow::follow;
-use crate::{Pace, Summary, schedule};
+use crate::{Pace, Summary, repose, schedule, steady};
 
 /// The most frames that are kept unasked.
 const FRAMES: usize = 50;
 /// The cells that those frames may have in all, at 64 bytes each.
 const FRAME_CELLS: usize = 2_000_000;
+
+/// Diffusion has a memory, which sand has not. So each automatic step is cut into this many.
+const DIFFUSIVE_STEPS: f64 = 8.0;
+/// Sources that were out of balance by more than this share draw a warning.
+const UNBALANCED: f64 = 1e-3;
 
 /// A case that has passed the checks that need no mesh.
 #[derive(Clone)]
@@ -88,9 +93,16 @@ impl Problem {
     ) -> Result<Self, Error> {
         let Resolved { case, factory, mut summary, cancel, .. } = run.clone();
         let mesh = &domain.mesh;
-        let mut setup = Setup::new(mesh.clone(), case.slope()?);
+        let mut setup = Setup::new(mesh.clone(), f64::NAN);
         setup.support = case.support_on(domain)?;
+        if setup.support.iter().any(|&height| height != 0.0) {
+            case.refuse_support("a mesh with elevations")?;
+        }
         setup.initial = case.initial_on(domain)?;
+        repose::lay(&case, &mut setup)?;
+        setup.signed = case.signed;
+        setup.diffusion = case.diffusion.unwrap_or(0.0);
+        setup.steady = case.steady;
         setup.boundary = case.boundary_on(domain)?;
         setup.cancel = cancel;
         setup.epsilon = case.epsilon;
@@ -99,7 +111,8 @@ impl Problem {
         setup.options = case.options_text();
         factory.check(&setup).map_err(|cause| case.place("scheme").error(cause))?;
         let is_open = |facet: usize| setup.boundary[facet] == Boundary::Open;
-        check_no_influx(mesh, &setup.support, setup.repose, is_open).map_err(|cause| {
+        let bare_repose = |cell| repose::at(&setup, cell, 0.0, 0.0);
+        check_no_influx_by_cell(mesh, &setup.support, bare_repose, is_open).map_err(|cause| {
             case.place(if case.support.is_some() { "support" } else { "domain" }).error(cause)
         })?;
         if let Some(width) = case.epsilon.filter(|_| case.smooth_support) {
@@ -107,17 +120,31 @@ impl Problem {
         } else if let Some(Height::Formula(formula)) = case.support.clone() {
             setup.set_support_function(move |point| formula.eval(point, 0.0));
         }
-        let sources = SourceTerm::new(&case.sources, mesh.clone(), case.t_end)
+        let place_sources = if case.signed { SourceTerm::signed } else { SourceTerm::new };
+        let mut sources = place_sources(&case.sources, mesh.clone(), case.t_end)
             .map_err(|error| case.bad_source(&error))?;
-        let ends = step_ends(&case, &sources.switch_times(), pace);
-        let (ends, too_long) =
-            follow(&case, ends, &sources.change(case.t_end, setup.repose), limits)?;
+        summary.warnings = sources.warnings().to_vec();
+        let ends = if case.steady {
+            steady_ends(&case, &setup, &mut sources, &mut summary)?
+        } else {
+            let mut change = sources.change(case.t_end, setup.repose);
+            if let Some(formula) = case.repose.in_time() {
+                change.add_formula(mesh, formula, [0.0, case.t_end]);
+            }
+            let ends = step_ends(&case, &sources.switch_times(), pace);
+            let (ends, too_long) = follow(&case, ends, &change, limits)?;
+            summary.warnings.extend(too_long);
+            ends
+        };
         let room = if matches!(pace, Pace::ByHeight(_)) { FRAME_CELLS / 4 } else { FRAME_CELLS };
         let frames = case.frames.unwrap_or((room / mesh.cell_count()).clamp(1, FRAMES));
         let times: Vec<f64> = case.keep.iter().copied().filter(|&time| time > 0.0).collect();
-        let kept = schedule::kept(&ends, &times, frames);
+        let kept = if case.steady {
+            vec![false; ends.len()]
+        } else {
+            schedule::kept(&ends, &times, frames)
+        };
         summary.cells = mesh.cell_count();
-        summary.warnings = sources.warnings().iter().cloned().chain(too_long).collect();
         Ok(Self { case, factory, setup, sources, ends, kept, summary })
     }
 
@@ -159,22 +186,50 @@ impl Problem {
     }
 }
 
+/// The long steps of a steady case. Its sources are balanced first, if they must be.
+fn steady_ends(
+    case: &Case,
+    setup: &Setup,
+    sources: &mut SourceTerm,
+    summary: &mut Summary,
+) -> Result<Vec<f64>, Error> {
+    let mut moments = sources.moments(0.0, 1.0).map_err(|error| case.bad_source(&error))?.to_vec();
+    summary.balanced = steady::balance(case, setup, &mut moments)?;
+    let ends = steady::ends(setup, &moments);
+    let Some(excess) = summary.balanced else { return Ok(ends) };
+    if excess.abs() > UNBALANCED {
+        summary.warnings.push(format!(
+            "the sources gave {} {} than the sinks took, so both were scaled to their mean",
+            percent(excess.abs()),
+            if excess > 0.0 { "more" } else { "less" },
+        ));
+    }
+    let balanced = Source::Array(Array::new("balanced".into(), move |_| Ok(moments.clone())));
+    *sources = SourceTerm::signed(&[balanced], setup.mesh.clone(), case.t_end)
+        .map_err(|error| case.bad_source(&error))?;
+    Ok(ends)
+}
+
 /// The case's own steps, or else steps that grow from each time a source switches.
 /// Either way a step ends at each switch, and at each time to keep.
 fn step_ends(case: &Case, switches: &[f64], pace: Pace) -> Vec<f64> {
     let switches = switches.iter().copied().filter(|&time| time < case.t_end);
     let marks: Vec<f64> = [0.0].into_iter().chain(switches).chain([case.t_end]).collect();
     let phases = case.phases();
+    let diffuses = case.diffusion.is_some_and(|diffusion| diffusion > 0.0);
     let mut ends = Vec::new();
     for &[start, end, tau] in &phases {
         ends.extend(schedule::uniform(start, end, tau));
     }
     for phase in marks.windows(2).filter(|_| phases.is_empty()) {
         let [start, end] = [phase[0], phase[1]];
-        let poured =
-            |time| case.sources.iter().map(|source| source.volume(time)).sum::<Option<f64>>();
-        let volume = poured(end).zip(poured(start)).map(|(after, before)| after - before);
-        if volume == Some(0.0) && case.exponent() == 1.0 {
+        let exchanged = |source: &Source| Some((source.volume(end)? - source.volume(start)?).abs());
+        let volume = case.sources.iter().map(exchanged).sum::<Option<f64>>();
+        if volume == Some(0.0)
+            && case.exponent() == 1.0
+            && !diffuses
+            && case.repose.in_time().is_none()
+        {
             // At r = 1 a pile settles at once, and then rests.
             ends.push(end);
             continue;
@@ -187,6 +242,11 @@ fn step_ends(case: &Case, switches: &[f64], pace: Pace) -> Vec<f64> {
                 ends.extend(schedule::growing(start, end, scale));
             }
         }
+    }
+    if diffuses && phases.is_empty() {
+        let spans = [0.0].iter().chain(&ends).zip(&ends);
+        let parts = |(&start, &end)| schedule::uniform(start, end, (end - start) / DIFFUSIVE_STEPS);
+        ends = spans.flat_map(parts).collect();
     }
     schedule::cut(ends, &[&marks[..], &case.keep].concat())
 }

@@ -3,7 +3,7 @@
 use sandflux_recovery::{CellFlux, Convergence, Recovered, Trail, length};
 use sandflux_scheme::Info;
 
-use crate::{Problem, Run, Solved};
+use crate::{Problem, Run, Solved, steady};
 
 /// Up to this r a pile does not creep, and its flux is in proportion to the rate of pouring.
 const RIGID: f64 = 1.01;
@@ -39,7 +39,8 @@ pub(crate) fn follow(step: &Solved<'_>, run: &mut Run) {
     let near = step.start - before.tau / 2.0..step.start + last.tau / 2.0;
     let switched = step.problem.sources.switch_times().iter().any(|time| near.contains(time));
     let collapsed = run.history.len() == 2 && last.volume.initial != 0.0;
-    if switched || collapsed || step.problem.factory.info().flux_at_end {
+    let is_at_end = step.problem.factory.info().flux_at_end || step.problem.setup.steady;
+    if switched || collapsed || is_at_end {
         run.trail.clear();
     }
     push(step, run);
@@ -47,7 +48,7 @@ pub(crate) fn follow(step: &Solved<'_>, run: &mut Run) {
 
 fn push(step: &Solved<'_>, run: &mut Run) {
     let flux = CellFlux::of(&run.mesh, step.solution);
-    run.trail.push(step.end - step.start, step.source.iter().sum(), flux);
+    run.trail.push(step.end - step.start, steady::gross(step.source), flux);
 }
 
 /// Whether a frame that is planned will read this planned step.
@@ -60,9 +61,11 @@ pub(crate) fn recover(step: &Solved<'_>, run: &Run) -> Recovered {
     let (Problem { setup, sources, .. }, tau) = (step.problem, step.end - step.start);
     let collapsing = run.history.len() == 1 && run.summary.volume.initial != 0.0;
     let info = step.problem.factory.info();
-    let rate =
-        (setup.r <= RIGID && !collapsing && !info.flux_at_end && !run.trail.pours_steadily())
-            .then(|| Some(sources.moments_at(step.end, step.start, tau).ok()?.iter().sum()));
+    let law = setup.law();
+    let follows_rate =
+        setup.r <= RIGID && !setup.signed && law.diffusion == 0.0 && !law.depends_on_time();
+    let rate = (follows_rate && !collapsing && !info.flux_at_end && !run.trail.pours_steadily())
+        .then(|| Some(sources.moments_at(step.end, step.start, tau).ok()?.iter().sum()));
     // On segments, conservation alone makes every flux converge at each point.
     let pointwise = info.pointwise_flux || run.mesh.dim() == 1;
     let convergence = if pointwise { Convergence::Pointwise } else { Convergence::Weak };

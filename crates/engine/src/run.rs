@@ -109,6 +109,18 @@ pub struct Summary {
     pub reached_height: bool,
     /// With `height_for_each`, how many turns ended at that height.
     pub turns_at_height: usize,
+    /// Whether the run has reached a steady state. Its time and the volumes that passed are then
+    /// those of a few very long steps, and only their ratios have a meaning.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub steady: bool,
+    /// If a steady state needed its sources and sinks to balance: by what share of their mean the
+    /// sources exceeded the sinks, before both were scaled to that mean.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub balanced: Option<f64>,
+    /// ∫ M·|q| in the last step. For a steady, signed case between walls, it is the cost of the
+    /// optimal transport from the sources to the sinks.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub transport_cost: Option<f64>,
     /// The account of the sand.
     pub volume: Volume,
     /// The final thickness; negative where the scheme dug into the support.
@@ -174,7 +186,9 @@ impl fmt::Display for Summary {
         let halved = if *retries > 0 { format!(" ({retries} halved)") } else { String::new() };
         let reason = if self.reached_height { ", where it reached its height" } else { "" };
         self.title.iter().try_for_each(|title| writeln!(f, "{title}"))?;
-        writeln!(f, "{scheme}{solver} on {cells} cells, to t = {}{reason}", short(self.time))?;
+        let end =
+            if self.steady { "a steady state".into() } else { format!("t = {}", short(self.time)) };
+        writeln!(f, "{scheme}{solver} on {cells} cells, to {end}{reason}")?;
         writeln!(
             f,
             "  work       {steps} steps{halved}, {iterations} iterations, {solve_seconds:.2} s"
@@ -183,9 +197,29 @@ impl fmt::Display for Summary {
         if volume.initial != 0.0 {
             write!(f, "{} at first, ", short(volume.initial))?;
         }
-        let [poured, kept, spilled, entered] =
-            [volume.poured, volume.kept, volume.spilled, volume.entered].map(short);
-        writeln!(f, "{poured} poured, {kept} kept, {spilled} spilled, {entered} entered")?;
+        let per = if self.steady { self.time } else { 1.0 };
+        let passed = [volume.added(), volume.removed, volume.spilled, volume.entered];
+        let [added, removed, spilled, entered] = passed.map(|volume| short(volume / per));
+        let kept = short(volume.kept);
+        let removed =
+            if volume.removed > 0.0 { format!(", {removed} removed") } else { String::new() };
+        let crossed = format!("{spilled} spilled, {entered} entered");
+        if self.steady {
+            writeln!(f, "{kept} kept")?;
+            writeln!(f, "  per time   {added} poured{removed}, {crossed}")?;
+        } else {
+            writeln!(f, "{added} poured{removed}, {kept} kept, {crossed}")?;
+        }
+        if let Some(excess) = self.balanced {
+            writeln!(
+                f,
+                "  balanced   sources and sinks differed by {:.1e} of their mean",
+                excess.abs()
+            )?;
+        }
+        if let Some(cost) = self.transport_cost.filter(|_| self.steady) {
+            writeln!(f, "  transport  {} is the cost ∫ M·|q|", short(cost))?;
+        }
         writeln!(f, "  thickness  {} to {}", short(self.thickness.min), short(self.thickness.max))?;
         // Beside a stockpile's figures, this would pass for their error.
         if let Some(estimate) = self.flux_error_estimate.filter(|_| self.pile.is_none()) {
@@ -215,8 +249,11 @@ impl fmt::Display for Summary {
 pub struct Volume {
     /// The pile that was there at first.
     pub initial: f64,
-    /// What the scheme took from the sources.
+    /// What the scheme took from the sources, less what it gave to any sinks.
     pub poured: f64,
+    /// What the sinks of a signed case took. Files leave it out when it is zero.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub removed: f64,
     /// What lies on the support.
     pub kept: f64,
     /// What left over the boundary.
@@ -234,6 +271,17 @@ fn is_zero(value: &f64) -> bool {
 }
 
 impl Volume {
+    /// What the sources gave, before the sinks took any.
+    #[doc(hidden)]
+    pub fn added(&self) -> f64 {
+        self.poured + self.removed
+    }
+
+    /// All the sand that was there at first, or was added or removed.
+    pub(crate) fn handled(&self) -> f64 {
+        self.initial + self.added() + self.removed
+    }
+
     /// The sand not accounted for: kept + spilled − initial − poured − entered.
     pub fn imbalance(&self) -> f64 {
         self.kept + self.spilled - self.initial - self.poured - self.entered

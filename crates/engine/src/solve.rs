@@ -5,8 +5,9 @@ use std::time::{Duration, Instant};
 use sandflux_case::number::short;
 use sandflux_case::{Error, Limits};
 
+use crate::steady::Steady;
 use crate::stepper::Stepper;
-use crate::{Kind, Next, Problem, Run, Slot, Summary, Watch, film, recover};
+use crate::{Kind, Next, Problem, Run, Slot, Summary, Watch, cost, film, recover};
 
 /// What a run needs besides its case and its mesh.
 #[derive(Clone, Copy)]
@@ -39,6 +40,9 @@ impl Problem {
     ) -> Result<Ending, Error> {
         let Context { slot, progress, .. } = *context;
         let mut common = (context.watches)(self);
+        if self.setup.steady {
+            common.push(Box::new(Steady));
+        }
         let mut watches: Vec<&mut dyn Watch> = Vec::new();
         own.iter_mut().for_each(|watch| watches.push(&mut **watch));
         common.iter_mut().for_each(|watch| watches.push(&mut **watch));
@@ -62,6 +66,7 @@ impl Problem {
         // An estimate of over 100% is that of a flux that converges at no point.
         run.summary.flux_error_is_lower_bound = recover::is_singular(&run, self.scheme_info())
             && run.summary.flux_error_estimate.is_some_and(|estimate| estimate < 1.0);
+        run.summary.transport_cost = cost::transport_cost(&self.setup, &run);
         self.warn(&mut run);
         watches.iter_mut().for_each(|watch| watch.conclude(&mut run));
         Ok(Ending::Complete(run))
@@ -71,7 +76,8 @@ impl Problem {
     fn warn(&self, run: &mut Run) {
         run.summary.warnings.extend(film::warning(&self.setup, run));
         let Summary { volume, thickness, warnings, retries, .. } = &mut run.summary;
-        let given = volume.initial + volume.poured;
+        // With sinks, sand may well come in, and the surface fall below zero.
+        let given = if self.setup.signed { 0.0 } else { volume.initial + volume.poured };
         if given > 0.0 && volume.entered > 1e-3 * given {
             warnings.push(format!(
                 "a volume of {} came in over the Open boundary, against {} poured; \

@@ -11,11 +11,13 @@ use sandflux_scheme::{Error as SchemeError, Scheme, Solution, Step, StepReport};
 use crate::pouring::{self, Given, Instants};
 use crate::{
     Extent, Frame, Kind, Next, Problem, Record, Run, Slot, Solved, StepRecord, Verdict, Watch,
-    diagnostics, recover,
+    diagnostics, recover, repose,
 };
 
 /// How often a step that fails may be halved.
 const HALVINGS: u32 = 6;
+/// A long step towards a steady state is not halved, but cut to this share of itself.
+const STEADY_SHARE: f64 = 0.1;
 /// The share of the sand that the account may be out by.
 const BALANCE: f64 = 1e-6;
 
@@ -56,6 +58,9 @@ impl<'a> Stepper<'a> {
         let pile = problem.setup.repose * (high[0] - low[0]).hypot(high[1] - low[1]);
         let elevation = support.max.abs().max(support.min.abs());
         let thickness = solution.thickness.clone();
+        // Below zero, an initial pile's volume hides as much of the rest.
+        let below: Vec<f64> = thickness.iter().map(|depth| -depth.min(0.0)).collect();
+        let hidden = 2.0 * solution.location.integral(mesh, &below);
         let frames = vec![Frame { time: 0.0, solution, recovered: Some(Recovered::at_rest(mesh)) }];
         let run = Run {
             mesh: mesh.clone(),
@@ -74,7 +79,7 @@ impl<'a> Stepper<'a> {
             source: Vec::new(),
             rates: Vec::new(),
             spent: 0,
-            rounding: mesh.total_measure() * (1e-12 * pile + 1e-14 * elevation),
+            rounding: mesh.total_measure() * (1e-12 * pile + 1e-14 * elevation) + BALANCE * hidden,
         })
     }
 
@@ -129,7 +134,11 @@ impl<'a> Stepper<'a> {
                     tracing::info!(time = start, tau = end - start, reason, "halving the step");
                     self.record.run.summary.retries += 1;
                     targets[last].1 += 1;
-                    targets.push((start.midpoint(end), halvings + 1));
+                    let sooner = match problem.setup.steady {
+                        true => start + STEADY_SHARE * (end - start),
+                        false => start.midpoint(end),
+                    };
+                    targets.push((sooner, halvings + 1));
                     continue;
                 }
             };
@@ -215,7 +224,10 @@ impl<'a> Stepper<'a> {
         if problem.setup.cancel.is_cancelled() {
             return Err(Error::cancelled());
         }
-        let tau = end - time;
+        let (tau, law) = (end - time, problem.setup.law());
+        if law.depends_on_time() && !law.depends_on_surface() {
+            repose::check(&problem.case, &problem.setup, end, |_| 0.0)?;
+        }
         let moments = self.sources.moments(time, tau).map_err(|e| problem.case.bad_source(&e))?;
         moments.clone_into(&mut self.source);
         let instants = Instants::new(&self.sources, time, tau);
@@ -230,7 +242,13 @@ impl<'a> Stepper<'a> {
         match outcome {
             Ok(report) => {
                 self.count(report.iterations);
-                Ok(Ok((report, self.scheme.solution())))
+                let solution = self.scheme.solution();
+                if law.depends_on_surface() {
+                    let mesh = &*problem.setup.mesh;
+                    let mean = |cell| solution.location.mean(mesh, &solution.thickness, cell);
+                    repose::check(&problem.case, &problem.setup, end, mean)?;
+                }
+                Ok(Ok((report, solution)))
             }
             Err(_) if problem.setup.cancel.is_cancelled() => Err(Error::cancelled()),
             Err(SchemeError::NotConverged { iterations, reason }) => {
@@ -254,9 +272,13 @@ impl<'a> Stepper<'a> {
         let tau = end - summary.time;
         let volume = &mut summary.volume;
         let rate = self.source.iter().sum::<f64>();
+        let sinks = -self.source.iter().map(|moment| moment.min(0.0)).sum::<f64>();
+        if self.problem.setup.signed {
+            volume.removed += tau * sinks;
+        }
         if let Some(poured) = report.poured {
             self.rates.push(rate);
-            pouring::check_rate(poured / tau, &self.rates, history)
+            pouring::check_rate(poured / tau, &self.rates, sinks, history)
                 .map_err(|fault| self.problem.faulty(end, &fault))?;
             volume.overpoured += poured - tau * rate;
         }
@@ -281,7 +303,7 @@ impl<'a> Stepper<'a> {
         if !(step.surface_norm + step.flux_sum + step.divergence_sum + volume.kept).is_finite() {
             return Err(self.problem.faulty(end, "its numbers are too large to measure"));
         }
-        if volume.imbalance().abs() > BALANCE * (volume.initial + volume.poured) + self.rounding {
+        if volume.imbalance().abs() > BALANCE * volume.handled() + self.rounding {
             let fault = format!(
                 "its volume does not balance: of {:e} at first, {:e} poured and {:e} entered, \
                  {:e} is kept and {:e} spilled",
@@ -298,6 +320,10 @@ impl<'a> Stepper<'a> {
 
     fn unsolved(&self, end: f64, reason: &str) -> Error {
         let summary = &self.record.run.summary;
+        if self.problem.setup.steady {
+            return Error::Solve(format!("`{}` found no steady state: {reason}", summary.scheme))
+                .with_help("to see what the surface does, give `t_end` in place of `steady`");
+        }
         Error::Solve(format!(
             "`{}` did not solve step {} at t = {}, even with tau cut to {:.3e}: {reason}",
             summary.scheme,

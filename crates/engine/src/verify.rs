@@ -96,10 +96,10 @@ impl Engine {
     }
 }
 
-/// Joins the run's steps in pairs from its end, or halves them. A run that stops at a height finds
-/// its own last step, so only steps that it gives are scaled.
+/// Joins the run's steps in pairs from its end, or halves them. A run that stops at a height or at a
+/// steady state finds its own last step, so only steps that it gives are scaled.
 fn scale_steps(case: &mut Case, run: &Run, scale: f64) {
-    if case.until_height.or(case.level).is_some() {
+    if case.until_height.or(case.level).is_some() || case.steady {
         let given = case.tau.iter_mut().chain(case.steps.iter_mut().map(|phase| &mut phase.tau));
         return given.for_each(|tau| *tau *= scale);
     }

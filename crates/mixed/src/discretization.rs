@@ -1,13 +1,17 @@
 //! A setup in the spaces of a pair: all that no step changes.
 
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, Axis};
 use sandflux_nonlinearity::vector::norm;
-use sandflux_nonlinearity::{Bound, PowerLaw, SlopeBound, layer};
-use sandflux_scheme::{Boundary, Error, Location, Mesh, Point, Setup};
-use sandflux_spaces::{Basis, Scalar, Space, Vector};
+use sandflux_nonlinearity::{Bound, Law, Place, PowerLaw, SlopeBound, layer};
+use sandflux_scheme::{Boundary, Clock, Error, Location, Mesh, Point, Setup};
+use sandflux_spaces::{Basis, Scalar, Space, Vector, quadrature};
 
 use crate::pair::{self, Pair};
 use crate::support::{self, not_finite};
+
+/// A node sees the repose from this share of the way to its cell's centre. So a jump along the
+/// side of a cell leaves each cell its own value.
+const INSET: f64 = 1e-9;
 
 /// The spaces, the support and the material of a mixed scheme.
 #[non_exhaustive]
@@ -20,7 +24,7 @@ pub struct Discretization {
     pub support: Array1<f64>,
     /// The discrete gradient G of the support, at each node.
     pub support_gradient: Array2<Point>,
-    /// The slope of repose, k0.
+    /// The slope of repose k0, or a typical value if it varies.
     pub repose: f64,
     /// The setup's ε; without one, the ε that makes the cell Péclet number at most 2.
     pub epsilon: f64,
@@ -28,10 +32,15 @@ pub struct Discretization {
     pub bound: &'static dyn Bound,
     /// The law |q|^(r−2)·q.
     pub power: PowerLaw,
+    /// The whole law of the flux, with the repose as it varies, and diffusion.
+    pub law: Law,
     /// The unknowns of the flux through walls, which are zero.
     pub walls: Vec<usize>,
     /// Those of the flux through `Outflow` facets, which are not negative.
     pub outlets: Vec<usize>,
+    /// Where each node lies, and Pʰw0 there.
+    pub(crate) sites: Array2<(Place, f64)>,
+    pub(crate) clock: Clock,
 }
 
 impl Discretization {
@@ -50,8 +59,17 @@ impl Discretization {
             false => Location::Vertex.evaluate(mesh, &setup.support, cell, at),
         };
         let support_gradient = support::gradient(flux.space(), P::RULE, &height)?;
+        let support = support::project(surface.space(), 2, &height)?;
+        let sites = surface.sample(|cell, at| {
+            let (node, centre) = (quadrature::position(mesh, cell, at), mesh.centre(cell));
+            let point = [0, 1].map(|k| node[k] + INSET * (centre[k] - node[k]));
+            (Place { cell, point }, surface.space().evaluate(&support, cell, at).value)
+        });
         Ok(Self {
-            support: support::project(surface.space(), 2, &height)?,
+            support,
+            sites,
+            law: setup.law(),
+            clock: setup.clock.clone(),
             epsilon: epsilon(setup, &support_gradient)?,
             walls: unknowns_on(setup, flux.space(), Boundary::Wall),
             outlets: unknowns_on(setup, flux.space(), Boundary::Outflow),
@@ -62,6 +80,22 @@ impl Discretization {
             bound: P::BOUND,
             power: PowerLaw::new(setup.r),
         })
+    }
+
+    /// The same on some cells, whose flux and surface keep their unknowns.
+    pub(crate) fn on_cells(&self, cells: &[usize]) -> Self {
+        Self {
+            flux: self.flux.on_cells(cells),
+            surface: self.surface.on_cells(cells),
+            support: self.support.clone(),
+            support_gradient: self.support_gradient.select(Axis(0), cells),
+            sites: self.sites.select(Axis(0), cells),
+            law: self.law.clone(),
+            walls: self.walls.clone(),
+            outlets: self.outlets.clone(),
+            clock: self.clock.clone(),
+            ..*self
+        }
     }
 
     /// The mesh.
@@ -83,12 +117,19 @@ impl Discretization {
     pub fn project_source(&self, moments: &[f64]) -> Result<Array1<f64>, Error> {
         let (mesh, corners) = (self.mesh(), self.mesh().corners());
         let dual = |lambda: f64| corners as f64 * ((corners + 1) as f64 * lambda - 1.0);
-        let f = self.surface.sample(|cell, at| {
-            let terms = moments[cell * corners..][..corners].iter().zip(at);
+        let of = |cell: usize| &moments[cell * corners..][..corners];
+        let is_reached = |&cell: &usize| of(cell).iter().any(|&moment| moment != 0.0);
+        let reached: Vec<usize> = (0..mesh.cell_count()).filter(is_reached).collect();
+        if reached.is_empty() {
+            return Ok(self.surface.space().zeros());
+        }
+        let surface = self.surface.on_cells(&reached);
+        let f = surface.sample(|cell, at| {
+            let terms = of(cell).iter().zip(at);
             terms.map(|(moment, lambda)| moment * dual(lambda)).sum::<f64>() / mesh.measure(cell)
         });
-        let load = self.surface.linear(|eta, node| f[node] * eta.value);
-        self.surface.project(load).map_err(not_finite)
+        let load = surface.linear(|eta, node| f[node] * eta.value);
+        surface.project(load).map_err(not_finite)
     }
 
     /// div Q in Sʰ.

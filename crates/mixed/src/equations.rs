@@ -2,7 +2,7 @@
 
 use ndarray::{Array1, Array2, Array3, Zip};
 use sandflux_nonlinearity::vector::{add_scaled, dot, norm, project_onto_ball, scale};
-use sandflux_nonlinearity::{SlopeBound, Smoothed};
+use sandflux_nonlinearity::{Place, SlopeBound, Smoothed};
 use sandflux_scheme::Point;
 use sandflux_spaces::{Scalar, Vector};
 
@@ -19,10 +19,14 @@ use crate::discretization::Discretization;
 ///
 /// The term in w0 is the paper's −(w0, div v), integrated by parts. In this form an open boundary
 /// has W = w0 whatever w0 is there, and an altitude costs no accuracy.
+///
+/// The k0 in M_ε is the repose at the node, at the end of the step, and at the height w0 + d.
 pub struct Equations<'a> {
     /// The spaces and the support.
     pub discretization: &'a Discretization,
     tau: f64,
+    /// The time at the end of the step.
+    time: f64,
     /// g at each node.
     predicted: Array2<Scalar>,
 }
@@ -30,22 +34,35 @@ pub struct Equations<'a> {
 impl<'a> Equations<'a> {
     /// The step of length τ in which the thickness would become `predicted`, g, if no sand moved.
     pub fn new(discretization: &'a Discretization, predicted: &Array1<f64>, tau: f64) -> Self {
-        Self { discretization, tau, predicted: discretization.surface.interpolate(predicted) }
+        let predicted = discretization.surface.interpolate(predicted);
+        Self { discretization, tau, time: discretization.clock.time(), predicted }
+    }
+
+    /// Sets the time at which the repose is taken. Without this, it is the end of the step that the
+    /// program has asked for.
+    #[must_use]
+    pub fn ending_at(self, time: f64) -> Self {
+        Self { time, ..self }
     }
 
     /// The equations at a flux Q, with |Q| smoothed to n = √(|Q|² + μ²) for some μ > 0.
     pub fn at(&self, flux: &Array1<f64>, mu: f64) -> Linearization<'a> {
-        let Discretization { repose, epsilon, bound, power, .. } = *self.discretization;
-        let local = |q: &Vector, g: &Scalar, &support_gradient: &Point| {
+        let Discretization { law, epsilon, bound: shape, .. } = self.discretization;
+        let local = |q: &Vector, g: &Scalar, &support_gradient: &Point, site: &(Place, f64)| {
+            let (&(place, support), support_slope) = (site, norm(support_gradient));
             let thickness = g.value - self.tau * q.divergence;
-            let sharp = SlopeBound::new(repose, norm(support_gradient));
-            let (bound, bound_derivative) = bound.at(sharp, thickness, epsilon);
-            let law = power.smoothed(q.value, mu);
+            let repose = law.repose_at(place, self.time, support + thickness);
+            let regularized = |sharp| shape.at(sharp, thickness, *epsilon);
+            let (bound, by_film) = regularized(SlopeBound::new(repose.slope, support_slope));
+            let by_repose = repose.chain(support_slope, |sharp| regularized(sharp).0);
+            let law = law.smoothed(q.value, mu, bound);
+            let bound_derivative = (by_film + by_repose) * law.sliding();
             Local { thickness, support_gradient, bound, bound_derivative, law }
         };
         let nodes = Zip::from(&self.discretization.flux.interpolate(flux))
             .and(&self.predicted)
             .and(&self.discretization.support_gradient)
+            .and(&self.discretization.sites)
             .map_collect(local);
         Linearization { discretization: self.discretization, tau: self.tau, nodes }
     }
@@ -60,7 +77,7 @@ struct Local {
     support_gradient: Point,
     /// M_ε(d).
     bound: f64,
-    /// M_ε′(d).
+    /// M_ε′(d); zero where the flux is diffusion alone, which M does not affect.
     bound_derivative: f64,
     /// The gain n^(r−1) and the direction u = Q/n, whose product stands for |Q|^(r−2)·Q.
     law: Smoothed,
@@ -100,12 +117,12 @@ impl Linearization<'_> {
     ///
     /// where H = n^(r−2)·(I − (2 − r)·(z uᵀ + u zᵀ)/2) is the derivative of the law.
     pub fn jacobian(&self, z: &Array2<Point>) -> Array3<f64> {
-        self.discretization.flux.bilinear(|dq, v, node| {
+        self.discretization.flux.bilinear_in_turn(|dq, node| {
             let Local { bound, bound_derivative, law, .. } = self.nodes[node];
             let rise = -self.tau * dq.divergence;
             let turn = scale(bound, law.tangent(z[node], dq.value));
             let force = add_scaled(turn, bound_derivative * rise * law.gain(), z[node]);
-            dot(force, v.value) - rise * v.divergence
+            move |v: Vector| dot(force, v.value) - rise * v.divergence
         })
     }
 

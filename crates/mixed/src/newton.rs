@@ -3,11 +3,16 @@
 use ndarray::{Array1, Array2};
 use sandflux_nonlinearity::vector::norm;
 use sandflux_scheme::{Error, Point};
-use sandflux_spaces::LinearSystem;
 
 use crate::discretization::Discretization;
 use crate::equations::Equations;
+use crate::patch::Patch;
 use crate::settings::Settings;
+
+/// The smoothing lets a flux of up to this many μ through sand that is at rest.
+const LEAK: f64 = 10.0;
+/// Before the last μ, a flux under this share of the typical one may be an error of the iterate.
+const UNSETTLED: f64 = 1e-3;
 
 /// The unknowns of the method.
 #[derive(Clone)]
@@ -21,6 +26,8 @@ pub(crate) struct Iterate {
 /// The sizes of a step, against which μ and the changes are measured.
 #[derive(Clone, Copy)]
 pub(crate) struct Scales {
+    /// The typical flux.
+    pub flux: f64,
     /// The first μ.
     pub first_mu: f64,
     /// The last μ.
@@ -32,57 +39,88 @@ pub(crate) struct Scales {
 }
 
 /// A solved step.
+#[derive(Default)]
 pub(crate) struct Solved {
-    pub iterate: Iterate,
-    pub iterations: u64,
     pub residual: f64,
     pub slope_excess: f64,
 }
 
-/// Solves R(Q) = 0, from the last step's iterate.
-pub(crate) fn solve(
-    equations: &Equations<'_>,
-    system: &mut LinearSystem,
-    settings: &Settings,
-    scales: Scales,
-    start: Iterate,
-) -> Result<Solved, Error> {
-    let discretization = equations.discretization;
-    let Iterate { mut flux, directions: mut z } = start;
-    let mut mu = scales.first_mu;
-    for iterations in 1..=settings.max_iterations {
-        let here = equations.at(&flux, mu);
-        let residual = here.residual(&here.directions());
-        let held = active_set(discretization, &flux, &residual);
-        let change = system
-            .solve(here.jacobian(&z), -residual, &held)
-            .map_err(|cause| Error::NotConverged { iterations, reason: cause.to_string() })?;
-        z = here.next_directions(&z, &change);
-        flux += &change;
-        discretization.outlets.iter().for_each(|&outlet| flux[outlet] = flux[outlet].max(0.0));
+/// How the iteration on one patch ends.
+pub(crate) enum End {
+    Solved(Solved),
+    /// Sand moves into these cells outside the patch.
+    Reached(Vec<usize>),
+}
 
-        let [flux_change, surface_change] = changes(discretization, scales, &flux, &change);
-        tracing::trace!(iterations, mu, flux_change, surface_change, "newton");
-        if mu > scales.last_mu {
-            if flux_change < settings.stage_tolerance {
-                mu = (mu * settings.mu_factor).max(scales.last_mu);
+/// The method on one step, which may go on from one patch to a larger one.
+pub(crate) struct Newton<'a> {
+    settings: &'a Settings,
+    scales: Scales,
+    mu: f64,
+    pub iterations: u64,
+}
+
+impl<'a> Newton<'a> {
+    pub fn new(settings: &'a Settings, scales: Scales) -> Self {
+        Self { settings, scales, mu: scales.first_mu, iterations: 0 }
+    }
+
+    /// Solves R(Q) = 0 on a patch, from an iterate that has directions on that patch alone.
+    /// It has no end if the iterations run out.
+    pub fn solve(
+        &mut self,
+        equations: &Equations<'_>,
+        patch: &Patch,
+        Iterate { flux, directions: z }: &mut Iterate,
+    ) -> Result<Option<End>, Error> {
+        let (settings, scales, discretization) =
+            (self.settings, self.scales, &patch.discretization);
+        let mut system = discretization.flux.system();
+        while self.iterations < settings.max_iterations {
+            self.iterations += 1;
+            let (iterations, mu) = (self.iterations, self.mu);
+            let here = equations.at(flux, mu);
+            let residual = here.residual(&here.directions()) + &patch.rim_residual;
+            let held = active_set(discretization, flux, &residual);
+            let change = system
+                .solve(here.jacobian(z), -residual, &held)
+                .map_err(|cause| Error::NotConverged { iterations, reason: cause.to_string() })?;
+            *z = here.next_directions(z, &change);
+            *flux += &change;
+            discretization.outlets.iter().for_each(|&outlet| flux[outlet] = flux[outlet].max(0.0));
+
+            let [flux_change, surface_change] = changes(discretization, scales, flux, &change);
+            tracing::trace!(iterations, mu, flux_change, surface_change, "newton");
+            let is_last = mu <= scales.last_mu;
+            let is_near = match is_last {
+                true => flux_change.max(surface_change) < settings.tolerance,
+                false => flux_change < settings.stage_tolerance,
+            };
+            if !is_near {
+                continue;
             }
-        } else if flux_change.max(surface_change) < settings.tolerance {
-            let here = equations.at(&flux, mu);
-            let residual = relative_residual(discretization, &flux, here.residual(&z));
+            let unsettled = if is_last { 0.0 } else { UNSETTLED * scales.flux };
+            let reached = patch.reached(flux, (LEAK * mu).max(unsettled));
+            if !reached.is_empty() {
+                self.mu = mu.max(scales.last_mu / settings.mu_factor);
+                return Ok(Some(End::Reached(reached)));
+            }
+            if !is_last {
+                self.mu = (mu * settings.mu_factor).max(scales.last_mu);
+                continue;
+            }
+            let here = equations.at(flux, mu);
+            let residual =
+                relative_residual(discretization, flux, here.residual(z) + &patch.rim_residual);
             if residual < settings.tolerance {
-                let slope_excess = here.slope_excess(&z);
-                let iterate = Iterate { flux, directions: z };
-                return Ok(Solved { iterate, iterations, residual, slope_excess });
+                return Ok(Some(End::Solved(Solved {
+                    residual,
+                    slope_excess: here.slope_excess(z),
+                })));
             }
         }
+        Ok(None)
     }
-    let reason = format!(
-        "Newton's method did not converge in {} iterations; {}",
-        settings.max_iterations,
-        discretization.advice()
-    );
-    Err(Error::NotConverged { iterations: settings.max_iterations, reason })
 }
 
 /// The unknowns that stay zero: those of walls, and of outlets that would draw sand in.

@@ -32,4 +32,6 @@ pub use source::Change;
 #[doc(hidden)]
 pub use source::polygon::{area_and_centroid, clip, self_contact};
 pub use source::{Source, SourceTerm};
+#[doc(hidden)]
+pub use support::check_no_influx_by_cell;
 pub use support::{Height, check_no_influx};

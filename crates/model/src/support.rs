@@ -57,12 +57,23 @@ pub fn check_no_influx(
     repose: f64,
     is_open: impl Fn(usize) -> bool,
 ) -> Result<(), Error> {
+    check_no_influx_by_cell(mesh, support, |_| repose, is_open)
+}
+
+/// Likewise, with a slope of repose for each cell.
+#[doc(hidden)]
+pub fn check_no_influx_by_cell(
+    mesh: &Mesh,
+    support: &[f64],
+    repose: impl Fn(usize) -> f64,
+    is_open: impl Fn(usize) -> bool,
+) -> Result<(), Error> {
     let inward_fall = |facet: usize| {
         let cell = mesh.facet_cells(facet).0;
         let corner = mesh.cell_facets(cell).iter().position(|&f| f as usize == facet)?;
         let inward = mesh.barycentric_gradients(cell)[corner];
         let fall = -dot(gradient(mesh, support, cell), inward) / norm(inward);
-        (fall >= repose * (1.0 - 1e-9)).then_some((fall, facet))
+        (fall >= repose(cell) * (1.0 - 1e-9)).then_some((fall, facet))
     };
     let faults: Vec<_> =
         mesh.boundary_facets().filter(|&facet| is_open(facet)).filter_map(inward_fall).collect();
@@ -79,6 +90,6 @@ pub fn check_no_influx(
          of repose, {}. Make the boundary Outflow or Wall, or level the support along it",
         place(mesh.dim(), mesh.facet_centre(facet)),
         number((fall * 1e4).round() / 1e4),
-        number(repose),
+        number(repose(mesh.facet_cells(facet).0)),
     )))
 }

@@ -15,6 +15,12 @@ impl SlopeBound {
         Self { repose, bare: repose.max(support_slope) }
     }
 
+    /// The slope of repose, k0.
+    #[inline]
+    pub fn repose(self) -> f64 {
+        self.repose
+    }
+
     /// The bound on bare ground, k1 = max(k0, |∇w0|).
     #[inline]
     pub fn bare(self) -> f64 {

@@ -50,9 +50,19 @@ impl PowerLaw {
     /// The law at a flux q with |q| smoothed to n = √(|q|² + μ²), for μ > 0.
     #[inline(always)]
     pub fn smoothed<T: Real>(self, flux: Vector<T>, mu: f64) -> Smoothed<T> {
-        let size = (dot(flux, flux) + T::of(mu * mu)).each(f64::sqrt);
+        self.diffusive(flux, mu, T::of(0.0))
+    }
+
+    /// Likewise, with n no less than `threshold`. At r = 1 and a threshold of ν·M, this is Huber's
+    /// law ∇w = −M·q / max(ν·M, |q|): a smaller flux is diffusion alone.
+    #[inline(always)]
+    pub fn diffusive<T: Real>(self, flux: Vector<T>, mu: f64, threshold: T) -> Smoothed<T> {
+        let own = (dot(flux, flux) + T::of(mu * mu)).each(f64::sqrt);
+        let size = own.each_with(threshold, |own, least| if own < least { least } else { own });
+        let sliding = own.each_with(threshold, |own, least| if own < least { 0.0 } else { 1.0 });
         let inverse = T::of(1.0) / size;
-        Smoothed { direction: scale(inverse, flux), inverse, gain: self.gain(size), r: self.r }
+        let direction = scale(inverse, flux);
+        Smoothed { direction, inverse, gain: self.gain(size), sliding, r: self.r }
     }
 }
 
@@ -63,6 +73,7 @@ pub struct Smoothed<T = f64> {
     direction: Vector<T>,
     inverse: T,
     gain: T,
+    sliding: T,
     r: f64,
 }
 
@@ -77,6 +88,13 @@ impl<T: Real> Smoothed<T> {
     #[inline(always)]
     pub fn gain(&self) -> T {
         self.gain
+    }
+
+    /// 1 where the slope is held by its bound, and 0 where the flux is diffusion alone. There the
+    /// law is linear, and M·q/n does not depend on M.
+    #[inline(always)]
+    pub fn sliding(&self) -> T {
+        self.sliding
     }
 
     /// n^(r−2).
@@ -100,7 +118,7 @@ impl<T: Real> Smoothed<T> {
 
     #[inline(always)]
     fn deflate(&self, weight: f64, z: Vector<T>, v: Vector<T>) -> Vector<T> {
-        let (u, half) = (self.direction, T::of(-0.5 * weight));
+        let (u, half) = (self.direction, T::of(-0.5 * weight) * self.sliding);
         add_scaled(add_scaled(v, half * dot(u, v), z), half * dot(z, v), u)
     }
 }

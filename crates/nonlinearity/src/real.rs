@@ -13,6 +13,9 @@ pub trait Real: Copy + Add<Output = Self> + Mul<Output = Self> + Div<Output = Se
 
     /// A function of each number.
     fn each(self, function: impl Fn(f64) -> f64) -> Self;
+
+    /// A function of each number and its partner in `other`.
+    fn each_with(self, other: Self, function: impl Fn(f64, f64) -> f64) -> Self;
 }
 
 impl Real for f64 {
@@ -25,6 +28,11 @@ impl Real for f64 {
     fn each(self, function: impl Fn(f64) -> f64) -> Self {
         function(self)
     }
+
+    #[inline(always)]
+    fn each_with(self, other: Self, function: impl Fn(f64, f64) -> f64) -> Self {
+        function(self, other)
+    }
 }
 
 impl Real for Lanes {
@@ -36,5 +44,10 @@ impl Real for Lanes {
     #[inline(always)]
     fn each(self, function: impl Fn(f64) -> f64) -> Self {
         Self::from_fn(|k| function(self.0[k]))
+    }
+
+    #[inline(always)]
+    fn each_with(self, other: Self, function: impl Fn(f64, f64) -> f64) -> Self {
+        Self::from_fn(|k| function(self.0[k], other.0[k]))
     }
 }

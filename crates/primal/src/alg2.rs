@@ -142,11 +142,11 @@ fn radius(ground: &Ground, bound: f64, trial: f64, rho: f64) -> f64 {
     if !ground.creeps() {
         return bound;
     }
-    let excess = ground.power.exponent() - 1.0;
+    let excess = ground.law.power.exponent() - 1.0;
     // The left side is convex in ln x, so Newton's method falls monotonically from above.
     let mut x = (rho * trial).min((trial / bound).powf(1.0 / excess));
     while x > f64::MIN_POSITIVE {
-        let friction = bound * ground.power.gain(x);
+        let friction = bound * ground.law.power.gain(x);
         let fall = (friction + x / rho - trial) / (excess * friction + x / rho);
         if fall <= 1e-9 {
             break;

@@ -5,6 +5,7 @@
 //! proximal term: a film cell's bound becomes M_ε + weight·(t − centre), where t is the size of
 //! its flux. The centre follows t until the term is smaller than a tolerance.
 
+use sandflux_nonlinearity::SlopeBound;
 use sandflux_nonlinearity::lanes::Lanes;
 use sandflux_stepping::Ground;
 
@@ -35,12 +36,30 @@ pub(crate) struct Bound {
 impl Bound {
     #[inline(always)]
     pub fn new(ground: &Ground, pack: &Pack, thickness: Lanes) -> Self {
-        let mut all = Self { value: Lanes::splat(ground.repose), by_thickness: Lanes::ZERO };
+        if ground.law.depends_on_surface() {
+            return Self::varying(ground, pack, thickness);
+        }
+        let mut all = Self { value: pack.repose, by_thickness: Lanes::ZERO };
         if pack.is_steep {
             for (k, (bound, thickness)) in pack.bounds.into_iter().zip(thickness.0).enumerate() {
                 all.value.0[k] = bound.regularized(thickness, ground.epsilon);
                 all.by_thickness.0[k] = bound.derivative(thickness, ground.epsilon);
             }
+        }
+        all
+    }
+
+    /// For a repose that depends on the surface.
+    fn varying(ground: &Ground, pack: &Pack, thickness: Lanes) -> Self {
+        let mut all = Self { value: Lanes::ZERO, by_thickness: Lanes::ZERO };
+        for (k, (cell, thickness)) in pack.cells.into_iter().zip(thickness.0).enumerate() {
+            let repose = ground.repose_at(cell as usize, thickness);
+            let support_slope = ground.slopes[cell as usize];
+            let bound = SlopeBound::new(repose.slope, support_slope);
+            let regularized = |bound: SlopeBound| bound.regularized(thickness, ground.epsilon);
+            all.value.0[k] = bound.regularized(thickness, ground.epsilon);
+            all.by_thickness.0[k] = bound.derivative(thickness, ground.epsilon)
+                + repose.chain(support_slope, regularized);
         }
         all
     }

@@ -108,7 +108,7 @@ impl Interior {
     /// by a fraction `shift` of the typical flux and a third as much of k0.
     pub fn start(&self, problem: &StepProblem<'_>, scales: Scales, shift: f64) -> Iterate {
         let (ground, state) = (problem.ground, problem.state);
-        let thickness = if scales.warm {
+        let thickness = if scales.warm && ground.law.diffusion == 0.0 {
             self.patch.restrict(&problem.transport(state.flux.clone()).thickness)
         } else {
             self.patch.restrict(&state.thickness)
@@ -116,10 +116,13 @@ impl Interior {
         let pairs = self.packs.iter().map(|pack| {
             let (mean, gradient) = pack.evaluate(&thickness);
             let slope = [0, 1].map(|x| pack.support_slope[x] + gradient[x]);
-            let flux = [0, 1].map(|x| Lanes(pack.cells.map(|cell| state.flux[cell as usize][x])));
+            let sliding = pack.cells.map(|cell| {
+                problem.sliding(cell as usize, state.flux[cell as usize], &state.thickness)
+            });
+            let flux = [0, 1].map(|x| Lanes(sliding.map(|flux| flux[x])));
             let t = shift * scales.flux + norm(flux);
             let bound = Bound::new(ground, pack, mean).value;
-            let friction = bound * ground.power.gain(t);
+            let friction = bound * ground.law.power.gain(t);
             let s0 = shift * ground.repose / 3.0 + friction.max(norm(slope));
             [[s0, slope[0], slope[1]], [t, flux[0], flux[1]]]
         });
@@ -139,7 +142,7 @@ impl Interior {
             |pack, pair, Work { local, inflows }, blocks| {
                 let Errors { defect, lagged_defect, bound_error } =
                     local.linearize(problem, proximal, pack, &iterate.thickness, pair);
-                local.assemble(pack, blocks);
+                local.assemble(pack, problem.ground.law.diffusion, blocks);
                 *inflows = local.inflows(pack, pair);
                 Tally {
                     sums: [pack.measure * dot(pair[0], pair[1]), pack.measure * defect],

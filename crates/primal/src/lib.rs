@@ -9,6 +9,7 @@
 //! ```
 //!
 //! where at r = 1 the second line means |∇W| ≤ M_ε, with equality wherever Q ≠ 0.
+//! Diffusion adds ν·(∇W, ∇η) to the first line, and −ν·∇W to the flux that a step gives.
 
 mod alg2;
 mod cone;

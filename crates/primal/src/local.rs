@@ -8,7 +8,7 @@ use sandflux_nonlinearity::lanes::{LANES, Lanes};
 
 use crate::cone::{Scaling, Triple, add_scaled, inverse_step, subtract};
 use crate::film::{Bound, Proximal, Term};
-use crate::pack::Pack;
+use crate::pack::{Pack, Vectors};
 use crate::problem::StepProblem;
 
 /// (s, y), or a change in them.
@@ -31,6 +31,8 @@ pub(crate) struct Local {
     by_mean: Lanes,
     by_t: Lanes,
     target: Triple,
+    /// The flux of diffusion, −ν·∇W.
+    diffused: Vectors,
     /// c = P²·(by_t, 0, 0), with 1/(1 + c₀) in place of c₀.
     column: Triple,
     /// (ds, dy), and the reciprocal of the length at which it leaves the cones.
@@ -50,7 +52,7 @@ impl Local {
         thickness: &[f64],
         &[s, y]: &Pair,
     ) -> Errors {
-        let power = problem.ground.power;
+        let power = problem.ground.law.power;
         let (mean, gradient) = pack.evaluate(thickness);
         let bound = Bound::new(problem.ground, pack, mean);
         let gain = power.gain(y[0]);
@@ -61,6 +63,7 @@ impl Local {
             pack.support_slope[0] + gradient[0] - s[1],
             pack.support_slope[1] + gradient[1] - s[2],
         ];
+        self.diffused = gradient.map(|part| -problem.ground.law.diffusion * part);
         self.by_mean = bound.by_thickness * gain;
         self.by_t =
             (power.exponent() - 1.0) * (bound.value * gain).max(s[0]) / y[0] + self.term.weight;
@@ -78,13 +81,13 @@ impl Local {
 
     /// Writes the cells' parts of the Jacobian.
     #[inline(always)]
-    pub fn assemble(&self, pack: &Pack, blocks: &mut [Block; LANES]) {
+    pub fn assemble(&self, pack: &Pack, diffusion: f64, blocks: &mut [Block; LANES]) {
         let rise = pack.share * self.by_mean;
         pack.assemble(
             #[inline(always)]
             |[x, y]| {
                 let dy = self.respond([Lanes::ZERO; 3], [rise, x, y]);
-                [-dy[1], -dy[2]]
+                [diffusion * x - dy[1], diffusion * y - dy[2]]
             },
             self.by_mean,
             blocks,
@@ -102,7 +105,7 @@ impl Local {
     #[inline(always)]
     pub fn inflows(&self, pack: &Pack, &[_, y]: &Pair) -> [Lanes; 3] {
         let dy = self.respond(self.target, self.defect);
-        pack.moments([y[1] + dy[1], y[2] + dy[2]])
+        pack.moments([y[1] + dy[1] + self.diffused[0], y[2] + dy[2] + self.diffused[1]])
     }
 
     /// Finds the step that goes with a change in the thickness of the unknowns.

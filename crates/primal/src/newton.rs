@@ -147,7 +147,15 @@ impl CentralPath<'_> {
                 flux[cell] = own;
             }
         }
-        let outcome = problem.transport(flux);
+        let outcome = if problem.ground.law.diffusion > 0.0 || problem.ground.steady {
+            let mut thickness = vec![0.0; problem.load.len()];
+            for (&node, &own) in patch.nodes.iter().zip(&iterate.thickness) {
+                thickness[node] = own;
+            }
+            problem.settle(flux, thickness)?
+        } else {
+            problem.transport(flux)
+        };
         let allowed = if proximal.weight > 0.0 { self.film_tolerance } else { 0.0 };
         let keeps_bound = |&cell: &usize| {
             let (slope, bound, gain) = problem.law(cell, &outcome, least);

@@ -26,6 +26,8 @@ pub(crate) struct Pack {
     pub share: f64,
     diagonal: [Lanes; 3],
     pub bounds: [SlopeBound; LANES],
+    /// Their k0.
+    pub repose: Lanes,
     /// Whether any cell is steeper than the sand.
     pub is_steep: bool,
     /// Each cell's [`StepProblem::error_scale`].
@@ -56,6 +58,7 @@ impl Pack {
             share: elements[0].share,
             diagonal: [0, 1, 2].map(|i| Lanes::from_fn(|k| diagonals[k][i])),
             bounds,
+            repose: Lanes(bounds.map(SlopeBound::repose)),
             is_steep: bounds.iter().any(|bound| bound.steepness() > 0.0),
             error_scale: Lanes::from_fn(|k| problem.error_scale(cells[k])),
         }

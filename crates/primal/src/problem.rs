@@ -1,10 +1,13 @@
 //! One step's problem, and how good a solution to it is.
 
-use sandflux_nonlinearity::vector::{Vector, dot, norm};
+use sandflux_nonlinearity::vector::{Vector, add_scaled, dot, norm};
 use sandflux_scheme::Step;
 use sandflux_stepping::{ActiveSet, CRITICAL, Ground, Scales};
 
 use crate::elements::Elements;
+
+/// The share of the sand by which a step may fail to balance, node by node.
+const UNBALANCED: f64 = 1e-7;
 
 /// The solution between steps.
 pub(crate) struct State {
@@ -63,9 +66,18 @@ impl<'a> StepProblem<'a> {
     /// |∇W| and M_ε on a cell.
     fn slope_and_bound(&self, cell: usize, thickness: &[f64]) -> (f64, f64) {
         let element = &self.elements.cells[cell];
-        let bound =
-            self.ground.bound(cell).regularized(element.mean(thickness), self.ground.epsilon);
+        let mean = element.mean(thickness);
+        let bound = self.ground.bound_under(cell, mean).regularized(mean, self.ground.epsilon);
         (norm(element.slope(thickness)), bound)
+    }
+
+    /// The part of a cell's flux that is not diffusion, Q + ν·∇W.
+    pub fn sliding(&self, cell: usize, flux: Vector, thickness: &[f64]) -> Vector {
+        let diffusion = self.ground.law.diffusion;
+        if diffusion == 0.0 || flux == [0.0; 2] {
+            return flux;
+        }
+        add_scaled(flux, diffusion, self.elements.cells[cell].gradient(thickness))
     }
 
     /// |∇W|/M_ε on a cell.
@@ -82,12 +94,15 @@ impl<'a> StepProblem<'a> {
         ground.repose * if peclet > 1.0 { peclet.min(10.0) } else { 1.0 }
     }
 
-    /// The thickness that is poured on a cell or may fall from it, and whether it last moved.
+    /// The thickness that is poured on a cell, is taken from it, or may fall from it; and whether
+    /// the cell's sand last moved.
     fn drive(&self, cell: usize) -> (f64, bool) {
-        (
-            self.ground.poured(self.step, cell) + self.state.unstable[cell],
-            self.state.flux[cell] != [0.0; 2],
-        )
+        let mut depth = self.ground.exchanged(self.step, cell) + self.state.unstable[cell];
+        if self.ground.weakening(cell) > 0.0 {
+            let thickness = self.elements.cells[cell].mean(&self.state.thickness);
+            depth += self.ground.weakening(cell) * thickness.abs();
+        }
+        (depth, self.state.flux[cell] != [0.0; 2])
     }
 
     pub fn scales(&self) -> Scales {
@@ -106,7 +121,7 @@ impl<'a> StepProblem<'a> {
     /// Level sand under an even source only rises, and is left out once the last step
     /// shows where the fronts are. No cell outside is steeper than it may be if nothing moves.
     pub fn predict(&self, scales: Scales) -> ActiveSet {
-        if self.ground.creeps() {
+        if self.ground.needs_every_cell() {
             return ActiveSet::full(self.ground);
         }
         let mut active = ActiveSet::empty(self.ground);
@@ -157,6 +172,24 @@ impl<'a> StepProblem<'a> {
         outcome
     }
 
+    /// The outcome of a flux of sliding sand and of the thickness that the solver found for it, with
+    /// the diffusion of that thickness. There is none unless the fluxes do leave that thickness.
+    ///
+    /// This is for steps in which [`transport`](Self::transport) would magnify rounding errors too
+    /// much: by τ·ν/h² with diffusion, and by τ·|Q|/h² towards a steady state.
+    pub fn settle(&self, mut flux: Vec<Vector>, thickness: Vec<f64>) -> Option<Outcome> {
+        for (flux, element) in flux.iter_mut().zip(&self.elements.cells) {
+            *flux = add_scaled(*flux, -self.ground.law.diffusion, element.gradient(&thickness));
+        }
+        let outcome = self.transport(flux);
+        let (mut gap, mut size) = (0.0, 0.0);
+        for (node, mass) in self.elements.mass.iter().enumerate() {
+            gap += mass * (outcome.thickness[node] - thickness[node]).abs();
+            size += mass * self.load[node].abs();
+        }
+        (gap <= UNBALANCED * size).then_some(Outcome { thickness, ..outcome })
+    }
+
     /// The outcome if nothing moves.
     pub fn at_rest(&self) -> Outcome {
         self.transport(vec![[0.0; 2]; self.state.flux.len()])
@@ -167,7 +200,7 @@ impl<'a> StepProblem<'a> {
         let ((slope, bound), size) =
             (self.slope_and_bound(cell, &outcome.thickness), norm(outcome.flux[cell]));
         let flows = self.ground.creeps() || size > 0.0;
-        (slope, bound, if flows { self.ground.power.gain(size.max(least)) } else { 1.0 })
+        (slope, bound, if flows { self.ground.law.power.gain(size.max(least)) } else { 1.0 })
     }
 
     /// Judges an outcome on the whole mesh.
@@ -177,10 +210,11 @@ impl<'a> StepProblem<'a> {
             let (slope, bound, gain) = self.law(cell, outcome, least);
             residuals.slope_excess = residuals.slope_excess.max(slope - bound);
             residuals.defect = residuals.defect.max(slope / bound - gain);
-            let friction = bound * gain * norm(flux);
-            residuals.gap +=
-                element.measure * (friction + dot(element.slope(&outcome.thickness), flux)).abs();
-            work += element.measure * friction;
+            let sliding = self.sliding(cell, flux, &outcome.thickness);
+            let friction = bound * gain * norm(sliding);
+            residuals.gap += element.measure
+                * (friction + dot(element.slope(&outcome.thickness), sliding)).abs();
+            work += element.measure * bound * gain * norm(flux);
         }
         residuals.gap /= work.max(f64::MIN_POSITIVE);
         residuals

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use sandflux_scheme::{Boundary, Error, Info, Scheme, Setup, Solution, Step, StepReport};
+use sandflux_scheme::{Boundary, Error, Feature, Info, Scheme, Setup, Solution, Step, StepReport};
 
 use crate::settings::Settings;
 use crate::space::{Nodes, Space};
@@ -22,6 +22,7 @@ impl<S: Space> Scheme for Primal<S> {
         let info = Info::new(S::NAME, S::SUMMARY)
             .with_streams(S::STREAMS)
             .with_dimensions(&[1, 2])
+            .with_features(Feature::ALL)
             .with_boundaries(&[Boundary::Open, Boundary::Wall]);
         Settings::describe(if S::POINTWISE_FLUX { info.with_pointwise_flux() } else { info })
     }

@@ -35,6 +35,7 @@ impl Settings {
     pub fn describe(info: Info) -> Info {
         info.with_solver("newton")
             .with_solver("alg2")
+            .with_solver_features("alg2", &[])
             .with_option(
                 "tolerance",
                 "1e-6",

@@ -36,6 +36,7 @@ impl Stepper {
     }
 
     pub fn step(&mut self, step: &Step<'_>) -> Result<StepReport, Error> {
+        self.ground.begin(step, |cell| self.elements.cells[cell].mean(&self.state.thickness));
         let problem = StepProblem::new(&self.ground, &self.elements, &self.state, step);
         let scales = problem.scales();
         let mut split = None;
@@ -107,10 +108,10 @@ fn unstable(ground: &Ground, elements: &Elements, thickness: &[f64], cell: usize
     let mean = element.mean(thickness);
     let ratio =
         norm(element.slope(thickness)) / ground.bound(cell).regularized(mean, ground.epsilon);
-    if element.present().any(|node| elements.fixed[node] && thickness[node] > 0.0) {
-        mean
+    if element.present().any(|node| elements.fixed[node] && thickness[node] != 0.0) {
+        mean.abs()
     } else if ratio > 1.0 + 1e-12 {
-        mean * (1.0 - 1.0 / ratio)
+        mean.abs() * (1.0 - 1.0 / ratio)
     } else {
         0.0
     }

@@ -64,7 +64,7 @@ impl Sites for Grounds {
 
     fn key(&self, case: &Case, scheme: &Info) -> String {
         let sand =
-            (&case.sources, case.initial.is_some(), case.t_end, plan::goal(case), case.repose);
+            (&case.sources, case.initial.is_some(), case.t_end, plan::goal(case), &case.repose);
         let window = case.domain.is_terrain().then(|| (sand, plan::walls(case), layout(scheme)));
         let track = Some(track::points(case, scheme)).filter(|points| !points.is_empty());
         let detail = (window, track.map(|points| (points, case.t_end)));

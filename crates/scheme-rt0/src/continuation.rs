@@ -39,8 +39,16 @@ impl<'a> Continuation<'a> {
         let (ground, scales) = (problem.ground, problem.scales);
         // The thickness that the typical flux moves out of one cell in the step.
         let depth = problem.step.tau * scales.flux / width;
-        let final_level =
-            tolerances.level.min(tolerances.smoothed_depth * ground.repose * width / depth);
+        let final_level = if problem.has_rest {
+            tolerances.level.min(tolerances.smoothed_depth * ground.repose * width / depth)
+        } else {
+            let diffused = ground.law.diffusion * ground.repose / scales.flux;
+            if diffused > 0.0 {
+                tolerances.level.max(tolerances.under_diffusion * diffused)
+            } else {
+                tolerances.transport_level
+            }
+        };
         let first = if scales.warm { tuning.warm_level } else { tuning.cold_level };
         let follows = problem.form.continues_epsilon()
             && (tuning.epsilon_continuation || ground.epsilon == 0.0);

@@ -24,9 +24,16 @@ pub(crate) struct Corner {
 }
 
 impl Corner {
+    /// A flux under `threshold` is diffusion alone.
     #[inline(always)]
-    pub fn new(power: PowerLaw, linearization: Linearization, flux: Vectors, mu: f64) -> Self {
-        let smoothed = power.smoothed(flux, mu);
+    pub fn new(
+        power: PowerLaw,
+        linearization: Linearization,
+        flux: Vectors,
+        mu: f64,
+        threshold: Lanes,
+    ) -> Self {
+        let smoothed = power.diffusive(flux, mu, threshold);
         let law = match linearization {
             Linearization::Newton => scale(smoothed.gain(), smoothed.direction()),
             Linearization::Picard => power.gradient(flux),
@@ -38,6 +45,12 @@ impl Corner {
     #[inline(always)]
     pub fn dual(&self, z: Vectors) -> Vectors {
         scale(self.smoothed.gain(), z)
+    }
+
+    /// The direction z where the sand slides, and zero where it only diffuses.
+    #[inline(always)]
+    pub fn sliding(&self, z: Vectors) -> Vectors {
+        scale(self.smoothed.sliding(), z)
     }
 
     /// The change in the law for a change in the flux.

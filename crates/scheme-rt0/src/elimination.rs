@@ -32,16 +32,16 @@ pub(crate) fn eliminate(
         expansions: cells.iter().map(|&cell| iterate.expansions[cell]).collect(),
     };
     system.move_to(problem, patch);
-    let first = system.linearize(&local, stage).worst();
+    let first = system.linearize(problem.laws, &local, stage).worst();
     let mut worst = first;
     let affordable = tuning.local_work * whole.patch.cells.len() as f64 / cells.len() as f64;
     let mut steps = 0;
     while steps < tuning.local_steps.min(affordable as u32) {
         steps += 1;
-        if !system.advance(&mut local, stage).is_finite() {
+        if !system.advance(problem.laws, &mut local, stage).is_finite() {
             return false;
         }
-        worst = system.linearize(&local, stage).worst();
+        worst = system.linearize(problem.laws, &local, stage).worst();
         if worst <= aim {
             break;
         }

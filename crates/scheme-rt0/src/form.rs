@@ -20,6 +20,13 @@ pub(crate) enum Form {
 }
 
 impl Form {
+    /// The form to solve a setup in. Where there is no support the two are one problem, and the
+    /// upwind barrier would only keep a signed surface from falling below zero.
+    pub fn suited_to(self, setup: &Setup) -> Self {
+        let is_flat = setup.support.iter().all(|&height| height == 0.0);
+        if is_flat && !setup.features().is_empty() { Self::Central } else { self }
+    }
+
     /// The ground of a setup, with the form's ε. Only the upwind form can take ε = 0.
     pub fn ground(self, setup: &Setup) -> Result<Ground, Error> {
         let mut ground = Ground::new(setup);
@@ -33,15 +40,20 @@ impl Form {
         Ok(ground)
     }
 
-    /// A cell's slope bound. The upwind k1 is the steepest of the cell and its neighbours.
+    /// A cell's slope bound.
     pub fn bound(self, ground: &Ground, cell: usize) -> SlopeBound {
+        SlopeBound::new(ground.bound(cell).repose(), self.support_slope(ground, cell))
+    }
+
+    /// The slope that gives a cell its k1. The upwind one is the steepest of the cell and its
+    /// neighbours.
+    fn support_slope(self, ground: &Ground, cell: usize) -> f64 {
         if self == Self::Central {
-            return ground.bound(cell);
+            return ground.slopes[cell];
         }
         let facets = ground.mesh.cell_facets(cell).iter();
         let neighbours = facets.filter_map(|&facet| ground.mesh.across(cell, facet as usize));
-        let slopes = neighbours.map(|other| ground.slopes[other]);
-        SlopeBound::new(ground.repose, slopes.fold(ground.slopes[cell], f64::max))
+        neighbours.map(|other| ground.slopes[other]).fold(ground.slopes[cell], f64::max)
     }
 
     /// Whether a cell of this thickness is too thinly covered to give sand to a neighbour.
@@ -75,14 +87,31 @@ impl Form {
         }
     }
 
+    /// Likewise, for a repose that depends on the surface.
+    pub fn varying_friction(
+        self,
+        ground: &Ground,
+        cell: usize,
+        thickness: f64,
+        epsilon: f64,
+    ) -> Friction {
+        let repose = ground.repose_at(cell, thickness);
+        let support_slope = self.support_slope(ground, cell);
+        let with = |bound| self.friction(bound, thickness, epsilon);
+        let mut friction = with(SlopeBound::new(repose.slope, support_slope));
+        friction.bound.slope += repose.chain(support_slope, |bound| with(bound).bound.value);
+        friction
+    }
+
     /// Which M each side of an edge takes.
     #[inline(always)]
     pub fn edge_bounds(self, near: &Half, far: &Half) -> EdgeBounds {
         let (ours, theirs, dual) = (near.friction.bound, far.friction.bound, near.dual + far.dual);
         let (values, slopes) = match self {
-            Self::Central => {
-                ([ours.value, theirs.value], [ours.slope * near.dual, theirs.slope * far.dual])
-            }
+            Self::Central => (
+                [ours.value, theirs.value],
+                [ours.slope * near.sliding, theirs.slope * far.sliding],
+            ),
             Self::Upwind if dual >= 0.0 => ([ours.value; 2], [ours.slope * dual, 0.0]),
             Self::Upwind => ([theirs.value; 2], [0.0, theirs.slope * dual]),
         };

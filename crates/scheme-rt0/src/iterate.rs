@@ -56,6 +56,10 @@ impl Iterate {
             .collect();
         let expansions = patch.cells.iter().map(|cell| {
             let epsilon = ground.epsilon.max(1e-9 * ground.width(cell.index as usize));
+            // In a long step the sand would heap up far beyond any height that it will have.
+            if ground.law.depends_on_surface() {
+                return state.thickness[cell.index as usize] / epsilon;
+            }
             cell.thickness(cell.outflows(&flux)).max(0.0) / epsilon
         });
         let directions = patch.cells.iter().map(|cell| state.directions[cell.index as usize]);

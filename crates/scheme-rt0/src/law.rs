@@ -85,6 +85,8 @@ pub(crate) struct Half {
     /// Its a, counted from near to far, for the smoothed law and for the direction z.
     pub smooth: f64,
     pub dual: f64,
+    /// The part of `dual` that is not diffusion alone. Only its friction changes with M.
+    pub sliding: f64,
     pub friction: Friction,
 }
 

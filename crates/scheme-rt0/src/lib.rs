@@ -8,6 +8,8 @@
 //! (M·|Q|^(r−1)·z, v)ʰ = (w0 + d, div v)   for all v in RT0,
 //! |z| ≤ 1,   z·Q = |Q|.
 //! ```
+//!
+//! With diffusion, z = Q / max(ν·M, |Q|) instead.
 
 mod continuation;
 mod corner;

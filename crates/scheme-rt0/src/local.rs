@@ -5,6 +5,7 @@ use sandflux_linalg::Block;
 use sandflux_nonlinearity::lanes::{LANES, Lanes};
 use sandflux_nonlinearity::vector::{Vector, dot, norm, scale};
 use sandflux_nonlinearity::{PowerLaw, SlopeBound};
+use sandflux_stepping::Ground;
 
 use crate::corner::{Corner, Linearization, Vectors};
 use crate::form::Form;
@@ -15,9 +16,11 @@ use crate::pack::Pack;
 /// The linearized equations of a pack.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Local {
-    /// For each facet, the fields of its `Half`: height, smooth and dual.
-    facets: [[Lanes; 3]; 3],
+    /// For each facet, the fields of its `Half`: height, smooth, dual and sliding.
+    facets: [[Lanes; 4]; 3],
     pub frictions: [Friction; LANES],
+    /// ν·M, the greatest flux that is diffusion alone.
+    threshold: Lanes,
     pub misfit: Lanes,
     /// ∂aᵢ/∂Fₖ = (H·φₖ, φᵢ)ʰ is symmetric: its diagonal, and the entry without each facet.
     diagonal: [Lanes; 3],
@@ -28,9 +31,14 @@ impl Local {
     /// One cell's side of one of its facets.
     #[inline(always)]
     pub fn half(&self, lane: usize, slot: usize) -> Half {
-        let [height, smooth, dual] = &self.facets[slot];
-        let friction = self.frictions[lane];
-        Half { height: height.0[lane], smooth: smooth.0[lane], dual: dual.0[lane], friction }
+        let [height, smooth, dual, sliding] = &self.facets[slot];
+        Half {
+            height: height.0[lane],
+            smooth: smooth.0[lane],
+            dual: dual.0[lane],
+            sliding: sliding.0[lane],
+            friction: self.frictions[lane],
+        }
     }
 
     /// Writes each cell's part of the Jacobian, given the rows of the edges.
@@ -62,15 +70,21 @@ impl Local {
 
 /// The laws that the equations are made of.
 #[derive(Clone, Copy)]
-pub(crate) struct Laws {
+pub(crate) struct Laws<'a> {
+    ground: &'a Ground,
     pub form: Form,
-    pub power: PowerLaw,
-    pub linearization: Linearization,
+    power: PowerLaw,
+    linearization: Linearization,
     /// 1/(d·(d + 1)), which turns `Pack::moment` into (s, φᵢ)ʰ.
-    pub weight: f64,
+    weight: f64,
 }
 
-impl Laws {
+impl<'a> Laws<'a> {
+    pub fn new(ground: &'a Ground, form: Form, linearization: Linearization) -> Self {
+        let weight = 1.0 / (ground.mesh.dim() * ground.mesh.corners()) as f64;
+        Self { ground, form, power: ground.law.power, linearization, weight }
+    }
+
     /// Linearizes at the flux of the patch, and the directions and expansions of these cells.
     #[inline(always)]
     pub fn linearize(
@@ -83,31 +97,39 @@ impl Laws {
         local: &mut Local,
     ) {
         let (outflows, share) = (pack.outflows(flux), self.weight * pack.density);
-        let [mut smooth, mut dual] = [[[Lanes::ZERO; 2]; 3]; 2];
+        let thickness = pack.thickness(outflows);
+        let mut model_error = Lanes::ZERO;
+        let varies = self.ground.law.depends_on_surface();
+        for (k, &expansion) in expansions.iter().enumerate() {
+            let (depth, epsilon) = (thickness.0[k], stage.epsilon);
+            (local.frictions[k], model_error.0[k]) = if varies {
+                self.varying_friction(pack.indices[k] as usize, depth, expansion, epsilon)
+            } else {
+                self.friction(pack.bounds[k], depth, expansion, epsilon)
+            };
+        }
+        let diffusion = self.ground.law.diffusion;
+        if diffusion > 0.0 {
+            local.threshold = diffusion * Lanes::from_fn(|k| local.frictions[k].bound.value);
+        }
+        let [mut smooth, mut dual, mut sliding] = [[[Lanes::ZERO; 2]; 3]; 3];
         let (mut diagonal, mut wrong) = ([Lanes::ZERO; 3], Lanes::ZERO);
         for j in 0..3 {
-            let (corner, z) = (self.corner(stage, pack, outflows, j), gather(directions, j));
+            let (corner, z) = (self.corner(stage, pack, local, outflows, j), gather(directions, j));
             let ([a, b], weighted) = (pack.arms(j), scale(Lanes::splat(stage.newton_weight), z));
             let (along_a, along_b) = (corner.tangent(weighted, a), corner.tangent(weighted, b));
             diagonal[(j + 1) % 3] += share * dot(along_a, a);
             diagonal[(j + 2) % 3] += share * dot(along_b, b);
             local.cross[j] = share * dot(along_a, b);
             (smooth[j], dual[j]) = (corner.law, corner.dual(z));
+            sliding[j] = corner.sliding(z);
             wrong = wrong.max(corner.squared_misfit(z, pack.compliance));
         }
-        let thickness = pack.thickness(outflows);
         for (i, facet) in local.facets.iter_mut().enumerate() {
             let along = self.weight * pack.signs[i];
-            *facet = [
-                thickness + pack.rises[i],
-                along * pack.moment(&smooth, i),
-                along * pack.moment(&dual, i),
-            ];
-        }
-        let mut model_error = Lanes::ZERO;
-        for (k, &expansion) in expansions.iter().enumerate() {
-            (local.frictions[k], model_error.0[k]) =
-                self.friction(pack.bounds[k], thickness.0[k], expansion, stage.epsilon);
+            let dual = along * pack.moment(&dual, i);
+            let sliding = if diffusion > 0.0 { along * pack.moment(&sliding, i) } else { dual };
+            *facet = [thickness + pack.rises[i], along * pack.moment(&smooth, i), dual, sliding];
         }
         (local.diagonal, local.misfit) = (diagonal, wrong.sqrt().max(model_error));
     }
@@ -118,6 +140,7 @@ impl Laws {
         self,
         stage: Stage,
         pack: &Pack,
+        local: &Local,
         [flux, change]: [&[f64]; 2],
         directions: &mut [[Vector; 3]],
         expansions: &mut [f64],
@@ -132,7 +155,7 @@ impl Laws {
         }
         let newton_weight = Lanes::splat(stage.newton_weight);
         for j in 0..3 {
-            let (corner, z) = (self.corner(stage, pack, outflows, j), gather(directions, j));
+            let (corner, z) = (self.corner(stage, pack, local, outflows, j), gather(directions, j));
             let [x, y] = corner.next_direction(scale(newton_weight, z), pack.at_corner(changes, j));
             for (k, directions) in directions.iter_mut().enumerate().take(LANES) {
                 directions[j] = [x.0[k], y.0[k]];
@@ -145,17 +168,27 @@ impl Laws {
         self,
         stage: Stage,
         pack: &Pack,
+        local: &Local,
         flux: &[f64],
         directions: &[[Vector; 3]],
     ) -> Lanes {
         let outflows = pack.outflows(flux);
-        let size = |j| norm(self.corner(stage, pack, outflows, j).dual(gather(directions, j)));
+        let size =
+            |j| norm(self.corner(stage, pack, local, outflows, j).dual(gather(directions, j)));
         size(0).max(size(1)).max(size(2))
     }
 
     #[inline(always)]
-    fn corner(self, stage: Stage, pack: &Pack, outflows: [Lanes; 3], j: usize) -> Corner {
-        Corner::new(self.power, self.linearization, pack.at_corner(outflows, j), stage.mu)
+    fn corner(
+        self,
+        stage: Stage,
+        pack: &Pack,
+        local: &Local,
+        outflows: [Lanes; 3],
+        j: usize,
+    ) -> Corner {
+        let flux = pack.at_corner(outflows, j);
+        Corner::new(self.power, self.linearization, flux, stage.mu, local.threshold)
     }
 
     /// A cell's friction, linearized about `expansion`·ε, and the error of that.
@@ -176,6 +209,25 @@ impl Laws {
         let friction =
             Friction { offset: thickness - about, ..self.form.friction(bound, about, epsilon) };
         (friction, friction.model_error(actual))
+    }
+
+    /// Likewise, for a repose that depends on the surface.
+    fn varying_friction(
+        self,
+        cell: usize,
+        thickness: f64,
+        expansion: f64,
+        epsilon: f64,
+    ) -> (Friction, f64) {
+        let at = |thickness| self.form.varying_friction(self.ground, cell, thickness, epsilon);
+        let about = expansion * epsilon;
+        // Only a film thins in proportion when ε falls.
+        let is_thick = self.form.continues_epsilon() && expansion >= 1.0;
+        if is_thick || (thickness - about).abs() <= 1e-9 * epsilon {
+            return (at(thickness), 0.0);
+        }
+        let friction = Friction { offset: thickness - about, ..at(about) };
+        (friction, friction.model_error(at(thickness)))
     }
 }
 

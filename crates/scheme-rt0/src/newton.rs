@@ -55,7 +55,10 @@ pub(crate) fn solve(
         confirmations = if met { confirmations + 1 } else { 0 };
         let solved =
             met && (change < tolerances.change || confirmations >= tolerances.confirmations);
-        let cutoff = Cutoff { flux: tolerances.cutoff * stage.mu, share: tolerances.cutoff_depth };
+        let cutoff = match problem.has_rest {
+            true => Cutoff { flux: tolerances.cutoff * stage.mu, share: tolerances.cutoff_depth },
+            false => Cutoff::NONE,
+        };
         let rim =
             if solved { Some(cutoff) } else { newton.early_cutoff(cutoff, change, residuals) };
 
@@ -117,15 +120,15 @@ impl<'a> Newton<'a> {
 
     fn linearize(&mut self, stage: Stage) -> Residuals {
         self.linearized = Some(stage);
-        self.system.linearize(&self.iterate, stage)
+        self.system.linearize(self.problem.laws, &self.iterate, stage)
     }
 
     /// Takes a Newton step, and returns the relative change of the flux.
     fn step(&mut self, stage: Stage) -> f64 {
         if self.linearized.take() != Some(stage) {
-            self.system.linearize(&self.iterate, stage);
+            self.system.linearize(self.problem.laws, &self.iterate, stage);
         }
-        self.system.advance(&mut self.iterate, stage)
+        self.system.advance(self.problem.laws, &mut self.iterate, stage)
     }
 
     /// Solves for the unconverged cells alone, and says whether that changed the iterate.

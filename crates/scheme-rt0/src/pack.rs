@@ -15,7 +15,8 @@ use crate::problem::StepProblem;
 /// A segment is a triangle whose third corner has no sides.
 #[derive(Clone)]
 pub(crate) struct Pack {
-    /// These five are as in [`Cell`].
+    /// These six are as in [`Cell`].
+    pub indices: [u32; LANES],
     pub edges: [[u32; 3]; LANES],
     pub signs: [Lanes; 3],
     pub drain: Lanes,
@@ -46,9 +47,12 @@ impl Pack {
             [0, 1].map(|x| Lanes::from_fn(|k| sides[k][x]))
         };
         let rises = indices.map(|index| rises(ground, index));
-        let stiffness =
-            |index| 0.1 * ground.repose * ground.width(index).powi(2) / problem.step.tau;
+        let stiffness = |index| match problem.has_rest {
+            true => 0.1 * ground.repose * ground.width(index).powi(2) / problem.step.tau,
+            false => f64::INFINITY,
+        };
         Self {
+            indices: cells.map(|cell| cell.index),
             edges: cells.map(|cell| cell.edges),
             signs: [0, 1, 2].map(|i| Lanes::from_fn(|k| cells[k].signs[i])),
             drain: Lanes::from_fn(|k| cells[k].drain),

@@ -8,6 +8,7 @@ use sandflux_spaces::rt0;
 use sandflux_stepping::{ActiveSet, CRITICAL, Ground, Scales};
 
 use crate::form::Form;
+use crate::local::Laws;
 use crate::state::State;
 
 pub(crate) struct StepProblem<'a> {
@@ -15,19 +16,27 @@ pub(crate) struct StepProblem<'a> {
     pub form: Form,
     pub state: &'a State,
     pub step: &'a Step<'a>,
+    pub laws: Laws<'a>,
     pub scales: Scales,
+    /// Whether sand that no flux needs to cross must stay as it is. With diffusion there is none,
+    /// and in a steady state with sinks any surface will do there that keeps its bound.
+    pub has_rest: bool,
 }
 
 impl<'a> StepProblem<'a> {
-    pub fn new(ground: &'a Ground, form: Form, state: &'a State, step: &'a Step<'a>) -> Self {
-        let mut problem = Self { ground, form, state, step, scales: Scales::default() };
+    pub fn new(ground: &'a Ground, laws: Laws<'a>, state: &'a State, step: &'a Step<'a>) -> Self {
+        let is_transport = ground.steady && step.source.iter().any(|&moment| moment < 0.0);
+        let has_rest = !is_transport && ground.law.diffusion == 0.0;
+        let (form, scales) = (laws.form, Scales::default());
+        let mut problem = Self { ground, form, state, step, laws, scales, has_rest };
         problem.scales = problem.estimate();
         problem
     }
 
-    /// The thickness that is poured on a cell or may fall from it.
+    /// The thickness that is poured on a cell, is taken from it, or may fall from it.
     fn drive(&self, cell: usize) -> f64 {
-        self.ground.poured(self.step, cell) + self.state.unstable[cell]
+        let weakened = self.ground.weakening(cell) * self.state.thickness[cell].abs();
+        self.ground.exchanged(self.step, cell) + self.state.unstable[cell] + weakened
     }
 
     fn moved(&self, cell: usize) -> bool {
@@ -71,7 +80,9 @@ impl<'a> StepProblem<'a> {
     /// A pile that cannot stand needs the whole mesh. A rim on both sides of its cliff would
     /// hold the surface steeper than it can be, and the step would have no solution.
     pub fn predict(&self, margin: f64) -> ActiveSet {
-        if self.ground.creeps() || self.state.unstable.iter().any(|&unstable| unstable > 0.0) {
+        if self.ground.needs_every_cell()
+            || self.state.unstable.iter().any(|&unstable| unstable > 0.0)
+        {
             return ActiveSet::full(self.ground);
         }
         let mut active = ActiveSet::empty(self.ground);
@@ -88,7 +99,9 @@ impl<'a> StepProblem<'a> {
         let mesh = &*self.ground.mesh;
         let rise = |&cell: &usize| {
             let outflow: f64 = rt0::outflows(mesh, &self.state.flux, cell).iter().sum();
-            self.drive(cell) - self.step.tau * outflow / mesh.measure(cell)
+            let rise =
+                self.ground.poured(self.step, cell) - self.step.tau * outflow / mesh.measure(cell);
+            if self.ground.signed { rise.abs() } else { rise }
         };
         cells.iter().map(rise).fold(0.0, f64::max) / self.ground.repose
     }

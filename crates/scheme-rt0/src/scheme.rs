@@ -1,6 +1,8 @@
 //! The two schemes as the registry sees them.
 
-use sandflux_scheme::{Boundary, Error, Info, Scheme, Setup, Solution, Step, StepReport, Streams};
+use sandflux_scheme::{
+    Boundary, Error, Feature, Info, Scheme, Setup, Solution, Step, StepReport, Streams,
+};
 
 use crate::form::Form;
 use crate::stepper::Stepper;
@@ -16,6 +18,7 @@ fn shared_info(name: &str, summary: &str) -> Info {
     Info::new(name, summary)
         .with_dimensions(&[1, 2])
         .with_boundaries(&[Boundary::Open, Boundary::Outflow, Boundary::Wall])
+        .with_features(Feature::ALL)
         .with_pointwise_flux()
         .with_streams(Streams::NotCarried)
         .with_solver("newton")
@@ -27,6 +30,7 @@ const TUNING: &str = "the settings of newton's devices, for experiments";
 fn central_info() -> Info {
     shared_info("rt0", "the paper's scheme B: constant surface, Raviart-Thomas flux")
         .with_solver("picard")
+        .with_solver_features("picard", &[])
         .with_solver_boundaries("picard", &[Boundary::Open, Boundary::Wall])
         .with_option(
             "tolerance",

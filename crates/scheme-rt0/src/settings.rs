@@ -82,6 +82,10 @@ pub(crate) struct Tolerances {
     pub level: f64,
     /// The most that a flux of μ may move a surface, over k0·h. It decides on a fine mesh.
     pub smoothed_depth: f64,
+    /// The greatest μ of a steady transport, in which it changes the flux by less than this share.
+    pub transport_level: f64,
+    /// Diffusion smooths the law itself, so μ need only fall to this share of ν·k0.
+    pub under_diffusion: f64,
     /// The last step must change the flux by less than this share.
     pub change: f64,
     /// Or, since the flux need not be unique, this many iterates in a row meet the tolerance.
@@ -97,6 +101,8 @@ impl Tolerances {
         Self {
             level: 0.01 * tolerance,
             smoothed_depth: 0.1 * tolerance,
+            transport_level: 10.0 * tolerance,
+            under_diffusion: tolerance,
             change: 10.0 * tolerance,
             confirmations: 3,
             cutoff: 10.0,

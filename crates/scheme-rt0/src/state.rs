@@ -47,14 +47,14 @@ impl State {
                 scale(-1.0 / ground.bound(cell).regularized(thickness, ground.epsilon), slope);
             state.directions.push([project_onto_ball(direction, 1.0); 3]);
             if norm(direction) > 1.0 + 1e-12 {
-                state.unstable[cell] = thickness * (1.0 - 1.0 / norm(direction));
+                state.unstable[cell] = thickness.abs() * (1.0 - 1.0 / norm(direction));
             }
         }
         for facet in
             mesh.boundary_facets().filter(|&facet| ground.boundary[facet] != Boundary::Wall)
         {
             let cell = mesh.facet_cells(facet).0;
-            state.unstable[cell] = state.unstable[cell].max(state.traces[facet]);
+            state.unstable[cell] = state.unstable[cell].max(state.traces[facet].abs());
         }
         state
     }

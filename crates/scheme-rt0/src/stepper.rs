@@ -31,23 +31,20 @@ pub(crate) struct Stepper {
 impl Stepper {
     pub fn new(setup: &Setup, form: Form) -> Result<Self, Error> {
         let settings = Settings::new(setup, form)?;
+        let form = form.suited_to(setup);
         let ground = form.ground(setup)?;
-        let linearization = match settings.method {
-            Method::Newton(_) => Linearization::Newton,
-            Method::Picard { .. } => Linearization::Picard,
-        };
-        let laws = Laws {
-            form,
-            power: ground.power,
-            linearization,
-            weight: 1.0 / (ground.mesh.dim() * ground.mesh.corners()) as f64,
-        };
-        let systems = [System::new(laws), System::new(laws)];
+        let systems = [System::new(), System::new()];
         Ok(Self { state: State::new(&ground, &setup.initial), ground, form, settings, systems })
     }
 
     pub fn step(&mut self, step: &Step<'_>) -> Result<StepReport, Error> {
-        let problem = StepProblem::new(&self.ground, self.form, &self.state, step);
+        self.ground.begin(step, |cell| self.state.thickness[cell]);
+        let linearization = match self.settings.method {
+            Method::Newton(_) => Linearization::Newton,
+            Method::Picard { .. } => Linearization::Picard,
+        };
+        let laws = Laws::new(&self.ground, self.form, linearization);
+        let problem = StepProblem::new(&self.ground, laws, &self.state, step);
         let mut report = StepReport::default();
         report.epsilon = self.ground.epsilon;
         if problem.scales.flux == 0.0 {
@@ -66,7 +63,7 @@ impl Stepper {
         report.residual = solved.residuals.size();
         report.epsilon = solved.stage.epsilon;
         report.slope_excess =
-            self.systems[0].slope_excess(&solved.iterate, solved.stage, solved.residuals);
+            self.systems[0].slope_excess(laws, &solved.iterate, solved.stage, solved.residuals);
         self.commit(solved, step.tau, &mut report);
         Ok(report)
     }

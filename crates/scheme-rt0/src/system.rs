@@ -5,6 +5,7 @@ use sandflux_nonlinearity::lanes::LANES;
 use sandflux_nonlinearity::vector::norm;
 use sandflux_stepping::parallel;
 
+use crate::form::Form;
 use crate::iterate::{Iterate, Stage};
 use crate::law::{FluxSign, Friction, Half, Row, balance};
 use crate::local::{Laws, Local};
@@ -21,7 +22,6 @@ const PENALTY: f64 = 4.0;
 
 pub(crate) struct System {
     pub patch: ActiveMesh,
-    laws: Laws,
     solver: Solver,
     packs: Vec<Pack>,
     locals: Vec<Local>,
@@ -33,10 +33,9 @@ pub(crate) struct System {
 
 impl System {
     /// A system on no patch yet.
-    pub fn new(laws: Laws) -> Self {
+    pub fn new() -> Self {
         Self {
             patch: ActiveMesh::default(),
-            laws,
             solver: Solver::new(0, &[], &[]),
             packs: Vec::new(),
             locals: Vec::new(),
@@ -64,15 +63,15 @@ impl System {
     }
 
     /// Evaluates the equations at an iterate.
-    pub fn linearize(&mut self, iterate: &Iterate, stage: Stage) -> Residuals {
+    pub fn linearize(&mut self, laws: Laws<'_>, iterate: &Iterate, stage: Stage) -> Residuals {
         Residuals {
-            misfit: self.linearize_cells(iterate, stage),
-            defect: self.linearize_edges(iterate, stage),
+            misfit: self.linearize_cells(laws, iterate, stage),
+            defect: self.linearize_edges(laws.form, iterate, stage),
         }
     }
 
-    fn linearize_cells(&mut self, iterate: &Iterate, stage: Stage) -> Errors {
-        let (laws, flux) = (self.laws, &iterate.flux);
+    fn linearize_cells(&mut self, laws: Laws<'_>, iterate: &Iterate, stage: Stage) -> Errors {
+        let flux = &iterate.flux;
         let own = iterate.directions.chunks(CHUNK).zip(iterate.expansions.chunks(CHUNK));
         let chunks = self.packs.chunks(PACKS).zip(self.locals.chunks_mut(PACKS)).zip(own);
         let tallies = parallel::map(chunks, |((packs, locals), (directions, expansions))| {
@@ -94,8 +93,8 @@ impl System {
         tallies.fold(Errors::default(), Errors::join)
     }
 
-    fn linearize_edges(&mut self, iterate: &Iterate, stage: Stage) -> Errors {
-        let (patch, locals, form) = (&self.patch, &self.locals, self.laws.form);
+    fn linearize_edges(&mut self, form: Form, iterate: &Iterate, stage: Stage) -> Errors {
+        let (patch, locals) = (&self.patch, &self.locals);
         let own = self.rows.chunks_mut(CHUNK).zip(self.change.chunks_mut(CHUNK));
         let chunks = patch.edges.chunks(CHUNK).zip(own).enumerate();
         let tallies = parallel::map(chunks, |(chunk, (edges, (rows, change)))| {
@@ -124,13 +123,13 @@ impl System {
 
     /// Takes one step from the iterate last given to `linearize`, at the same stage,
     /// and returns Σ|dQ| / Σ|Q|, which is infinite if the step broke down.
-    pub fn advance(&mut self, iterate: &mut Iterate, stage: Stage) -> f64 {
+    pub fn advance(&mut self, laws: Laws<'_>, iterate: &mut Iterate, stage: Stage) -> f64 {
         self.assemble();
         if let Err(NotFinite { .. }) = self.solver.factor(self.blocks.as_flattened()) {
             return f64::INFINITY;
         }
         self.solver.solve(&mut self.change);
-        self.update_cells(iterate, stage);
+        self.update_cells(laws, iterate, stage);
         let [moved, size, floor] = self.update_edges(iterate, stage);
         if moved.is_finite() {
             moved / size.max(floor).max(f64::MIN_POSITIVE)
@@ -157,18 +156,20 @@ impl System {
         );
     }
 
-    fn update_cells(&self, iterate: &mut Iterate, stage: Stage) {
-        let (laws, fluxes) = (self.laws, [&iterate.flux[..], &self.change]);
+    fn update_cells(&self, laws: Laws<'_>, iterate: &mut Iterate, stage: Stage) {
+        let fluxes = [&iterate.flux[..], &self.change];
         let own = iterate.directions.chunks_mut(CHUNK).zip(iterate.expansions.chunks_mut(CHUNK));
         parallel::for_each(
-            self.packs.chunks(PACKS).zip(own),
-            |(packs, (directions, expansions))| {
+            self.packs.chunks(PACKS).zip(self.locals.chunks(PACKS)).zip(own),
+            |((packs, locals), (directions, expansions))| {
                 let own = directions.chunks_mut(LANES).zip(expansions.chunks_mut(LANES));
                 vectorized(
                     #[inline(always)]
                     || {
-                        for (pack, (directions, expansions)) in packs.iter().zip(own) {
-                            laws.update(stage, pack, fluxes, directions, expansions);
+                        for ((pack, local), (directions, expansions)) in
+                            packs.iter().zip(locals).zip(own)
+                        {
+                            laws.update(stage, pack, local, fluxes, directions, expansions);
                         }
                     },
                 );
@@ -236,7 +237,13 @@ impl System {
 
     /// The greatest excess of the slope over its bound, at the last iterate
     /// linearized: M·(|q|^(r−1)·|z| − 1) at a corner, or the defect of an edge over h.
-    pub fn slope_excess(&self, iterate: &Iterate, stage: Stage, residuals: Residuals) -> f64 {
+    pub fn slope_excess(
+        &self,
+        laws: Laws<'_>,
+        iterate: &Iterate,
+        stage: Stage,
+        residuals: Residuals,
+    ) -> f64 {
         let cells = self.packs.chunks(PACKS).zip(self.locals.chunks(PACKS));
         let chunks = cells.zip(iterate.directions.chunks(CHUNK));
         let excess = parallel::map(chunks, |((packs, locals), directions)| {
@@ -244,7 +251,7 @@ impl System {
             for ((pack, local), directions) in
                 packs.iter().zip(locals).zip(directions.chunks(LANES))
             {
-                let sizes = self.laws.steepest(stage, pack, &iterate.flux, directions).0;
+                let sizes = laws.steepest(stage, pack, local, &iterate.flux, directions).0;
                 for (friction, size) in local.frictions.iter().zip(&sizes[..directions.len()]) {
                     excess =
                         excess.max(friction.bound.value * (size - 1.0).max(residuals.defect.worst));

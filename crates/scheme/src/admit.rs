@@ -25,6 +25,14 @@ pub(crate) fn check(info: &Info, setup: &Setup) -> Result<(), String> {
             }
         })?;
     }
+    info.takes(setup.solver.as_deref(), &setup.features()).map_err(|(_, lack)| lack)?;
+    let has_support = setup.support.iter().any(|&height| height != 0.0);
+    if (setup.signed || setup.diffusion != 0.0) && has_support {
+        return Err("signed sources and diffusion need a support that is zero".into());
+    }
+    if setup.diffusion != 0.0 && !(setup.diffusion > 0.0 && setup.r == 1.0) {
+        return Err("diffusion must be positive, and needs r = 1".into());
+    }
     // Text that is not a struct is left for the scheme to refuse.
     if let Ok(Value::Map(options)) = ron::from_str(&setup.options) {
         for key in options.keys() {

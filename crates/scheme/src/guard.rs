@@ -104,7 +104,7 @@ fn checked_report(report: StepReport, step: &Step<'_>) -> Result<StepReport, Err
     let values = [spilled, entered, residual, slope_excess, epsilon].into_iter().chain(poured);
     let mut values = values.zip(names);
     // A negative outflow would balance the account of sand made from nothing.
-    let rounding = 1e-9 * step.tau * step.source.iter().sum::<f64>().abs();
+    let rounding = 1e-9 * step.tau * step.source.iter().map(|moment| moment.abs()).sum::<f64>();
     let negative = values.clone().take(2).find(|&(value, _)| value < -rounding);
     match values.find(|(value, _)| !value.is_finite()).or(negative) {
         Some((value, name)) => Err(Error::Broken(format!("its step reports `{name}` as {value}"))),

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Boundary;
+use crate::{Boundary, Feature};
 
 /// A scheme's name, abilities and options.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -31,6 +31,9 @@ pub struct Info {
     /// Whether its flux is that at the end of a step, as in BDF2, and not the mean over the step.
     #[serde(default)]
     pub flux_at_end: bool,
+    /// What it takes beyond the paper's problem.
+    #[serde(default)]
+    pub features: Vec<Feature>,
     /// Whether it takes a step with a [`Fill`](crate::Fill). No library can declare this, nor the
     /// two below, since the plugin ABI does not carry them.
     #[doc(hidden)]
@@ -73,6 +76,14 @@ struct SolverLimit {
     dimensions: Option<Vec<usize>>,
     #[serde(default)]
     boundaries: Option<Vec<Boundary>>,
+    #[serde(default)]
+    features: Option<Vec<Feature>>,
+}
+
+impl SolverLimit {
+    fn none(solver: &str) -> Self {
+        Self { solver: solver.into(), dimensions: None, boundaries: None, features: None }
+    }
 }
 
 /// One key of a scheme's options.
@@ -101,6 +112,7 @@ impl Info {
             streams: Streams::Undeclared,
             sampled_sources: false,
             flux_at_end: false,
+            features: Vec::new(),
             fills_to_level: false,
             pours_on_rasters: false,
             takes_long_steps: false,
@@ -119,6 +131,13 @@ impl Info {
     #[must_use]
     pub fn with_boundaries(mut self, boundaries: &[Boundary]) -> Self {
         self.boundaries = boundaries.to_vec();
+        self
+    }
+
+    /// Sets what it takes beyond the paper's problem.
+    #[must_use]
+    pub fn with_features(mut self, features: &[Feature]) -> Self {
+        self.features = features.to_vec();
         self
     }
 
@@ -162,11 +181,7 @@ impl Info {
     #[must_use]
     pub fn with_solver_dimensions(mut self, solver: &str, dimensions: &[usize]) -> Self {
         let dimensions = Some(dimensions.to_vec());
-        self.solver_limits.push(SolverLimit {
-            solver: solver.into(),
-            dimensions,
-            boundaries: None,
-        });
+        self.solver_limits.push(SolverLimit { dimensions, ..SolverLimit::none(solver) });
         self
     }
 
@@ -174,12 +189,35 @@ impl Info {
     #[must_use]
     pub fn with_solver_boundaries(mut self, solver: &str, boundaries: &[Boundary]) -> Self {
         let boundaries = Some(boundaries.to_vec());
-        self.solver_limits.push(SolverLimit {
-            solver: solver.into(),
-            dimensions: None,
-            boundaries,
-        });
+        self.solver_limits.push(SolverLimit { boundaries, ..SolverLimit::none(solver) });
         self
+    }
+
+    /// Confines one solver to some of the scheme's features.
+    #[must_use]
+    pub fn with_solver_features(mut self, solver: &str, features: &[Feature]) -> Self {
+        let features = Some(features.to_vec());
+        self.solver_limits.push(SolverLimit { features, ..SolverLimit::none(solver) });
+        self
+    }
+
+    /// Refuses the first of these features that the scheme, or its solver, does not take.
+    ///
+    /// # Errors
+    /// That feature, and a message that names it with the scheme.
+    #[doc(hidden)]
+    pub fn takes(&self, solver: Option<&str>, wanted: &[Feature]) -> Result<(), (Feature, String)> {
+        let lack = |info: &Self| wanted.iter().copied().find(|f| !info.features.contains(f));
+        let name = &self.name;
+        if let Some(feature) = lack(self) {
+            return Err((feature, format!("the scheme \"{name}\" does not take {feature}")));
+        }
+        let Some(feature) = lack(&self.for_solver(solver)) else { return Ok(()) };
+        let solver = solver.or(self.solvers.first().map(String::as_str)).unwrap_or_default();
+        let able = self.solvers.iter().find(|other| lack(&self.for_solver(Some(other))).is_none());
+        let advice = able.map_or(String::new(), |other| format!("; use `solver: \"{other}\"`"));
+        let who = format!("the solver \"{solver}\" of the scheme \"{name}\"");
+        Err((feature, format!("{who} does not take {feature}{advice}")))
     }
 
     /// Adds an option.
@@ -216,6 +254,9 @@ impl Info {
             }
             if let Some(boundaries) = &limit.boundaries {
                 info.boundaries.retain(|boundary| boundaries.contains(boundary));
+            }
+            if let Some(features) = &limit.features {
+                info.features.retain(|feature| features.contains(feature));
             }
         }
         info

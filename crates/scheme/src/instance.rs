@@ -2,7 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use crate::{Error, Scheme, Setup, Solution, Step, StepReport};
+use crate::{Clock, Error, Scheme, Setup, Solution, Step, StepReport};
 
 /// The calls of [`Scheme`], none of which unwinds.
 pub(crate) trait Instance: Send {
@@ -21,12 +21,18 @@ pub(crate) fn catch<T>(call: &str, code: impl FnOnce() -> Result<T, Error>) -> R
     })
 }
 
-/// A scheme that is compiled together with its caller. It is empty only while it drops.
-pub(crate) struct Linked<S>(Option<S>);
+/// A scheme that is compiled together with its caller.
+pub(crate) struct Linked<S> {
+    /// It is absent only while it drops.
+    scheme: Option<S>,
+    clock: Clock,
+}
 
 impl<S: Scheme + 'static> Linked<S> {
     pub fn boxed(setup: &Setup) -> Result<Box<dyn Instance>, Error> {
-        Ok(Box::new(Self(Some(catch("new", || S::new(setup))?))))
+        let setup = Setup { clock: Clock::default(), ..setup.clone() };
+        let scheme = Some(catch("new", || S::new(&setup))?);
+        Ok(Box::new(Self { scheme, clock: setup.clock }))
     }
 
     fn call<T>(
@@ -34,12 +40,13 @@ impl<S: Scheme + 'static> Linked<S> {
         name: &str,
         call: impl FnOnce(&mut S) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        catch(name, || call(self.0.as_mut().expect("a scheme is present until it drops")))
+        catch(name, || call(self.scheme.as_mut().expect("a scheme is present until it drops")))
     }
 }
 
 impl<S: Scheme + 'static> Instance for Linked<S> {
     fn step(&mut self, step: &Step<'_>) -> Result<StepReport, Error> {
+        self.clock.set(step.time + step.tau);
         self.call("step", |scheme| scheme.step(step))
     }
 
@@ -59,7 +66,7 @@ impl<S: Scheme + 'static> Instance for Linked<S> {
 impl<S> Drop for Linked<S> {
     fn drop(&mut self) {
         let dropped = catch("drop", || {
-            self.0 = None;
+            self.scheme = None;
             Ok(())
         });
         if let Err(error) = dropped {

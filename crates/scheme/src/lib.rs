@@ -6,8 +6,10 @@
 
 mod admit;
 mod cancel;
+mod clock;
 mod error;
 mod factory;
+mod feature;
 mod guard;
 mod info;
 mod instance;
@@ -20,14 +22,18 @@ mod solution;
 mod support;
 
 pub use cancel::Cancel;
+#[doc(hidden)]
+pub use clock::Clock;
 pub use error::Error;
 pub use factory::Factory;
+pub use feature::Feature;
 pub use info::{Info, OptionInfo, Streams};
 pub use location::Location;
 #[doc(hidden)]
 pub use plugin::abi::Table as PluginTable;
 pub use registry::Registry;
 pub use sandflux_mesh::{Mesh, Point};
+pub use sandflux_nonlinearity::{Law, LocalRepose, Place, VaryingRepose};
 #[doc(hidden)]
 pub use scheme::{Fill, Nearest};
 pub use scheme::{Scheme, SourceAt, Step, StepReport};

@@ -4,10 +4,11 @@ use std::fmt;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
+use sandflux_nonlinearity::{Law, PowerLaw, VaryingRepose};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::{Cancel, Error, Mesh, Point};
+use crate::{Cancel, Clock, Error, Feature, Mesh, Point};
 
 /// What sand does at a boundary facet.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -33,8 +34,16 @@ pub struct Setup {
     pub initial: Vec<f64>,
     /// The condition on each facet. Entries for interior facets mean nothing.
     pub boundary: Vec<Boundary>,
-    /// The slope of repose, k0.
+    /// The slope of repose k0, or a typical value if it varies.
     pub repose: f64,
+    /// The slope of repose, if it varies. [`law`](Self::law) evaluates either kind.
+    pub varying_repose: Option<VaryingRepose>,
+    /// The diffusion ν.
+    pub diffusion: f64,
+    /// Whether sources, and so the thickness, may be negative.
+    pub signed: bool,
+    /// Whether the steps are long ones towards a steady state.
+    pub steady: bool,
     /// The width ε of M_ε, or `None` for the scheme to choose it.
     pub epsilon: Option<f64>,
     /// The exponent r of the flux law, in [1, 2).
@@ -46,6 +55,8 @@ pub struct Setup {
     /// A linked scheme may end a long step with any error once this is switched.
     #[doc(hidden)]
     pub cancel: Cancel,
+    #[doc(hidden)]
+    pub clock: Clock,
     /// The support between the vertices, if it is known.
     pub(crate) height: Option<Height>,
 }
@@ -69,13 +80,37 @@ impl Setup {
             boundary: vec![Boundary::Open; mesh.facet_count()],
             mesh,
             repose,
+            varying_repose: None,
+            diffusion: 0.0,
+            signed: false,
+            steady: false,
             epsilon: None,
             r: 1.0,
             solver: None,
             options: String::new(),
             cancel: Cancel::default(),
+            clock: Clock::default(),
             height: None,
         }
+    }
+
+    /// The law that ties the flux to the slope.
+    pub fn law(&self) -> Law {
+        let mut law = Law::new(self.repose, PowerLaw::new(self.r));
+        law.varying_repose.clone_from(&self.varying_repose);
+        law.diffusion = self.diffusion;
+        law
+    }
+
+    /// What it asks for beyond the paper's problem.
+    pub fn features(&self) -> Vec<Feature> {
+        let is_asked_for = |feature: &Feature| match feature {
+            Feature::VaryingRepose => self.varying_repose.is_some(),
+            Feature::Signed => self.signed,
+            Feature::Diffusion => self.diffusion != 0.0,
+            Feature::Steady => self.steady,
+        };
+        Feature::ALL.iter().copied().filter(is_asked_for).collect()
     }
 
     /// Reads the options into the scheme's own settings. Optional keys need no `Some`.

@@ -76,9 +76,10 @@ impl<S: Shape> Space<S> {
 
     /// A function at barycentric coordinates `at` in a cell.
     pub fn evaluate(&self, function: &Array1<f64>, cell: usize, at: [f64; 3]) -> S {
-        self.cell_unknowns(cell).iter().enumerate().fold(S::default(), |sum, (index, &unknown)| {
-            let shape = self.element.shape(&self.mesh, cell, index, at);
-            sum.add_scaled(function[unknown as usize], shape)
+        let coefficients = self.cell_unknowns(cell).iter().map(|&i| function[i as usize]);
+        let terms = coefficients.enumerate().filter(|&(_, coefficient)| coefficient != 0.0);
+        terms.fold(S::default(), |sum, (index, coefficient)| {
+            sum.add_scaled(coefficient, self.element.shape(&self.mesh, cell, index, at))
         })
     }
 }

@@ -1,9 +1,9 @@
-//! What no step changes: the mesh, the support, the boundary and the material.
+//! What the solver of a step takes as given: the mesh, the support, the boundary and the material.
 
 use std::sync::Arc;
 
-use sandflux_nonlinearity::vector::norm;
-use sandflux_nonlinearity::{PowerLaw, SlopeBound, layer};
+use sandflux_nonlinearity::vector::{add_scaled, norm};
+use sandflux_nonlinearity::{Law, LocalRepose, Place, SlopeBound, layer};
 use sandflux_scheme::{Boundary, Error, Mesh, Setup, Step};
 use sandflux_spaces::p1;
 
@@ -22,12 +22,22 @@ pub struct Ground {
     pub slopes: Vec<f64>,
     /// The condition on each facet.
     pub boundary: Vec<Boundary>,
-    /// The slope of repose, k0.
+    /// The slope of repose k0, or a typical value if it varies.
     pub repose: f64,
     /// The law of the flux.
-    pub power: PowerLaw,
+    pub law: Law,
+    /// Whether the thickness may be negative.
+    pub signed: bool,
+    /// Whether the steps are long ones towards a steady state.
+    pub steady: bool,
     /// The setup's ε; without one, the ε that makes the Péclet number at most 2.
     pub epsilon: f64,
+    /// The time at the end of the present step.
+    time: f64,
+    /// If the repose varies, its value on each cell at that time, under the last step's surface.
+    reposes: Vec<f64>,
+    /// If it varies in time, the share by which it falls on each cell during the step.
+    weakening: Vec<f64>,
 }
 
 impl Ground {
@@ -42,13 +52,52 @@ impl Ground {
             slopes: slopes.collect(),
             boundary: setup.boundary.clone(),
             repose: setup.repose,
-            power: PowerLaw::new(setup.r),
+            law: setup.law(),
+            signed: setup.signed,
+            steady: setup.steady,
             epsilon: 0.0,
+            time: 0.0,
+            reposes: Vec::new(),
+            weakening: Vec::new(),
         };
+        ground.move_to(0.0, &|cell| p1::cell_mean(mesh, &setup.initial, cell));
         ground.epsilon = setup.epsilon.unwrap_or_else(|| {
             layer::default_epsilon(ground.layer(), ground.repose * ground.mean_width())
         });
         ground
+    }
+
+    /// Brings the repose to the end of a step, given the mean thickness of each cell before it.
+    pub fn begin(&mut self, step: &Step<'_>, thickness: impl Fn(usize) -> f64) {
+        let mut before = Vec::new();
+        if self.law.depends_on_time() {
+            self.move_to(step.time, &thickness);
+            before = std::mem::take(&mut self.reposes);
+        }
+        self.move_to(step.time + step.tau, &thickness);
+        let fall = |(before, after): (&f64, &f64)| (1.0 - after / before).max(0.0);
+        self.weakening = before.iter().zip(&self.reposes).map(fall).collect();
+    }
+
+    fn move_to(&mut self, time: f64, thickness: &dyn Fn(usize) -> f64) {
+        self.time = time;
+        if self.law.varying_repose.is_some() {
+            let repose = |cell| self.repose_at(cell, thickness(cell)).slope;
+            self.reposes = (0..self.mesh.cell_count()).map(repose).collect();
+        }
+    }
+
+    /// The repose at a cell's centre at the end of the step, under a mean thickness of sand.
+    pub fn repose_at(&self, cell: usize, thickness: f64) -> LocalRepose {
+        let place = Place { cell, point: self.mesh.centre(cell) };
+        let surface = p1::cell_mean(&self.mesh, &self.support, cell) + thickness;
+        self.law.repose_at(place, self.time, surface)
+    }
+
+    /// The share of a cell's sand that may fall because the repose does so during the step.
+    #[inline]
+    pub fn weakening(&self, cell: usize) -> f64 {
+        self.weakening.get(cell).copied().unwrap_or(0.0)
     }
 
     /// For a scheme that needs ε > 0. On a support that is nowhere steep, where ε has
@@ -67,10 +116,19 @@ impl Ground {
         Ok(())
     }
 
-    /// The slope bound on a cell.
+    /// The slope bound on a cell. A repose that depends on the surface is that before the step.
     #[inline]
     pub fn bound(&self, cell: usize) -> SlopeBound {
-        SlopeBound::new(self.repose, self.slopes[cell])
+        SlopeBound::new(self.reposes.get(cell).copied().unwrap_or(self.repose), self.slopes[cell])
+    }
+
+    /// The slope bound on a cell under this thickness.
+    #[inline]
+    pub fn bound_under(&self, cell: usize, thickness: f64) -> SlopeBound {
+        if !self.law.depends_on_surface() {
+            return self.bound(cell);
+        }
+        SlopeBound::new(self.repose_at(cell, thickness).slope, self.slopes[cell])
     }
 
     /// A cell's size h: its length, or the h of a mesh of such triangles.
@@ -91,9 +149,20 @@ impl Ground {
         layers.fold(0.0, f64::max)
     }
 
-    /// Whether r is so far above 1 that sand flows on every slope, and none is at rest.
+    /// Whether sand flows on every slope, and none is at rest: by diffusion, or since r is above 1.
     pub fn creeps(&self) -> bool {
-        self.power.exponent() - 1.0 > CREEP
+        self.law.power.exponent() - 1.0 > CREEP || self.law.diffusion > 0.0
+    }
+
+    /// Whether sand may start to move anywhere, so that no active set can be foretold.
+    pub fn needs_every_cell(&self) -> bool {
+        self.creeps() || self.steady || self.law.depends_on_time()
+    }
+
+    /// The length of the diagonal of the box round the mesh.
+    pub fn size(&self) -> f64 {
+        let [low, high] = self.mesh.bounds();
+        norm(add_scaled(high, -1.0, low))
     }
 
     /// The mean thickness that a step's source adds to a cell, τ·Pʰfⁿ.
@@ -101,6 +170,13 @@ impl Ground {
     pub fn poured(&self, step: &Step<'_>, cell: usize) -> f64 {
         let moments = &step.source[cell * self.mesh.corners()..][..self.mesh.corners()];
         step.tau * moments.iter().sum::<f64>() / self.mesh.measure(cell)
+    }
+
+    /// The mean thickness that a step's source adds to a cell or takes from it, τ·Pʰ|fⁿ|.
+    #[inline]
+    pub fn exchanged(&self, step: &Step<'_>, cell: usize) -> f64 {
+        let moments = &step.source[cell * self.mesh.corners()..][..self.mesh.corners()];
+        step.tau * moments.iter().map(|moment| moment.abs()).sum::<f64>() / self.mesh.measure(cell)
     }
 
     /// What a user can change when a scheme with the paper's M_ε fails to converge.

@@ -2,8 +2,6 @@
 
 use std::f64::consts::PI;
 
-use sandflux_nonlinearity::vector::{add_scaled, norm};
-
 use crate::ground::Ground;
 
 /// The sizes that a solver measures against, so that units change nothing.
@@ -25,7 +23,7 @@ impl Scales {
     /// that is poured on it or may fall from it, and whether its sand last moved.
     ///
     /// The flux is the volume per time over the rim of the source, or of the cone
-    /// that one step's sand would make if that is wider.
+    /// that one step's sand would make if that is wider. A steady state's cone is the domain.
     pub fn estimate(ground: &Ground, tau: f64, cell: impl Fn(usize) -> (f64, bool)) -> Self {
         let (mesh, repose) = (&ground.mesh, ground.repose);
         let (mut volume, mut square, mut deepest, mut moving, mut met) =
@@ -47,7 +45,8 @@ impl Scales {
         let (cone, rim) = if mesh.dim() == 1 {
             ((volume / repose).sqrt(), 2.0)
         } else {
-            let cone = (3.0 * volume / (PI * repose)).cbrt();
+            let widest = if ground.steady { ground.size() / 2.0 } else { f64::INFINITY };
+            let cone = (3.0 * volume / (PI * repose)).cbrt().min(widest);
             (cone, 2.0 * PI * cone.max((source / PI).sqrt()))
         };
         let warm = met > 0.0;
@@ -55,15 +54,18 @@ impl Scales {
         Self { flux: volume / (tau * rim), advance: cone.min(rise / repose), warm, cone }
     }
 
-    /// Allows for creep when r > 1, given the last step's greatest flux or, if that
+    /// Allows for creep, given the last step's greatest flux or, if that
     /// is zero, the greatest ratio of slope to bound. That ratio drives a flux of its
-    /// (r − 1)th root, but no more than would level the domain in one step.
+    /// (r − 1)th root, or by diffusion of ν·k0 times itself, but no more than would level the domain in one step.
     #[must_use]
     pub fn with_creep(mut self, ground: &Ground, tau: f64, last_flux: f64, steepest: f64) -> Self {
-        let [low, high] = ground.mesh.bounds();
-        let size = norm(add_scaled(high, -1.0, low));
+        let (law, size) = (&ground.law, ground.size());
         let level = 0.01 * steepest * ground.repose * size * size / tau;
-        let driven = steepest.powf(1.0 / (ground.power.exponent() - 1.0));
+        let driven = if law.diffusion > 0.0 {
+            law.diffusion * ground.repose * steepest
+        } else {
+            steepest.powf(1.0 / (law.power.exponent() - 1.0))
+        };
         self.flux =
             self.flux.max(if last_flux > 0.0 { 0.1 * last_flux } else { driven.min(level) });
         self

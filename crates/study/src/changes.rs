@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use ron::value::RawValue;
 use sandflux_case::input::{Pointer, outline};
 use sandflux_case::{Case, Error};
-use sandflux_model::Repose;
+use sandflux_model::ReposeField;
 use serde::Deserialize;
 
 use crate::setting::Setting;
@@ -23,7 +23,8 @@ pub(crate) struct Changes {
     tau: Option<f64>,
     r: Option<f64>,
     epsilon: Option<f64>,
-    repose: Option<Repose>,
+    repose: Option<ReposeField>,
+    diffusion: Option<f64>,
     t_end: Option<f64>,
 }
 
@@ -74,7 +75,8 @@ impl Changes {
             self.tau.map(Setting::Tau),
             self.r.map(Setting::R),
             self.epsilon.map(Setting::Epsilon),
-            self.repose.map(Setting::Repose),
+            self.repose.clone().map(Setting::Repose),
+            self.diffusion.map(Setting::Diffusion),
         ];
         given.into_iter().flatten()
     }

@@ -111,6 +111,9 @@ pub(crate) fn expand(
 
 /// Has a case keep a frame at each of the times at which errors are taken.
 fn keep_times(case: &mut Case, times: &[f64], place: &Pointer) -> Result<(), Error> {
+    if !times.is_empty() && case.steady {
+        return Err(place.error("a `steady` case has no times"));
+    }
     if !times.is_empty() && case.until_height.is_some() {
         return Err(place.error("with `until_height`, a run may never come to these times"));
     }
@@ -142,6 +145,7 @@ fn vary(
         let value =
             if parameter == Parameter::Mesh { Some(cell_size(&case)?) } else { setting.number() };
         let size = match parameter {
+            Parameter::Repose if case.repose.constant().is_none() => None,
             Parameter::Repose => Some(case.slope()?),
             // An adapted mesh has a size only once it is made.
             Parameter::Cells => None,

@@ -2,9 +2,10 @@
 
 use sandflux_case::Error;
 use sandflux_case::input::{Pointer, outline};
-use sandflux_case::number::percent;
+use sandflux_case::number::{percent, short};
+use sandflux_engine::Summary;
 
-use crate::spec::{Expectation, Raw, Sweep};
+use crate::spec::{Expectation, KnownTotal, Raw, Sweep, Total};
 use crate::{Check, Measure, Parameter, Row, Series, SweepResult, When};
 
 /// Refuses an expectation that could never be tested, and enters the published values.
@@ -31,14 +32,19 @@ pub(crate) fn prepare(
         selection.check(result, needed, &place)?;
         show(result, measure);
     }
+    for (index, total) in sweep.totals.iter().enumerate() {
+        let place = place.at("totals").at(index);
+        place.at("is").require("is", total.is, total.is.is_normal(), "finite, and not zero")?;
+        place.at("within").positive("within", total.within)?;
+        Selection::of_total(total).check(result, 1, &place)?;
+    }
     for (index, published) in sweep.published.iter().enumerate() {
         let place = place.at("published").at(index);
         place.at("value").positive("value", published.value)?;
         if published.at.is_none() && result.parameter.is_some() {
             return Err(place.error("say which run this belongs to with `at`"));
         }
-        let selection =
-            Selection { scheme: published.scheme.as_deref(), at: published.at.as_ref().map(text) };
+        let selection = Selection::of_errors(published.scheme.as_deref(), published.at.as_ref());
         selection.check(result, 1, &place)?;
         for series in result.series.iter_mut().filter(|series| selection.has_series(series)) {
             for row in series.rows.iter_mut().filter(|row| selection.has_row(row)) {
@@ -67,13 +73,35 @@ pub(crate) fn judge(sweep: &Sweep, result: &SweepResult) -> Vec<Check> {
                 continue;
             }
             for row in series.rows.iter().filter(|row| selection.has_row(row)) {
-                let at = row.setting.as_ref().map(|at| format!(" at {} = {at}", result.symbol()));
-                let subject = format!("{name} for {label}{}", at.unwrap_or_default());
+                let subject = format!("{name} for {label}{}", where_it_is(result, row));
                 checks.push(verdict(&subject, row.errors.get(&measure), bounds, percent));
             }
         }
     }
+    checks.extend(sweep.totals.iter().flat_map(|total| judge_total(total, result)));
     checks
+}
+
+fn judge_total(total: &KnownTotal, result: &SweepResult) -> Vec<Check> {
+    let (name, read): (_, fn(&Summary) -> Option<f64>) = match total.of {
+        Total::Kept => ("kept", |summary| Some(summary.volume.kept)),
+        Total::TransportCost => ("transport_cost", |summary| summary.transport_cost),
+    };
+    let (selection, mut checks) = (Selection::of_total(total), Vec::new());
+    for series in result.series.iter().filter(|series| selection.has_series(series)) {
+        for row in series.rows.iter().filter(|row| selection.has_row(row)) {
+            let error = row.summary.as_ref().and_then(read).map(|own| (own / total.is - 1.0).abs());
+            let (truth, at) = (short(total.is), where_it_is(result, row));
+            let subject = format!("the error of {name} from {truth} for {}{at}", series.label);
+            checks.push(verdict(&subject, error.as_ref(), [None, Some(total.within)], percent));
+        }
+    }
+    checks
+}
+
+/// The words for a row's value of the varied parameter, if there is one.
+fn where_it_is(result: &SweepResult, row: &Row) -> String {
+    row.setting.as_ref().map_or(String::new(), |at| format!(" at {} = {at}", result.symbol()))
 }
 
 fn verdict(
@@ -104,9 +132,8 @@ fn show(result: &mut SweepResult, measure: Measure) {
 fn parts(expectation: &Expectation) -> (Measure, [Option<f64>; 2], Selection<'_>) {
     let (Expectation::Order { measure, min, max, scheme, .. }
     | Expectation::Error { measure, min, max, scheme, .. }) = expectation;
-    let at =
-        if let Expectation::Error { at, .. } = expectation { at.as_ref().map(text) } else { None };
-    (*measure, [*min, *max], Selection { scheme: scheme.as_deref(), at })
+    let at = if let Expectation::Error { at, .. } = expectation { at.as_ref() } else { None };
+    (*measure, [*min, *max], Selection::of_errors(scheme.as_deref(), at))
 }
 
 fn text(at: &Raw) -> String {
@@ -134,14 +161,24 @@ fn check_time(expectation: &Expectation, times: &[f64], place: &Pointer) -> Resu
     }
 }
 
-/// The rows that a statement is about: those with errors, of one scheme or label, at one value.
+/// The rows that a statement is about: those of one scheme or label, at one value.
 struct Selection<'a> {
     scheme: Option<&'a str>,
     /// A number, or a value in words such as the name of a mesh.
     at: Option<String>,
+    /// Whether only rows with errors count.
+    needs_truth: bool,
 }
 
-impl Selection<'_> {
+impl<'a> Selection<'a> {
+    fn of_errors(scheme: Option<&'a str>, at: Option<&Raw>) -> Self {
+        Self { scheme, at: at.map(text), needs_truth: true }
+    }
+
+    fn of_total(total: &'a KnownTotal) -> Self {
+        Self { needs_truth: false, ..Self::of_errors(total.scheme.as_deref(), total.at.as_ref()) }
+    }
+
     fn has_series(&self, series: &Series) -> bool {
         self.scheme.is_none_or(|name| {
             let rest = series.label.strip_prefix(name);
@@ -154,7 +191,7 @@ impl Selection<'_> {
             row.setting.as_ref() == Some(at)
                 || at.parse().is_ok_and(|at: f64| row.value == Some(at))
         };
-        row.truth.is_some() && self.at.as_ref().is_none_or(is_at)
+        (row.truth.is_some() || !self.needs_truth) && self.at.as_ref().is_none_or(is_at)
     }
 
     /// Each chosen series must have `needed` rows.
@@ -168,6 +205,7 @@ impl Selection<'_> {
             return Ok(());
         }
         let cause = match &self.at {
+            Some(at) if !self.needs_truth => format!("this sweep has no run at {at}"),
             Some(at) => format!("no run of this sweep has an error at {at}"),
             None if needed > 1 => "an order needs two runs with errors".into(),
             None => "no run of this sweep has an error".into(),

@@ -24,12 +24,15 @@ pub enum Parameter {
     Repose,
     /// The most cells that an adapted mesh may have.
     Cells,
+    /// The diffusion ν.
+    Diffusion,
 }
 
 impl Parameter {
     /// Its key in a case, or in a study's changes to one.
     pub fn name(self) -> &'static str {
-        ["h", "tau", "r", "epsilon", "mesh", "option", "repose", "cells"][self as usize]
+        ["h", "tau", "r", "epsilon", "mesh", "option", "repose", "cells", "diffusion"]
+            [self as usize]
     }
 
     /// Its symbol in the paper, or else its name.
@@ -37,6 +40,7 @@ impl Parameter {
         match self {
             Self::Tau => "τ",
             Self::Epsilon => "ε",
+            Self::Diffusion => "ν",
             _ => self.name(),
         }
     }

@@ -30,9 +30,11 @@ pub struct Row {
     pub epsilon: Option<f64>,
     /// The exponent of the flux law.
     pub r: f64,
-    /// The slope of repose.
+    /// The slope of repose; NaN if it varies.
     pub repose: f64,
-    /// The final time that the case asks for.
+    /// The diffusion ν, if the case gives it.
+    pub diffusion: Option<f64>,
+    /// The final time that the case asks for; infinite for a steady state.
     pub t_end: f64,
     /// The scheme's options as RON; empty if there are none.
     pub options: String,
@@ -92,7 +94,8 @@ impl Row {
             tau: case.tau,
             epsilon: case.epsilon,
             r: case.exponent(),
-            repose: case.slope()?,
+            repose: if case.repose.constant().is_some() { case.slope()? } else { f64::NAN },
+            diffusion: case.diffusion,
             t_end: case.t_end,
             options: case.options_text(),
             times,

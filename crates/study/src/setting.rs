@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use ron::value::RawValue;
 use sandflux_case::input::{Pointer, outline};
 use sandflux_case::{Adapt, Case, Domain, Error};
-use sandflux_model::Repose;
+use sandflux_model::ReposeField;
 
 use crate::Parameter;
 
@@ -19,8 +19,9 @@ pub(crate) enum Setting {
     Mesh(PathBuf),
     /// The name of an option, and its value as RON.
     Option(String, String),
-    Repose(Repose),
+    Repose(ReposeField),
     Cells(usize),
+    Diffusion(f64),
 }
 
 impl Setting {
@@ -38,6 +39,7 @@ impl Setting {
             Self::Option(..) => Parameter::Option,
             Self::Repose(_) => Parameter::Repose,
             Self::Cells(_) => Parameter::Cells,
+            Self::Diffusion(_) => Parameter::Diffusion,
         }
     }
 
@@ -62,10 +64,12 @@ impl Setting {
     /// The number that the study wrote, if it is one.
     pub fn number(&self) -> Option<f64> {
         match *self {
-            Self::H(value) | Self::Tau(value) | Self::R(value) | Self::Epsilon(value) => {
-                Some(value)
-            }
-            Self::Repose(Repose::Slope(value) | Repose::Degrees(value)) => Some(value),
+            Self::H(value)
+            | Self::Tau(value)
+            | Self::R(value)
+            | Self::Epsilon(value)
+            | Self::Diffusion(value) => Some(value),
+            Self::Repose(ReposeField::Slope(value) | ReposeField::Degrees(value)) => Some(value),
             Self::Cells(cells) => Some(cells as f64),
             Self::Option(_, ref text) => text.parse().ok().filter(|value: &f64| value.is_finite()),
             _ => None,
@@ -80,7 +84,8 @@ impl Setting {
             Self::Tau(value) => (case.tau, case.steps) = (Some(*value), Vec::new()),
             Self::R(value) => case.r = Some(*value),
             Self::Epsilon(value) => case.epsilon = Some(*value),
-            Self::Repose(repose) => case.repose = *repose,
+            Self::Repose(repose) => case.repose = repose.clone(),
+            Self::Diffusion(value) => case.diffusion = Some(*value),
             Self::Cells(cells) => (case.adapt, key) = (Some(Adapt::new(*cells)), "adapt"),
             Self::Mesh(_) if case.domain.is_terrain() => {
                 let error = place.error("a mesh in place of a `Terrain` would change the ground");
@@ -107,14 +112,17 @@ impl Setting {
 impl fmt::Display for Setting {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::H(value) | Self::Tau(value) | Self::R(value) | Self::Epsilon(value) => {
-                value.fmt(f)
-            }
+            Self::H(value)
+            | Self::Tau(value)
+            | Self::R(value)
+            | Self::Epsilon(value)
+            | Self::Diffusion(value) => value.fmt(f),
             Self::Cells(cells) => cells.fmt(f),
             Self::Mesh(path) => path.display().fmt(f),
             Self::Option(_, text) => text.trim_matches('"').fmt(f),
-            Self::Repose(Repose::Slope(slope)) => slope.fmt(f),
-            Self::Repose(Repose::Degrees(angle)) => write!(f, "{angle}°"),
+            Self::Repose(ReposeField::Slope(slope)) => slope.fmt(f),
+            Self::Repose(ReposeField::Formula(formula)) => formula.at_zero().text().fmt(f),
+            Self::Repose(ReposeField::Degrees(angle)) => write!(f, "{angle}°"),
             Self::Repose(other) => write!(f, "{other:?}"),
         }
     }

@@ -154,7 +154,10 @@ fn values(sweep: &SweepResult, row: &Row) -> Values {
         let totals = [
             ("peak_thickness", summary.thickness.max),
             ("kept", summary.volume.kept),
-            ("transport", row.transport),
+            match summary.transport_cost.filter(|_| summary.steady) {
+                Some(cost) => ("transport_cost", cost),
+                None => ("transport", row.transport),
+            },
         ];
         values.extend(totals.map(|(name, value)| (name.into(), value)));
     }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use ron::value::RawValue;
 use sandflux_case::input::Pointer;
-use sandflux_model::{Formula, Repose};
+use sandflux_model::{Formula, ReposeField};
 use serde::Deserialize;
 
 use crate::changes::Changes;
@@ -75,6 +75,8 @@ pub(crate) struct Sweep {
     #[serde(default)]
     pub expect: Vec<Expectation>,
     #[serde(default)]
+    pub totals: Vec<KnownTotal>,
+    #[serde(default)]
     pub published: Vec<Published>,
     #[serde(default)]
     pub keep: Vec<f64>,
@@ -102,8 +104,9 @@ pub(crate) enum Vary {
     Epsilon(Vec<f64>),
     Mesh(Vec<PathBuf>),
     Option(String, Vec<Raw>),
-    Repose(Vec<Repose>),
+    Repose(Vec<ReposeField>),
     Cells(Vec<usize>),
+    Diffusion(Vec<f64>),
 }
 
 impl Sweep {
@@ -118,6 +121,7 @@ impl Sweep {
             Vary::Mesh(paths) => each(paths, Setting::Mesh),
             Vary::Repose(values) => each(values, Setting::Repose),
             Vary::Cells(counts) => each(counts, Setting::Cells),
+            Vary::Diffusion(values) => each(values, Setting::Diffusion),
             Vary::Option(name, values) => return Some((options(name, values), place.at(1))),
         };
         Some((settings, place.at(0)))
@@ -134,6 +138,10 @@ impl Sweep {
             ("r", cross.r.as_deref().map(|values| each(values, Setting::R))),
             ("epsilon", cross.epsilon.as_deref().map(|values| each(values, Setting::Epsilon))),
             ("repose", cross.repose.as_deref().map(|values| each(values, Setting::Repose))),
+            (
+                "diffusion",
+                cross.diffusion.as_deref().map(|values| each(values, Setting::Diffusion)),
+            ),
         ];
         let lists = lists.into_iter().filter_map(|(key, list)| Some((list?, place.at(key))));
         let named = cross.options.iter();
@@ -151,7 +159,8 @@ pub(crate) struct Cross {
     tau: Option<Vec<f64>>,
     r: Option<Vec<f64>>,
     epsilon: Option<Vec<f64>>,
-    repose: Option<Vec<Repose>>,
+    repose: Option<Vec<ReposeField>>,
+    diffusion: Option<Vec<f64>>,
     options: BTreeMap<String, Vec<Raw>>,
 }
 
@@ -162,6 +171,7 @@ pub(crate) struct Ties {
     tau: Option<Tie>,
     r: Option<Tie>,
     epsilon: Option<Tie>,
+    diffusion: Option<Tie>,
 }
 
 /// Makes the setting of one parameter from a number.
@@ -169,8 +179,10 @@ type Setter = fn(f64) -> Setting;
 
 impl Ties {
     pub fn iter(&self) -> impl Iterator<Item = (Setter, &Tie)> {
-        let setters: [Setter; 4] = [Setting::H, Setting::Tau, Setting::R, Setting::Epsilon];
-        let given = setters.into_iter().zip([&self.h, &self.tau, &self.r, &self.epsilon]);
+        let setters: [Setter; 5] =
+            [Setting::H, Setting::Tau, Setting::R, Setting::Epsilon, Setting::Diffusion];
+        let given =
+            setters.into_iter().zip([&self.h, &self.tau, &self.r, &self.epsilon, &self.diffusion]);
         given.filter_map(|(setter, tie)| Some((setter, tie.as_ref()?)))
     }
 }
@@ -190,7 +202,7 @@ pub(crate) enum Tie {
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) enum Against {
-    /// The exact solution with ε = 0 and r = 1.
+    /// The exact solution with ε = 0, r = 1 and ν = 0.
     Exact,
     /// The exact solution for the paper's M_ε, at each run's own ε.
     ExactAtEpsilon,
@@ -238,6 +250,26 @@ pub(crate) enum Expectation {
         time: Option<f64>,
         norm: Option<TimeNorm>,
     },
+}
+
+/// A total of a run whose true value is known, though the solution may not be.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct KnownTotal {
+    pub of: Total,
+    pub is: f64,
+    /// The relative error that is allowed.
+    pub within: f64,
+    pub scheme: Option<String>,
+    pub at: Option<Raw>,
+}
+
+/// A total, by its name in `summary.json`.
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Total {
+    Kept,
+    TransportCost,
 }
 
 /// An error that someone else has reported.

@@ -91,6 +91,7 @@ impl SweepResult {
                 ("h", cell(&|row| row.h.map(short))),
                 ("tau", cell(&|row| row.tau.map(short))),
                 ("epsilon", cell(&|row| row.epsilon.map(short))),
+                ("diffusion", cell(&|row| row.diffusion.map(short))),
                 ("r", cell(&|row| Some(row.r.to_string()))),
                 ("cells", total(&|summary| Some(summary.cells.to_string()))),
             ]);

@@ -6,7 +6,7 @@ use sandflux_case::input::Pointer;
 use sandflux_case::{Case, Domain, Error};
 use sandflux_engine::{Cache, Engine, Resolved};
 use sandflux_model::{Exact, Height, Source};
-use sandflux_scheme::Boundary;
+use sandflux_scheme::{Boundary, Feature};
 
 use crate::changes::Changes;
 use crate::row::Truth;
@@ -34,6 +34,7 @@ impl Truths<'_> {
         // The other solutions must be asked for, so that no earlier study changes its truth.
         let is_known = |case: &Case| {
             matches!(case.sources[..], [Source::Disk { .. } | Source::Point { .. }])
+                && case.features().is_empty()
                 && matches!(self.exact(case, false), Ok(Ok(_)))
         };
         Ok(match given {
@@ -152,6 +153,9 @@ impl Truths<'_> {
 
     /// The exact solution of a case, or why none is known.
     fn exact(&self, case: &Case, regularized: bool) -> Result<Result<Exact, String>, Error> {
+        if let Some(feature) = case.features().into_iter().find(|&f| f != Feature::Diffusion) {
+            return Ok(Err(format!("no exact solution is known for a case with {feature}")));
+        }
         let site = self.runner.site(case, self.cache)?;
         let domain = site.domain()?;
         let (support, slope) = (case.support_on(domain)?, case.slope()?);

@@ -32,6 +32,8 @@ impl Scheme for Wrong {
             "ignores the slope" => setup.repose = 1e3,
             "has too gentle a slope" => setup.repose *= 0.7,
             "ignores the initial pile" => setup.initial.fill(0.0),
+            "ignores a varying repose" => setup.varying_repose = None,
+            "ignores diffusion" => setup.diffusion = 0.0,
             "ignores walls" => setup.boundary.fill(Boundary::Open),
             "lets sand in" => setup.boundary.iter_mut().for_each(|kind| {
                 *kind = if *kind == Boundary::Outflow { Boundary::Open } else { *kind };
@@ -95,6 +97,8 @@ fn each_fault_is_named() {
         ("has too gentle a slope", "surface error: "),
         ("ignores the initial pile", "initial pile: "),
         ("ignores walls", "even rise: "),
+        ("ignores a varying repose", "surface error: "),
+        ("ignores diffusion", "surface error: "),
         ("lets sand in", "nothing enters: "),
         ("flattens steep ground", "rest: "),
         ("reverses the flux", "  flux error: "),

@@ -3,13 +3,15 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use crate::{Next, Run, Solved, Watch};
+use crate::{Next, Run, Solved, Watch, steady};
 use sandflux_recovery::{CellFlux, Patch, length};
 use sandflux_scheme::{Mesh, Point};
 
 /// Transport under this share of its mean is a solver's leak, and pouring under this share of
 /// its greatest is the tail of a formula.
 const LEAK: f64 = 1e-4;
+/// Solvers leak more in a steady transport, where the surface off the routes does not matter.
+const STEADY_LEAK: f64 = 1e-2;
 
 /// Gathers the part of the estimate that is due to the mesh, over every step of a run.
 #[derive(Clone, Default)]
@@ -27,7 +29,7 @@ impl Watch for Indicator {
         let (mut sums, tau) = (self.sums.borrow_mut(), step.end - step.start);
         sums.resize(run.mesh.cell_count(), [0.0; 3]);
         for (sum, moments) in sums.iter_mut().zip(step.source.chunks_exact(run.mesh.corners())) {
-            sum[2] += tau * moments.iter().sum::<f64>();
+            sum[2] += tau * steady::gross(moments);
         }
         for ((&cell, [x, y]), [u, v]) in patch.cells().iter().zip(patch.smooth(&own)).zip(own) {
             let [roughness, transport, _] = &mut sums[cell as usize];
@@ -46,11 +48,14 @@ impl Indicator {
 
     /// A cell of width h has an error of about c·h on each unit of its area. This is c, as a
     /// multiple of its mean, for each cell of the watched run in which sand has moved or fallen.
-    pub fn constants(&self, mesh: &Mesh) -> Vec<(usize, f64)> {
+    pub fn constants(&self, run: &Run) -> Vec<(usize, f64)> {
+        let mesh = &*run.mesh;
+        let is_transport = run.summary.steady && run.summary.volume.removed > 0.0;
+        let leak = if is_transport { STEADY_LEAK } else { LEAK };
         let sums = self.sums.take();
         let moved = sums.iter().map(|sum| sum[1]).enumerate().filter(|&(_, sum)| sum > 0.0);
         let (least, poured) =
-            (LEAK * mean(mesh, moved), sums.iter().map(|sum| sum[2]).fold(0.0, f64::max));
+            (leak * mean(mesh, moved), sums.iter().map(|sum| sum[2]).fold(0.0, f64::max));
         let reached =
             sums.iter().enumerate().filter(|(_, sum)| sum[1] > least || sum[2] > LEAK * poured);
         let cells: Vec<u32> = reached.map(|(cell, _)| cell as u32).collect();

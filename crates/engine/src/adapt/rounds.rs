@@ -81,7 +81,7 @@ pub fn solve(
             }
         }
         let Some(most) = budgets.pop() else { return Ok(run) };
-        let constants = indicator.constants(&run.mesh);
+        let constants = indicator.constants(&run);
         let grading = Grading::new(case, context.limits, base.domain()?, &run, &constants);
         let mut finer = grading.mesh(most)?;
         if let Some(mesh) = crests::follow(case, &finer.mesh, &run) {

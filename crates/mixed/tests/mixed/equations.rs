@@ -5,19 +5,20 @@ use std::sync::Arc;
 use ndarray::Array1;
 use sandflux_mesh::Shape;
 use sandflux_mixed::{Discretization, Equations, LowestOrder, Mixed, Pair};
-use sandflux_scheme::{Factory, Setup};
+use sandflux_scheme::{Factory, LocalRepose, Setup, VaryingRepose};
 use sandflux_spaces::quadrature::{Rule, vertex_and_centre_rule};
 use sandflux_spaces::{Element, P0, Rt1, Scalar, Vector};
 
 use crate::common::{Curved, plain, run, try_run};
 
 /// The greatest gap between J·dQ and central differences of the residual, over their size.
-fn jacobian_error<P: Pair>(shape: &Shape, r: f64) -> f64 {
+fn jacobian_error<P: Pair>(shape: &Shape, change_law: fn(&mut Setup)) -> f64 {
     let mut setup = Setup::new(Arc::new(shape.mesh(0.4).unwrap().0), 0.4);
     let height = |[x, y]: [f64; 2]| 0.9 * x + 0.3 * x * x - 0.5 * y;
     setup.support = setup.mesh.points().iter().map(|&point| height(point)).collect();
     setup.set_support_function(height);
-    (setup.epsilon, setup.r) = (Some(0.1), r);
+    setup.epsilon = Some(0.1);
+    change_law(&mut setup);
     let discretization = Discretization::new::<P>(&setup).unwrap();
     let space = discretization.flux.space();
     let noise =
@@ -45,9 +46,29 @@ fn jacobian_error<P: Pair>(shape: &Shape, r: f64) -> f64 {
 fn the_jacobian_is_the_derivative_of_the_residual() {
     let shapes =
         [Shape::Interval { min: -1.0, max: 3.0 }, Shape::Disk { centre: [0.2; 2], radius: 1.0 }];
-    for (shape, r) in shapes.iter().flat_map(|shape| [(shape, 1.0), (shape, 1.4)]) {
-        let errors = [jacobian_error::<LowestOrder>(shape, r), jacobian_error::<Curved>(shape, r)];
-        assert!(errors[0] < 1e-7 && errors[1] < 1e-7, "{errors:?} at r = {r}");
+    fn vary(setup: &mut Setup) {
+        setup.varying_repose = Some(VaryingRepose::new(|place, _, w| {
+            LocalRepose::new(
+                0.9 + 0.1 * place.point[0] + 0.5 * (3.0 * w).sin(),
+                1.5 * (3.0 * w).cos(),
+            )
+        }));
+    }
+    let laws: [fn(&mut Setup); 4] = [
+        |_| (),
+        |setup| setup.r = 1.4,
+        vary,
+        |setup| {
+            vary(setup);
+            setup.diffusion = 0.1;
+        },
+    ];
+    for (index, law) in laws.into_iter().enumerate() {
+        for shape in &shapes {
+            let errors =
+                [jacobian_error::<LowestOrder>(shape, law), jacobian_error::<Curved>(shape, law)];
+            assert!(errors[0] < 1e-7 && errors[1] < 1e-7, "{errors:?} under law {index}");
+        }
     }
 }
 

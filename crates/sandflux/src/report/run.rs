@@ -39,8 +39,10 @@ pub fn of_run(run: &Run, summary: &Summary, around: Surroundings) -> Files {
     }
     report.heading("Accuracy");
     accuracy::add(&mut report, run);
-    report.heading("Volume");
-    account(&mut report, run);
+    if !summary.steady {
+        report.heading("Volume");
+        account(&mut report, run);
+    }
     report.heading("Diagnostics");
     solver(&mut report, run);
     report.heading("Input");
@@ -56,7 +58,9 @@ fn account(report: &mut Report, run: &Run) {
 
 fn solver(report: &mut Report, run: &Run) {
     report.facts(&work(&run.summary));
-    diagnostics(report, &run.history);
+    if !run.summary.steady {
+        diagnostics(report, &run.history);
+    }
 }
 
 fn input(report: &mut Report, summary: &Summary) {
@@ -71,14 +75,21 @@ fn input(report: &mut Report, summary: &Summary) {
 }
 
 fn results(summary: &Summary) -> Vec<(&'static str, String)> {
-    let Volume { initial, poured, kept, spilled, entered, .. } = summary.volume;
+    let Volume { initial, removed, kept, spilled, entered, .. } = summary.volume;
+    let passed = |volume: f64, digits: usize| match summary.steady {
+        true => format!("{} per time", rounded(volume / summary.time, digits)),
+        false => rounded(volume, digits),
+    };
     let mut facts = Vec::new();
     facts.extend((initial != 0.0).then(|| ("Initial volume", rounded(initial, 5))));
+    facts.push(("Poured", passed(summary.volume.added(), 5)));
+    facts.extend((removed != 0.0).then(|| ("Removed", passed(removed, 5))));
+    let cost = summary.transport_cost.filter(|_| summary.steady);
+    facts.extend(cost.map(|cost| ("Transport cost", rounded(cost, 5))));
     facts.extend([
-        ("Poured", rounded(poured, 5)),
         ("Kept", rounded(kept, 5)),
-        ("Spilled", rounded(spilled, 5)),
-        ("Entered", rounded(entered, 3)),
+        ("Spilled", passed(spilled, 5)),
+        ("Entered", passed(entered, 3)),
         ("Greatest thickness", rounded(summary.thickness.max, 4)),
         ("Least thickness", rounded(summary.thickness.min, 2)),
     ]);
@@ -90,7 +101,7 @@ fn work(summary: &Summary) -> Vec<(&'static str, String)> {
     facts.extend(summary.solver.clone().map(|solver| ("Solver", solver)));
     facts.extend([
         ("Cells", summary.cells.to_string()),
-        ("Final time", rounded(summary.time, 6)),
+        ("Final time", if summary.steady { "steady".into() } else { rounded(summary.time, 6) }),
         ("Steps", summary.steps.to_string()),
         ("Steps retried", summary.retries.to_string()),
         ("Iterations", summary.iterations.to_string()),
@@ -105,12 +116,16 @@ fn budget(run: &Run) -> Figure {
         let later = run.history.iter().map(|step| [step.time, part(&step.volume)]);
         Curve::new(label, style, [[0.0, start]].into_iter().chain(later).collect())
     };
-    let volumes = Chart::new("", "t", "volume")
+    let mut volumes = Chart::new("", "t", "volume")
         .sized(490, 190)
         .curve(curve("kept", Style::Line, initial, |volume| volume.kept).family(4))
-        .curve(curve("poured", Style::Dashed, 0.0, |volume| volume.poured).family(6))
+        .curve(curve("poured", Style::Dashed, 0.0, Volume::added).family(6))
         .curve(curve("spilled", Style::Line, 0.0, |volume| volume.spilled).family(0))
         .curve(curve("entered", Style::Dotted, 0.0, |volume| volume.entered).family(1));
+    if run.summary.volume.removed != 0.0 {
+        volumes =
+            volumes.curve(curve("removed", Style::Dashed, 0.0, |volume| volume.removed).family(2));
+    }
     let imbalance = Chart::new("", "t", "imbalance").sized(490, 190).curve(curve(
         "",
         Style::Line,

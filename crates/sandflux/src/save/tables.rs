@@ -108,9 +108,9 @@ fn row_line(sweep: &SweepResult, series: &Series, row: &Row, time: f64) -> Line 
         ("tau", row.tau),
         ("r", Some(row.r)),
         ("epsilon", row.epsilon),
-        ("repose", Some(row.repose)),
-        ("t_end", Some(row.t_end)),
-        ("time", Some(time)),
+        ("repose", Some(row.repose).filter(|slope| slope.is_finite())),
+        ("t_end", Some(row.t_end).filter(|time| time.is_finite())),
+        ("time", Some(time).filter(|time| time.is_finite())),
         ("cells", summary.map(|summary| summary.cells as f64)),
         ("steps", summary.map(|summary| summary.steps as f64)),
         ("retries", summary.map(|summary| summary.retries as f64)),
@@ -139,6 +139,9 @@ fn row_line(sweep: &SweepResult, series: &Series, row: &Row, time: f64) -> Line 
         line.extend(Measure::ALL.iter().map(cell));
     }
     line.extend(notes.map(cell));
+    let cost = summary.and_then(|summary| summary.transport_cost);
+    let law = [("diffusion", row.diffusion), ("transport_cost", cost)];
+    line.extend(law.map(|(name, value)| (name.into(), number(value))));
     line
 }
 

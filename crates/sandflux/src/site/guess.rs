@@ -29,7 +29,7 @@ fn heaps(case: &Case) -> Option<Vec<(Place, f64)>> {
         Some((place, source.volume(case.t_end)?))
     };
     let heaps = case.sources.iter().map(heap).collect::<Option<Vec<_>>>();
-    heaps.filter(|heaps| case.initial.is_none() && !heaps.is_empty())
+    heaps.filter(|heaps| case.initial.is_none() && case.features().is_empty() && !heaps.is_empty())
 }
 
 /// A plan that makes about the pile of a case, from one source after another. `None` if sand may be

@@ -6,8 +6,11 @@ use sandflux_case::{Case, Error};
 use sandflux_engine::{Next, Run, Solved, Summary, Verdict, Watch};
 use sandflux_stockpile::{Height, Landing};
 
-/// The volume of a cone that is `until_height` high, in `dim` dimensions.
+/// The volume of a cone that is `until_height` high, in `dim` dimensions, if its repose is one number.
 pub(super) fn cone_volume(case: &Case, dim: usize) -> Result<Option<f64>, Error> {
+    if case.repose.constant().is_none() {
+        return Ok(None);
+    }
     let slope = case.slope()?;
     Ok(case.until_height.map(|height| {
         let base = height / slope;

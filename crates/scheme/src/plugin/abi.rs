@@ -6,7 +6,8 @@
 //! one instance never overlap, but may come from any thread.
 //!
 //! Version 1 lacks [`Setup::height`], [`Report::poured`], the last two locations and a quadratic
-//! flux, and its `step` is a [`StepVersion1`]. The host serves both versions.
+//! flux, and its `step` is a [`StepVersion1`]. Version 2 lacks all that follows the height in a
+//! [`Setup`]. The host serves every version.
 
 use std::ffi::c_void;
 
@@ -14,9 +15,11 @@ use crate::Boundary;
 
 /// The version of all that this file describes, and of the way that a mesh numbers its
 /// facets. Any change to either raises it.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 /// The oldest version that the host loads.
 pub const OLDEST: u32 = 1;
+/// The first version whose plugins can see the features of a setup.
+pub const WITH_FEATURES: u32 = 3;
 
 /// The name of the exported function.
 pub const ENTRY: &str = "sandflux_plugin";
@@ -127,6 +130,26 @@ pub struct Setup {
     pub options: Array<u8>,
     /// Null if the support is known only at the vertices.
     pub height: *const Height,
+    /// Null if the slope of repose is `repose` everywhere and always.
+    pub varying_repose: *const VaryingRepose,
+    pub diffusion: f64,
+    /// Each of these two is 0 or 1.
+    pub signed: u32,
+    pub steady: u32,
+}
+
+/// The slope of repose as a function. It is lent and retained as a [`Height`] is.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct VaryingRepose {
+    pub context: *const c_void,
+    /// Takes a cell, x, y, t and w, and writes k0 and then ∂k0/∂w.
+    pub at: unsafe extern "C" fn(*const c_void, u64, f64, f64, f64, f64, *mut [f64; 2]),
+    pub retain: unsafe extern "C" fn(*const c_void),
+    pub release: unsafe extern "C" fn(*const c_void),
+    /// Each of these two is 0 or 1.
+    pub depends_on_time: u32,
+    pub depends_on_surface: u32,
 }
 
 /// The support at any point. Its functions may be called from any thread. To use it after

@@ -104,11 +104,17 @@ unsafe fn copy_setup(lent: &abi::Setup) -> Result<Setup, Error> {
         initial: initial.to_vec(),
         boundary: boundary.collect::<Option<_>>().ok_or_else(|| broken("an unknown boundary"))?,
         repose: lent.repose,
+        // SAFETY: the caller vouches for the function.
+        varying_repose: unsafe { lent.varying_repose.as_ref().map(|f| callbacks::keep_repose(*f)) },
+        diffusion: lent.diffusion,
+        signed: lent.signed != 0,
+        steady: lent.steady != 0,
         epsilon: Some(lent.epsilon).filter(|epsilon| !epsilon.is_nan()),
         r: lent.r,
         solver: Some(text(solver)).filter(|solver| !solver.is_empty()),
         options: text(options),
         cancel: Default::default(),
+        clock: Default::default(),
         // SAFETY: the caller vouches for this too.
         height: unsafe { lent.height.as_ref().map(|height| callbacks::keep_height(*height)) },
     })

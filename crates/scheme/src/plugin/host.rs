@@ -9,7 +9,7 @@ use super::abi::{self, Array, Sink, Status, Table};
 use super::{callbacks, log};
 use crate::factory::Library;
 use crate::instance::Instance;
-use crate::{Error, Factory, Field, Location, Setup, Solution, Step, StepReport};
+use crate::{Error, Factory, Field, Info, Location, Setup, Solution, Step, StepReport};
 
 pub fn load(library: Library) -> Result<Factory, String> {
     // SAFETY: loading runs the library's initializers. The user chose to run its code.
@@ -53,7 +53,11 @@ pub fn load(library: Library) -> Result<Factory, String> {
     // SAFETY: `forward` may be called at any time.
     let described = call(|sink| unsafe { (table.describe)(log::forward, sink) });
     let text = described.map_err(|error| error.to_string())?.pop().unwrap_or_default().text;
-    let info = ron::from_str(&text).map_err(|e| format!("its description is unreadable: {e}"))?;
+    let mut info: Info =
+        ron::from_str(&text).map_err(|e| format!("its description is unreadable: {e}"))?;
+    if table.version < abi::WITH_FEATURES {
+        info.features.clear();
+    }
     let create = Arc::new(move |setup: &Setup| Loaded::boxed(table, setup));
     Ok(Factory { info, create: Ok(create), library: Some(library) })
 }
@@ -109,6 +113,8 @@ impl Loaded {
         let listener = log::Listener::new();
         let height = setup.height.clone().map(Arc::new);
         let height = height.as_ref().map(callbacks::lend_height);
+        let repose = setup.varying_repose.clone().map(Arc::new);
+        let repose = repose.as_ref().map(callbacks::lend_repose);
         let lent = abi::Setup {
             id: listener.id,
             log_level: log::finest_level(),
@@ -126,6 +132,10 @@ impl Loaded {
             solver: Array::of(setup.solver.as_deref().unwrap_or_default().as_bytes()),
             options: Array::of(setup.options.as_bytes()),
             height: height.as_ref().map_or(std::ptr::null(), std::ptr::from_ref),
+            varying_repose: repose.as_ref().map_or(std::ptr::null(), std::ptr::from_ref),
+            diffusion: setup.diffusion,
+            signed: setup.signed.into(),
+            steady: setup.steady.into(),
         };
         let mut handle = std::ptr::null_mut();
         // SAFETY: all that `lent` points to outlives the call.

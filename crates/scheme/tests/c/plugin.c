@@ -70,7 +70,7 @@ static void put_level(Sink sink, const char *name, double value, size_t count) {
 static uint32_t describe(Log log, Sink sink) {
     (void)log;
     put(sink, "(name: \"" NAME "\", summary: \"\", dimensions: [2], boundaries: [Open],"
-              "pointwise_flux: false, solvers: [], options: [])", NULL, 0);
+              "pointwise_flux: false, solvers: [], options: [], features: [Signed])", NULL, 0);
     return 0;
 }
 

@@ -50,6 +50,17 @@ fn a_plugin_written_in_c_for_version_2_asks_for_the_support_and_the_source() {
     assert_invalid(scheme.step(&step().with_source_at(&|_| Ok(Vec::new()))), "no source");
 }
 
+/// The library claims a feature, but its version of the ABI cannot see one.
+#[test]
+fn a_plugin_for_an_earlier_version_is_refused_every_feature_by_name() {
+    let folder = tempdir().unwrap();
+    let mut registry = Registry::default();
+    let factory = registry.load(&compile(folder.path(), "second", "VERSION=2")).unwrap();
+    let mut setup = setup();
+    setup.signed = true;
+    assert_invalid(factory.check(&setup), "the scheme \"c\" does not take `signed` sources");
+}
+
 #[test]
 fn faulty_libraries_are_refused_with_the_file_and_the_cause() {
     let folder = tempdir().unwrap();
@@ -66,7 +77,7 @@ fn faulty_libraries_are_refused_with_the_file_and_the_cause() {
         (write("text.so", "Not a library. ".repeat(9).as_bytes()), "not a library"),
         (write("noise.so", &[b"\x7fELF", &[7; 99][..]].concat()), "not a library that this system"),
         (compile(folder, "other", "ENTRY=other"), "no entry point `sandflux_plugin`"),
-        (compile(folder, "newer", "VERSION=3"), "version 3 of the plugin ABI"),
+        (compile(folder, "newer", "VERSION=4"), "version 4 of the plugin ABI"),
         (compile(folder, "null", "TABLE=0"), "returned nothing"),
         (compile(folder, "gap", "SAVE=0"), "no function `save`"),
         (compile(folder, "twin", "NAME=\"probe\""), "already a scheme named \"probe\" (built in)"),
