@@ -173,7 +173,7 @@ impl Pour {
             case.t_end = turn.end;
         }
         case.height_for_each = in_turn && case.until_height.is_some();
-        (case.repose, case.density) = (self.repose, self.density);
+        (case.repose, case.density) = (self.repose.into(), self.density);
         (case.scheme, case.export) = (self.scheme.clone(), self.export.clone());
         let walled = plan::EDGES.into_iter().zip(plan::flags(self.walls)).filter(|edge| edge.1);
         let names: Vec<&str> =
