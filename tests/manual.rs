@@ -130,3 +130,13 @@ fn the_reference_quotes_the_orders_of_rt1() {
         ))
     );
 }
+
+#[test]
+fn the_reference_quotes_the_errors_of_the_classic_problems() {
+    for scheme in ["rt0", "cr", "p1", "rt1"] {
+        let errors = ["torsion", "kim", "bean", "proximal-galerkin"].map(|sweep| {
+            Some(recorded("classics", &format!("{sweep:?}, {scheme}, h = 0.04"), "surface_l1"))
+        });
+        assert_quotes("reference/problems.md", &format!("| `{scheme}` |"), &errors);
+    }
+}

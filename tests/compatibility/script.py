@@ -6,7 +6,17 @@ from pathlib import Path
 
 import numpy as np
 import sandflux
-from sandflux import Degrees, Disk, During, Formula, Interval, Point, Ratio, Rectangle, Slope
+from sandflux import (
+    Degrees,
+    Disk,
+    During,
+    Formula,
+    Interval,
+    Point,
+    Ratio,
+    Rectangle,
+    Slope,
+)
 
 warnings.simplefilter("ignore", sandflux.SandfluxWarning)
 

@@ -3,11 +3,13 @@
 mod areas;
 mod devices;
 mod flux;
+mod kit;
 mod line;
 mod measures;
 mod package;
 mod survey;
 mod timing;
+mod transport;
 mod yard;
 
 use self::line::{Line, Target};
@@ -15,8 +17,17 @@ use crate::workspace::{self, Failure};
 
 /// Runs the named benchmarks, or all. A missed target ends with status 1.
 pub fn run(names: &[String]) -> Result<(), Failure> {
-    let all =
-        [measures::ALL, devices::ALL, survey::ALL, areas::ALL, package::ALL, yard::ALL].concat();
+    let all = [
+        measures::ALL,
+        devices::ALL,
+        transport::ALL,
+        kit::ALL,
+        survey::ALL,
+        areas::ALL,
+        package::ALL,
+        yard::ALL,
+    ]
+    .concat();
     let known: Vec<&str> = all.iter().map(|(name, _)| *name).collect();
     if let Some(name) = names.iter().find(|name| !known.contains(&name.as_str())) {
         return Err(Failure::Usage(format!(

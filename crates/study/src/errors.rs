@@ -221,7 +221,7 @@ impl Norms {
 
 /// The totals of a run that are smooth enough to extrapolate: the mean height
 /// ∫ d·(w0 + d/2) / ∫ d of the sand, where d = W − w0, the transport Σ τ ∫ |Q|ʳ, and
-/// the volume spilled.
+/// the volume spilled. For a steady state, the last two are per time.
 pub fn quantities(run: &Run) -> [(&'static str, f64); 3] {
     let (mesh, Solution { location, support, thickness, .. }) = (&*run.mesh, &run.last().solution);
     let mut moment = 0.0;
@@ -232,11 +232,14 @@ pub fn quantities(run: &Run) -> [(&'static str, f64); 3] {
         }
     }
     let volume = run.summary.volume;
-    let spills = volume.spilled > 1e-6 * (volume.poured + volume.initial);
+    let spills = volume.spilled > 1e-6 * (volume.added() + volume.initial);
+    let per = if run.summary.steady { run.summary.time } else { 1.0 };
+    // Sand that lies below zero too has no centre of mass.
+    let centre = if volume.removed > 0.0 { 0.0 } else { moment / volume.kept };
     [
-        ("height of the centre of mass", moment / volume.kept),
-        ("total transport", run.history.last().map_or(0.0, |step| step.flux_sum)),
-        ("volume spilled", if spills { volume.spilled } else { 0.0 }),
+        ("height of the centre of mass", centre),
+        ("total transport", run.history.last().map_or(0.0, |step| step.flux_sum) / per),
+        ("volume spilled", if spills { volume.spilled / per } else { 0.0 }),
     ]
 }
 

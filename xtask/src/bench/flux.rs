@@ -1,7 +1,5 @@
 //! What recovery and adaptive meshes save. Each benchmark measures its errors as it runs.
 
-use std::fs;
-
 use super::line::{Line, Target};
 use super::timing::Bench;
 use crate::workspace::Failure;
@@ -20,7 +18,7 @@ pub fn one_per_cent(bench: &Bench) -> Result<Vec<Line>, Failure> {
         );
         let (mut seconds, mut error) = (f64::INFINITY, f64::NAN);
         for _ in 0..runs {
-            let rows = results(bench, 1, &study, ["solve_seconds", measure])?;
+            let rows = bench.study(1, &study, ["solve_seconds", measure])?;
             (seconds, error) = (seconds.min(rows[0][0]), 100.0 * rows[0][1]);
         }
         Ok::<_, Failure>((seconds, error, format!("{seconds:.2} s at h = {h}, τ = {tau}")))
@@ -52,7 +50,7 @@ pub fn pyramid(bench: &Bench) -> Result<Vec<Line>, Failure> {
         references: {"fine": (h: 0.08, cells: 120000)},
         sweeps: [(against: Reference("fine"))],
     )"#;
-    let [[many, uniform], [few, adapted]] = results(bench, 2, study, ["cells", "surface_l1"])?[..]
+    let [[many, uniform], [few, adapted]] = bench.study(2, study, ["cells", "surface_l1"])?[..]
     else {
         return Err(Failure::Other("the pyramid's study has not two rows".into()));
     };
@@ -71,25 +69,4 @@ pub fn pyramid(bench: &Bench) -> Result<Vec<Line>, Failure> {
             errors,
         ),
     ])
-}
-
-/// Runs a study whose names hold no commas, and gives these columns of each row of its results.
-fn results<const N: usize>(
-    bench: &Bench,
-    threads: usize,
-    study: &str,
-    columns: [&str; N],
-) -> Result<Vec<[f64; N]>, Failure> {
-    let (path, results) = (bench.folder.join("study.ron"), bench.folder.join("out/results.csv"));
-    fs::write(&path, study).map_err(Failure::at(&path))?;
-    bench.time(threads, |command| command.arg("study").arg(&path))?;
-    let text = fs::read_to_string(&results).map_err(Failure::at(&results))?;
-    let mut lines = text.lines().map(|line| line.split(','));
-    let header: Vec<&str> = lines.next().into_iter().flatten().collect();
-    let numbers = |line: std::str::Split<'_, char>| {
-        let value = |name| header.iter().zip(line.clone()).find(|it| *it.0 == name)?.1.parse().ok();
-        columns.into_iter().map(value).collect::<Option<Vec<f64>>>()?.try_into().ok()
-    };
-    let rows = lines.map(numbers).collect::<Option<Vec<_>>>().filter(|rows| !rows.is_empty());
-    rows.ok_or_else(|| Failure::Other(format!("{} lacks one of {columns:?}", results.display())))
 }

@@ -120,20 +120,38 @@ fn cholesky(bench: &Bench) -> Lines {
     ])
 }
 
+/// `alg2` is timed at the loosest of its tolerances that is as accurate as `p1`'s default solver.
+/// An error is the L¹ distance of the thickness from `alg2`'s at a tenth of its default tolerances.
 fn alg2(bench: &Bench) -> Lines {
     let case = off_centre("p1", 0.02, 20);
-    let [new, old] =
-        bench.race(&case, &format!(r#"{case}, solver: "alg2", options: (rho: 0.05)"#))?;
-    let mut lines =
-        vec![speedup("Off-centre cone: p1 against alg2", 2.0, &new, &old), overhead(&new)];
-    let sides = format!("{:.1e}; {:.1e}", new.residual, old.residual);
-    lines.push(Line::new(
-        "… ratio of the greatest residuals",
-        new.residual / old.residual,
-        Target::AtMost(1.0),
-        sides,
-    ));
-    Ok(lines)
+    let looser = |factor: f64| {
+        let (surface, gradient) = (1e-6 * factor, 5e-4 * factor);
+        format!(
+            r#"solver: "alg2", options: (rho: 0.05, tolerance: {surface:e}, gradient_tolerance: {gradient:e})"#
+        )
+    };
+    let (tight, loose, default) = (looser(0.1), looser(10.0), looser(1.0));
+    let study = format!(
+        r#"(case: ({case}, repose: Slope(0.4)), references: {{"tight": ({tight})}},
+        schemes: [(label: "p1"), (label: "loose", {loose}), (label: "default", {default})],
+        sweeps: [(against: Reference("tight"))])"#
+    );
+    let errors = bench.study(2, &study, ["thickness_l1"])?.concat();
+    let mut peers = [loose, default].into_iter().zip(errors[1..].iter().copied());
+    let Some((peer, error)) = peers.find(|&(_, error)| error <= errors[0]) else {
+        return Err(Failure::Other("alg2 is less accurate than p1 at every tolerance".into()));
+    };
+    let [new, old] = bench.race(&case, &format!("{case}, {peer}"))?;
+    Ok(vec![
+        speedup("Off-centre cone: p1 against alg2, as accurate", 2.0, &new, &old),
+        overhead(&new),
+        Line::new(
+            "… the ratio of alg2's error to p1's",
+            error / errors[0],
+            Target::AtMost(1.0),
+            format!("{error:.1e}; {:.1e}", errors[0]),
+        ),
+    ])
 }
 
 fn million(bench: &Bench) -> Lines {

@@ -21,8 +21,6 @@ pub struct Timing {
     pub usage: Usage,
     pub solve_seconds: f64,
     pub iterations: f64,
-    /// The greatest residual of a step.
-    pub residual: f64,
 }
 
 impl Timing {
@@ -75,21 +73,12 @@ impl Bench {
     pub fn run(&self, threads: usize, body: &str) -> Result<Timing, Failure> {
         let case = self.case(body)?;
         let usage = self.time(threads, |command| command.arg("run").arg(case))?;
-        let read = |name: &str| {
-            fs::read_to_string(self.folder.join("out").join(name))
-                .map_err(|e| Failure::Other(format!("cannot read {name}: {e}")))
-        };
-        let (summary, steps) = (parse(read("summary.json")?.as_bytes())?, read("steps.csv")?);
-        let column = steps
-            .lines()
-            .next()
-            .and_then(|header| header.split(',').position(|name| name == "residual"));
-        let residuals = steps.lines().filter_map(|line| line.split(',').nth(column?)?.parse().ok());
+        let path = self.folder.join("out/summary.json");
+        let summary = parse(&fs::read(&path).map_err(Failure::at(&path))?)?;
         Ok(Timing {
             usage,
             solve_seconds: number(&summary, "solve_seconds")?,
             iterations: number(&summary, "iterations")?,
-            residual: residuals.fold(f64::NAN, f64::max),
         })
     }
 
@@ -114,6 +103,30 @@ impl Bench {
             }
         }
         Ok(best.map(|timing| timing.expect("there is at least one round")))
+    }
+
+    /// Runs a study whose names hold no commas, and gives these columns of each row of its results.
+    pub fn study<const N: usize>(
+        &self,
+        threads: usize,
+        study: &str,
+        columns: [&str; N],
+    ) -> Result<Vec<[f64; N]>, Failure> {
+        let (path, results) = (self.folder.join("study.ron"), self.folder.join("out/results.csv"));
+        fs::write(&path, study).map_err(Failure::at(&path))?;
+        self.time(threads, |command| command.arg("study").arg(&path))?;
+        let text = fs::read_to_string(&results).map_err(Failure::at(&results))?;
+        let mut lines = text.lines().map(|line| line.split(','));
+        let header: Vec<&str> = lines.next().into_iter().flatten().collect();
+        let numbers = |line: std::str::Split<'_, char>| {
+            let value =
+                |name| header.iter().zip(line.clone()).find(|it| *it.0 == name)?.1.parse().ok();
+            columns.into_iter().map(value).collect::<Option<Vec<f64>>>()?.try_into().ok()
+        };
+        let rows = lines.map(numbers).collect::<Option<Vec<_>>>().filter(|rows| !rows.is_empty());
+        rows.ok_or_else(|| {
+            Failure::Other(format!("{} lacks one of {columns:?}", results.display()))
+        })
     }
 
     /// The report of `sandflux-peers` on a case.
