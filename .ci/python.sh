@@ -22,7 +22,7 @@ test -s study/results.csv -a -s study/report.html
 
 python "$checkout/tests/compatibility/script.py"
 
-pip install --quiet --no-compile hatchling matplotlib mypy pandas pytest rasterio ruff shapely
+pip install --quiet --no-compile geopandas hatchling matplotlib mypy pandas pytest rasterio rioxarray ruff shapely
 pytest --quiet -p no:cacheprovider "$checkout/python/tests"
 ruff check --no-cache "$checkout/python" "$checkout/tests/compatibility/script.py"
 ruff format --no-cache --check "$checkout/python"

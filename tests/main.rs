@@ -4,6 +4,7 @@ mod accuracy;
 mod adaptive;
 mod common;
 mod folders;
+mod inventories;
 mod levels;
 mod library;
 mod manual;

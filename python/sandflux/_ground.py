@@ -1,5 +1,6 @@
 """The ground: from files, from an array, or from an open raster."""
 
+import contextlib
 import os
 from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
@@ -10,8 +11,9 @@ from numpy.typing import ArrayLike
 
 from . import _values
 from ._call import call, fetch
-from ._errors import ArgumentError, warn
+from ._errors import ArgumentError, InputError, warn
 from ._grid import Grid
+from ._labelled import Labelled
 from ._settings import Limits, settings
 from ._values import FilePath, Floats
 
@@ -36,6 +38,8 @@ class Reading(Placing, total=False):
     columns: str | Sequence[str | int] | None
     layer: str | Sequence[str] | None
     classes: int | str | Sequence[int] | None
+    fill_holes: bool | None
+    """Whether to fill the NODATA that a raster surrounds."""
     h: float | None
 
 
@@ -49,8 +53,9 @@ Source: TypeAlias = FilePath | Sequence[FilePath] | ArrayLike
 class Ground:
     """Heights that are read and checked once, for many calls.
 
-    `source` is a terrain file, a list of tiles, an open rasterio dataset, or a 2-D array whose
-    first row is the northernmost unless `transform` says otherwise. NaN and masks are NODATA.
+    `source` is a terrain file, a list of tiles, an open rasterio dataset, an array of xarray or
+    rioxarray with its own coordinates, or a 2-D array whose first row is the northernmost unless
+    `transform` says otherwise. NaN and masks are NODATA.
     """
 
     reading: dict[str, Any]
@@ -74,7 +79,54 @@ class Ground:
 
     def _read(self, key: str, source: Any, keywords: dict[str, Any]) -> None:
         if is_dataset(source):
-            source = _of_dataset(key, source, keywords)
+            self._load_dataset(key, source, keywords)
+        else:
+            self._load(key, _unlabelled(key, source, keywords), keywords)
+        warn({"code": "doubtful-terrain", "message": message} for message in self._warnings)
+
+    def _load_dataset(self, key: str, dataset: Any, keywords: dict[str, Any]) -> None:
+        """Takes the cells that rasterio gives.
+
+        If its GeoTIFF holds the same, that file is the ground, so that results are GeoTIFFs.
+        """
+        is_plain = type(dataset).__name__ == "DatasetReader" and dataset.driver == "GTiff"
+        has_file = is_plain and os.path.isfile(dataset.name)
+        if getattr(dataset, "closed", False):
+            if not has_file:
+                raise ArgumentError(f"`{key}` is a dataset that has been closed")
+            return self._load(key, str(dataset.name), keywords)
+        stored = _values.reals(key, dataset.read(1, masked=True))
+        if has_file and all(keywords.get(name) is None for name in ("transform", "crs")):
+            # Rasterio reads some codecs that the library does not.
+            with contextlib.suppress(InputError):
+                self._load(key, str(dataset.name), keywords)
+                if self._holds(
+                    stored, dataset.transform, is_filled=bool(keywords.get("fill_holes"))
+                ):
+                    return None
+        if sum(kind.name != "alpha" for kind in dataset.colorinterp) > 1:
+            raise ArgumentError(
+                f"`{key}` has {dataset.count} bands; pass the one of heights as an array"
+            )
+        for name in ("transform", "crs"):
+            if keywords.get(name) is None:
+                keywords[name] = getattr(dataset, name)
+        return self._load(key, stored * dataset.scales[0] + dataset.offsets[0], keywords)
+
+    def _holds(self, stored: Floats, transform: Any, is_filled: bool) -> bool:
+        """Whether it was made from these values, with this transform."""
+        theirs = Grid.of("the dataset", stored.shape, None, transform)
+        own, given = self._grid.placed(self._fetched()), theirs.placed(stored)
+        slack = 1e-6 * abs(theirs.coefficients[0])
+        for part in ("size", "origin", "cell"):
+            if not np.allclose(np.asarray(own[part]), np.asarray(given[part]), rtol=0, atol=slack):
+                return False
+        heights = np.asarray(own["values"])
+        expected = np.asarray(given["values"]) * self.reading["scale"] + self.reading["offset"]
+        is_excused = np.isnan(heights) | (np.isnan(expected) & is_filled)
+        return bool((is_excused | np.isclose(heights, expected, rtol=1e-9)).all())
+
+    def _load(self, key: str, source: Any, keywords: dict[str, Any]) -> None:
         request: dict[str, Any] = {"read": _options(keywords)}
         if keywords.get("h") is not None:
             request["h"] = _values.number("h", keywords["h"])
@@ -96,12 +148,14 @@ class Ground:
         self._is_array = grid is not None
         self._grid = grid or Grid(tuple(self.reading["size"][::-1]), tuple(answer["transform"]))
         self._warnings: list[str] = answer["warnings"]
-        warn({"code": "doubtful-terrain", "message": message} for message in self._warnings)
+
+    def _fetched(self) -> Floats:
+        return np.ascontiguousarray(self._grid.turned(fetch("heights", self._job)))
 
     @cached_property
     def heights(self) -> Floats:
         """The heights in the unit of the coordinates, with NaN for NODATA."""
-        return np.ascontiguousarray(self._grid.turned(fetch("heights", self._job)))
+        return self._fetched()
 
     @property
     def transform(self) -> Any:
@@ -131,19 +185,17 @@ def system_text(crs: Any) -> str | None:
     return None if crs is None else _values.text("crs", crs)
 
 
-def _of_dataset(key: str, dataset: Any, keywords: dict[str, Any]) -> object:
-    """A GeoTIFF is read as the command reads it. Any other raster is taken from rasterio."""
-    is_plain = type(dataset).__name__ == "DatasetReader" and dataset.driver == "GTiff"
-    if is_plain and os.path.isfile(dataset.name):
-        return str(dataset.name)
-    if dataset.count != 1:
-        raise ArgumentError(
-            f"`{key}` has {dataset.count} bands; pass the one of heights as an array"
-        )
+def _unlabelled(key: str, source: Any, keywords: dict[str, Any]) -> Any:
+    """The heights of a labelled array. Its place goes to the keywords, unless they give one."""
+    labelled = Labelled.of(key, source)
+    if labelled is None:
+        return source
+    if keywords.get("cell") is not None:
+        return labelled.north_up()
     for name in ("transform", "crs"):
         if keywords.get(name) is None:
-            keywords[name] = getattr(dataset, name)
-    return dataset.read(1, masked=True).astype(float) * dataset.scales[0] + dataset.offsets[0]
+            keywords[name] = getattr(labelled, name)
+    return labelled.values
 
 
 def _markers(keywords: Mapping[str, Any]) -> list[float]:
@@ -171,6 +223,7 @@ def _options(keywords: Mapping[str, Any]) -> dict[str, Any]:
         "columns": names,
         "layer": names,
         "classes": classes,
+        "fill_holes": _values.switch,
     }
     given = [key for key in converters if keywords.get(key) is not None]
     options: dict[str, Any] = {key: converters[key](key, keywords[key]) for key in given}

@@ -28,8 +28,8 @@ class Pile(Result):
         super().__init__(answer, job)
         self.summary, self._site, rasters = answer["summary"], site, answer["rasters"]
         self._grid = Grid(rasters["surface"].shape, tuple(rasters["transform"]))
-        # An array's results have its own order of rows and columns.
-        if site and site._is_array:
+        # An array's results have its own order of rows and columns, if they are on its cells.
+        if site and site._is_array and site._grid.shape == self._grid.shape:
             self._grid = site._grid
         self.thickness, self.surface = (
             self._turned(rasters[it]) for it in ("thickness", "surface")

@@ -24,6 +24,7 @@ Places: TypeAlias = Place | Sequence[Place]
 _KEYWORDS = ("at", "line", "polygon", "arc", "toe", "gate")
 # For these, a list of positions is so many places, and not one.
 _POINTS = ("at", "gate", "arc")
+_ELEVATED = ("line", "polygon", "toe")
 _COORDINATES = re.compile(r"[-+.\deE ]+([,:][-+.\deE ]+)+")
 
 
@@ -45,8 +46,10 @@ def _places(key: str, value: Any, is_item: bool = False) -> Iterator[object]:
     elif _values.is_path(value) and key != "arc":
         yield {"file": _values.path(key, value)}
     elif isinstance(value, Mapping) or hasattr(value, "__geo_interface__"):
-        crs = system_text(getattr(value, "crs", None))
-        yield {"drawing": {"geojson": _plain(value), "crs": crs}}
+        yield _drawing(value, value)
+    elif hasattr(value, "crs") and _values.is_list(value):
+        features = [{"type": "Feature", "geometry": shape} for shape in value]
+        yield _drawing({"type": "FeatureCollection", "features": features}, value)
     elif not _values.is_list(value) or isinstance(value, set | frozenset):
         raise _values.refusal(key, "coordinates, a geometry or a file", value)
     else:
@@ -59,6 +62,11 @@ def _places(key: str, value: Any, is_item: bool = False) -> Iterator[object]:
         else:
             for item in items:
                 yield from _places(key, item, is_item=True)
+
+
+def _drawing(geojson: Any, holder: Any) -> object:
+    crs = system_text(getattr(holder, "crs", None))
+    return {"drawing": {"geojson": _plain(geojson), "crs": crs}}
 
 
 def _is_position(value: Any) -> bool:
@@ -75,16 +83,18 @@ def _of_positions(key: str, positions: list[Any]) -> object:
         return {"arc": numbers[0]}
     if key == "at" and (widths != {2} or len(numbers) > 1):
         raise _values.refusal(key, "a point (x, y)", numbers[0])
-    if widths != {2} and not (widths == {3} and key in ("line", "polygon")):
-        crest = ", or for a crest all (x, y, z)" if key in ("line", "polygon") else ""
-        raise _values.refusal(key, f"made of points (x, y){crest}", numbers)
+    if widths != {2} and not (widths == {3} and key in _ELEVATED):
+        others = ", or all of (x, y, z)" if key in _ELEVATED else ""
+        raise _values.refusal(key, f"made of points (x, y){others}", numbers)
     return {"positions": numbers}
 
 
 def _plain(value: Any) -> object:
     """GeoJSON as JSON has it. A property that it has no type for becomes text."""
     if isinstance(value, Mapping):
-        return {str(name): _plain(item) for name, item in value.items()}
+        plain = {str(name): _plain(item) for name, item in value.items()}
+        # Shapely's rings have a type that GeoJSON lacks.
+        return plain | {"type": "LineString"} if plain.get("type") == "LinearRing" else plain
     if hasattr(value, "__geo_interface__"):
         return _plain(value.__geo_interface__)
     if _values.is_list(value):

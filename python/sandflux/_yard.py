@@ -1,5 +1,6 @@
 """Stockpiles on real ground: pouring, measuring and reclaiming."""
 
+import datetime
 import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -12,6 +13,7 @@ from ._call import call
 from ._case import Degrees, Ratio, Slope
 from ._errors import ArgumentError, InputError
 from ._ground import Ground, Reading, Source, is_dataset, is_files
+from ._labelled import Labelled
 from ._pile import Measurement, Pile
 from ._places import Places
 from ._result import untold
@@ -25,6 +27,8 @@ P = TypeVar("P", bound=Pile)
 class Keywords(Reading, Settings, total=False):
     toe: Places | None
     outline_layer: str | None
+    name_field: str | None
+    """The attribute, or the column of a GeoDataFrame, that names each outline."""
     density: float | None
     export: str | Sequence[str] | None
     brief: bool | None
@@ -51,7 +55,18 @@ class PourKeywords(Keywords, total=False):
 
 
 class MeasureKeywords(Keywords, total=False):
+    align: bool | None
+    threshold: float | None
+    site: str | None
+    date: str | datetime.date | None
+    surveyor: str | None
+    base_columns: str | Sequence[str | int] | None
+    base_unit: str | None
+    base_height_scale: float | None
+    base_nodata: float | Sequence[float] | None
     base_layer: str | None
+    base_classes: int | str | Sequence[int] | None
+    base_fill_holes: bool | None
 
 
 class ReclaimKeywords(Keywords, total=False):
@@ -59,7 +74,13 @@ class ReclaimKeywords(Keywords, total=False):
     angle: Angle | None
     volume: float | None
     tonnes: float | None
+    ground_columns: str | Sequence[str | int] | None
+    ground_unit: str | None
+    ground_height_scale: float | None
+    ground_nodata: float | Sequence[float] | None
     ground_layer: str | None
+    ground_classes: int | str | Sequence[int] | None
+    ground_fill_holes: bool | None
 
 
 def pour(ground: Surface, **keywords: Unpack[PourKeywords]) -> Pile:
@@ -69,7 +90,7 @@ def pour(ground: Surface, **keywords: Unpack[PourKeywords]) -> Pile:
     `Ground`, or an earlier pile.
 
     Where: `at`, `line`, `polygon` and `arc`, in the order written, or `toe`. Each takes
-    coordinates, anything with `__geo_interface__`, a GeoJSON or DXF file, or a list of these.
+    coordinates, anything with `__geo_interface__`, a file of outlines, or a list of these.
     How much: `volume` or `tonnes`, once or for each; `height`; or `level`, a number or "auto".
     `angle` is in degrees, or a ratio such as "1V:1.5H". Other keywords are the flags' names.
     """
@@ -92,8 +113,9 @@ def measure(
 ) -> Measurement:
     """Measures the piles inside the outlines of `toe`, as `sandflux measure` does.
 
-    `survey` and `toe` are as the ground and the places of `pour`. `base` is "toe" (the default),
-    "plane", "lowest", "mean", "highest", "floor", an elevation, or a second survey.
+    `survey` and `toe` are as the ground and the places of `pour`. `base` is "auto" (the default),
+    "corners", "toe", "plane", "lowest", "mean", "highest", "floor", an elevation, or a second
+    survey. The columns `material`, `density` and `base` of a GeoDataFrame hold for each pile.
     """
     _values.known(keywords, MeasureKeywords.__annotations__, "measure")
     site, under = _pair(("survey", survey), ("base", base), keywords)
@@ -135,19 +157,25 @@ def _pair(
 ) -> tuple[Ground, Any]:
     """A surface, and what is under it: a second one, an elevation or a name.
 
-    The keywords for reading hold for both. An array lies on the cells of the first unless placed.
+    The keywords for reading hold for both, unless the second has its own. An array that has no
+    coordinates lies on the cells of the first, unless it is placed.
     """
     key, under = second
     is_name = isinstance(under, str) and key == "base" and under.isalpha()
     if under is None or _values.is_number(under) or (is_name and not os.path.isfile(under)):
         return _site(*first, keywords), under
     unplaced = {**keywords, "cell": None, "transform": None, "crs": None}
+    labelled = Labelled.of(key, under)
+    if labelled is not None and keywords.get("cell") is not None and _is_array(first[1]):
+        under, labelled = labelled.north_up(), None
     is_own = _is_array(first[1]) or not _is_array(under)
     site = _site(*first, keywords if is_own else unplaced)
+    own = {name: keywords.get(f"{key}_{name}") for name in Reading.__annotations__}
+    own = {name: value for name, value in own.items() if value is not None}
     if isinstance(under, Ground | Pile):
-        return site, _site(key, under, {})
-    reading = {"h": None, "layer": keywords.get(f"{key}_layer")}
-    if not _is_array(under):
+        return site, _site(key, under, own)
+    reading = {"h": None, "layer": None} | own
+    if labelled is not None or not _is_array(under):
         return site, _site(key, under, unplaced | reading)
     under, given = _values.reals(key, under), {**keywords, **reading}
     if is_own or (given.get("cell") is None and given.get("transform") is None):
@@ -178,12 +206,21 @@ def _level(key: str, value: Any) -> object:
 
 _CONVERTERS: dict[str, Callable[[str, Any], object]] = {
     **dict.fromkeys(["volume", "tonnes"], partial(_values.each, _values.number)),
-    **dict.fromkeys(["height", "lift", "berm", "density"], _values.number),
+    **dict.fromkeys(["height", "lift", "berm", "density", "threshold"], _values.number),
     **dict.fromkeys(["wall", "export"], _values.words),
-    **dict.fromkeys(["scheme", "outline_layer"], _values.text),
+    **dict.fromkeys(["scheme", "outline_layer", "name_field"], _values.text),
+    "align": _values.switch,
     "angle": _angle,
     "level": _level,
 }
+
+
+def _particulars(given: Mapping[str, Any]) -> dict[str, str]:
+    def words(key: str) -> str:
+        value = given[key]
+        return f"{value:%Y-%m-%d}" if isinstance(value, datetime.date) else _values.text(key, value)
+
+    return {key: words(key) for key in ("site", "date", "surveyor") if key in given}
 
 
 def _carry_out(
@@ -192,6 +229,8 @@ def _carry_out(
     given = {key: value for key, value in keywords.items() if value is not None}
     request = {key: _CONVERTERS[key](key, given[key]) for key in given if key in _CONVERTERS}
     request.update(site=site._job, places=_places.of(given))
+    if name == "measure":
+        request["particulars"] = _particulars(given)
     told = list(site._warnings)
     if isinstance(under, Ground):
         request["under"] = {"surface": under._job}

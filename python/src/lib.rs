@@ -10,6 +10,7 @@ mod call;
 mod exchange;
 mod ground;
 mod job;
+mod measure;
 mod places;
 mod results;
 mod run;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use sandflux::{Error, Ground, Limits, Notice, Outline, Place, Wanted};
+use sandflux::{Error, Ground, Limits, Notice, Outline, OutlineOptions, Place, Wanted};
 use serde::Deserialize;
 use serde_json::Value;
 
@@ -42,15 +42,30 @@ impl Given {
 /// Turns what is given into outlines, and keeps what there is to say of them.
 pub struct Reader<'a> {
     ground: &'a Ground,
-    layer: Option<String>,
+    options: OutlineOptions,
     limits: Limits,
     pub files: Vec<PathBuf>,
+    pub readings: Vec<String>,
     pub notices: Vec<Notice>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(ground: &'a Ground, layer: Option<String>, limits: Limits) -> Self {
-        Self { ground, layer, limits, files: Vec::new(), notices: Vec::new() }
+        let mut options = OutlineOptions::default();
+        options.layer = layer;
+        Self {
+            ground,
+            options,
+            limits,
+            files: Vec::new(),
+            readings: Vec::new(),
+            notices: Vec::new(),
+        }
+    }
+
+    pub fn with_name_field(mut self, field: Option<String>) -> Self {
+        self.options.name_field = field;
+        self
     }
 
     pub fn outlines(&mut self, places: Vec<(Keyword, Given)>) -> Result<Vec<Outline>, Error> {
@@ -75,12 +90,17 @@ impl<'a> Reader<'a> {
             }
             Given::Drawing { geojson, crs } => {
                 let text = geojson.to_string();
-                self.ground.outlines_in(name, &text, crs.as_deref(), wanted, &self.limits)?
+                self.ground.outlines_in_with(
+                    name,
+                    &text,
+                    crs.as_deref(),
+                    wanted,
+                    &self.options,
+                    &self.limits,
+                )?
             }
             Given::File(Path(file)) => {
-                let read = self.ground.outlines(&file, wanted, self.layer.as_deref(), &self.limits);
-                self.files.push(file);
-                read?
+                self.ground.outlines_with(file, wanted, &self.options, &self.limits)?
             }
         };
         let mut places = read.outlines.iter().flat_map(|outline| &outline.places);
@@ -88,6 +108,8 @@ impl<'a> Reader<'a> {
             let error = Error::Input("`at` takes points alone".into());
             return Err(error.with_help("give other places to `line` and `polygon`"));
         }
+        self.readings.extend((read.reprojected || !read.files.is_empty()).then_some(read.reading));
+        self.files.extend(read.files);
         self.notices.extend(Notice::each("doubtful-outlines", read.warnings));
         Ok(read.outlines)
     }

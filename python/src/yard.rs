@@ -1,11 +1,8 @@
-//! Pouring, measuring and reclaiming.
+//! Pouring and reclaiming.
 
 use std::sync::Arc;
 
-use sandflux::{
-    Amount, Base, Error, Export, Fault, Floor, Ground, Level, Lifts, Pour, Reclaim, Repose,
-    Stocktake,
-};
+use sandflux::{Amount, Error, Export, Fault, Floor, Ground, Level, Lifts, Pour, Reclaim, Repose};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -14,15 +11,16 @@ use crate::places::{Given, Keyword, Reader};
 use crate::results::{Solved, rasters_of};
 use crate::settings::{Context, keywords};
 
-/// The keywords of all three. Python refuses those that a function does not have.
+/// The keywords of both. Python refuses those that a function does not have.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Request {
     site: Handle,
-    /// The base of a measurement, or the ground under stock.
+    /// The ground under stock.
     under: Option<Under>,
     places: Vec<(Keyword, Given)>,
     outline_layer: Option<String>,
+    name_field: Option<String>,
     angle: Option<Angle>,
     #[serde(default)]
     volume: Vec<f64>,
@@ -43,7 +41,6 @@ pub struct Request {
 #[derive(Deserialize)]
 #[serde(rename_all = "snake_case")]
 enum Under {
-    Named(String),
     Elevation(f64),
     Surface(Handle),
 }
@@ -76,7 +73,8 @@ impl Request {
             ).into());
         }
         let toes = self.take(Keyword::Toe);
-        let mut reader = Reader::new(&ground, self.outline_layer.take(), context.limits());
+        let mut reader = Reader::new(&ground, self.outline_layer.take(), context.limits())
+            .with_name_field(self.name_field.take());
         let mut pour = match (std::mem::take(&mut self.places), toes) {
             (places, toes) if toes.is_empty() => {
                 Pour::on(&reader.outlines(places)?, amount, repose)?
@@ -104,45 +102,6 @@ impl Request {
         Ok(answer)
     }
 
-    pub fn measure(self, context: &mut Context) -> Result<Value, Fault> {
-        let survey = context.inputs.result::<Ground>(self.site)?;
-        let base = match &self.under {
-            None => Base::default(),
-            Some(Under::Named(name)) => {
-                let usual =
-                    Base::USUAL.into_iter().find(|usual| name.eq_ignore_ascii_case(usual.0));
-                usual.map(|usual| usual.1).ok_or_else(|| {
-                    refusal(&format!(
-                        "`base`: `{name}` is no base's name, no elevation and no file"
-                    ))
-                    .with_choices(name, Base::<()>::USUAL.map(|usual| usual.0))
-                })?
-            }
-            Some(Under::Elevation(z)) => Base::Elevation(*z),
-            Some(Under::Surface(other)) => Base::Surface(surface(context, *other)?),
-        };
-        let export = self.export()?;
-        let mut reader = Reader::new(&survey, self.outline_layer, context.limits());
-        let mut request = Stocktake::new(reader.outlines(self.places)?, base);
-        (request.density, request.export, request.inputs) = (self.density, export, reader.files);
-        request.notices = reader.notices;
-
-        let inventory = context.library(&[])?.measure(&survey, &request)?;
-        let out = &mut context.outputs;
-        let answer = json!({
-            "summary": inventory.summary(),
-            "text": inventory.summary().to_string(),
-            "rasters": {
-                "thickness": out.raster(inventory.thickness()),
-                "surface": out.raster(inventory.surface()),
-                "base": out.raster(&inventory.base()),
-                "transform": transform(inventory.surface().grid()),
-            },
-        });
-        out.hold(inventory);
-        Ok(answer)
-    }
-
     pub fn reclaim(mut self, context: &mut Context) -> Result<Value, Fault> {
         let stock = context.inputs.result::<Ground>(self.site)?;
         let floor = match self.under {
@@ -155,7 +114,8 @@ impl Request {
             }
         };
         let (toes, angle, export) = (self.take(Keyword::Toe), self.repose()?, self.export()?);
-        let mut reader = Reader::new(&stock, self.outline_layer, context.limits());
+        let mut reader = Reader::new(&stock, self.outline_layer, context.limits())
+            .with_name_field(self.name_field);
         let mut request = Reclaim::new(floor, reader.outlines(self.places)?, angle);
         request.outlines = reader.outlines(toes)?;
         let ([] | [_], [] | [_]) = (&self.volume[..], &self.tonnes[..]) else {

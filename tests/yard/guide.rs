@@ -16,11 +16,7 @@ fn the_guide_s_commands_give_its_figures() {
     }
     for command in page.lines().filter_map(|line| line.strip_prefix("sandflux ")) {
         let ending = desk.sandflux(command, 0);
-        assert_eq!(
-            ending.stderr.matches("WARN").count(),
-            usize::from(command.starts_with("measure")),
-            "{ending:?}"
-        );
+        assert!(!ending.stderr.contains("WARN"), "{ending:?}");
     }
     let figure = |folder: &str, pointer: &str| {
         let summary: Value =
@@ -30,9 +26,9 @@ fn the_guide_s_commands_give_its_figures() {
     let words = page.split_whitespace().collect::<Vec<_>>().join(" ").replace(',', "");
     let tens = |value: f64| 10.0 * (value / 10.0).round();
     for quoted in [
-        format!("gravel holds {} m³", tens(figure("stock", "/piles/0/fill"))),
+        format!("gravel holds {} m³", tens(figure("stock", "/piles/0/net"))),
         format!("stand at {:.0}°", figure("stock", "/piles/0/angle")),
-        format!("holds {} m³ over the floor", tens(figure("stock", "/piles/2/fill"))),
+        format!("holds {} m³ over the floor", tens(figure("stock", "/piles/2/net"))),
         format!("but {} m³", tens(figure("stock", "/piles/2/bases/0/fill"))),
         format!("crest is at {:.1} m", figure("arc", "/pile/peak_elevation")),
         format!("It holds {}00 m³", (figure("dump", "/volume/kept") / 100.0).round()),

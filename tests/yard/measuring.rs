@@ -98,7 +98,7 @@ fn an_outline_that_runs_up_a_wall_or_over_a_gap_draws_a_warning() {
     assert_near(half.summary().volume.net, PI * 216.0 / (6.0 * 0.49), 0.01);
     let holed =
         site.ground(|x @ [u, v]| if u.abs().max(v.abs()) < 2.2 { f64::NAN } else { pile(x) });
-    assert!(warning(&holed, -11.0).contains("% of outline 1 lies off the site"));
+    assert!(warning(&holed, -11.0).contains("outline 1 has a hole with no data"));
 }
 
 #[test]
@@ -119,7 +119,8 @@ fn two_surveys_on_different_grids_give_cut_and_fill() {
         &String::from_iter(shots.map(|[x, y]| format!("{},{}\n", at(x, y), floor(x, y)))),
     );
     let ending = desk.sandflux("measure june.asc --base may.asc --density 1.5 --out o", 0);
-    assert!(ending.stderr.contains("2.9% of the survey"), "{ending:?}");
+    // The strip that the base lacks is bare, so it hides nothing.
+    assert!(!ending.stderr.contains("WARN"), "{ending:?}");
     let [fill, cut] = [9.0, 6.0_f64].map(|height| PI * height.powi(3) / (3.0 * 0.49));
     assert_near(figure(&desk, "/piles/0/fill"), fill, 1e-3);
     assert_near(figure(&desk, "/piles/0/cut"), cut, 2e-3);

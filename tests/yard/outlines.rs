@@ -58,7 +58,7 @@ fn features_keep_their_order_their_parts_and_their_names_as_text() {
     desk.write("piles.geojson", &format!("\u{feff}{}", collection("EPSG::32613", &features)));
     let ending = desk.sandflux("measure yard.asc --toe piles.geojson --export dxf --out o", 0);
     assert!(
-        ending.stderr.contains("2 closed outline(s)")
+        ending.stderr.contains("2 closed outlines")
             && ending.stderr.contains("left out, at feature 2"),
         "{ending:?}"
     );
@@ -113,25 +113,19 @@ fn bad_outlines_are_refused_with_their_cause() {
     let polygon =
         |code: &str, ring: Value| collection(code, &[feature("north", "Polygon", json!([ring]))]);
     let bow = mapped(&[SQUARE[0], SQUARE[2], SQUARE[1], SQUARE[3], SQUARE[0]]);
-    let degrees = json!([[-104.3, 39.57], [-104.299, 39.57], [-104.299, 39.571], [-104.3, 39.57]]);
     let swapped = Value::from_iter(SQUARE.map(|[x, y]| json!([CORNER[1] + y, CORNER[0] + x])));
     let beside = feature("far", "Polygon", json!([mapped(&SQUARE.map(|[x, y]| [x + 90.0, y]))]));
     for (text, words) in [
         (polygon("", bow), "feature 1, “north”: the polygon crosses or touches itself"),
-        (polygon("EPSG::32614", mapped(&SQUARE)), "another coordinate system than the site"),
-        (polygon("OGC:1.3:CRS84", degrees.clone()), "are longitude and latitude"),
-        (polygon("", degrees), "look like longitude and latitude"),
+        (polygon("EPSG::32614", mapped(&SQUARE)), "it misses the site"),
+        (polygon("OGC:1.3:CRS84", mapped(&SQUARE)), "has no place in the site's system"),
         (polygon("", swapped), "northing first"),
         (collection("", std::slice::from_ref(&beside)), "it misses the site"),
-        (
-            collection("", &[feature("near", "Polygon", json!([mapped(&SQUARE)])), beside]),
-            "outline “far”",
-        ),
         (polygon("", json!([[1, "2"]])), "feature 1: `[1,\"2\"]` is not a position"),
         (polygon("", mapped(&SQUARE[..2])), "three or more"),
         (collection("", &[]), "it draws no closed outline"),
         ("{\"type\": ".into(), "not valid JSON"),
-        ("[".repeat(9999), "this is neither"),
+        ("[".repeat(9999), "this is none of them"),
         (
             dxf(&polyline("ROAD", "", &SQUARE[..3])),
             "no closed outline, only other shapes, at line 5",

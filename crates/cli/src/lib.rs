@@ -11,6 +11,7 @@ mod progress;
 mod reclaim;
 mod run;
 mod schemes;
+mod second;
 mod session;
 mod slurm;
 mod snapshot;

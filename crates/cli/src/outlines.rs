@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use sandflux::{Error, Ground, Limits, Notice, Outline, Place, Wanted};
+use sandflux::{Error, Ground, Limits, Notice, Outline, OutlineOptions, Place, Wanted};
 
 use crate::output;
 
@@ -51,7 +51,8 @@ impl Kind {
         };
         let parts = text.split(':').map(numbers).collect::<Result<Vec<_>, _>>()?;
         let has = |count: usize| parts.iter().all(|part| part.len() == count);
-        let has_z = parts.len() > 1 && has(3) && matches!(self, Self::Line | Self::Polygon);
+        let has_z =
+            parts.len() > 1 && has(3) && matches!(self, Self::Line | Self::Polygon | Self::Toe);
         // Decimal commas would pass for twice as many points.
         if parts.len() > 1 && !has(2) && !has_z {
             return Err("expected two numbers with decimal points for each point".into());
@@ -103,17 +104,33 @@ fn is_file(text: &str) -> bool {
 /// Reads the files among the values of flags, and says what they hold.
 pub struct Reader<'a> {
     ground: &'a Ground,
-    layer: Option<&'a str>,
+    options: OutlineOptions,
     limits: &'a Limits,
     /// The files so far.
     pub files: Vec<PathBuf>,
+    /// How each was read.
+    pub readings: Vec<String>,
     /// Their warnings.
     pub notices: Vec<Notice>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(ground: &'a Ground, layer: Option<&'a str>, limits: &'a Limits) -> Self {
-        Self { ground, layer, limits, files: Vec::new(), notices: Vec::new() }
+        let mut options = OutlineOptions::default();
+        options.layer = layer.map(String::from);
+        Self {
+            ground,
+            options,
+            limits,
+            files: Vec::new(),
+            readings: Vec::new(),
+            notices: Vec::new(),
+        }
+    }
+
+    pub fn with_name_field(mut self, field: Option<String>) -> Self {
+        self.options.name_field = field;
+        self
     }
 
     pub fn outlines(&mut self, given: &[Given]) -> Result<Vec<Outline>, Error> {
@@ -122,14 +139,16 @@ impl<'a> Reader<'a> {
             match given {
                 Given::Typed(outline) => outlines.push(outline.clone()),
                 Given::File(path, wanted) => {
-                    let read = self.ground.outlines(path, *wanted, self.layer, self.limits)?;
+                    let read =
+                        self.ground.outlines_with(path, *wanted, &self.options, self.limits)?;
                     output::note(format_args!(
                         "Read {}\n  {:<10} {}",
                         path.display(),
                         "format",
                         read.reading
                     ));
-                    self.files.push(path.clone());
+                    self.files.extend(read.files);
+                    self.readings.push(read.reading);
                     self.notices.extend(Notice::each("doubtful-outlines", read.warnings));
                     outlines.extend(read.outlines);
                 }

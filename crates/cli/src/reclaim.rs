@@ -7,6 +7,7 @@ use sandflux::{Error, Floor, Reclaim, Repose};
 
 use crate::number::positive;
 use crate::outlines::{Given, Kind};
+use crate::second::GroundFlags;
 use crate::session::Session;
 use crate::stock::{Job, StockFlags};
 use crate::wording;
@@ -30,7 +31,7 @@ pub struct Arguments {
     /// The bare ground with its walls, or the elevation of a level floor
     #[arg(long, value_name = "FILE_OR_Z", allow_negative_numbers = true)]
     ground: String,
-    /// A point, a slot along a line, or a GeoJSON or DXF file of gates; may be repeated
+    /// A point, a slot along a line, or a file of gates; may be repeated
     #[arg(long, required = true, value_name = "X,Y[:X,Y…]", value_parser = |text: &str| Kind::Gate.parse(text), allow_hyphen_values = true)]
     gate: Vec<Given>,
     /// The angle of draw-down, in degrees or as a ratio: that of repose, or steeper
@@ -45,11 +46,10 @@ pub struct Arguments {
     /// Take only what lies inside these outlines for stock, and the rest of the surface for ground
     #[arg(long, value_name = "OUTLINES", value_parser = |text: &str| Kind::Toe.parse(text), allow_hyphen_values = true)]
     toe: Vec<Given>,
-    /// As --layer, for the file of --ground
-    #[arg(long, value_name = "NAME")]
-    ground_layer: Option<String>,
     #[command(flatten)]
     stock: StockFlags,
+    #[command(flatten)]
+    second: Box<GroundFlags>,
 }
 
 pub fn main(session: &Session, arguments: &Arguments) -> Result<(), Error> {
@@ -66,7 +66,9 @@ fn carry_out(session: &Session, arguments: &Arguments) -> Result<(), Error> {
     )?;
     let ground = match arguments.ground.parse() {
         Ok(z) => Floor::Elevation(z),
-        Err(_) => Floor::Surface(job.read(&arguments.ground, arguments.ground_layer.as_ref())?),
+        Err(_) => Floor::Surface(
+            job.read_with(&arguments.ground, &arguments.second.over(flags.files.options()))?,
+        ),
     };
     let mut reader = job.reader(&surface);
     let mut request = Reclaim::new(ground, reader.outlines(&arguments.gate)?, arguments.angle);

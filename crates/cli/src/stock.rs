@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use sandflux::{Error, Folder, Ground, Sandflux, Wording};
+use sandflux::{Error, Folder, Ground, ReadOptions, Sandflux, Wording};
 
 use crate::number::positive;
 use crate::outlines::Reader;
@@ -57,11 +57,10 @@ impl<'a> Job<'a> {
         Ok((Self { session, flags, wording, told, folder }, survey))
     }
 
-    /// Reads the surface under it, with the same flags but for the layer.
-    pub fn read(&mut self, file: &str, layer: Option<&String>) -> Result<Ground, Error> {
-        let (mut options, files) = (self.flags.files.options(), [file.into()]);
-        options.layer = layer.cloned();
-        let ground = Ground::read_with(&files, &options, None, &self.session.limits)?;
+    /// Reads a second surface in its own way.
+    pub fn read_with(&mut self, file: &str, options: &ReadOptions) -> Result<Ground, Error> {
+        let files = [file.into()];
+        let ground = Ground::read_with(&files, options, None, &self.session.limits)?;
         self.told.extend(run::tell(&files, ground.reading(), &self.wording));
         Ok(ground)
     }
@@ -71,6 +70,7 @@ impl<'a> Job<'a> {
         'a: 'b,
     {
         Reader::new(survey, self.flags.files.outline_layer.as_deref(), &self.session.limits)
+            .with_name_field(self.flags.files.name_field.clone())
     }
 
     /// The library, in the command's words.

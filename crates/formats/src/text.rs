@@ -87,7 +87,7 @@ fn of_dxf(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// An encoding by its name on the web, or by a code page's number after any letters.
-fn by_label(label: &[u8]) -> Option<&'static Encoding> {
+pub(crate) fn by_label(label: &[u8]) -> Option<&'static Encoding> {
     let label = String::from_utf8_lossy(label).to_lowercase().replace("ksc5601", "949");
     let number = label.trim_start_matches(|c: char| !c.is_ascii_digit());
     Encoding::for_label(label.as_bytes()).or_else(|| code_page(number.parse().ok()?))

@@ -33,7 +33,8 @@ mod table;
 pub use drawing::Figure;
 pub use escape::csv_text;
 pub use field::{
-    Backdrop, Choice, Declaration, Elevation, Exact, Focus, Panel, Scene, State, volume_below,
+    Backdrop, Choice, Declaration, Elevation, Exact, Focus, Panel, Scene, State, Stockyard,
+    volume_below,
 };
 pub use number::rounded;
 pub use page::Report;

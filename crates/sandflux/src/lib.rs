@@ -36,9 +36,9 @@ mod vertices;
 pub use changes::{Change, MeshArrays, changed_case};
 pub use ground::Ground;
 pub use library::{Progress, Sandflux};
-pub use measure::{Earthworks, Inventory, InventorySummary, Stocktake};
+pub use measure::{Checksum, Earthworks, Inventory, InventorySummary, Particulars, Stocktake};
 pub use ndarray;
-pub use outlines::{Outlines, Wanted};
+pub use outlines::{OutlineOptions, Outlines, Wanted};
 pub use pour::keywords::Level;
 pub use pour::{Amount, Pour, Stockpile};
 #[doc(hidden)]
@@ -56,7 +56,9 @@ pub use sandflux_model::{Pile, Repose};
 pub use sandflux_notice::{Fault, FaultKind, Notice, Setting, Wording};
 pub use sandflux_raster::{Grid, Raster};
 pub use sandflux_scheme::{Cancel, Point};
-pub use sandflux_stockpile::{Base, Lifts, Measured, Outline, Place, Volumes, Walls};
+pub use sandflux_stockpile::{
+    Base, Lifts, Measured, Movement, Offset, Outline, Patch, Place, Volumes, Walls,
+};
 pub use sandflux_study::{Extrapolation, Measure};
 pub use save::tables::Cell;
 #[doc(hidden)]

@@ -1,7 +1,7 @@
 //! Piles on a raster, by marching on its cells, and the figures of a pile.
 //!
 //! A [`Plan`] says what to pour where. [`pour`] carries it out, and gives a [`Heap`]. Its goal may
-//! be a [`Design`]. [`measure`] says what a survey holds, and [`reclaim`] what gates draw of it.
+//! be a [`Design`]. [`Measuring`] says what a survey holds, and [`reclaim`] what gates draw of it.
 //!
 //! What `sandflux` exports of this crate is supported. The rest may change.
 
@@ -32,8 +32,12 @@ pub use error::Error;
 pub use figures::{FILM, weigh};
 pub use height::{Height, Landing};
 pub use layer::Layer;
+pub use measure::Tally;
 pub use measure::bases::Base;
-pub use measure::{Measured, Volumes, measure};
+pub use measure::figures::{Measured, Movement, Volumes};
+pub use measure::offset::Offset;
+pub use measure::patches::Patch;
+pub use measure::request::Measuring;
 pub use nearest::Nearest;
 pub use outline::Outline;
 pub use piles::Piles;

@@ -3,6 +3,7 @@
 use sandflux_mesh::Point;
 
 use crate::Place;
+use crate::measure::bases::Base;
 
 /// A named thing in plan, in the coordinates of the ground: a pile's outline, a crest or a gate.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -16,6 +17,12 @@ pub struct Outline {
     pub elevations: Vec<Vec<f64>>,
     /// The rings within its polygons that are no part of it.
     pub holes: Vec<Vec<Point>>,
+    /// What the pile within it is made of.
+    pub material: Option<String>,
+    /// That pile's bulk density in tonnes to the cubic metre, in place of a measurement's.
+    pub density: Option<f64>,
+    /// What that pile stands on, in place of a measurement's base: one with a name, or an elevation.
+    pub base: Option<Base<()>>,
 }
 
 impl From<Place> for Outline {

@@ -31,5 +31,5 @@ pub use fitting::Fineness;
 pub use patch::{Layout, MeshedWindow};
 pub use stock::Under;
 pub use terrain::Terrain;
-pub use toe::mound;
+pub use toe::{mound, name_toes};
 pub use window::Window;

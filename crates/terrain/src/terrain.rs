@@ -101,6 +101,12 @@ impl Terrain {
         Ok(Self { dem, grid, split: 1, h: None, ground: Some(ground), omissions, cut, ..*self })
     }
 
+    /// The same ground, with its heights on other cells.
+    pub(crate) fn with_dem(&self, dem: Dem) -> Self {
+        let (grid, ground, omissions) = (*dem.grid(), self.ground.clone(), self.omissions.clone());
+        Self { dem, grid, split: 1, h: None, ground, omissions, ..*self }
+    }
+
     /// Whether the survey goes on beyond the grid's west and south sides, and beyond its east and
     /// north ones.
     pub fn cut_sides(&self) -> [[bool; 2]; 2] {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use sandflux_formats::terrain::Mound;
-use sandflux_mesh::Mesh;
+use sandflux_mesh::{Mesh, Point};
 
 /// A cut that comes nearer than this share of a side to a vertex is moved away from it, so that
 /// no face is too thin for a design program.
@@ -48,6 +48,25 @@ pub fn mound(mesh: &Mesh, surface: &[f64], thickness: &[f64], film: f64) -> Moun
     }
     mound.toes = outlines(&mound.faces);
     mound
+}
+
+/// Gives each pile of a mound its own toe lines, the longest first, under its name. `owner` gives the
+/// index of the pile at a point.
+pub fn name_toes(mound: &mut Mound, names: &[String], owner: impl Fn(Point) -> Option<usize>) {
+    let mut faces = vec![Vec::new(); names.len()];
+    for &face in &mound.faces {
+        let middle = [0, 1].map(|k| {
+            face.iter().map(|&vertex| mound.points[vertex as usize][k]).sum::<f64>() / 3.0
+        });
+        owner(middle).into_iter().for_each(|pile| faces[pile].push(face));
+    }
+    mound.toes.clear();
+    for (name, faces) in names.iter().zip(faces) {
+        let mut toes = outlines(&faces);
+        toes.sort_by_key(|toe| std::cmp::Reverse(toe.len()));
+        mound.toes.extend(toes);
+        mound.names.resize(mound.toes.len(), name.clone());
+    }
 }
 
 /// The closed chains of the sides that belong to one face alone.

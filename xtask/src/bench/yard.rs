@@ -123,6 +123,16 @@ fn yard(bench: &Bench) -> Lines {
         let what = format!("{what}: against `skfmm.distance`");
         lines.push(ratio(&what, run(bench, arguments)?.0[0], marching, Target::AtMost(4.0)));
     }
+    // Half of the cone has grown, and the whole survey has slid.
+    let later = |x: f64, y: f64| cone(x - 0.12, y + 0.08).max(cone(x - 8.0, y) - 3.0) + 0.04;
+    keep(write_rough(bench, SIDE, 60.0, later)?, "later.asc")?;
+    let ([seconds, _], _) = run(bench, "measure later.asc --base stock.asc --align")?;
+    lines.push(ratio(
+        "`measure --align`: against `skfmm.distance`",
+        seconds,
+        marching,
+        Target::AtMost(8.0),
+    ));
     Ok(lines)
 }
 

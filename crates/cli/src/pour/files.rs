@@ -25,7 +25,13 @@ pub struct FileFlags {
     /// The classes of lidar points that are the ground [default: 2,8,11,20]
     #[arg(long, value_name = "N,N", value_delimiter = ',')]
     classes: Vec<u8>,
-    /// The layer of a DXF file of lines or outlines to read [default: all that are shown]
+    /// Fill the NODATA that a raster surrounds
+    #[arg(long)]
+    fill_holes: bool,
+    /// The attribute that names each outline [default: the one that can]
+    #[arg(long, value_name = "FIELD")]
+    pub name_field: Option<String>,
+    /// The layer or the folder to read of a file of outlines [default: all that are shown]
     #[arg(long, value_name = "NAME")]
     pub outline_layer: Option<String>,
     /// Also write the pile's surface and toe line: landxml (pile.xml), dxf (pile.dxf), or both
@@ -45,6 +51,7 @@ impl FileFlags {
         (options.height_scale, options.nodata) = (self.height_scale, self.nodata.clone());
         options.layer.clone_from(&self.layer);
         options.classes.clone_from(&self.classes);
+        options.fill_holes = self.fill_holes;
         options
     }
 }

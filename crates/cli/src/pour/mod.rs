@@ -83,7 +83,8 @@ fn carry_out(session: &Session, arguments: &Arguments) -> Result<(), Error> {
     let wording = wording::of_command::<Arguments>();
     let told = run::tell(files, ground.reading(), &wording);
     let mut reader =
-        Reader::new(&ground, arguments.files.outline_layer.as_deref(), &session.limits);
+        Reader::new(&ground, arguments.files.outline_layer.as_deref(), &session.limits)
+            .with_name_field(arguments.files.name_field.clone());
     let pour = arguments.request(&mut reader, amount)?;
     let folder = arguments.results.folder(session, &out);
     folder.check_pour(&ground, &pour)?;

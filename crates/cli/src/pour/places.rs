@@ -11,7 +11,7 @@ const FLAGS: [(Kind, &str, &str, &str); 5] = [
         Kind::Line,
         "line",
         "X,Y:X,Y…",
-        "Pour along a line, or those of a GeoJSON or DXF file; with X,Y,Z, fill to that crest",
+        "Pour along a line, or those of a file; with X,Y,Z, fill to that crest",
     ),
     (
         Kind::Polygon,

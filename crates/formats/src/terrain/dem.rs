@@ -10,7 +10,8 @@ use sandflux_raster::Raster;
 use super::grid::{Grid, range};
 use super::markers::NODATA;
 use super::omissions::Omission;
-use super::reading::Reading;
+use super::options::Options;
+use super::reading::{Reading, brief};
 use super::settle::Frame;
 use super::shots::{Boundary, Shots};
 use super::{ascii, tiff};
@@ -26,6 +27,25 @@ pub enum Heights {
 }
 
 impl Heights {
+    /// Fills a raster's holes, if that is asked for.
+    pub(super) fn filled_as(self, options: &Options) -> Self {
+        match self {
+            Self::Raster(Dem { raster, frame, mut reading, .. }) if options.fill_holes => {
+                let (raster, filled) = raster.with_holes_filled();
+                let area = brief(filled.len() as f64 * raster.grid().cell_area());
+                let account = format!("holes of {area} {}² in all were filled", reading.unit);
+                reading.conversions.extend((!filled.is_empty()).then_some(account));
+                Self::Raster(Dem { raster, frame, reading, filled })
+            }
+            Self::Points(mut survey) if options.fill_holes && !survey.shots.faces.is_empty() => {
+                let warning = "`fill_holes` fills only rasters; holes among its faces stay open";
+                survey.reading.warnings.push(warning.into());
+                Self::Points(survey)
+            }
+            heights => heights,
+        }
+    }
+
     pub(super) fn parts(&self) -> (&Reading, &Frame) {
         match self {
             Self::Raster(Dem { reading, frame, .. })
@@ -75,6 +95,7 @@ pub struct Dem {
     raster: Raster,
     frame: Frame,
     reading: Reading,
+    filled: Vec<usize>,
 }
 
 impl Deref for Dem {
@@ -101,12 +122,45 @@ impl Dem {
     pub(super) fn new(raster: Raster, frame: Frame, reading: Reading) -> Self {
         let (grid, heights) = (raster.grid(), range(raster.values().iter().copied()));
         let (size, cell, extent) = (grid.size, grid.cell, grid.bounds());
-        Self { raster, frame, reading: Reading { size, cell, extent, heights, ..reading } }
+        let reading = Reading { size, cell, extent, heights, ..reading };
+        Self { raster, frame, reading, filled: Vec::new() }
     }
 
     /// Other heights of the same survey, on another grid.
     pub fn regridded(&self, raster: Raster) -> Self {
-        Self::new(raster, self.frame.clone(), self.reading.clone())
+        let mut frame = self.frame.clone();
+        frame.place_on(raster.grid());
+        Self::new(raster, frame, self.reading.clone())
+    }
+
+    /// The cells, in order, that had no data until their holes were filled.
+    pub fn filled(&self) -> &[usize] {
+        &self.filled
+    }
+
+    /// Refuses another survey that is not on this one's map or in its unit. Of one that is, gives
+    /// any difference of its datums.
+    ///
+    /// # Errors
+    /// Each difference is two phrases, which follow “its” and “that one's”.
+    pub fn overlays(&self, other: &Self) -> std::result::Result<Option<[String; 2]>, [String; 2]> {
+        let (own, theirs) = (&self.frame.stated, &other.frame.stated);
+        theirs.has_the_map_of(own, self.frame.centre)?;
+        let readings = [other, self].map(Dem::reading);
+        match (readings[0].metres / readings[1].metres - 1.0).abs() < 1e-4 {
+            true => Ok(theirs.agrees(own, self.frame.centre).err()),
+            false => {
+                Err(readings.map(|r| format!("unit is the {} ({})", r.unit_name, r.unit_source)))
+            }
+        }
+    }
+
+    /// Likewise, but refuses other datums too.
+    ///
+    /// # Errors
+    /// As [`Self::overlays`].
+    pub fn admits(&self, other: &Self) -> std::result::Result<(), [String; 2]> {
+        self.overlays(other)?.map_or(Ok(()), Err)
     }
 
     pub(super) fn frame(&self) -> &Frame {

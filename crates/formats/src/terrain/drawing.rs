@@ -13,6 +13,7 @@ pub(super) struct Layer {
     pub hidden: bool,
 }
 
+#[derive(Clone)]
 pub(super) struct Figure {
     pub shape: Shape,
     pub role: Role,
@@ -37,6 +38,8 @@ pub(super) enum Role {
     Plain,
     /// It is the point of an inserted block.
     Symbol,
+    /// It is the loop of this number, from zero, of a hatch's boundary.
+    Hatch(usize),
     /// It is a thing of this name, such as a text, and its points only tell where.
     Unread(Box<str>),
     /// It is a thing of this name that may be ground, and nothing tells where.

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::crs::{System, Unit};
 use super::dem::Dem;
+use super::grid::bounds;
 use crate::{Result, write_atomic};
 
 /// The surface of the sand.
@@ -20,6 +21,8 @@ pub struct Mound {
     pub faces: Vec<[u32; 3]>,
     /// The vertices of each closed line where the sand ends; the first is not repeated.
     pub toes: Vec<Vec<u32>>,
+    /// The name of the pile that each toe line is round, or nothing.
+    pub names: Vec<String>,
 }
 
 /// A format for a [`Mound`].
@@ -28,7 +31,8 @@ pub struct Mound {
 pub enum Export {
     /// LandXML 1.2: a TIN surface, and a plan feature for each toe line.
     LandXml,
-    /// DXF R12: 3DFACE entities on the layer `PILE`, and closed 3D polylines on `TOE`.
+    /// DXF R12: 3DFACE entities on the layer `PILE`, and closed 3D polylines on `TOE`, and any names
+    /// as text on `NAME`.
     Dxf,
 }
 
@@ -81,6 +85,12 @@ fn names(unit: Unit) -> (Option<&'static str>, u8) {
     }
 }
 
+/// A text as the value of an attribute in XML.
+fn escaped(text: &str) -> String {
+    let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
+    text.replace(|c: char| c.is_control() && c != '\n', " ")
+}
+
 /// The element that states a system, or nothing if there is none to state.
 fn coordinate_system(system: &System) -> String {
     let text = system.texts.as_ref().map(|[whole, _]| whole.trim().to_owned());
@@ -89,10 +99,8 @@ fn coordinate_system(system: &System) -> String {
         ("epsgCode", system.code.map(|code| code.to_string())),
         ("ogcWktCode", text.filter(|text| !text.is_empty())),
     ];
-    let attribute = |(key, value): (&str, Option<String>)| {
-        let value = value?.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
-        Some(format!(" {key}=\"{}\"", value.replace(|c: char| c.is_control() && c != '\n', " ")))
-    };
+    let attribute =
+        |(key, value): (&str, Option<String>)| Some(format!(" {key}=\"{}\"", escaped(&value?)));
     match String::from_iter(attributes.into_iter().filter_map(attribute)) {
         attributes if attributes.is_empty() => attributes,
         attributes => format!("<CoordinateSystem{attributes}/>\n"),
@@ -132,8 +140,16 @@ fn landxml(out: &mut dyn Write, mound: &Mound, unit: Unit, stated: &System) -> i
         }
         writeln!(out, "</Faces></Definition></Surface></Surfaces>\n<PlanFeatures name=\"Toe\">")?;
         for (index, toe) in mound.toes.iter().enumerate() {
-            let (number, first) = (index + 1, place(toe[0]));
-            writeln!(out, r#"<PlanFeature name="Toe {number}"><CoordGeom><IrregularLine>"#)?;
+            // The names of features must differ, and a pile may have several toe lines.
+            let name = match mound.names.get(index) {
+                Some(name) if index > 0 && mound.names[index - 1] == *name => {
+                    format!("{name}, toe {}", index + 1)
+                }
+                Some(name) => name.clone(),
+                None => format!("Toe {}", index + 1),
+            };
+            let (name, first) = (escaped(&name), place(toe[0]));
+            writeln!(out, r#"<PlanFeature name="{name}"><CoordGeom><IrregularLine>"#)?;
             writeln!(out, "<Start>{first}</Start><End>{first}</End><PntList3D>")?;
             toe.iter().try_for_each(|&vertex| writeln!(out, "{}", place(vertex)))?;
             writeln!(out, "{first}</PntList3D></IrregularLine></CoordGeom></PlanFeature>")?;
@@ -183,6 +199,23 @@ fn dxf(out: &mut dyn Write, mound: &Mound, unit: Unit) -> io::Result<()> {
             corner(out, 0, vertex)?;
         }
         writeln!(out, "0\nSEQEND\n8\nTOE")?;
+    }
+    let mut named = Vec::from_iter(mound.names.iter().zip(&mound.toes));
+    named.dedup_by_key(|(name, _)| *name);
+    for (name, toe) in named {
+        let points = Vec::from_iter(toe.iter().map(|&vertex| mound.points[vertex as usize]));
+        let ([[west, south], [east, north]], z) = (bounds(&points), points[0][2]);
+        let [x, y, size] =
+            [west.midpoint(east), south.midpoint(north), (east - west).max(north - south) / 15.0];
+        let unit = |unit: u16| match unit {
+            32..127 => char::from(unit as u8).to_string(),
+            _ => format!("\\U+{unit:04X}"),
+        };
+        let text = String::from_iter(name.encode_utf16().map(unit));
+        writeln!(
+            out,
+            "0\nTEXT\n8\nNAME\n10\n{x:.6}\n20\n{y:.6}\n30\n{z:.6}\n40\n{size:.6}\n1\n{text}"
+        )?;
     }
     writeln!(out, "0\nENDSEC\n0\nEOF")
 }

@@ -79,7 +79,7 @@ pub(super) fn finish(path: &Path, mut found: Found, options: &Options) -> Result
     if !unused.is_empty() {
         reading.warnings.push(format!("this format has no use for {}", listed(unused.into_iter())));
     }
-    Ok(match found.content {
+    let heights = match found.content {
         Content::Cells(grid, _) => {
             Heights::Raster(Dem::new(Raster::new(grid, values), frame, reading))
         }
@@ -88,7 +88,8 @@ pub(super) fn finish(path: &Path, mut found: Found, options: &Options) -> Result
             let Found { around, boundaries, .. } = found;
             Heights::Points(Survey { shots, around, boundaries, omissions, reading, frame })
         }
-    })
+    };
+    Ok(heights.filled_as(options))
 }
 
 /// Turns a marker into NaN. Returns how many values had it, and the first of them.

@@ -15,6 +15,7 @@ use Remedy::{Other, Translate};
 
 const AS_POINTS: Remedy = Other("export its points as LAS, LAZ or text");
 const AS_TIN: Remedy = Other("export the surface as LandXML, or as a DXF in text");
+const AS_STRINGS: Remedy = Other("have Surpac save it as text, or export it as a DXF in text");
 const AS_RASTER: Remedy = Other("export the ground as a GeoTIFF");
 
 /// How each format starts.
@@ -51,7 +52,7 @@ const SIGNATURES: [(&[u8], &str, Remedy); 29] = [
 ];
 
 /// Formats without a signature, by the ends of their names.
-const EXTENSIONS: [(&str, &str, Remedy); 9] = [
+const EXTENSIONS: [(&str, &str, Remedy); 11] = [
     ("hgt", "an SRTM tile (HGT)", Translate),
     ("flt", "an ESRI binary grid (FLT)", Translate),
     ("bil", "an ESRI binary grid (BIL)", Translate),
@@ -61,6 +62,8 @@ const EXTENSIONS: [(&str, &str, Remedy); 9] = [
     ("img", "an ENVI or ERDAS raster (IMG)", Translate),
     ("stl", "an STL mesh", AS_TIN),
     ("ttm", "a Trimble terrain model", AS_TIN),
+    ("str", "a binary Surpac string file", AS_STRINGS),
+    ("dtm", "a binary Surpac or other terrain model (DTM)", AS_TIN),
 ];
 
 fn refusal(path: &Path, name: &str, remedy: Remedy) -> String {
@@ -71,13 +74,21 @@ fn refusal(path: &Path, name: &str, remedy: Remedy) -> String {
     format!("it is {name}, which Sandflux does not read; {remedy}")
 }
 
-/// The refusal for a file that starts as another format does.
-pub(super) fn by_signature(path: &Path, bytes: &[u8]) -> Option<String> {
+fn signed(bytes: &[u8]) -> Option<(&'static str, Remedy)> {
     // A point may be named AC1015, but no zero byte follows its name.
     let is =
         |start: &[u8]| bytes.starts_with(start) && (start != b"AC10" || bytes.get(6) == Some(&0));
-    let (_, name, remedy) = SIGNATURES.iter().find(|(start, ..)| is(start))?;
-    Some(refusal(path, name, *remedy))
+    SIGNATURES.iter().find(|(start, ..)| is(start)).map(|&(_, name, remedy)| (name, remedy))
+}
+
+/// The format that a file starts as.
+pub(super) fn name(bytes: &[u8]) -> Option<&'static str> {
+    signed(bytes).map(|(name, _)| name)
+}
+
+/// The refusal for a file that starts as another format does.
+pub(super) fn by_signature(path: &Path, bytes: &[u8]) -> Option<String> {
+    signed(bytes).map(|(name, remedy)| refusal(path, name, remedy))
 }
 
 /// The refusal for a binary file that is named as another format's are.

@@ -44,7 +44,9 @@ pub use self::export::{Export, Mound};
 pub use self::grid::{Grid, bounds, range};
 pub use self::omissions::Omission;
 pub use self::options::Options;
-pub use self::outlines::{Feature, Form, Sketch, parse_geojson, read_outlines};
+pub use self::outlines::{
+    Companions, Feature, Form, Sketch, outline_files, parse_geojson, parse_outlines, read_outlines,
+};
 pub use self::reading::{Reading, brief, listed};
 pub use self::shots::{Boundary, Enclosed, Shots};
 pub use self::sidecars::{Sidecars, sidecars};
@@ -72,8 +74,10 @@ pub fn read_with(path: &Path, options: &Options, limits: &Limits) -> Result<Heig
 /// # Errors
 /// As [`read`]. Also refuses tiles that differ in their kind, their unit or their coordinate system.
 pub fn read_tiles(paths: &[PathBuf], options: &Options, limits: &Limits) -> Result<Heights> {
-    let tiles = paths.iter().map(|path| Ok((&**path, read_with(path, options, limits)?)));
-    tiles::join(tiles.collect::<Result<_>>()?, limits)
+    // A hole may lie across the seam between two tiles.
+    let unfilled = Options { fill_holes: false, ..options.clone() };
+    let tiles = paths.iter().map(|path| Ok((&**path, read_with(path, &unfilled, limits)?)));
+    Ok(tiles::join(tiles.collect::<Result<_>>()?, limits)?.filled_as(options))
 }
 
 /// What messages call the site in some files.

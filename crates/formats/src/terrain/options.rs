@@ -31,6 +31,9 @@ pub struct Options {
     /// The classes of lidar points that are the ground.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub classes: Vec<u8>,
+    /// Whether to fill the NODATA that a raster surrounds.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub fill_holes: bool,
 }
 
 impl Options {

@@ -8,6 +8,7 @@ use super::advice;
 use super::crs::{Declared, Kind, System, Unit};
 use super::found::{Content, Found};
 use super::geotags::GeoTags;
+use super::grid::Grid;
 use super::markers::NODATA;
 use super::options::Options;
 use super::reading::{ASSUMED, Reading, brief};
@@ -30,6 +31,17 @@ pub(super) struct Frame {
     pub stated: System,
     /// The middle of the site, in metres.
     pub centre: Point,
+}
+
+impl Frame {
+    /// Makes the tags those of another grid.
+    pub fn place_on(&mut self, grid: &Grid) {
+        if let Some(tags) = &mut self.tags {
+            let ([[west, _], [_, north]], [width, height]) = (grid.bounds(), grid.cell);
+            tags.set_transform([west, width, 0.0, north, 0.0, -height]);
+            tags.reversed = [false, true];
+        }
+    }
 }
 
 /// A file whose units are being settled.

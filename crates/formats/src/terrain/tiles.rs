@@ -8,13 +8,16 @@ use super::dem::{Dem, Heights, Survey};
 use super::grid::{Grid, bounds};
 use super::reading::{Reading, brief, listed};
 use super::settle::Frame;
-use super::shots::{Boundary, Enclosed};
+use super::shots::{Boundary, Enclosed, Shots};
 use crate::{Error, Limits, Result};
 
 /// Cells that are within this share of their width of one another are the same.
 const SLACK: f64 = 0.01;
 /// Tiles that differ by more than this many metres where they overlap draw a warning.
 const SAME_HEIGHT: f64 = 0.05;
+/// Rasters of at most the first number of cells in all are not put on one grid of over the second.
+/// Past the third they are hardly one site, and the limit on rasters refuses them.
+const SCATTERED: [f64; 3] = [1e6, 16e6, 1e10];
 
 /// One site from several files, each with what was read from it.
 pub(super) fn join(mut tiles: Vec<(&Path, Heights)>, limits: &Limits) -> Result<Heights> {
@@ -37,6 +40,12 @@ pub(super) fn join(mut tiles: Vec<(&Path, Heights)>, limits: &Limits) -> Result<
             Heights::Raster(raster) => rasters.push(raster),
             Heights::Points(survey) => surveys.push(survey),
         }
+    }
+    if surveys.is_empty() && are_scattered(&rasters) {
+        let mut reading = reading;
+        reading.format += ", which lie far apart and so were read as triangles";
+        let shots = triangles(&rasters);
+        return Ok(Heights::Points(Survey { shots, reading, frame, ..Survey::new(Vec::new()) }));
     }
     if surveys.is_empty() {
         return mosaic(first, &rasters, reading, frame, limits).map(Heights::Raster);
@@ -136,6 +145,39 @@ fn merge(surveys: Vec<Survey>, mut site: Survey) -> Survey {
     site
 }
 
+fn are_scattered(tiles: &[Dem]) -> bool {
+    let corners = tiles.iter().flat_map(|tile| tile.grid().bounds());
+    let [low, high] = bounds(&Vec::from_iter(corners.map(|[x, y]| [x, y, 0.0])));
+    let finest = tiles.iter().map(|tile| tile.grid().cell_area()).fold(f64::INFINITY, f64::min);
+    let own: usize = tiles.iter().map(|tile| tile.values().len()).sum();
+    let cells = (high[0] - low[0]) * (high[1] - low[1]) / finest;
+    own as f64 <= SCATTERED[0] && (SCATTERED[1]..SCATTERED[2]).contains(&cells)
+}
+
+/// Triangles between the centres of the tiles' cells, and out to their edges. Unlike a raster, they
+/// cost nothing for the ground between the tiles.
+fn triangles(tiles: &[Dem]) -> Shots {
+    let mut shots = Shots::default();
+    for tile in tiles {
+        let [columns, rows] = tile.grid().size.map(|count| {
+            let centres = (0..count).map(|k| k as f64 + 0.5);
+            Vec::from_iter([0.0].into_iter().chain(centres).chain([count as f64]))
+        });
+        let (first, width) = (shots.points.len(), columns.len());
+        for at in rows.iter().flat_map(|&y| columns.iter().map(move |&x| tile.grid().point([x, y])))
+        {
+            shots.points.push([at[0], at[1], tile.at(at).unwrap_or(f64::NAN)]);
+        }
+        for corner in (first..shots.points.len() - width).filter(|k| (k - first + 1) % width != 0) {
+            let square = [corner, corner + 1, corner + width + 1, corner + width];
+            if square.iter().all(|&point| !shots.points[point][2].is_nan()) {
+                shots.add_face(&square.map(|point| point as u32));
+            }
+        }
+    }
+    shots
+}
+
 /// The tiles on the cells of the finest, continued over them all. A tile whose cells lie otherwise
 /// is interpolated. Where tiles overlap, the first with data counts.
 fn mosaic(
@@ -183,10 +225,6 @@ fn mosaic(
     reading.warnings.extend((clashes > 0).then(|| {
         format!("the tiles overlap at different heights on {clashes} cells, by up to {} {}; the first that was named counts", brief(worst), reading.unit)
     }));
-    if let Some(tags) = &mut frame.tags {
-        let ([[west, _], [_, north]], [width, height]) = (grid.bounds(), grid.cell);
-        tags.set_transform([west, width, 0.0, north, 0.0, -height]);
-        tags.reversed = [false, true];
-    }
+    frame.place_on(&grid);
     Ok(Dem::new(Raster::new(grid, values), frame, reading))
 }

@@ -4,6 +4,8 @@
 //! `SANDFLUX_FUZZ_SEED` changes the inputs. An input that gets a new kind of answer joins the
 //! corpus. One that panics or breaks an invariant is saved, and the failure says where.
 
+mod outlines;
+
 use std::collections::HashSet;
 use std::panic::{RefUnwindSafe, catch_unwind};
 use std::path::Path;

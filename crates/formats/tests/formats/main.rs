@@ -6,6 +6,7 @@ mod fuzz;
 mod geotiff;
 mod gmsh;
 mod grids;
+mod outlines;
 mod points;
 mod samples;
 mod systems;

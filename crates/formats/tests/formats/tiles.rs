@@ -89,7 +89,12 @@ fn exported_landxml_carries_the_system() {
     let site = samples::raster(samples::tiff(Mode::Little, false, &[]));
     let points =
         [[0.0, 0.0], [4.0, 0.0], [0.0, 4.0]].map(|[x, y]| [664_692.0 + x, 4_895_816.0 + y, 3.0]);
-    let mound = Mound { points: points.into(), faces: vec![[0, 1, 2]], toes: vec![vec![0, 1, 2]] };
+    let mound = Mound {
+        names: Vec::new(),
+        points: points.into(),
+        faces: vec![[0, 1, 2]],
+        toes: vec![vec![0, 1, 2]],
+    };
     let file = tempfile::NamedTempFile::new().unwrap();
     Export::LandXml.write(file.path(), &mound, &site).unwrap();
     let text = std::fs::read_to_string(file.path()).unwrap();

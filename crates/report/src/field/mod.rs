@@ -19,7 +19,7 @@ mod views;
 pub use declare::{Choice, Declaration, Panel};
 pub(crate) use player::Player;
 use sandflux_mesh::plane::length;
-pub use site::{Backdrop, Elevation, Focus, Scene, volume_below};
+pub use site::{Backdrop, Elevation, Focus, Scene, Stockyard, volume_below};
 pub(crate) use site::{Captioned, Stockpile, pile_window, terrain};
 pub use state::{Exact, State};
 use state::{FILM, Quantity, Scalar};

@@ -7,8 +7,8 @@ use sandflux_formats::vtu::{self, Array};
 use sandflux_notice::Fault;
 use sandflux_raster::Raster;
 use sandflux_scheme::Mesh;
-use sandflux_stockpile::FILM;
-use sandflux_terrain::{Terrain, mound};
+use sandflux_stockpile::{FILM, Nearest, Outline};
+use sandflux_terrain::{Terrain, mound, name_toes};
 
 use super::tables::{Cell, Line};
 use super::{Draft, Output, SUMMARY, design};
@@ -39,6 +39,17 @@ impl Results<'_> {
         summary: &impl serde::Serialize,
         report: impl FnOnce() -> Files + Send,
     ) -> Result<(), Fault> {
+        self.write_named(draft, &[], summary, report)
+    }
+
+    /// Likewise, with the names of some outlines on the piles that it exports.
+    pub fn write_named(
+        self,
+        draft: &Draft,
+        outlines: &[Outline],
+        summary: &impl serde::Serialize,
+        report: impl FnOnce() -> Files + Send,
+    ) -> Result<(), Fault> {
         let dem = self.terrain.dem();
         let write = |(name, raster): &(&str, &Raster)| {
             draft.raster(name, dem, |cell| raster.values()[cell])
@@ -53,7 +64,8 @@ impl Results<'_> {
                 let film = FILM * thickness.iter().copied().fold(0.0, f64::max);
                 mound(mesh, surface, thickness, film)
             };
-            let mound = meshed.as_ref().map_or_else(Mound::default, cut);
+            let mut mound = meshed.as_ref().map_or_else(Mound::default, cut);
+            name_piles(&mut mound, outlines);
             design::write_mound(draft, self.export, &mound, dem)?;
         }
         if let Some((mesh, [surface, thickness])) = meshed.filter(|_| has_vtu) {
@@ -64,6 +76,21 @@ impl Results<'_> {
         draft.json(SUMMARY, summary)?;
         draft.report(&page)
     }
+}
+
+fn name_piles(mound: &mut Mound, outlines: &[Outline]) {
+    let names: Option<Vec<String>> = outlines.iter().map(|outline| outline.name.clone()).collect();
+    let Some(names) = names.filter(|names| !names.is_empty()) else { return };
+    let places = outlines.iter().enumerate().flat_map(|(index, outline)| {
+        outline.places.iter().map(move |place| (index, place.bounds(), Nearest::new(place)))
+    });
+    let places = Vec::from_iter(places);
+    name_toes(mound, &names, |at| {
+        let holds = |(_, [low, high], place): &&(usize, [[f64; 2]; 2], Nearest)| {
+            (0..2).all(|k| (low[k]..=high[k]).contains(&at[k])) && place.encloses(at)
+        };
+        places.iter().find(holds).map(|(index, ..)| *index)
+    });
 }
 
 /// Two triangles between each four centres that have data and some stock, if there are any.

@@ -4,6 +4,7 @@ use sandflux_formats::terrain::{Boundary, Grid, Shots, bounds};
 use sandflux_mesh::Point;
 use sandflux_mesh::plane::distance;
 use sandflux_raster::Raster;
+use spade::{DelaunayTriangulation, Point2, Triangulation};
 
 use super::cloud;
 use super::network::{self, Clash};
@@ -92,7 +93,7 @@ impl Ground {
     }
 
     /// The usual spacing of the points, √(2·median area of a triangle); and each cell in a gap, with
-    /// its distance from the corners of the triangle that bridges it, which is at least `least`.
+    /// its distance from the nearest point, which is at least `least`.
     /// Ground between contours or breaklines is no gap.
     pub fn gaps(&self, grid: &Grid, least: f64) -> (f64, Vec<(usize, f64)>) {
         let Shots { points, faces, breaklines, .. } = &self.made;
@@ -106,12 +107,14 @@ impl Ground {
         breaklines.as_flattened().iter().for_each(|&end| lined[end as usize] = true);
         let (given, _) = sampling::sample(&self.given, grid);
         let mut gaps = Vec::new();
+        let mut shores = Vec::new();
         for (face, _) in corners(&self.made)
             .zip(faces)
             .filter(|(_, face)| !face.iter().all(|&k| lined[k as usize]))
         {
             let [a, b, c] = face.map(|[x, y, _]| [x, y]);
             if distance(a, b).max(distance(a, c)) > least {
+                shores.extend([a, b, c]);
                 scan(face, grid, |cell, _| {
                     let apart = [a, b, c].map(|corner| distance(corner, grid.centre(cell)));
                     let nearest = apart[0].min(apart[1]).min(apart[2]);
@@ -121,6 +124,35 @@ impl Ground {
                 });
             }
         }
+        // The nearest point need not be a corner of the cell's own triangle, which may be a sliver.
+        let own = |[x, y]: Point| {
+            spade::mitigate_underflow(Point2::new(x - grid.origin[0], y - grid.origin[1]))
+        };
+        if !gaps.is_empty()
+            && let Ok(shores) = DelaunayTriangulation::<Point2<f64>>::bulk_load(
+                shores.into_iter().map(own).collect(),
+            )
+        {
+            for (cell, apart) in &mut gaps {
+                let at = own(grid.centre(*cell));
+                let nearest = shores.nearest_neighbor(at).map(|point| point.position());
+                *apart = nearest.map_or(*apart, |point| distance([point.x, point.y], [at.x, at.y]));
+            }
+        }
+        gaps.retain(|&(_, apart)| apart > least);
         (spacing, gaps)
+    }
+
+    /// The width that a quarter of its triangles are under, which is the size of its detail.
+    pub fn detail(&self) -> Option<f64> {
+        let width = |face @ [a, b, c]: Face| {
+            let sides = [[a, b], [b, c], [c, a]].map(|[p, q]| distance([p[0], p[1]], [q[0], q[1]]));
+            cross(face).abs() / sides.into_iter().fold(0.0, f64::max)
+        };
+        let step = (self.given.faces.len() + self.made.faces.len()) / 20_000 + 1;
+        let faces = corners(&self.given).chain(corners(&self.made)).step_by(step);
+        let mut widths = Vec::from_iter(faces.map(width).filter(|&width| width > 0.0));
+        widths.sort_unstable_by(f64::total_cmp);
+        widths.get(widths.len() / 4).copied()
     }
 }

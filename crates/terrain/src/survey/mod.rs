@@ -97,7 +97,9 @@ fn grid_for(ground: &Ground, h: Option<f64>, limits: &Limits) -> Result<Grid, Er
     let (shots, area) = parts[usize::from(parts[1].1 > parts[0].1)];
     let [low, high] = ground.bounds();
     let extent = [0, 1].map(|k| high[k] - low[k]);
-    if area <= 1e-4 * (extent[0] * extent[0] + extent[1] * extent[1]) || shots.faces.is_empty() {
+    // A file's own faces may lie in small patches that are far apart.
+    let least = if ground.given.faces.is_empty() { 1e-4 } else { 1e-8 };
+    if area <= least * (extent[0] * extent[0] + extent[1] * extent[1]) || shots.faces.is_empty() {
         return Err(Error::Survey("the points lie on one line, so they span no ground".into()));
     }
     let cells = match h {
@@ -112,7 +114,13 @@ fn grid_for(ground: &Ground, h: Option<f64>, limits: &Limits) -> Result<Grid, Er
                 cleaning::spacing(&shots.points).map_or(0.0, |spacing| area / (spacing * spacing));
             // A road fills little of the box round it, and the cells beside it cost as much.
             let filled = 8.0 * CELLS[1] * area / (extent[0] * extent[1]);
-            densest.max(shots.points.len() as f64).min(CELLS[1]).min(filled).max(CELLS[0])
+            match filled < CELLS[0] {
+                // Each job takes finer cells round its own place.
+                true => filled / 8.0,
+                false => {
+                    densest.max(shots.points.len() as f64).min(CELLS[1]).min(filled).max(CELLS[0])
+                }
+            }
         }
     };
     square_cells([low, high], (area / cells).sqrt(), limits.raster_cells as f64)

@@ -17,6 +17,8 @@ use crate::doubts::{SpikeTest, Whereabouts};
 const SHORT: f64 = 1e-3;
 /// The pieces of broken lines may cross in their turn. After so many rounds they are only points.
 const ROUNDS: usize = 4;
+/// Up to so many segments are taken in the order of the file.
+const IN_ORDER: usize = 256;
 
 type Network = ConstrainedDelaunayTriangulation<Vertex>;
 
@@ -108,7 +110,13 @@ fn constrain(
     let mut handles = vec![FixedVertexHandle::from_index(0); points.len()];
     network.vertices().for_each(|vertex| handles[vertex.data().point as usize] = vertex.fix());
     let plan = |[x, y, _]: [f64; 3]| [x, y];
-    for ends in std::mem::take(breaklines).into_iter().filter(|[from, to]| from != to) {
+    // Long lines that lie side by side would each cut through the triangles of all that follow.
+    // Taken from coarse to fine, each meets only those between two earlier ones.
+    let mut lines = Vec::from_iter(std::mem::take(breaklines).into_iter().enumerate());
+    if lines.len() > IN_ORDER {
+        lines.sort_by_key(|(index, _)| std::cmp::Reverse(index.trailing_zeros()));
+    }
+    for ends in lines.into_iter().map(|(_, ends)| ends).filter(|[from, to]| from != to) {
         let ([from, to], [a, b]) =
             (ends.map(|end| handles[end as usize]), ends.map(|end| points[end as usize]));
         if !network.try_add_constraint(from, to).is_empty() {

@@ -3,6 +3,7 @@
 use super::projection::Projection;
 use super::system::{Kind, System};
 use super::unit::{Unit, letters};
+use super::wkt;
 
 pub(super) fn parse(text: &str, source: &str) -> Option<System> {
     let lines = || text.lines().map(|line| line.split("/*").next().unwrap_or_default().trim());
@@ -20,6 +21,7 @@ pub(super) fn parse(text: &str, source: &str) -> Option<System> {
     let mut system = System { kind: Kind::Plane, ..System::default() };
     let zone = value("zone").or(value("fipszone")).map(|zone| format!(" zone {zone}"));
     system.set_name(&format!("{method}{}", zone.unwrap_or_default()));
+    system.datum = value("datum").and_then(wkt::datum_named);
     system.height = unit("zunits").map(|unit| unit.declared_by(source));
     let plain = text.lines().map(|line| if is(line, "zunits") { "Zunits NO" } else { line });
     system.texts = Some([text.into(), plain.flat_map(|line| [line, "\n"]).collect()]);

@@ -1,5 +1,6 @@
 //! The keys in which GeoTIFF and LAS files describe a coordinate system.
 
+use super::datum::Identity;
 use super::projection::{Parameters, Projection};
 use super::system::{Kind, System};
 use super::unit::Unit;
@@ -18,6 +19,7 @@ const METHOD: u16 = 3075;
 const LINEAR_UNIT: u16 = 3076;
 const LINEAR_UNIT_SIZE: u16 = 3077;
 const VERTICAL_SYSTEM: u16 = 4096;
+const VERTICAL_CITATION: u16 = 4097;
 const VERTICAL_UNIT: u16 = 4099;
 const USER_DEFINED: u16 = 32767;
 /// The tags that hold the keys' numbers and their text.
@@ -139,7 +141,18 @@ impl GeoKeys {
             (system.texts, system.code) = (None, None);
             system.plan = Some(unit.declared_by(SOURCE));
         }
+        let listed = || wkt::coded(self.code(GEOGRAPHIC_SYSTEM)?).datum;
+        system.datum = system.datum.or_else(listed);
         self.code(VERTICAL_SYSTEM).into_iter().for_each(|code| system.set_vertical(code));
+        // A compound system is cited as the names of its two parts.
+        let compound = cited.iter().flatten().find_map(|title| Some(title.split_once(" + ")?.1));
+        let vertical = self.citation(VERTICAL_CITATION);
+        if let Some(name) = compound.or(vertical.as_deref()).filter(|_| self.has_vertical())
+            && system.level != Some(Identity::ellipsoidal())
+        {
+            let level = Identity::of_level(&[name], self.code(VERTICAL_SYSTEM));
+            system.level = Some(level).filter(Identity::is_known);
+        }
         let keyed = self.code(VERTICAL_UNIT).and_then(Unit::coded);
         system.height = keyed.map(|unit| unit.declared_by(SOURCE)).or(system.height);
         (system != System::default()).then_some(system)

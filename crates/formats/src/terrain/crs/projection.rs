@@ -111,17 +111,21 @@ impl Projection {
 
     /// From a PROJ string, less its unit and its datum, which change no stretch.
     pub(super) fn of_terms(text: &str) -> Self {
-        let dropped = ["+units", "+to_meter", "+datum", "+nadgrids", "+towgs84", "+geoidgrids"];
+        let dropped =
+            ["+units", "+to_meter", "+datum", "+nadgrids", "+towgs84", "+geoidgrids", "+pm="];
         let kept = |term: &&str| !dropped.iter().any(|key| term.starts_with(key));
         Self(text.split_whitespace().filter(kept).collect::<Vec<_>>().join(" "))
+    }
+
+    pub(super) fn map(&self) -> Option<Proj> {
+        Proj::from_proj_string(&self.0).ok()
     }
 
     /// The longitude and latitude of a place, in degrees, and the scale there in the direction
     /// where it is farthest from 1: an axis of Tissot's indicatrix, by finite differences.
     pub fn at(&self, place: Point) -> Option<(Point, f64)> {
         const STEP: f64 = 100.0;
-        let map = Proj::from_proj_string(&self.0).ok()?;
-        let globe = Proj::from_proj_string("+proj=longlat +ellps=WGS84").ok()?;
+        let (map, globe) = (self.map()?, globe()?);
         let e2 = (2.0 - 1.0 / WGS84[1]) / WGS84[1];
         let on_globe = |[east, north]: Point| {
             let (lon, lat) = transform_xy(&map, &globe, place[0] + east, place[1] + north).ok()?;
@@ -143,6 +147,11 @@ impl Projection {
         let scale = if least * most < 1.0 - 1e-4 { least } else { most };
         scale.is_normal().then_some((angles, scale))
     }
+}
+
+/// Longitude and latitude on no datum, so that none is shifted on the way to a map or from it.
+pub(super) fn globe() -> Option<Proj> {
+    Proj::from_proj_string("+proj=longlat +ellps=WGS84").ok()
 }
 
 /// PROJ's name for a parameter of WKT 1 or 2.

@@ -2,6 +2,7 @@
 
 use sandflux_mesh::Point;
 
+use super::datum::{Datum, Identity};
 use super::projection::Projection;
 use super::unit::{Declared, Unit, letters};
 
@@ -31,6 +32,10 @@ pub struct System {
     pub code: Option<u16>,
     /// The EPSG code of the vertical system.
     pub vertical_code: Option<u16>,
+    /// The datum in plan.
+    pub datum: Option<Datum>,
+    /// The datum of heights.
+    pub level: Option<Identity>,
     /// `None` for a site's own grid, and for one that is known to be true to the ground.
     pub projection: Option<Projection>,
     /// The system as a `.prj` file has it, and the same without its vertical part.
@@ -57,7 +62,15 @@ impl System {
     /// Takes the unit of heights from the code of a vertical system.
     pub fn set_vertical(&mut self, code: u16) {
         // The first GeoTIFF standard had codes for ellipsoids and datums, which have no unit.
-        if code < 1024 || (5001..=5192).contains(&code) || code >= 32767 {
+        if !(1024..32767).contains(&code) {
+            return;
+        }
+        // Since then, ellipsoidal heights have the code of a geographic system in three dimensions.
+        self.level = Some(match (5001..=5033).contains(&code) || (4326..=4999).contains(&code) {
+            true => Identity::ellipsoidal(),
+            false => Identity::of_level(&[], Some(code)),
+        });
+        if (5001..=5192).contains(&code) {
             return;
         }
         let other = NOT_METRES.iter().find(|(_, codes)| codes.contains(&code));
@@ -103,6 +116,7 @@ impl System {
         }
         let implied = self.height.clone().or(self.plan.clone());
         self.vertical_code = self.vertical_code.or(keyed.vertical_code);
+        self.level = self.level.or(keyed.level.clone());
         self.downward |= keyed.downward;
         for (axis, own, other) in [(0, self.plan.clone(), &keyed.plan), (1, implied, &keyed.height)]
         {
@@ -133,25 +147,48 @@ impl System {
     /// Whether two systems put a place, in metres, at one spot and one level. Fails with how each
     /// has it.
     pub fn agrees(&self, other: &Self, place: Point) -> Result<(), [String; 2]> {
-        let both = [self, other];
-        let angles = || both.map(|system| Some(system.projection.as_ref()?.at(place)?.0));
-        let same = match both.map(|system| system.code) {
-            [Some(a), Some(b)] => a == b,
-            _ => match (angles(), both.map(|system| system.name.as_deref().map(letters))) {
-                ([Some(a), Some(b)], _) => (a[0] - b[0]).hypot(a[1] - b[1]) < 1e-6,
-                (_, [Some(a), Some(b)]) => a.contains(&b) || b.contains(&a),
-                _ => true,
-            },
-        };
-        match both.map(|system| system.vertical_code) {
-            _ if !same => Err(both.map(|system| {
-                format!("system is {}", system.name.as_deref().unwrap_or("unnamed"))
-            })),
-            [Some(a), Some(b)] if a != b => {
-                Err([a, b].map(|code| format!("vertical system is EPSG:{code}")))
+        self.agrees_in_plan(other, place)?;
+        self.agrees_in_height(other)
+    }
+
+    /// Whether they put it at one spot.
+    pub fn agrees_in_plan(&self, other: &Self, place: Point) -> Result<(), [String; 2]> {
+        self.has_the_map_of(other, place)?;
+        let is_same_code = self.code.is_some() && self.code == other.code;
+        match self.datum.as_ref().zip(other.datum.as_ref()).filter(|_| !is_same_code) {
+            Some((own, theirs)) if own.is(theirs) == Some(false) => {
+                Err([own, theirs].map(|datum| format!("datum is {}", datum.identity.name)))
             }
             _ => Ok(()),
         }
+    }
+
+    /// Whether they count heights from one level.
+    pub fn agrees_in_height(&self, other: &Self) -> Result<(), [String; 2]> {
+        match self.level.as_ref().zip(other.level.as_ref()) {
+            Some((own, theirs)) if own.is(theirs) == Some(false) => {
+                Err([own, theirs].map(|level| format!("vertical system is {}", level.name)))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether they give it one longitude and latitude, each on its own datum. Codes and names count
+    /// only where a projection is not known.
+    pub fn has_the_map_of(&self, other: &Self, place: Point) -> Result<(), [String; 2]> {
+        let both = [self, other];
+        let angles = || both.map(|system| Some(system.projection.as_ref()?.at(place)?.0));
+        let codes = self.code.zip(other.code);
+        let same = codes.is_some_and(|(a, b)| a == b)
+            || match (angles(), both.map(|system| system.name.as_deref().map(letters))) {
+                ([Some(a), Some(b)], _) => (a[0] - b[0]).hypot(a[1] - b[1]) < 1e-6,
+                _ if codes.is_some() => false,
+                (_, [Some(a), Some(b)]) => a.contains(&b) || b.contains(&a),
+                _ => true,
+            };
+        let name =
+            |system: &Self| format!("system is {}", system.name.as_deref().unwrap_or("unnamed"));
+        if same { Ok(()) } else { Err(both.map(name)) }
     }
 
     /// Sets the name, safe to print.

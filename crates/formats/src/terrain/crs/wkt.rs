@@ -1,5 +1,6 @@
 //! Well-known text, in versions 1 and 2 and ESRI's dialect, and the EPSG systems that it describes.
 
+use super::datum::{Datum, Identity};
 use super::projection::{self, Parameters, Projection};
 use super::system::{Kind, System};
 use super::unit::{Unit, letters};
@@ -9,6 +10,7 @@ const PLANE: [&str; 6] =
     ["PROJCS", "PROJCRS", "PROJECTEDCRS", "LOCAL_CS", "ENGCRS", "ENGINEERINGCRS"];
 const GLOBE: [&str; 6] = ["GEOGCS", "GEOGCRS", "GEOGRAPHICCRS", "GEODCRS", "GEODETICCRS", "GEOCCS"];
 const VERTICAL: [&str; 4] = ["VERT_CS", "VERTCS", "VERTCRS", "VERTICALCRS"];
+const DATUM: [&str; 5] = ["DATUM", "ENSEMBLE", "VERT_DATUM", "VDATUM", "VERTICALDATUM"];
 const UNIT: [&str; 3] = ["UNIT", "LENGTHUNIT", "ANGLEUNIT"];
 
 /// `KEY[value, …, CHILD[…], …]`.
@@ -128,10 +130,38 @@ impl<'a> Node<'a> {
                 Some((key, node.number(1)? * factor))
             })
             .collect();
-        let ellipsoid = self.find(&["SPHEROID", "ELLIPSOID"]).and_then(|node| {
-            Some([node.number(1)? * node.factor().unwrap_or(1.0), node.number(2)?])
+        Projection::new(method, given, self.ellipsoid())
+    }
+
+    fn ellipsoid(&self) -> Option<[f64; 2]> {
+        let node = self.find(&["SPHEROID", "ELLIPSOID"])?;
+        Some([node.number(1)? * node.factor().unwrap_or(1.0), node.number(2)?])
+    }
+
+    /// The names of a geographic or vertical system, and of its datum.
+    fn names(&self) -> Vec<&'a str> {
+        std::iter::once(self).chain(self.all(&DATUM)).map(Node::name).collect()
+    }
+
+    /// The datum of a projected or geographic system.
+    fn datum(&self) -> Option<Datum> {
+        let base = || self.find(&[&GLOBE[..], &["BASEGEOGCRS", "BASEGEODCRS"]].concat());
+        let globe = if self.is(&GLOBE) { self } else { base()? };
+        let shift = globe.find(&["TOWGS84"]).and_then(|node| {
+            let terms: Vec<f64> =
+                (0..node.values.len()).map(|k| node.number(k)).collect::<Option<_>>()?;
+            matches!(terms.len(), 3 | 7).then_some(terms)
         });
-        Projection::new(method, given, ellipsoid)
+        let meridian = globe
+            .all(&["PRIMEM"])
+            .next()
+            .and_then(|node| Some(node.number(1)? * node.factor().map_or(1.0, f64::to_degrees)));
+        Some(Datum {
+            identity: Identity::new(&globe.names(), globe.code()),
+            ellipsoid: globe.ellipsoid(),
+            meridian: meridian.unwrap_or(0.0),
+            shift,
+        })
     }
 }
 
@@ -164,6 +194,10 @@ pub(super) fn parse(text: &str, source: &str) -> Option<System> {
             (system.plan, system.code) = (declared(&mut system, 0, flat), flat.code());
             system.projection = flat.projection(flat.units().map_or(Unit::METRE, |(unit, _)| unit));
         }
+        system.datum = flat.datum();
+        let is_ellipsoidal =
+            flat.axis("up").is_some_and(|axis| letters(axis.name()).contains("ellipsoid"));
+        system.level = is_ellipsoidal.then(Identity::ellipsoidal);
         system.height = flat.axis("up").and_then(|axis| declared(&mut system, 1, axis));
         // ESRI's tools put the vertical system inside the projected one in LAS files.
         let inner = flat.find(&VERTICAL).map(|inner| format!(",{}", inner.text));
@@ -171,6 +205,12 @@ pub(super) fn parse(text: &str, source: &str) -> Option<System> {
     }
     if let Some(vertical) = vertical {
         vertical.code().into_iter().for_each(|code| system.set_vertical(code));
+        // ESRI gives ellipsoidal heights a horizontal datum.
+        let level = match vertical.ellipsoid() {
+            Some(_) => Identity::ellipsoidal(),
+            None => Identity::of_level(&vertical.names(), vertical.code()),
+        };
+        system.level = Some(level).filter(Identity::is_known);
         system.height = declared(&mut system, 1, vertical).or(system.height);
         let direction =
             vertical.all(&["PARAMETER"]).find(|node| letters(node.name()) == "direction");
@@ -191,5 +231,13 @@ pub(super) fn coded(code: u16) -> System {
         name: Some(source),
         ..System::default()
     });
-    System { code: Some(code), ..system }
+    // The code of a compound system is not that of its part in plan.
+    let is_compound = system.vertical_code.is_some();
+    System { code: system.code.filter(|_| is_compound).or(Some(code)), ..system }
+}
+
+/// One of the few datums that PROJ strings and Arc/Info's files name.
+pub(super) fn datum_named(name: &str) -> Option<Datum> {
+    let codes = [("wgs84", 4326), ("nad83", 4269), ("nad27", 4267), ("osgb36", 4277)];
+    coded(codes.iter().find(|known| known.0 == letters(name))?.1).datum
 }

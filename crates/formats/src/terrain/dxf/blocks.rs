@@ -1,6 +1,6 @@
 //! What an inserted block is: a part of the drawing, or the symbol of a shot.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::entity::{Entity, Fault};
 use super::placement::Placement;
@@ -24,6 +24,9 @@ const HEIGHT_TAGS: [&str; 12] = [
     "ALT",
 ];
 
+/// Blocks that lie deeper within one another than this insert themselves.
+const DEEPEST: usize = 32;
+
 /// The content of a block, or of the model space.
 #[derive(Default)]
 pub(super) struct Block {
@@ -37,8 +40,9 @@ pub(super) struct Block {
 pub(super) struct Insert {
     block: String,
     placement: Placement,
-    /// Whether it is repeated in rows or columns.
-    array: bool,
+    /// In how many columns and rows it is repeated, and the steps between them in the block.
+    counts: [u32; 2],
+    steps: [f64; 2],
     /// Its point, as a shot.
     shot: Figure,
 }
@@ -53,11 +57,15 @@ impl Insert {
             fields::number(attribute.text(1)?).map(|(z, _)| z).filter(|z| z.abs() < 1e30)
         });
         shot.points = vec![[x, y, labelled.filter(|_| z == 0.0).unwrap_or(z)]];
-        let array = entity.integer(70)? > 1 || entity.integer(71)? > 1;
+        let counts = [entity.integer(70)?, entity.integer(71)?].map(|n| n.clamp(1, 32767) as u32);
+        // The steps are turned with the block, but not scaled.
+        let step =
+            |code: u16| Fault::Ok(entity.number_or(code + 3, 0.0)? / entity.number_or(code, 1.0)?);
         Ok(Self {
             block: entity.text(2).unwrap_or_default().to_lowercase(),
             placement,
-            array,
+            counts,
+            steps: [step(41)?, step(42)?],
             shot,
         })
     }
@@ -77,30 +85,93 @@ impl Block {
     }
 }
 
+/// How the figures of a block come by their layers.
+pub(super) struct Layering {
+    /// What a block has on this layer goes on that of its insert.
+    pub inherited: usize,
+    /// So does all of it, if the insert is on one of these.
+    pub frozen: HashSet<usize>,
+}
+
+impl Layering {
+    /// A figure of a block that is inserted on a layer.
+    fn place(&self, mut figure: Figure, placement: &Placement, layer: usize) -> Figure {
+        figure.points.iter_mut().for_each(|point| *point = placement.place(*point));
+        if figure.layer == self.inherited
+            || (layer != self.inherited && self.frozen.contains(&layer))
+        {
+            figure.layer = layer;
+        }
+        figure
+    }
+}
+
+/// The figures of the model space in the file's order, with a copy of each block wherever it is
+/// inserted. Fails past `most` points.
+pub(super) fn copy(
+    model: &Block,
+    blocks: &HashMap<String, Block>,
+    layering: &Layering,
+    most: usize,
+) -> Fault<Vec<Figure>> {
+    let mut figures = Vec::new();
+    let mut open = vec![(model, Placement::WORLD, layering.inherited, None, 0)];
+    let mut count = 0;
+    while let Some((block, outer, layer, line, depth)) = open.pop() {
+        let placed = |figure: &Figure| Figure {
+            line: line.unwrap_or(figure.line),
+            ..layering.place(figure.clone(), &outer, layer)
+        };
+        figures.extend(block.figures.iter().map(placed));
+        count += block.figures.iter().map(|figure| figure.points.len().max(1)).sum::<usize>();
+        for insert in block.inserts.iter().rev() {
+            let shot = placed(&insert.shot);
+            let [columns, rows] = insert.counts;
+            count += columns as usize * rows as usize;
+            if count > most || depth > DEEPEST {
+                return Err(format!(
+                    "line {}: its blocks insert themselves, or give more than {most} points",
+                    shot.line
+                ));
+            }
+            let Some(inner) = blocks.get(&insert.block) else { continue };
+            if inner.external {
+                figures.push(Figure { role: Role::Opaque("external reference".into()), ..shot });
+                continue;
+            }
+            for index in (0..columns * rows).rev() {
+                let mut base = inner.base;
+                for (k, place) in [index % columns, index / columns].into_iter().enumerate() {
+                    base[k] -= if place > 0 { f64::from(place) * insert.steps[k] } else { 0.0 };
+                }
+                let placement = outer.after(&insert.placement.based_at(base));
+                open.push((inner, placement, shot.layer, Some(shot.line), depth + 1));
+            }
+        }
+        if count > most {
+            return Err(format!("its blocks give more than {most} points"));
+        }
+    }
+    figures.sort_by_key(|figure| figure.line);
+    Ok(figures)
+}
+
 /// The figures of the model space. A block that is inserted once, and is more than a flat symbol,
-/// is drawn in its place. Any other insert is a shot, so nothing is ever copied. What a block has
-/// on the layer `inherited` goes on that of its insert.
+/// is drawn in its place. Any other insert is a shot, so nothing is ever copied.
 pub(super) fn explode(
     model: Block,
     mut blocks: HashMap<String, Block>,
-    inherited: usize,
-    hidden: &dyn Fn(usize) -> bool,
+    layering: &Layering,
 ) -> Vec<Figure> {
     let mut uses = HashMap::<String, usize>::new();
     for insert in blocks.values().chain([&model]).flat_map(|block| &block.inserts) {
-        *uses.entry(insert.block.clone()).or_default() += 1 + usize::from(insert.array);
+        *uses.entry(insert.block.clone()).or_default() += 1 + usize::from(insert.counts != [1; 2]);
     }
     let lids: HashMap<String, _> =
         blocks.iter().filter_map(|(name, block)| Some((name.clone(), block.lid()?))).collect();
-    let (mut figures, mut open) = (Vec::new(), vec![(model, Placement::WORLD, inherited)]);
+    let (mut figures, mut open) = (Vec::new(), vec![(model, Placement::WORLD, layering.inherited)]);
     while let Some((block, outer, layer)) = open.pop() {
-        let placed = |mut figure: Figure| {
-            figure.points.iter_mut().for_each(|point| *point = outer.place(*point));
-            if figure.layer == inherited || (layer != inherited && hidden(layer)) {
-                figure.layer = layer;
-            }
-            figure
-        };
+        let placed = |figure: Figure| layering.place(figure, &outer, layer);
         figures.extend(block.figures.into_iter().map(placed));
         for Insert { block: name, placement, shot, .. } in block.inserts {
             let (shot, lid) = (placed(shot), lids.get(&name));

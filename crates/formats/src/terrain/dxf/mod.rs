@@ -3,13 +3,15 @@
 mod blocks;
 mod curves;
 mod entity;
+mod hatch;
 mod placement;
 mod shapes;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use self::blocks::{Block, Insert};
+pub(super) use self::curves::polyline;
 use self::entity::{Entity, Fault, entities, number, unescape};
 use self::placement::Placement;
 use super::crs::{System, Unit};
@@ -31,11 +33,24 @@ pub(super) fn is_dxf(text: &str) -> bool {
     first == Some(("0", "SECTION"))
 }
 
+/// What a drawing is read for.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Purpose {
+    /// Its hatches are decoration, and a flat block is the symbol of a shot.
+    #[default]
+    Ground,
+    /// Its hatches are areas, and every block is drawn wherever it is inserted.
+    Outlines,
+}
+
 #[derive(Default)]
 struct Reader<'a> {
+    purpose: Purpose,
     section: &'a str,
     units: i64,
     layers: Vec<Layer>,
+    /// Those that are frozen. An insert on one hides all of its block, whatever layers that is on.
+    frozen: HashSet<usize>,
     /// The index of each layer, by its name as it is written, and in lower case.
     spellings: HashMap<&'a str, usize>,
     names: HashMap<String, usize>,
@@ -69,7 +84,9 @@ impl<'a> Reader<'a> {
             ("TABLES", "LAYER") => {
                 // The first flag freezes a layer, and a negative colour turns it off.
                 let layer = self.layer(name);
-                self.layers[layer].hidden = entity.integer(70)? & 1 != 0 || entity.integer(62)? < 0;
+                let is_frozen = entity.integer(70)? & 1 != 0;
+                self.frozen.extend(is_frozen.then_some(layer));
+                self.layers[layer].hidden = is_frozen || entity.integer(62)? < 0;
             }
             ("BLOCKS", "BLOCK") => {
                 let (base, external) =
@@ -114,6 +131,10 @@ impl<'a> Reader<'a> {
                 figure(Shape::Point, Role::Symbol, vec![]),
             )?);
             self.counts[0] += 1;
+        } else if self.purpose == Purpose::Outlines && matches!(entity.kind, "HATCH" | "MPOLYGON") {
+            for (number, points) in hatch::loops(entity, most)?.into_iter().enumerate() {
+                block.figures.push(figure(Shape::Line, Role::Hatch(number), points));
+            }
         } else if let Some((shape, all)) = shapes::of(entity, parts, most)? {
             // A line with a thickness is drawn as a wall.
             let rise = entity.number_or(39, 0.0)?;
@@ -143,9 +164,15 @@ impl<'a> Reader<'a> {
 }
 
 /// The model space of a drawing in world coordinates, and the code of its unit.
-pub(super) fn draw(path: &Path, text: &str, limits: &Limits) -> Result<(Drawing, i64)> {
+pub(super) fn draw(
+    path: &Path,
+    text: &str,
+    purpose: Purpose,
+    limits: &Limits,
+) -> Result<(Drawing, i64)> {
     let refuse = |cause: String| Error::invalid(path, cause);
-    let (mut reader, mut entities) = (Reader::default(), entities(text).peekable());
+    let (mut reader, mut entities) =
+        (Reader { purpose, ..Reader::default() }, entities(text).peekable());
     let most = usize::try_from(limits.cells).unwrap_or(usize::MAX);
     while let Some(entity) = entities.next() {
         let (entity, mut parts) = (entity.map_err(refuse)?, Vec::new());
@@ -162,8 +189,12 @@ pub(super) fn draw(path: &Path, text: &str, limits: &Limits) -> Result<(Drawing,
         limits.check_cells(path, reader.counts[1], "faces or more")?;
     }
     let inherited = reader.layer("0");
-    let Reader { layers, model, blocks, units, .. } = reader;
-    let figures = blocks::explode(model, blocks, inherited, &|layer| layers[layer].hidden);
+    let Reader { layers, model, blocks, units, frozen, .. } = reader;
+    let layering = blocks::Layering { inherited, frozen };
+    let figures = match purpose {
+        Purpose::Ground => blocks::explode(model, blocks, &layering),
+        Purpose::Outlines => blocks::copy(&model, &blocks, &layering, most).map_err(refuse)?,
+    };
     Ok((Drawing { layers, figures }, units))
 }
 
@@ -197,7 +228,7 @@ pub(super) fn parse(
     options: &Options,
     limits: &Limits,
 ) -> Result<Found> {
-    let (drawing, units) = draw(path, text, limits)?;
+    let (drawing, units) = draw(path, text, Purpose::Ground, limits)?;
     let wanted = options.layer.as_deref().map(unescape);
     let found = topography::of(path, "DXF", drawing, wanted.as_deref(), limits)?;
     Ok(Found { system: Some(system(units, sidecars.system())), ..found })

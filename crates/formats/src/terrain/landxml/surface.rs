@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use crate::error::quote;
 use crate::terrain::fields::number;
+use crate::terrain::grid::range;
 use crate::terrain::markers::is_missing;
 use crate::terrain::omissions::Account;
 use crate::terrain::shots::{Boundary, Enclosed, Shots};
@@ -12,6 +13,7 @@ use crate::terrain::xml::Element;
 pub(super) type Fault<T = ()> = Result<T, String>;
 
 pub(super) const EXCLUDED: &str = "point(s) marked `donotinclude`";
+const WITHOUT_HEIGHTS: &str = "breakline(s) without heights";
 pub(super) const UNMARK: &str = "change the DTMAttribute of any that are ground";
 
 #[derive(Default)]
@@ -25,6 +27,8 @@ pub(super) struct Surface {
     pub source: Shots,
     /// How many points and how many lines the source has.
     pub sources: [usize; 2],
+    /// The breaklines that lie wholly at height zero, which may have been drawn in plan.
+    at_zero: Vec<Vec<[f64; 3]>>,
     pub boundaries: Vec<Boundary>,
     /// What is left out of the definition, and of the source.
     pub accounts: [Account; 2],
@@ -111,6 +115,16 @@ impl Surface {
             );
             self.accounts[0].doubt(EXCLUDED, excluded.len(), UNMARK).points.extend(excluded);
         }
+        let [low, high] = range(self.source.points.iter().map(|point| point[2]));
+        let reaches_zero = low > high || low.max(-high) <= high - low;
+        for line in std::mem::take(&mut self.at_zero) {
+            if reaches_zero {
+                self.sources[1] += 1;
+                self.source.add_line(&line);
+            } else {
+                self.skip(WITHOUT_HEIGHTS);
+            }
+        }
         Self { name, ..self }
     }
 
@@ -152,13 +166,19 @@ impl Surface {
             }
             points.push(points[0]);
         }
+        let is_at_zero = points.iter().all(|point| point[2] == 0.0);
         if shared.is_some_and(f64::is_nan) {
             self.skip("list(s) of points without heights");
+        } else if parent.attribute("brkType").is_some_and(|kind| kind == "proximity") && is_at_zero
+        {
+            self.skip(WITHOUT_HEIGHTS);
         } else if excluded {
             self.accounts[1].doubt(EXCLUDED, points.len(), UNMARK).points.extend(points);
         } else if parent.name == "DataPoints" {
             self.sources[0] += points.len();
             self.source.points.extend(points);
+        } else if parent.name == "Breakline" && is_at_zero {
+            self.at_zero.push(points);
         } else {
             self.sources[1] += 1;
             self.source.add_line(&points);

@@ -2,17 +2,11 @@
 
 use serde_json::Value;
 
-use super::feature::{Feature, Form, printable};
+use super::feature::{Fault, Feature, Form, Part, Sheet, printable};
 use crate::error::quote;
-use crate::terrain::crs::{Kind, System};
+use crate::terrain::crs::System;
 
-type Fault<T> = Result<T, String>;
-type Part = (Form, Vec<[f64; 3]>);
-
-/// The properties that may name a feature, the best first.
-const NAMES: [&str; 7] = ["name", "label", "title", "pile", "gate", "id", "layer"];
-
-pub(super) fn parse(text: &str) -> Fault<(Vec<Feature>, System)> {
+pub(super) fn parse(text: &str) -> Fault<Sheet> {
     let root: Value =
         serde_json::from_str(text).map_err(|cause| format!("it is not valid JSON: {cause}"))?;
     let members = match root["type"].as_str() {
@@ -26,23 +20,27 @@ pub(super) fn parse(text: &str) -> Fault<(Vec<Feature>, System)> {
         let (position, mut parts) = (format!("feature {}", index + 1), Vec::new());
         let shape = member.get("geometry").unwrap_or(member);
         geometry(shape, &mut parts).map_err(|cause| format!("{position}: {cause}"))?;
-        Ok(Feature { name: name(member), position, parts })
+        let mut feature = Feature { parts, ..Feature::at(position) };
+        feature.name = words(&member["id"]).as_deref().and_then(printable);
+        for (key, value) in member["properties"].as_object().into_iter().flatten() {
+            feature.set(key, &words(value).unwrap_or_default());
+        }
+        Ok(feature)
     };
-    Ok((members.iter().enumerate().map(feature).collect::<Fault<_>>()?, system(&root["crs"])))
+    let features = members.iter().enumerate().map(feature).collect::<Fault<_>>()?;
+    Ok(Sheet { features, system: system(&root["crs"]) })
 }
 
-fn name(feature: &Value) -> Option<String> {
-    let properties = feature["properties"].as_object();
-    let property = |name: &&str| properties?.iter().find(|(key, _)| key.eq_ignore_ascii_case(name));
-    let values = NAMES.iter().filter_map(property).map(|(_, value)| value);
-    values.chain([&feature["id"]]).find_map(|value| match value {
-        Value::String(text) => printable(text),
-        Value::Number(number) => Some(number.to_string()),
+fn words(value: &Value) -> Option<String> {
+    match value {
+        Value::String(text) => Some(text.clone()),
+        // Tables keep whole numbers as 2.0 in a column that has blanks.
+        Value::Number(number) => Some(number.to_string().trim_end_matches(".0").into()),
         _ => None,
-    })
+    }
 }
 
-fn geometry(shape: &Value, parts: &mut Vec<Part>) -> Fault<()> {
+fn geometry(shape: &Value, parts: &mut Vec<Part>) -> Fault {
     let Some(kind) = shape["type"].as_str() else {
         return if shape.is_null() { Ok(()) } else { Err("its geometry has no \"type\"".into()) };
     };
@@ -94,7 +92,7 @@ fn system(crs: &Value) -> System {
     };
     match name.split_once("EPSG").and_then(|(_, after)| code(after)) {
         Some(code) => System::of_text(&format!("EPSG:{code}"), "its crs"),
-        None if name.contains("CRS84") => System { kind: Kind::Degrees, ..System::default() },
+        None if name.contains("CRS84") => System::wgs84(),
         None => System::default(),
     }
 }

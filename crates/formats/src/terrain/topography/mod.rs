@@ -1,5 +1,6 @@
 //! Tells the ground in a drawing from the rest, and accounts for both.
 
+mod contours;
 mod overlap;
 mod zero;
 
@@ -141,7 +142,7 @@ fn keep_readable(
                 figure.leave_out(&kind, CHOOSE, account);
             }
             Role::Plain | Role::Symbol => return true,
-            Role::Unread(_) => {
+            Role::Unread(_) | Role::Hatch(_) => {
                 figure.leave_out(
                     &format!("{noun}(s)"),
                     "draw what is ground as faces, lines or points",

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::contours::Contours;
 use crate::terrain::drawing::{Figure, Role, Shape, is_at_zero};
 use crate::terrain::found::Found;
 use crate::terrain::grid::{bounds, range};
@@ -13,6 +14,7 @@ const NEAR: f64 = 10.0;
 /// Takes out the figures at height zero that are not ground. Where the other heights are far from
 /// zero, none is. Where they are near, these are: faces; whatever shares its layer with heights, or
 /// is on a layer that was `chosen`, but for a frame; and points, if the ground then reaches zero.
+/// A line is ground too if it fits in among contours whose levels lead to zero.
 pub(super) fn sift(figures: &mut Vec<Figure>, chosen: bool, found: &mut Found) {
     let raised = || figures.iter().filter(|figure| !figure.is_at_zero());
     let [low, high] = range(raised().flat_map(|figure| {
@@ -37,6 +39,16 @@ pub(super) fn sift(figures: &mut Vec<Figure>, chosen: bool, found: &mut Found) {
         figure.shape == Shape::Face
             || ((chosen || layers.contains(&figure.layer)) && !is_frame(figure))
     };
+    let is_flat_line = |figure: &Figure| figure.shape == Shape::Line && figure.is_at_zero();
+    // Where the contours' own layers have lines at zero, those on other layers are a plan.
+    let has_own = figures.iter().any(|figure| is_flat_line(figure) && belongs(figure));
+    let contours =
+        figures.iter().any(is_flat_line).then(|| Contours::reaching_zero(figures)).flatten();
+    let is_contour = |figure: &Figure| {
+        is_flat_line(figure)
+            && (belongs(figure) || (!has_own && figure.points.len() > 5))
+            && contours.as_ref().is_some_and(|contours| contours.admit(&figure.points))
+    };
     let reaches = (low..=high).contains(&0.0)
         || figures.iter().any(|figure| belongs(figure) && figure.points.iter().any(is_at_zero));
     figures.retain_mut(|figure| {
@@ -48,7 +60,7 @@ pub(super) fn sift(figures: &mut Vec<Figure>, chosen: bool, found: &mut Found) {
             return true;
         }
         let is_point = figure.shape == Shape::Point && figure.role == Role::Plain;
-        if near && (belongs(figure) || (is_point && reaches)) {
+        if (near && (belongs(figure) || (is_point && reaches))) || is_contour(figure) {
             return true;
         }
         let kind = format!("{}(s) at height zero", figure.noun());

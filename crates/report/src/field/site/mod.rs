@@ -7,6 +7,7 @@ mod plan;
 mod scene;
 mod sections;
 mod sheet;
+mod stockyard;
 mod storage;
 mod view;
 mod window;
@@ -15,6 +16,7 @@ pub(crate) use plan::Captioned;
 use plan::SIDE;
 pub use scene::{Focus, Scene};
 pub use sheet::{Backdrop, Elevation};
+pub use stockyard::Stockyard;
 pub use storage::volume_below;
 pub(crate) use window::pile_window;
 

@@ -18,7 +18,7 @@ pub(super) const SIDE: f64 = 350.0;
 pub(crate) type Captioned = (Figure, String);
 
 /// From the north-west and 45° high, as on printed maps.
-const SUN: [f64; 3] = [-0.5, 0.5, std::f64::consts::FRAC_1_SQRT_2];
+pub(super) const SUN: [f64; 3] = [-0.5, 0.5, std::f64::consts::FRAC_1_SQRT_2];
 const PLACE: Colour = [0x00, 0x62, 0xb2];
 const TOES: [(Colour, &str); 2] = [
     (RED, " The red line is the toe at a degree less of repose."),
