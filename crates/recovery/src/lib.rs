@@ -7,6 +7,7 @@
 //! What `sandflux-runner` exports of this crate is supported. The rest may change.
 
 mod filter;
+mod jumps;
 mod patch;
 mod recovered;
 mod trail;

@@ -2,6 +2,7 @@
 
 use sandflux_scheme::{Boundary, Mesh, Point};
 
+use crate::jumps::Jumps;
 use crate::vector::{cross, dot, length, minus, plus};
 
 /// Interpolation whose weights sum in modulus to more than this would amplify noise.
@@ -46,14 +47,40 @@ impl<'a> Patch<'a> {
     /// The cells that have all their vertices in common with the `seeds`: the seeds, and the
     /// gaps between them. `boundary` has the condition of each facet, or is empty.
     pub fn around(mesh: &'a Mesh, seeds: &[u32], boundary: &[Boundary]) -> Self {
+        Self::with_sides(mesh, seeds, boundary, &Jumps::default(), &[])
+    }
+
+    /// As [`around`](Self::around), with a star on each side of a vertex where a flux jumps, so
+    /// that S keeps the jump. `flux` has a value at each corner of each cell.
+    pub(crate) fn keeping_jumps(
+        mesh: &'a Mesh,
+        seeds: &[u32],
+        boundary: &[Boundary],
+        flux: &[Point],
+    ) -> Self {
+        Self::with_sides(mesh, seeds, boundary, &Jumps::of(mesh, seeds, flux), flux)
+    }
+
+    fn with_sides(
+        mesh: &'a Mesh,
+        seeds: &[u32],
+        boundary: &[Boundary],
+        jumps: &Jumps,
+        flux: &[Point],
+    ) -> Self {
         // Stars count from one. Star zero takes what belongs to no vertex of the patch.
         let (mut numbers, mut stars) = (vec![0; mesh.vertex_count()], vec![Star::default()]);
         for &vertex in seeds.iter().flat_map(|&cell| mesh.cell(cell as usize)) {
             if numbers[vertex as usize] == 0 {
                 numbers[vertex as usize] = stars.len() as u32;
-                stars.push(Star::default());
+                stars.resize(stars.len() + 1 + usize::from(jumps.is_at(vertex)), Star::default());
             }
         }
+        let star_of = |cell: usize, corner: usize| {
+            let vertex = mesh.cell(cell)[corner];
+            let side = jumps.side(vertex, || flux[cell * mesh.corners() + corner]);
+            numbers[vertex as usize] + side as u32
+        };
         let mut cells = Vec::with_capacity(seeds.len());
         for (cell, vertices) in mesh.cells().chunks_exact(mesh.corners()).enumerate() {
             let within = vertices.iter().filter(|&&vertex| numbers[vertex as usize] != 0).count();
@@ -63,8 +90,8 @@ impl<'a> Patch<'a> {
                 continue;
             }
             let (area, centre) = (mesh.measure(cell), mesh.centre(cell));
-            for &vertex in vertices {
-                let star = &mut stars[numbers[vertex as usize] as usize];
+            for (corner, &vertex) in vertices.iter().enumerate() {
+                let star = &mut stars[star_of(cell, corner) as usize];
                 star.area += area;
                 star.offset =
                     plus(star.offset, area, minus(centre, mesh.points()[vertex as usize]));
@@ -75,7 +102,7 @@ impl<'a> Patch<'a> {
         let (mut members, mut walls) = (Vec::with_capacity(cells.len()), Vec::new());
         for &cell in &cells {
             let (cell, corners) = (cell as usize, [0, 1, 2 % mesh.corners()]);
-            let own = corners.map(|corner| numbers[mesh.cell(cell)[corner] as usize]);
+            let own = corners.map(|corner| star_of(cell, corner));
             let weights = |point: Point| {
                 let to = |k: usize| minus(mesh.corner(cell, corners[k]), point);
                 let centroids = [0, 1, 2].map(|k| plus(to(k), 1.0, stars[own[k] as usize].offset));

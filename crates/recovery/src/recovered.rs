@@ -54,11 +54,18 @@ impl Recovered {
     ) -> Self {
         let mut recovered = Self::at_rest(mesh);
         let Some(raw) = trail.last().filter(|raw| !raw.cells.is_empty()) else { return recovered };
-        let patch = Patch::around(mesh, &raw.cells, boundary);
+        // A flux of first order jumps at every edge, so only its limiter can tell a true jump.
+        let is_first_order = solution.flux_midpoints.is_empty();
+        let patch = match convergence {
+            Convergence::Pointwise if !is_first_order => {
+                Patch::keeping_jumps(mesh, &raw.cells, boundary, &solution.flux)
+            }
+            _ => Patch::around(mesh, &raw.cells, boundary),
+        };
         let timely = trail.extrapolate(patch.cells(), rate);
         let Filtered { flux, left } = match convergence {
             Convergence::Weak => filter::mosaic(&patch, &timely),
-            _ if solution.flux_midpoints.is_empty() => filter::first_order(&patch, &timely),
+            _ if is_first_order => filter::first_order(&patch, &timely),
             _ => filter::higher_order(&patch, &timely, &solution.flux),
         };
         for (index, (&cell, raw)) in patch.cells().iter().zip(raw.on(patch.cells())).enumerate() {

@@ -104,3 +104,34 @@ fn a_jump_in_time_is_not_overshot() {
         assert!((on - 3.0).abs() < 1e-12 && off == 0.0, "{switch}: {on}, {off}");
     }
 }
+
+/// Facca's rectangles: a flux along a strip, whose sides are edges of the mesh.
+#[test]
+fn a_jump_along_edges_is_kept_and_is_no_error() {
+    for angle in [0.0, 0.4_f64] {
+        let (sine, cosine) = angle.sin_cos();
+        let turned = |[x, y]: Point| [cosine * x - sine * y, sine * x + cosine * y];
+        let node = |k: u32| [k % 17, k / 17].map(|k| f64::from(k) / 16.0);
+        let squares = (0..256).map(|k| k / 16 * 17 + k % 16);
+        let cells: Vec<u32> = squares.flat_map(|k| [k, k + 1, k + 18, k, k + 18, k + 17]).collect();
+        let mesh = Mesh::new(2, (0..289).map(node).map(turned).collect(), cells).unwrap();
+        let exact = |cell: usize, [x, _]: Point| {
+            let y = mesh.cell(cell).iter().map(|&vertex| node(vertex)[1]).sum::<f64>() / 3.0;
+            let along = (2.0 * (0.375 - (x - 0.5).abs())).clamp(0.0, 0.5);
+            turned([if (0.25..0.75).contains(&y) { along } else { 0.0 }, 0.0])
+        };
+        let corners = mesh.cells().iter().enumerate().map(|(k, &v)| exact(k / 3, node(v)));
+        let mut solution = Solution::new(Location::Cell, Vec::new(), Vec::new(), corners.collect());
+        let midpoint = |k: usize| {
+            let [a, b] = [1, 2].map(|next| solution.flux[k / 3 * 3 + (k + next) % 3]);
+            [a[0].midpoint(b[0]), a[1].midpoint(b[1])]
+        };
+        solution.flux_midpoints = (0..solution.flux.len()).map(midpoint).collect();
+        let mut trail = Trail::default();
+        trail.push(1.0, 1.0, CellFlux::of(&mesh, &solution));
+        let found = Recovered::new(&mesh, &[], Convergence::Pointwise, &solution, &trail, None);
+        let moved = |cell: usize| gap(found.flux[cell], solution.centre_flux(&mesh, cell));
+        assert!((0..mesh.cell_count()).all(|cell| moved(cell) < 1e-12));
+        assert!(found.relative_error(&mesh).unwrap() < 1e-12);
+    }
+}
