@@ -12,16 +12,17 @@
 //! is under the repose. `ways` finds θ and the gaps on the surface as it stands, with `slide` for
 //! bare ground, and `sweep` finds δ. A dose raises the pile by about k0·h, so the error is of first
 //! order in h. What one dose leaves too steep has a negative gap, and moves with the next.
-//! `doses` says how much to pour in each.
+//! `doses` says how much to pour in each, and `drain` when the result is not to be trusted.
 
 mod doses;
+mod drain;
 mod region;
 mod sand;
 mod slide;
 mod sweep;
 mod ways;
 
-pub use sand::Area;
+pub use sand::{Area, Swept};
 
 #[cfg(test)]
 mod tests {

@@ -3,7 +3,7 @@
 use sandflux_raster::Raster;
 use sandflux_scheme::{Point, Setup};
 
-use crate::area::Area;
+use crate::area::{Area, Swept};
 use crate::bulk;
 use crate::divide;
 use crate::envelope;
@@ -71,20 +71,27 @@ impl<S: Stars> Marching<S> {
         }
         let rest = |&(station, volume): &Spout| (station, volume * (1.0 - laid.share));
         let spouts = Vec::from_iter(spouts.iter().map(rest));
-        match Area::new(&self.pile, &spouts) {
-            area if area.is_wide() || divide::holds(&self.pile, &spouts) => self.sweep(area),
-            _ => self.sample(&spouts),
-        }
+        let area = Area::new(&self.pile, &spouts);
+        let swept = if area.is_wide() {
+            area.pour_unless_flushing(&mut self.pile, |pile| !divide::holds(pile, &spouts))?
+        } else if divide::holds(&self.pile, &spouts) {
+            area.pour(&mut self.pile)?
+        } else {
+            return self.sample(&spouts);
+        };
+        let spilled = if swept.is_flushed { self.sample(&spread(&spouts))? } else { 0.0 };
+        Ok(spilled + self.complete(&swept)?)
     }
 
     /// Lets sand that is too steep slide, and gives the volume that spilled.
     pub fn collapse(&mut self) -> Result<f64, Halt> {
         let excess = envelope::trim(&mut self.pile);
-        self.sweep(Area::new(&self.pile, &excess))
+        let swept = Area::new(&self.pile, &excess).collapsing().pour(&mut self.pile)?;
+        self.complete(&swept)
     }
 
-    fn sweep(&mut self, area: Area) -> Result<f64, Halt> {
-        let swept = area.pour(&mut self.pile)?;
+    /// Pours what some sweeps left unfinished, and gives all the volume that spilled.
+    fn complete(&mut self, swept: &Swept) -> Result<f64, Halt> {
         self.sweeps += u64::from(swept.sweeps);
         self.has_sampled_an_area |= !swept.unfinished.is_empty();
         Ok(swept.spilled + self.sample(&swept.unfinished)?)
@@ -105,4 +112,15 @@ impl<S: Stars> Marching<S> {
         let ceiling = elevation - self.pile.datum;
         level::fill(&mut self.pile, &mut self.pourer.marcher, ceiling, vertices, nearest)
     }
+}
+
+/// Several spouts in place of each. A pile that has stopped growing hangs from the rim of its
+/// source, which the centroids of the cells fall short of.
+fn spread(spouts: &[Spout]) -> Vec<Spout> {
+    let mut spread = Vec::new();
+    for (station, volume) in spouts {
+        let share = volume / station.corners().len() as f64;
+        spread.extend(station.spread().map(|part| (part, share)));
+    }
+    spread
 }

@@ -56,6 +56,21 @@ impl Station {
         [0, 1].map(|axis| self.value(|vertex| stars.point(vertex)[axis]))
     }
 
+    /// A point towards each of its vertices, with this one as their centroid. They span the sand
+    /// of an area whose centroid in a cell this is, and hardly pass its rim wherever that cuts.
+    pub(crate) fn spread(&self) -> impl Iterator<Item = Self> {
+        let count = self.count as f64;
+        let least = self.corners().iter().map(|&(_, weight)| weight).fold(1.0, f64::min);
+        // On an edge the sand reaches as far as the cell allows. In a triangle it may be a strip.
+        let reach = count * least * if self.count == 2 { 0.9 } else { 0.5 };
+        self.vertices().map(move |towards| {
+            let shifted = move |&(vertex, weight): &(u32, f64)| {
+                (vertex, weight + reach * (f64::from(vertex == towards) - 1.0 / count))
+            };
+            Self::mean(self.corners().iter().map(shifted))
+        })
+    }
+
     pub(crate) fn weight(&self, vertex: u32) -> f64 {
         self.corners().iter().find(|corner| corner.0 == vertex).map_or(0.0, |corner| corner.1)
     }

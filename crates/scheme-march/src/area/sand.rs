@@ -1,8 +1,9 @@
 //! The sand of one pour, dose by dose until it is at rest.
 
 use super::doses::Doses;
+use super::drain::Drain;
 use super::region::Region;
-use super::sweep::Sweep;
+use super::sweep::{Care, Sweep};
 use super::ways::{Sharing, Ways};
 use crate::halt::Halt;
 use crate::pile::Pile;
@@ -23,6 +24,8 @@ pub struct Swept {
     pub sweeps: u32,
     /// The volume at each vertex that has still to be laid down, if the sweeps could not finish.
     pub unfinished: Vec<Spout>,
+    /// Whether nothing was laid down or spilled, since the sand flushed its pile.
+    pub is_flushed: bool,
 }
 
 /// The sand of one pour, and the region that it has reached.
@@ -32,6 +35,9 @@ pub struct Area {
     sweep: Sweep,
     total: f64,
     swept: Swept,
+    drain: Drain,
+    /// Whether sand falls on each node of the source and on all its neighbours.
+    inner: Vec<bool>,
 }
 
 impl Area {
@@ -45,24 +51,49 @@ impl Area {
             }
         }
         (0..region.plots.len()).for_each(|node| region.open(pile, node));
-        let (ways, sweep, swept) = Default::default();
-        Self { total: region.volume(), region, ways, sweep, swept }
+        let is_wet = |node: u32| region.plots[node as usize].left > 0.0;
+        let is_inner = |node: usize| region.star(node).iter().all(|spoke| is_wet(spoke.end));
+        let inner = (0..region.opened.len()).map(is_inner).collect();
+        let (ways, sweep, swept, drain) = Default::default();
+        Self { total: region.volume(), region, ways, sweep, swept, drain, inner }
+    }
+
+    /// The same, for sand that comes from a collapsing pile.
+    pub fn collapsing(mut self) -> Self {
+        self.sweep.care = Care::COLLAPSE;
+        self
     }
 
     /// Whether the source is wider than points and lines are.
     pub fn is_wide(&self) -> bool {
-        let Region { plots, opened, .. } = &self.region;
-        let is_inner = |&node: &usize| {
-            self.region.star(node).iter().all(|spoke| plots[spoke.end as usize].left > 0.0)
-        };
-        let inner = opened.iter().map(|&node| node as usize).filter(is_inner);
-        inner.map(|node| plots[node].left).sum::<f64>() > INNER_SHARE * self.total
+        let inner = self.region.plots.iter().zip(&self.inner).filter(|&(_, &is_inner)| is_inner);
+        inner.map(|(plot, _)| plot.left).sum::<f64>() > INNER_SHARE * self.total
     }
 
     /// Pours it all, unless that would take over `max_sweeps`: in a deep lake with almost no
     /// repose, say. Then none is laid down, and all is handed back from where it has got to.
     pub fn pour(mut self, pile: &mut Pile<impl Stars>) -> Result<Swept, Halt> {
         let is_finished = self.finish(pile)?;
+        Ok(self.close(pile, is_finished))
+    }
+
+    /// As [`pour`](Self::pour), but leaves the pile as it was if the sand would flush it, and
+    /// points could serve instead.
+    pub fn pour_unless_flushing<S: Stars>(
+        mut self,
+        pile: &mut Pile<S>,
+        points_serve: impl FnOnce(&Pile<S>) -> bool,
+    ) -> Result<Swept, Halt> {
+        let is_finished = self.finish(pile)?;
+        let is_inner = |node: usize| self.inner.get(node) == Some(&true);
+        if self.drain.has_flushed(&self.region, is_inner) && points_serve(pile) {
+            return Ok(Swept { sweeps: self.swept.sweeps, is_flushed: true, ..Swept::default() });
+        }
+        Ok(self.close(pile, is_finished))
+    }
+
+    /// Lays the sand on the pile if it has come to rest, and otherwise hands it back.
+    fn close(mut self, pile: &mut Pile<impl Stars>, is_finished: bool) -> Swept {
         let Self { region, swept, total, .. } = &mut self;
         if is_finished {
             region.plots.iter_mut().for_each(|plot| plot.left = 0.0);
@@ -78,7 +109,7 @@ impl Area {
             true => region.lay(pile),
             false => swept.unfinished = region.spouts(),
         }
-        Ok(self.swept)
+        self.swept
     }
 
     /// Pours until sand comes to an outlet, and brings that much to rest. Gives its share of the
@@ -128,6 +159,7 @@ impl Area {
         let dose = self.sweep.pour(&mut self.region, &mut self.ways, doses.share());
         self.swept.spilled += dose.spilled;
         self.swept.sweeps += 1;
+        self.drain.add(dose.spilled, dose.shed);
         if dose.overdrawn > 0.0 {
             let scale = self.total / (self.total + dose.overdrawn);
             self.region.scale(scale);

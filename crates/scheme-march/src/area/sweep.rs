@@ -15,14 +15,32 @@
 
 use sandflux_mesh::plane::minus;
 
+use super::drain::Shed;
 use super::region::{Plot, Region};
 use super::slide::Sheet;
 use super::ways::{Exit, Ways};
 
-/// The states are found again while they misplace over this share of the sand that moves.
-const MISPLACED: f64 = 0.03;
-/// The most tries at them. The next dose moves what the last try leaves too steep.
-const TRIES: usize = 5;
+/// How well the states are found.
+#[derive(Debug, Clone, Copy)]
+pub struct Care {
+    /// They are found again while they misplace over this share of the sand that moves.
+    pub misplaced: f64,
+    /// The most tries at them.
+    pub tries: usize,
+}
+
+impl Care {
+    /// For a collapse, where misplaced sand crosses valleys from heap to heap, and stays there.
+    pub const COLLAPSE: Self = Self { misplaced: 1e-3, tries: 20 };
+}
+
+impl Default for Care {
+    /// For a pour. The next dose moves what the last try leaves too steep.
+    fn default() -> Self {
+        Self { misplaced: 0.03, tries: 5 }
+    }
+}
+
 /// A sink rises at most this far over the repose, in units of k0·h. The rest of its sand waits.
 const OVERFILL: f64 = 1.0;
 /// No node counts for more than this in the mean rise, in units of k0·h: a small pit would.
@@ -66,6 +84,7 @@ struct Answer {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Dose {
     pub spilled: f64,
+    pub shed: Shed,
     /// The mean rise of the nodes at which its sand stopped, in units of k0·h.
     pub rise: f64,
     /// The volume that nodes lacked to sink as far as was reckoned, since none digs.
@@ -76,6 +95,7 @@ pub struct Dose {
 
 #[derive(Default)]
 pub struct Sweep {
+    pub care: Care,
     states: Vec<State>,
     catches: Vec<Catch>,
     answers: Vec<Answer>,
@@ -93,7 +113,7 @@ impl Sweep {
         self.passing.resize(count, 0.0);
         self.sheet.clear(count);
         let mut dose = Dose::default();
-        for tries in 0..TRIES {
+        for tries in 0..self.care.tries {
             self.down(region, ways, share, tries == 0);
             if self.up(region, ways, share, &mut dose) {
                 break;
@@ -171,7 +191,7 @@ impl Sweep {
         }
         dose.spilled = spilled;
         dose.rise = if held > 0.0 { rises / (held + spilled.max(0.0)) } else { 0.0 };
-        misplaced <= MISPLACED * moved
+        misplaced <= self.care.misplaced * moved
     }
 
     /// Raises the nodes, and carries along the links what each passes on.
@@ -192,6 +212,13 @@ impl Sweep {
             for link in &ways.links[ways.exits[node].links()] {
                 let (end, flow) = (link.end as usize, link.share * outflow);
                 self.passing[end] += flow;
+                if self.states[node] == State::Slides {
+                    let drop = plots[node].floor - plots[end].floor;
+                    dose.shed.fall += flow * drop / plots[node].fall;
+                } else if self.states[end] == State::Slides {
+                    dose.shed.volume += flow;
+                    dose.shed.moment += flow * plots[node].floor;
+                }
                 let half = minus(sites[end].point, sites[node].point).map(|x| x * flow / 2.0);
                 for near in [node, end] {
                     transport[near] = [transport[near][0] + half[0], transport[near][1] + half[1]];
