@@ -4,6 +4,8 @@ use sandflux_case::number::short;
 use sandflux_case::{Case, Error, Limits};
 use sandflux_model::Change;
 
+use crate::schedule;
+
 /// A given step is clearly too long if it should be cut into more parts than this.
 const TOO_LONG: f64 = 10.0;
 
@@ -15,6 +17,7 @@ pub(crate) fn follow(
     change: &Change,
     limits: &Limits,
 ) -> Result<(Vec<f64>, Option<String>), Error> {
+    let ends = if case.phases().is_empty() { schedule::cut(ends, change.breaks()) } else { ends };
     let spans = || [0.0].iter().chain(&ends).copied().zip(ends.iter().copied());
     if case.phases().is_empty() {
         let count = spans().map(|(start, end)| change.steps(start, end).ceil().max(1.0));

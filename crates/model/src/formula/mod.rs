@@ -1,11 +1,14 @@
 //! Formulas in x, y and t.
 
 mod derivative;
+mod enclosure;
 mod error;
 mod function;
+mod interval;
 mod parse;
 mod program;
 mod surface;
+mod switches;
 mod token;
 
 use std::fmt;
@@ -14,6 +17,7 @@ use sandflux_mesh::Point;
 use serde::{Deserialize, Serialize};
 
 pub use error::FormulaError;
+pub(crate) use interval::Interval;
 use program::{Program, TIME};
 pub use surface::SurfaceFormula;
 

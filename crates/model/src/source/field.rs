@@ -1,4 +1,4 @@
-//! Integrates a formula over cells and over a step, refining where it jumps.
+//! Integrates a formula over cells, refining where it jumps.
 
 use sandflux_mesh::{Mesh, Point};
 use sandflux_spaces::quadrature::{position, rule};
@@ -11,9 +11,7 @@ use crate::error::{number, place};
 const MAX_HALVINGS: [u32; 2] = [24, 4];
 /// The most parts of one cell that are halved, which bounds the work on a wild formula.
 const MAX_SPLITS: u32 = 128;
-/// The most pieces that a step is cut into.
-const MAX_PANELS: usize = 32;
-/// About how many cells are watched to learn how a formula changes in time.
+/// About how many cells are watched to learn the size of a formula.
 const PROBES: usize = 2000;
 
 /// A formula on a mesh.
@@ -35,9 +33,8 @@ impl<'a> Field<'a> {
         Self { mesh, formula, signed: ground.signed, probes }
     }
 
-    /// Moves the probes to where the formula pours during a step, however small that is.
-    pub fn focused(self, [start, end]: [f64; 2]) -> Self {
-        let times = [SIMPSON[0].0, 0.5, SIMPSON[2].0].map(|at| start + at * (end - start));
+    /// Moves the probes to where the formula pours at some times, however small that is.
+    pub fn focused(self, times: &[f64]) -> Self {
         let centres = || (0..self.mesh.cell_count()).map(|cell| self.mesh.centre(cell));
         let size =
             |point| times.iter().map(|&t| self.formula.eval(point, t).abs()).fold(0.0, f64::max);
@@ -135,55 +132,5 @@ impl<'a> Field<'a> {
             let means = self.means(cell, part, time, scale, halvings - 1, splits)?;
             Ok([0, 1, 2].map(|i| sum[i] + means[i] / parts.len() as f64))
         })
-    }
-
-    /// Times and weights for the mean over `start..end`: Gauss's three-point rule on
-    /// panels, of which the roughest is halved until all are smooth at the probes.
-    pub fn time_rule(&self, [start, end]: [f64; 2]) -> Vec<(f64, f64)> {
-        let mut panels = vec![self.panel(start, end, 1.0)];
-        while panels.len() < MAX_PANELS {
-            let size: f64 = panels.iter().map(|panel| panel.size).sum();
-            panels.sort_by(|a, b| a.error.total_cmp(&b.error));
-            let Some(worst) = panels.pop_if(|worst| worst.error > 1e-7 * size) else { break };
-            let middle = worst.start.midpoint(worst.end);
-            let halves = [(worst.start, middle), (middle, worst.end)];
-            panels.extend(halves.map(|(start, end)| self.panel(start, end, worst.share / 2.0)));
-        }
-        let nodes = |panel: &Panel| GAUSS.map(|(at, w)| (panel.time(at), w * panel.share));
-        panels.iter().flat_map(nodes).collect()
-    }
-
-    fn panel(&self, start: f64, end: f64, share: f64) -> Panel {
-        let mut panel = Panel { start, end, share, size: 0.0, error: 0.0 };
-        for &point in &self.probes {
-            let [gauss, simpson] = [GAUSS, SIMPSON].map(|rule| {
-                let terms = rule.map(|(at, w)| w * self.formula.eval(point, panel.time(at)));
-                share * terms.iter().sum::<f64>()
-            });
-            panel.size += gauss.abs();
-            panel.error += (gauss - simpson).abs();
-        }
-        panel
-    }
-}
-
-const OUTER: f64 = 0.387_298_334_620_741_7; // √0.15
-const GAUSS: [(f64, f64); 3] =
-    [(0.5 - OUTER, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.5 + OUTER, 5.0 / 18.0)];
-/// Its ends lie just inside, so that a jump between two steps is seen by neither.
-const SIMPSON: [(f64, f64); 3] = [(1e-9, 1.0 / 6.0), (0.5, 4.0 / 6.0), (1.0 - 1e-9, 1.0 / 6.0)];
-
-/// A piece of a step.
-struct Panel {
-    start: f64,
-    end: f64,
-    share: f64,
-    size: f64,
-    error: f64,
-}
-
-impl Panel {
-    fn time(&self, at: f64) -> f64 {
-        self.start + at * (self.end - self.start)
     }
 }

@@ -7,6 +7,7 @@ mod footprint;
 mod kinds;
 mod line;
 mod moving;
+mod panels;
 pub(crate) mod polygon;
 mod position;
 mod term;

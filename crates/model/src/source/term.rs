@@ -9,6 +9,7 @@ use super::field::Field;
 use super::footprint::{Footprint, Ground};
 use super::kinds::Source;
 use super::moving::Route;
+use super::panels::Panels;
 use super::{disk, line, polygon};
 use crate::error::{number, place};
 use crate::{Array, Error, Formula};
@@ -108,7 +109,8 @@ impl SourceTerm {
     /// `tau` from `time`. Steps may be asked for in any order.
     ///
     /// # Errors
-    /// Refuses a formula that turns negative or not finite in this step.
+    /// Refuses a formula that turns negative or not finite in this step, or that has thousands of
+    /// pulses in it.
     pub fn moments(&mut self, time: f64, tau: f64) -> Result<&[f64], Error> {
         let shares: Vec<f64> = self.pieces.iter().map(|piece| piece.share(time, tau)).collect();
         if self.shares.as_ref() == Some(&shares) {
@@ -129,8 +131,14 @@ impl SourceTerm {
                 Form::Fixed(footprint) => pour(1.0, footprint),
                 Form::Moving(route) => route.sweep(&self.ground, span, pour),
                 Form::Varying(formula) => {
-                    let field = Field::new(&self.ground, formula).focused(span);
-                    for (time, weight) in field.time_rule(span) {
+                    let panels = Panels::new(mesh, formula, span);
+                    if !panels.is_complete {
+                        return Err(Error::in_source(index, &too_quick(span)));
+                    }
+                    let rule = panels.rule();
+                    let times = [0, rule.len() / 2, rule.len() - 1].map(|node| rule[node].0);
+                    let field = Field::new(&self.ground, formula).focused(&times);
+                    for (time, weight) in rule {
                         let footprint = field.footprint(time);
                         pour(weight, &footprint.map_err(|fault| Error::in_source(index, &fault))?);
                     }
@@ -161,13 +169,22 @@ impl SourceTerm {
                 Form::Moving(route) => route.sweep(&self.ground, [instant; 2], pour),
                 Form::Varying(formula) => {
                     let footprint =
-                        Field::new(&self.ground, formula).focused([instant; 2]).footprint(instant);
+                        Field::new(&self.ground, formula).focused(&[instant]).footprint(instant);
                     pour(1.0, &footprint.map_err(|fault| Error::in_source(index, &fault))?);
                 }
             }
         }
         Ok(moments)
     }
+}
+
+/// The fault of a formula whose mean over a step cannot be found.
+fn too_quick([start, end]: [f64; 2]) -> String {
+    format!(
+        "changes too often between t = {} and {} for its mean to be found; give a smaller `tau`",
+        number(start),
+        number(end)
+    )
 }
 
 impl Piece {
