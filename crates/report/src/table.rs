@@ -45,6 +45,8 @@ impl Cell {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Table {
     caption: String,
+    /// The name by which LaTeX refers to it, after `tab:`; empty if it has none.
+    label: String,
     headings: Vec<String>,
     /// The headings in full, for programs that find a column by its name.
     names: Vec<String>,
@@ -58,11 +60,17 @@ impl Table {
     pub fn new(caption: &str) -> Self {
         Self {
             caption: caption.into(),
+            label: String::new(),
             headings: Vec::new(),
             names: Vec::new(),
             subject: String::new(),
             rows: Vec::new(),
         }
+    }
+
+    /// Labels it for LaTeX with the name of the files that have this stem.
+    pub(crate) fn saved_as(self, stem: &str) -> Self {
+        Self { label: stem.rsplit('/').take(1).collect(), ..self }
     }
 
     /// Adds a column on the right, unless all its cells are empty.
@@ -130,10 +138,14 @@ impl Table {
     pub fn latex(&self) -> String {
         let columns =
             join(&self.numeric(), "", |&numeric| (if numeric { "r" } else { "l" }).into());
+        let label = match &self.label[..] {
+            "" => String::new(),
+            label => format!("\\label{{tab:{label}}}\n"),
+        };
         let mut out = format!(
-            "\\begin{{table}}\n\\centering\\small\n\\caption{{{}}}\n\\smallskip\n\
+            "\\begin{{table}}\n\\centering\\small\n\\caption{{{}}}\n{label}\\smallskip\n\
              \\setlength{{\\tabcolsep}}{{4pt}}\n\\sbox0{{%\n\\begin{{tabular}}{{{columns}}}\n\\hline\n{} \\\\\n\\hline\n",
-            escape::latex(&self.caption),
+            with_symbols(&self.caption),
             join(&self.headings, " & ", |heading| stacked(heading)),
         );
         for row in &self.rows {
@@ -187,12 +199,23 @@ fn stacked(heading: &str) -> String {
             _ => lines.push(word.into()),
         }
     }
-    let text = join(&lines, r"\\", |line| escape::latex(line));
+    let text = join(&lines, r"\\", |line| with_symbols(line));
     if lines.len() > 1 {
         format!("\\begin{{tabular}}[b]{{@{{}}r@{{}}}}{text}\\end{{tabular}}")
     } else {
         text
     }
+}
+
+/// Text in LaTeX, with the words h, r and t set as the symbols that they are.
+fn with_symbols(text: &str) -> String {
+    let word = |word: &&str| match word.split_at_checked(1) {
+        Some((symbol @ ("h" | "r" | "t"), mark @ ("" | "," | "." | ":"))) => {
+            format!("${symbol}${mark}")
+        }
+        _ => escape::latex(word),
+    };
+    join(&text.split(' ').collect::<Vec<_>>(), " ", word)
 }
 
 fn join<T>(items: &[T], separator: &str, text: impl Fn(&T) -> String) -> String {

@@ -1,4 +1,4 @@
-//! The typeface of figures, DejaVu Sans: it measures all text, and draws it in PNG files.
+//! The typeface of figures, DejaVu Sans: it measures all text, and draws it in PDF and PNG files.
 
 use std::sync::LazyLock;
 

@@ -1,4 +1,4 @@
-//! Figures as lists of marks, which become SVG or PNG.
+//! Figures as lists of marks, which become SVG, PDF or PNG.
 //!
 //! Lengths are CSS pixels, and y points down. A figure has no set size: it is
 //! cut to the box around its marks when it is saved.
@@ -6,6 +6,7 @@
 mod figure;
 pub(crate) mod font;
 mod image;
+mod pdf;
 mod raster;
 mod svg;
 

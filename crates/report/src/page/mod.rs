@@ -33,7 +33,7 @@ impl Report {
         Self { title: title.into(), ..Self::default() }
     }
 
-    /// Saves each figure as PNG as well as SVG, which takes longer.
+    /// Saves each figure as PDF and PNG as well as SVG, which takes longer.
     #[must_use]
     pub fn with_png(self) -> Self {
         Self { png: true, ..self }
@@ -82,7 +82,7 @@ impl Report {
     pub fn table(&mut self, name: &str, table: Table) {
         if !table.is_empty() {
             let stem = self.stem("tables", name);
-            self.blocks.push(Block::Table { stem, table });
+            self.blocks.push(Block::Table { table: table.saved_as(&stem), stem });
         }
     }
 

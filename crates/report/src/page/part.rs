@@ -38,7 +38,10 @@ impl Block {
             Self::Figure { stem, caption, figure } => {
                 let svg = figure.svg();
                 let mut files = vec![file(format!("{stem}.svg"), svg.clone())];
-                files.extend(png.then(|| (format!("{stem}.png").into(), figure.png())));
+                if png {
+                    files.push((format!("{stem}.pdf").into(), figure.pdf()));
+                    files.push((format!("{stem}.png").into(), figure.png()));
+                }
                 captioned(&svg, caption, files)
             }
             Self::Table { stem, table } => {

@@ -42,6 +42,14 @@ impl Axis {
         Self { ends, logarithmic: false, length, label, ticks }
     }
 
+    /// An upright axis with this one's range on the length `kept`, and then a `band` more.
+    pub fn raised(&self, label: &str, kept: f64, band: f64) -> Self {
+        let [low, high] = self.ends;
+        let range = [low, high + (high - low) * band / kept];
+        let build = if self.logarithmic { Self::logarithmic } else { Self::linear };
+        build(label, range, kept + band, false)
+    }
+
     /// A logarithmic axis over a range of decimal logarithms.
     pub fn logarithmic(label: &str, [low, high]: [f64; 2], length: f64, level: bool) -> Self {
         let [low, high] =

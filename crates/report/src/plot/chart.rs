@@ -2,10 +2,14 @@
 
 use sandflux_mesh::Point;
 
-use super::{Axes, Axis, Curve, Style, legend, widened};
+use super::legend::Legend;
+use super::{Axes, Axis, Curve, Style, widened};
 use crate::colour::MUTED;
 use crate::drawing::{Figure, Mark};
 use crate::number::{extent, rounded};
+
+/// The curves give up at most this share of a plot's height to its legend. Then the plot grows.
+const LEGEND_SHARE: f64 = 0.4;
 
 /// Curves on one pair of axes, with a legend.
 #[derive(Debug, Clone)]
@@ -85,6 +89,14 @@ impl Chart {
 
         let mut axes = Axes { x: self.axis(0), y: self.axis(1) };
         axes.x.mark(&self.ticks);
+        let listed = if self.span.is_none() { &self.curves[..] } else { &[] };
+        let mut legend = Legend::new(listed, axes.x.length);
+        let corner = legend.free_corner(&axes).unwrap_or_else(|| {
+            let (corner, band) = legend.spread(axes.x.length);
+            let kept = (axes.y.length - band).max((1.0 - LEGEND_SHARE) * axes.y.length);
+            axes.y = axes.y.raised(&self.labels[1], kept, band);
+            corner
+        });
         let mut figure = Figure::default();
         axes.grid(&mut figure);
         for curve in &self.curves {
@@ -102,9 +114,7 @@ impl Chart {
             });
         }
         axes.frame(&mut figure, &self.title);
-        if self.span.is_none() {
-            legend::draw(&mut figure, &axes, &self.curves);
-        }
+        legend.draw(&mut figure, corner);
         figure
     }
 

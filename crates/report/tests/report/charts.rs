@@ -101,3 +101,21 @@ fn the_png_shows_what_the_svg_says() {
     let label = picture.texts.iter().find(|label| label.text == "x").unwrap();
     assert!(png.at([label.at[0], label.at[1] + 1.0])[0] < 128, "the letter's strokes cross here");
 }
+
+#[test]
+fn a_legend_stays_in_its_plot_and_clear_of_the_curves() {
+    let long = "a label that is far too long for one line of so narrow a plot as this";
+    for (count, label) in [(2, "short"), (9, "short"), (2, long), (30, "short")] {
+        // Each curve passes through all four corners.
+        let corners = vec![[0.0, 0.0], [1.0, 1.0], [0.0, 1.0], [1.0, 0.0]];
+        let curves = (0..count).map(|_| Curve::new(label, Style::Line, corners.clone()).family(0));
+        let chart = curves.fold(Chart::new("TITLE", "X", "Y"), Chart::curve);
+        let picture = Picture::new(&chart.figure().svg());
+        let data = picture.ruler("end", same).place(1.0);
+        let is_listed = |text: &str| text.len() > 3 && label.contains(text);
+        let listed = picture.texts.iter().filter(|text| is_listed(&text.text));
+        let heights: Vec<f64> = listed.map(|text| text.at[1]).collect();
+        assert!(heights.len() >= count && (heights.len() > count) == (label == long));
+        assert!(heights.iter().all(|&y| 0.0 < y && y < data), "{heights:?}, {data}");
+    }
+}

@@ -36,7 +36,11 @@ fn html_shows_each_text_and_gains_no_element() {
         report.figure(
             text,
             text,
-            Chart::new(text, text, text).curve(Curve::new(text, Style::Line, vec![])).figure(),
+            // It is wide enough for the legend to keep each text on one line.
+            Chart::new(text, text, text)
+                .sized(900, 200)
+                .curve(Curve::new(text, Style::Line, vec![]))
+                .figure(),
         );
         report.input(text);
         let page = files(report).remove("report.html").unwrap();

@@ -10,8 +10,13 @@ use sandflux_study::{Outcome, Parameter, Row, Series, SweepResult};
 /// The symbol of a parameter, and its value in a run.
 type Setting = (&'static str, fn(&Row) -> Option<f64>);
 
-const SETTINGS: [Setting; 4] =
-    [("h", |row| row.h), ("τ", |row| row.tau), ("ε", |row| row.epsilon), ("r", |row| Some(row.r))];
+const SETTINGS: [Setting; 5] = [
+    ("h", |row| row.h),
+    ("τ", |row| row.tau),
+    ("ε", |row| row.epsilon),
+    ("r", |row| Some(row.r)),
+    ("ν", |row| row.diffusion),
+];
 
 /// A line for each run of a sweep, and one for each series' fitted orders. The settings that
 /// all runs share stand in the caption.
@@ -33,15 +38,11 @@ pub(super) fn runs(sweep: &SweepResult) -> Table {
     let shared = |(_, value): &Setting| rows.iter().all(|row| value(row) == value(rows[0]));
     let (shared, varied): (Vec<Setting>, Vec<Setting>) = SETTINGS.into_iter().partition(shared);
     let stated = |(symbol, value): Setting| {
-        Some(format!(", {symbol} = {}", rounded(value(rows.first()?)?, 12)))
+        Some(format!("{symbol} = {}", rounded(value(rows.first()?)?, 12)))
     };
-    let mut caption =
-        format!("{}{}.", sweep.title, shared.into_iter().filter_map(stated).collect::<String>());
-    if !sweep.measures.is_empty() {
-        caption += &format!(" Relative errors against {}.", sweep.against);
-    }
+    let stated: Vec<String> = shared.into_iter().filter_map(stated).collect();
 
-    let mut table = Table::new(&caption);
+    let mut table = Table::new(&caption(sweep, &stated));
     let label = |&(series, row): &(&Series, Option<&Row>)| {
         Cell::Text(format!("{}{}", series.label, if row.is_some() { "" } else { " (fitted)" }))
     };
@@ -83,6 +84,30 @@ pub(super) fn runs(sweep: &SweepResult) -> Table {
     table
 }
 
+/// The caption of a sweep's table, with the settings that all its runs share.
+fn caption(sweep: &SweepResult, shared: &[String]) -> String {
+    let mut sentences = vec![title(sweep).to_owned()];
+    if !sweep.measures.is_empty() {
+        sentences.push(format!("Relative errors against {}", sweep.against));
+    }
+    match shared {
+        [] => {}
+        [only] => sentences.push(format!("Every run has {only}")),
+        [most @ .., last] => {
+            sentences.push(format!("Every run has {} and {last}", most.join(", ")))
+        }
+    }
+    if sweep.series.iter().any(|series| !series.fitted.is_empty() && series.rows.len() > 2) {
+        sentences.push("Orders are between successive runs, or fitted by least squares".into());
+    }
+    sentences.join(". ") + "."
+}
+
+/// A sweep's title, to which a caption adds the full stop.
+fn title(sweep: &SweepResult) -> &str {
+    sweep.title.trim_end_matches('.')
+}
+
 /// A line for each run at each of the sweep's `times`, and in each norm in time.
 pub(super) fn over_time(sweep: &SweepResult) -> Table {
     let series = sweep.over_time.iter().flat_map(|view| view.series.iter().map(move |s| (view, s)));
@@ -92,7 +117,8 @@ pub(super) fn over_time(sweep: &SweepResult) -> Table {
     let of_rows = |cell: &dyn Fn(&Row) -> Option<Cell>| -> Vec<Cell> {
         lines.iter().map(|line| cell(line.2).unwrap_or(Cell::Empty)).collect()
     };
-    let caption = format!("{}. Relative errors over time, against {}.", sweep.title, sweep.against);
+    let caption =
+        format!("{}. Relative errors over time, against {}.", title(sweep), sweep.against);
     let mut table = Table::new(&caption);
     table.column("when", lines.iter().map(|line| Cell::Text(line.0.when.to_string())));
     table.column("scheme", lines.iter().map(|line| Cell::Text(line.1.label.clone())));
@@ -113,7 +139,7 @@ pub(super) fn extrapolations(sweep: &SweepResult) -> Table {
     let mut table = Table::new(&format!(
         "{}. Richardson's extrapolation from the three finest runs. The grid convergence \
          index (GCI) is an error bar on the finest value.",
-        sweep.title
+        title(sweep)
     ));
     table.column("scheme", all.clone().map(|(series, _)| Cell::Text(series.label.clone())));
     let mut column = |heading, cell: fn(&Extrapolation) -> Cell| {
