@@ -9,6 +9,7 @@ mod levels;
 mod library;
 mod manual;
 mod physics;
+mod pitfalls;
 mod plugins;
 mod polygons;
 mod pours;

@@ -89,7 +89,7 @@ fn the_guide_quotes_the_errors_of_the_papers_study() {
 
 #[test]
 fn the_reference_quotes_the_errors_of_the_benchmarks_and_of_recovery() {
-    let cases = ["rectangle", "l", "partly-open", "two-points", "moving", "lakes"];
+    let cases = ["rectangle", "l", "partly-open", "two-points", "moving", "lakes", "local-source"];
     for scheme in ["march", "rt0", "p1", "cr", "rt0-upwind", "rt1"] {
         let error = |run: String, measure| Some(recorded("benchmarks", &run, measure));
         let runs = cases.map(|case| format!("{case:?}, {scheme}"));

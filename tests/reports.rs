@@ -1,6 +1,6 @@
 //! Reports as the program writes them: their tables, and the figures that studies declare.
 
-use crate::common::{Desk, FLAT};
+use crate::common::{CONE, Desk, FLAT};
 
 fn study(sweep: &str, figures: &str) -> String {
     format!(
@@ -26,9 +26,12 @@ fn tables_set_published_errors_beside_those_of_results_csv() {
     let [line] = &desk.table("out/s/tables/published.csv")[..] else { panic!() };
     assert_eq!(line["surface, L¹ (%)"], table[3]["surface, L¹ (%)"]);
     assert_eq!(line["surface, L¹ (%): published (%)"], "1.8");
+    let latex = desk.read("out/s/tables/h.tex");
+    assert!(latex.contains("\\label{tab:h}") && desk.read("out/s/tables.tex").contains(&latex));
+    assert!(latex.contains("\\caption{Convergence in $h$. Relative errors against the exact"));
     let page = desk.read("out/s/report.html");
     assert!(page.contains("Failed runs and missed expectations") && page.contains(">Missed<"));
-    for name in ["h-errors.svg", "h-errors.png", "h-cost.svg"] {
+    for name in ["h-errors.svg", "h-errors.png", "h-errors.pdf", "h-cost.svg"] {
         assert!(desk.path(&format!("out/s/figures/{name}")).is_file(), "{name}");
     }
 }
@@ -96,4 +99,17 @@ fn a_report_removes_the_figures_and_tables_of_the_last_and_no_others() {
     assert!(
         ["figures/h-errors.png", "figures/h-cost.svg", "tables/h.tex"].map(exists) == [false; 3]
     );
+}
+
+#[test]
+fn a_sweep_does_not_warn_of_the_error_that_it_measures() {
+    let study = |sweep: &str| {
+        let keys = format!(
+            r#"case: ({FLAT}, {CONE}, h: 0.12, tau: 0.05, epsilon: 0.1), schemes: ["rt0"],
+            sweeps: [({sweep}, against: Exact)]"#
+        );
+        crate::common::study(&keys).notices().iter().filter(|notice| notice.code == "film").count()
+    };
+    assert_eq!(study("vary: Epsilon([0.1, 0.05])"), 0);
+    assert_eq!(study("vary: Tau([0.1, 0.05])"), 2);
 }

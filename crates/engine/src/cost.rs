@@ -5,7 +5,7 @@ use sandflux_nonlinearity::SlopeBound;
 use sandflux_scheme::{Location, Place, Setup};
 use sandflux_spaces::quadrature::{position, rule};
 
-use crate::Run;
+use crate::{Run, film};
 
 /// ∫ M_ε·|Q| in a run's last step.
 pub(crate) fn transport_cost(setup: &Setup, run: &Run) -> Option<f64> {
@@ -17,12 +17,13 @@ pub(crate) fn transport_cost(setup: &Setup, run: &Run) -> Option<f64> {
             continue;
         }
         let support_slope = length(Location::Vertex.gradient(mesh, &setup.support, cell, [0.0; 3]));
+        let epsilon = film::epsilon_at(setup, cell, step.epsilon);
         for &(at, share) in rule(mesh) {
             let value = |field| solution.location.evaluate(mesh, field, cell, at);
             let (support, thickness) = (value(&solution.support), value(&solution.thickness));
             let place = Place { cell, point: position(mesh, cell, at) };
             let repose = law.repose_at(place, step.time, support + thickness).slope;
-            let bound = SlopeBound::new(repose, support_slope).regularized(thickness, step.epsilon);
+            let bound = SlopeBound::new(repose, support_slope).regularized(thickness, epsilon);
             cost += share * mesh.measure(cell) * bound * length(solution.flux_at(mesh, cell, at));
         }
     }

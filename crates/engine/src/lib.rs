@@ -8,8 +8,10 @@
 
 mod adapt;
 mod archive;
+mod brink;
 mod build;
 mod cache;
+mod collapse;
 mod cost;
 mod defaults;
 mod diagnostics;
@@ -38,10 +40,12 @@ mod watch;
 pub use archive::Record;
 pub use build::identify_build;
 pub use cache::Cache;
+pub use collapse::Collapse;
 pub use engine::Engine;
 pub use problem::{Problem, Resolved};
 pub use round::Round;
 pub use run::{Extent, Frame, Run, StepRecord, Summary, Verified, Volume};
+pub use sandflux_notice::Notice;
 pub use sandflux_recovery::Recovered;
 pub use schedule::Pace;
 pub use site::{Site, Sites};

@@ -8,7 +8,7 @@ use sandflux_model::{Array, Height, Source, SourceTerm, check_no_influx_by_cell,
 use sandflux_scheme::{Boundary, Cancel, Error as SchemeError, Factory, Info, Scheme, Setup};
 
 use crate::follow::follow;
-use crate::{Pace, Summary, repose, schedule, steady};
+use crate::{Notice, Pace, Summary, repose, schedule, steady};
 
 /// The most frames that are kept unasked.
 const FRAMES: usize = 50;
@@ -123,7 +123,7 @@ impl Problem {
         let place_sources = if case.signed { SourceTerm::signed } else { SourceTerm::new };
         let mut sources = place_sources(&case.sources, mesh.clone(), case.t_end)
             .map_err(|error| case.bad_source(&error))?;
-        summary.warnings = sources.warnings().to_vec();
+        summary.notify(Notice::each("source", sources.warnings()));
         let ends = if case.steady {
             steady_ends(&case, &setup, &mut sources, &mut summary)?
         } else {
@@ -133,7 +133,7 @@ impl Problem {
             }
             let ends = step_ends(&case, &sources.switch_times(), pace);
             let (ends, too_long) = follow(&case, ends, &change, limits)?;
-            summary.warnings.extend(too_long);
+            summary.notify(Notice::each("steps-too-long", too_long));
             ends
         };
         let room = if matches!(pace, Pace::ByHeight(_)) { FRAME_CELLS / 4 } else { FRAME_CELLS };
@@ -198,11 +198,14 @@ fn steady_ends(
     let ends = steady::ends(setup, &moments);
     let Some(excess) = summary.balanced else { return Ok(ends) };
     if excess.abs() > UNBALANCED {
-        summary.warnings.push(format!(
-            "the sources gave {} {} than the sinks took, so both were scaled to their mean",
-            percent(excess.abs()),
-            if excess > 0.0 { "more" } else { "less" },
-        ));
+        summary.warn(
+            "sources-balanced",
+            format!(
+                "the sources gave {} {} than the sinks took, so both were scaled to their mean",
+                percent(excess.abs()),
+                if excess > 0.0 { "more" } else { "less" },
+            ),
+        );
     }
     let balanced = Source::Array(Array::new("balanced".into(), move |_| Ok(moments.clone())));
     *sources = SourceTerm::signed(&[balanced], setup.mesh.clone(), case.t_end)

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use sandflux_case::number::{percent, short};
 use sandflux_model::Pile;
+use sandflux_notice::{Notice, Wording};
 use sandflux_recovery::{CellFlux, Convergence, Recovered, Trail};
 use sandflux_scheme::{Mesh, Solution};
 use serde::{Deserialize, Serialize};
@@ -125,6 +126,9 @@ pub struct Summary {
     pub volume: Volume,
     /// The final thickness; negative where the scheme dug into the support.
     pub thickness: Extent,
+    /// The greatest ε under the sand, if any ground is steep enough for ε to matter.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub epsilon: Option<f64>,
     /// An estimate of the relative L¹ error of the final flux, if sand moves then.
     pub flux_error_estimate: Option<f64>,
     /// Whether that flux is singular, so that the estimate is only a lower bound.
@@ -146,6 +150,9 @@ pub struct Summary {
     pub terrain: Option<sandflux_case::Reading>,
     /// What the user should know before trusting the result.
     pub warnings: Vec<String>,
+    /// Each of those warnings, with its code.
+    #[serde(default)]
+    pub notices: Vec<Notice>,
     /// The case with its defaults filled in, as RON.
     pub input: String,
     /// The SHA-256 digest of each file that the case names.
@@ -171,6 +178,38 @@ impl Round {
 }
 
 impl Summary {
+    /// Adds a warning.
+    #[doc(hidden)]
+    pub fn warn(&mut self, code: &str, message: impl Into<String>) {
+        self.notify([Notice::new(code, message)]);
+    }
+
+    /// Adds some warnings.
+    #[doc(hidden)]
+    pub fn notify(&mut self, notices: impl IntoIterator<Item = Notice>) {
+        for notice in notices {
+            self.warnings.push(notice.message.clone());
+            self.notices.push(notice);
+        }
+    }
+
+    /// A notice for each warning. One that was stored without a code has the code `general`.
+    #[doc(hidden)]
+    pub fn coded(&self) -> Vec<Notice> {
+        let coded = |message: &String| {
+            let known = self.notices.iter().find(|notice| notice.message == *message);
+            known.cloned().unwrap_or_else(|| Notice::new("general", message))
+        };
+        self.warnings.iter().map(coded).collect()
+    }
+
+    /// Gives every warning its notice, and puts both in the words of a front end.
+    #[doc(hidden)]
+    pub fn word(&mut self, wording: &Wording) {
+        self.notices = self.coded().into_iter().map(|notice| notice.worded(wording)).collect();
+        self.warnings = Notice::messages(&self.notices);
+    }
+
     /// Starts from the rounds and the work of an earlier run.
     #[doc(hidden)]
     pub fn carry_work(&mut self, earlier: &Self) {
@@ -221,6 +260,9 @@ impl fmt::Display for Summary {
             writeln!(f, "  transport  {} is the cost ∫ M·|q|", short(cost))?;
         }
         writeln!(f, "  thickness  {} to {}", short(self.thickness.min), short(self.thickness.max))?;
+        if let Some(epsilon) = self.epsilon {
+            writeln!(f, "  epsilon    {} at most, under the sand", short(epsilon))?;
+        }
         // Beside a stockpile's figures, this would pass for their error.
         if let Some(estimate) = self.flux_error_estimate.filter(|_| self.pile.is_none()) {
             let bound = ", which is only a lower bound since the flux is singular";

@@ -7,7 +7,7 @@ use sandflux_case::{Error, Limits};
 
 use crate::steady::Steady;
 use crate::stepper::Stepper;
-use crate::{Kind, Next, Problem, Run, Slot, Summary, Watch, cost, film, recover};
+use crate::{Kind, Next, Notice, Problem, Run, Slot, Summary, Watch, brink, cost, film, recover};
 
 /// What a run needs besides its case and its mesh.
 #[derive(Clone, Copy)]
@@ -67,40 +67,71 @@ impl Problem {
         run.summary.flux_error_is_lower_bound = recover::is_singular(&run, self.scheme_info())
             && run.summary.flux_error_estimate.is_some_and(|estimate| estimate < 1.0);
         run.summary.transport_cost = cost::transport_cost(&self.setup, &run);
+        let epsilon = run.history.iter().map(|step| step.epsilon).fold(0.0, f64::max);
+        run.summary.epsilon =
+            (epsilon > 0.0 && film::has_steep_ground(&self.setup)).then_some(epsilon);
         self.warn(&mut run);
         watches.iter_mut().for_each(|watch| watch.conclude(&mut run));
         Ok(Ending::Complete(run))
     }
 
+    /// Whether `march` would take the problem, so that it can be advised.
+    pub(crate) fn suits_marching(&self) -> bool {
+        !self.setup.creeps() && self.setup.features().is_empty()
+    }
+
+    /// What lessens digging into the support.
+    fn against_digging(&self) -> &'static str {
+        if self.setup.creeps() {
+            "with r above 1 the support creeps like the sand, and an `r` nearer to 1 lessens that"
+        } else if self.suits_marching() {
+            "a smaller `h` lessens that, and the scheme \"march\" never digs"
+        } else {
+            "a smaller `h` lessens that"
+        }
+    }
+
     /// Adds to a finished run the warnings that only its end can give.
     fn warn(&self, run: &mut Run) {
-        run.summary.warnings.extend(film::warning(&self.setup, run));
-        let Summary { volume, thickness, warnings, retries, .. } = &mut run.summary;
+        let film = film::warning(&self.setup, run);
+        run.summary.notify(Notice::each("film", film));
+        let brink = self.case.support.as_ref().and_then(|_| brink::warning(&self.setup, run));
+        run.summary.notify(Notice::each("step-in-support", brink));
+        let Summary { volume, thickness, retries, .. } = run.summary;
         // With sinks, sand may well come in, and the surface fall below zero.
         let given = if self.setup.signed { 0.0 } else { volume.initial + volume.poured };
         if given > 0.0 && volume.entered > 1e-3 * given {
-            warnings.push(format!(
-                "a volume of {} came in over the Open boundary, against {} poured; \
+            run.summary.warn(
+                "entered",
+                format!(
+                    "a volume of {} came in over the Open boundary, against {} poured; \
                  an Outflow boundary lets none in",
-                short(volume.entered),
-                short(volume.poured),
-            ));
+                    short(volume.entered),
+                    short(volume.poured),
+                ),
+            );
         }
         // If all has spilled, there is no pile to measure against.
         let mesh = &run.mesh;
         let cell = (mesh.total_measure() / mesh.cell_count() as f64).powf(1.0 / mesh.dim() as f64);
         if -thickness.min > (0.05 * thickness.max).max(0.005 * cell) && given > 0.0 {
-            warnings.push(format!(
-                "the scheme dug {} into the support, under a pile {} thick; a smaller `h` lessens \
-                 that, and the scheme \"march\" never digs",
-                short(-thickness.min),
-                short(thickness.max)
-            ));
+            run.summary.warn(
+                "dug-into-support",
+                format!(
+                    "the scheme dug {} into the support, under a pile {} thick; {}",
+                    short(-thickness.min),
+                    short(thickness.max),
+                    self.against_digging()
+                ),
+            );
         }
-        if *retries > 0 && !self.case.phases().is_empty() {
-            warnings.push(format!(
-                "{retries} step(s) did not converge and were halved, so tau was not as given"
-            ));
+        if retries > 0 && !self.case.phases().is_empty() {
+            run.summary.warn(
+                "steps-halved",
+                format!(
+                    "{retries} step(s) did not converge and were halved, so tau was not as given"
+                ),
+            );
         }
     }
 

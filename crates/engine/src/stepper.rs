@@ -10,8 +10,8 @@ use sandflux_scheme::{Error as SchemeError, Scheme, Solution, Step, StepReport};
 
 use crate::pouring::{self, Given, Instants};
 use crate::{
-    Extent, Frame, Kind, Next, Problem, Record, Run, Slot, Solved, StepRecord, Verdict, Watch,
-    diagnostics, recover, repose,
+    Collapse, Extent, Frame, Kind, Next, Notice, Problem, Record, Run, Slot, Solved, StepRecord,
+    Verdict, Watch, diagnostics, film, recover, repose, steady,
 };
 
 /// How often a step that fails may be halved.
@@ -20,6 +20,9 @@ const HALVINGS: u32 = 6;
 const STEADY_SHARE: f64 = 0.1;
 /// The share of the sand that the account may be out by.
 const BALANCE: f64 = 1e-6;
+/// A step pours nothing if it has less than this share of the sand that one cell holds at the
+/// repose. The far tail of a smooth pulse would underflow in a solver.
+const NEGLIGIBLE: f64 = 1e-18;
 
 /// A run under way.
 pub(crate) struct Stepper<'a> {
@@ -35,6 +38,8 @@ pub(crate) struct Stepper<'a> {
     source: Vec<f64>,
     /// The source's total rate at each instant that the last attempt asked for.
     rates: Vec<f64>,
+    /// The collapse of the initial pile, until the first step has been accepted.
+    collapse: Collapse,
     /// Iterations since the last accepted step.
     spent: u64,
     /// The volume that rounding alone may cost the account.
@@ -78,6 +83,7 @@ impl<'a> Stepper<'a> {
             sources: problem.sources.clone(),
             source: Vec::new(),
             rates: Vec::new(),
+            collapse: Collapse::default(),
             spent: 0,
             rounding: mesh.total_measure() * (1e-12 * pile + 1e-14 * elevation) + BALANCE * hidden,
         })
@@ -117,6 +123,9 @@ impl<'a> Stepper<'a> {
     pub fn advance(&mut self, watches: &mut [&mut dyn Watch]) -> Result<Next, Error> {
         let clock = Instant::now();
         let (problem, planned) = (self.problem, self.record.done);
+        if planned == 0 {
+            self.collapse = problem.collapse(&mut self.scheme)?;
+        }
         let undoable = watches.iter().any(|watch| watch.undoes_steps());
         // The times still to reach, nearest last, each with the halvings that led to it.
         let mut targets = vec![(problem.ends[planned], 0)];
@@ -157,6 +166,7 @@ impl<'a> Stepper<'a> {
                 }
                 Some(Verdict::Accept) | None => {
                     targets.pop();
+                    self.collapse = Collapse::default();
                     self.accept(end, &report, &solution)?;
                     let framed = targets.is_empty() && problem.kept[planned];
                     next = self.announce(watches, start, solution, framed);
@@ -170,7 +180,7 @@ impl<'a> Stepper<'a> {
         }
         self.finished = next == Next::Finish || *done >= problem.ends.len();
         if self.finished {
-            run.summary.warnings.extend(pouring::warning(&run.summary.volume));
+            run.summary.notify(Notice::each("overpoured", pouring::warning(&run.summary.volume)));
         }
         run.summary.solve_seconds += clock.elapsed().as_secs_f64();
         Ok(next)
@@ -230,6 +240,11 @@ impl<'a> Stepper<'a> {
         }
         let moments = self.sources.moments(time, tau).map_err(|e| problem.case.bad_source(&e))?;
         moments.clone_into(&mut self.source);
+        let mesh = &problem.setup.mesh;
+        let cell = problem.setup.repose * mesh.mean_width().powi(mesh.corners() as i32);
+        if tau * steady::gross(&self.source) < NEGLIGIBLE * cell {
+            self.source.fill(0.0);
+        }
         let instants = Instants::new(&self.sources, time, tau);
         let source_at = |instant| instants.at(instant);
         let outcome =
@@ -240,11 +255,12 @@ impl<'a> Stepper<'a> {
         }
         self.rates = rates;
         match outcome {
-            Ok(report) => {
+            Ok(mut report) => {
+                self.collapse.add_to_report(&mut report);
                 self.count(report.iterations);
-                let solution = self.scheme.solution();
+                let mut solution = self.scheme.solution();
+                self.collapse.add_to_flux(&mut solution, tau);
                 if law.depends_on_surface() {
-                    let mesh = &*problem.setup.mesh;
                     let mean = |cell| solution.location.mean(mesh, &solution.thickness, cell);
                     repose::check(&problem.case, &problem.setup, end, mean)?;
                 }
@@ -331,6 +347,19 @@ impl<'a> Stepper<'a> {
             short(summary.time),
             end - summary.time,
         ))
-        .with_help("try a larger `epsilon`, a smaller `h` or `tau`, or another solver or scheme")
+        .with_help(self.advice())
+    }
+
+    /// What may help with a step that failed. Time is no matter where nothing is poured or creeps,
+    /// and ε none on gentle ground.
+    fn advice(&self) -> String {
+        let setup = &self.problem.setup;
+        let takes_time = self.source.iter().any(|&moment| moment != 0.0)
+            || setup.creeps()
+            || setup.diffusion > 0.0
+            || setup.law().depends_on_time();
+        let epsilon = if film::has_steep_ground(setup) { "a larger `epsilon`, " } else { "" };
+        let tau = if takes_time { "a smaller `tau`, " } else { "" };
+        format!("try {epsilon}{tau}another `h`, or another solver or scheme")
     }
 }

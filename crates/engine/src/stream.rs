@@ -37,6 +37,8 @@ struct StreamWatch {
     slopes: Vec<Slope>,
     declared: Streams,
     repose: f64,
+    /// What to do about a stream.
+    advice: &'static str,
 }
 
 /// The watches that every run has.
@@ -67,7 +69,11 @@ impl StreamWatch {
             })
         };
         let slopes: Vec<Slope> = (0..mesh.cell_count()).filter_map(slope).collect();
-        (!slopes.is_empty()).then_some(Self { slopes, declared, repose: setup.repose })
+        let advice = match problem.suits_marching() {
+            true => "The scheme \"march\" follows the fall line",
+            false => "Compare it with a run on another mesh",
+        };
+        (!slopes.is_empty()).then_some(Self { slopes, declared, repose: setup.repose, advice })
     }
 
     /// Gives the warning, unless the run has it already.
@@ -77,11 +83,12 @@ impl StreamWatch {
             _ => "does not declare that it can carry one",
         };
         if !summary.warnings.iter().any(|warning| warning.starts_with(OPENING)) {
-            summary.warnings.push(format!(
+            let message = format!(
                 "{OPENING} ({detail}), and the scheme \"{}\" {verdict}: the pile may have the wrong \
-                 place or size. The scheme \"march\" follows the fall line",
-                summary.scheme,
-            ));
+                 place or size. {}",
+                summary.scheme, self.advice,
+            );
+            summary.warn("stream", message);
         }
     }
 }
@@ -94,7 +101,8 @@ impl Watch for StreamWatch {
         let supply: f64 = step.source.iter().sum();
         let (mut transport, mut narrow, mut strongest) = (0.0, 0.0, (0.0, 0));
         for &Slope { cell, down, size, film } in &self.slopes {
-            if solution.location.mean(mesh, &solution.thickness, cell) > film.max(epsilon) {
+            let depth = solution.location.mean(mesh, &solution.thickness, cell);
+            if depth > film && depth > crate::film::epsilon_at(&step.problem.setup, cell, epsilon) {
                 continue;
             }
             let flux = solution.centre_flux(mesh, cell);

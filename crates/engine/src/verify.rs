@@ -5,9 +5,13 @@ use std::sync::Arc;
 use sandflux_case::{Case, Error, Phase, bound};
 use sandflux_mesh::Marks;
 use sandflux_mesh::plane::{length, minus};
-use sandflux_scheme::{Location, Point};
+use sandflux_model::Height;
+use sandflux_scheme::{Location, Point, Setup};
 
-use crate::{Cache, Context, Engine, Run, Site, Transfer, Verified, adapt, nodes, recover, stream};
+use crate::{
+    Cache, Context, Engine, Run, Site, Summary, Transfer, Verified, adapt, brink, nodes, recover,
+    stream,
+};
 
 /// The distance between two runs, of which one has cells and steps of twice the size, over the
 /// error of the finer. At order p it lies between 2ᵖ − 1, if their errors are alike, and 2ᵖ + 1.
@@ -15,6 +19,10 @@ use crate::{Cache, Context, Engine, Run, Site, Transfer, Verified, adapt, nodes,
 const SMOOTH: [f64; 2] = [2.2, 1.6];
 /// And where it is singular: orders near 1 and ½.
 const SINGULAR: [f64; 2] = [1.4, 1.0];
+/// For the thickness of a pile that hangs from a place which the mesh knows only to within a cell.
+/// Its order is 1, and the errors of the two runs are alike. They are less so at the vertices.
+const HANGING: f64 = 1.0;
+const HANGING_AT_VERTICES: f64 = 1.6;
 /// A second mesh is coarser only if it has at most this share of the cells.
 const COARSER: f64 = 0.6;
 
@@ -22,8 +30,8 @@ const COARSER: f64 = 0.6;
 type Sited = (Case, Arc<dyn Site>);
 
 impl Engine {
-    /// Estimates the errors of a case's run, from a second one whose cells and steps are twice as
-    /// large. If the mesh cannot be coarsened, they are half as large, which costs far more.
+    /// Estimates the errors of a case's run, from a second one whose cells, steps and ε are twice
+    /// as large. If the mesh cannot be coarsened, they are half as large, which costs far more.
     ///
     /// # Errors
     /// Those of the second run.
@@ -34,6 +42,7 @@ impl Engine {
         progress: &dyn Fn(usize, usize),
     ) -> Result<Verified, Error> {
         let cache = Cache::default();
+        let hangs = is_flushed(run) || has_sand_on_a_step(case, run);
         let mut case = case.clone();
         (case.scheme, case.frames, case.keep) =
             (Some(run.summary.scheme.clone()), Some(1), Vec::new());
@@ -45,6 +54,8 @@ impl Engine {
             None => (0.5, self.finer(&mut case, &cache)?),
         };
         scale_steps(&mut case, run, scale);
+        // The default ε follows the cells by itself.
+        case.epsilon = case.epsilon.map(|epsilon| scale * epsilon);
         let context =
             Context { limits: &self.limits, slot: None, progress, watches: &stream::watches };
         let other =
@@ -52,7 +63,11 @@ impl Engine {
                 error.with_help("this is the second run, which was to verify the first")
             })?;
         let singular = recover::is_singular(run, self.scheme_of(&case)?.info());
-        let ratios = if singular { SINGULAR } else { SMOOTH };
+        let mut ratios = if singular { SINGULAR } else { SMOOTH };
+        if hangs {
+            let is_at_vertices = run.last().solution.location == Location::Vertex;
+            ratios[0] = if is_at_vertices { HANGING_AT_VERTICES } else { HANGING };
+        }
         // At first order, the coarser of two runs has twice the error.
         let factor = if scale < 1.0 { 2.0 } else { 1.0 };
         let [thickness, flux] = distances(run, &other);
@@ -94,6 +109,27 @@ impl Engine {
         case.adapt.iter_mut().for_each(|adapt| adapt.cells <<= domain.mesh.dim());
         Ok(site.refined(domain.on(finer)))
     }
+}
+
+/// Whether most of the sand has spilled from a pile that leaves some ground bare. That pile hangs
+/// from the rim of its source.
+fn is_flushed(run: &Run) -> bool {
+    let (Summary { volume, thickness, .. }, solution) = (&run.summary, &run.last().solution);
+    let is_bare = |&cell: &usize| {
+        solution.location.mean(&run.mesh, &solution.thickness, cell).abs() < 1e-4 * thickness.max
+    };
+    let bare: f64 = (0..run.mesh.cell_count()).filter(is_bare).map(|c| run.mesh.measure(c)).sum();
+    volume.spilled > volume.kept && bare > 0.05 * run.mesh.total_measure()
+}
+
+/// Whether sand has passed over a step in a support that is a formula.
+fn has_sand_on_a_step(case: &Case, run: &Run) -> bool {
+    let (Some(Height::Formula(support)), Ok(repose)) = (&case.support, case.slope()) else {
+        return false;
+    };
+    let mut setup = Setup::new(run.mesh.clone(), repose);
+    setup.support = run.mesh.points().iter().map(|&point| support.eval(point, 0.0)).collect();
+    brink::busiest_step(&setup, run).is_some()
 }
 
 /// Joins the run's steps in pairs from its end, or halves them. A run that stops at a height or at a

@@ -26,8 +26,10 @@ pub struct Discretization {
     pub support_gradient: Array2<Point>,
     /// The slope of repose k0, or a typical value if it varies.
     pub repose: f64,
-    /// The setup's ε; without one, the ε that makes the cell Péclet number at most 2.
+    /// The setup's ε; without one, the greatest of those that make a cell's Péclet number 2.
     pub epsilon: f64,
+    /// The ε that each node takes.
+    pub(crate) epsilons: Array2<f64>,
     /// M_ε.
     pub bound: &'static dyn Bound,
     /// The law |q|^(r−2)·q.
@@ -54,7 +56,11 @@ impl Discretization {
         let flux = Basis::new(Space::new(mesh.clone(), P::FLUX), P::RULE);
         let surface = Basis::new(Space::new(mesh.clone(), P::SURFACE), P::RULE);
         pair::check(flux.space(), surface.space(), P::RULE)?;
-        let height = |cell, at| match P::CURVED_SUPPORT {
+        let is_curved = match P::CURVED_SUPPORT {
+            true => support::resolved_cells(setup, flux.space(), P::RULE)?,
+            false => vec![false; mesh.cell_count()],
+        };
+        let height = |cell: usize, at| match is_curved[cell] {
             true => setup.support_at(cell, at),
             false => Location::Vertex.evaluate(mesh, &setup.support, cell, at),
         };
@@ -65,12 +71,14 @@ impl Discretization {
             let point = [0, 1].map(|k| node[k] + INSET * (centre[k] - node[k]));
             (Place { cell, point }, surface.space().evaluate(&support, cell, at).value)
         });
+        let epsilons = epsilons(setup, &support_gradient)?;
         Ok(Self {
             support,
             sites,
             law: setup.law(),
             clock: setup.clock.clone(),
-            epsilon: epsilon(setup, &support_gradient)?,
+            epsilon: epsilons.iter().copied().fold(0.0, f64::max),
+            epsilons,
             walls: unknowns_on(setup, flux.space(), Boundary::Wall),
             outlets: unknowns_on(setup, flux.space(), Boundary::Outflow),
             flux,
@@ -89,6 +97,7 @@ impl Discretization {
             surface: self.surface.on_cells(cells),
             support: self.support.clone(),
             support_gradient: self.support_gradient.select(Axis(0), cells),
+            epsilons: self.epsilons.select(Axis(0), cells),
             sites: self.sites.select(Axis(0), cells),
             law: self.law.clone(),
             walls: self.walls.clone(),
@@ -106,7 +115,7 @@ impl Discretization {
     /// What a user can change when a step does not converge.
     pub(crate) fn advice(&self) -> String {
         layer::advice(layer(self.mesh(), self.repose, &self.support_gradient), self.epsilon)
-            .unwrap_or("lower `tau`, or raise the option `max_iterations`".into())
+            .unwrap_or("raise the option `max_iterations`".into())
     }
 
     /// Pʰf in Sʰ, for a source with the moments ∫_σ f λᵢ that a step gives. The linear
@@ -151,16 +160,20 @@ fn layer(mesh: &Mesh, repose: f64, gradient: &Array2<Point>) -> f64 {
     layers.fold(0.0, f64::max)
 }
 
-fn epsilon(setup: &Setup, gradient: &Array2<Point>) -> Result<f64, Error> {
+/// The ε of each node: the setup's, or else the least that resolves the film on the node's cell.
+fn epsilons(setup: &Setup, gradient: &Array2<Point>) -> Result<Array2<f64>, Error> {
     let (mesh, repose) = (&*setup.mesh, setup.repose);
-    let layer = layer(mesh, repose, gradient);
     let rise = repose * mesh.mean_width();
+    let own = |(cell, _): (usize, usize)| {
+        let steepest = gradient.row(cell).iter().map(|&slope| norm(slope)).fold(0.0, f64::max);
+        layer::default_epsilon((steepest - repose) * mesh.width(cell), rise)
+    };
     match setup.epsilon {
-        Some(epsilon) if epsilon > 0.0 => Ok(epsilon),
-        Some(_) if layer > 1e-9 * rise => Err(Error::Invalid(
+        Some(epsilon) if epsilon > 0.0 => Ok(Array2::from_elem(gradient.dim(), epsilon)),
+        Some(_) if layer(mesh, repose, gradient) > 1e-9 * rise => Err(Error::Invalid(
             "on a support steeper than the sand this scheme needs `epsilon` above 0".into(),
         )),
-        _ => Ok(layer::default_epsilon(layer, rise)),
+        _ => Ok(Array2::from_shape_fn(gradient.dim(), own)),
     }
 }
 

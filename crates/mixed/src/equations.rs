@@ -47,22 +47,24 @@ impl<'a> Equations<'a> {
 
     /// The equations at a flux Q, with |Q| smoothed to n = √(|Q|² + μ²) for some μ > 0.
     pub fn at(&self, flux: &Array1<f64>, mu: f64) -> Linearization<'a> {
-        let Discretization { law, epsilon, bound: shape, .. } = self.discretization;
-        let local = |q: &Vector, g: &Scalar, &support_gradient: &Point, site: &(Place, f64)| {
-            let (&(place, support), support_slope) = (site, norm(support_gradient));
-            let thickness = g.value - self.tau * q.divergence;
-            let repose = law.repose_at(place, self.time, support + thickness);
-            let regularized = |sharp| shape.at(sharp, thickness, *epsilon);
-            let (bound, by_film) = regularized(SlopeBound::new(repose.slope, support_slope));
-            let by_repose = repose.chain(support_slope, |sharp| regularized(sharp).0);
-            let law = law.smoothed(q.value, mu, bound);
-            let bound_derivative = (by_film + by_repose) * law.sliding();
-            Local { thickness, support_gradient, bound, bound_derivative, law }
-        };
+        let Discretization { law, bound: shape, .. } = self.discretization;
+        let local =
+            |q: &Vector, g: &Scalar, &support_gradient: &Point, site: &(Place, f64), &epsilon| {
+                let (&(place, support), support_slope) = (site, norm(support_gradient));
+                let thickness = g.value - self.tau * q.divergence;
+                let repose = law.repose_at(place, self.time, support + thickness);
+                let regularized = |sharp| shape.at(sharp, thickness, epsilon);
+                let (bound, by_film) = regularized(SlopeBound::new(repose.slope, support_slope));
+                let by_repose = repose.chain(support_slope, |sharp| regularized(sharp).0);
+                let law = law.smoothed(q.value, mu, bound);
+                let bound_derivative = (by_film + by_repose) * law.sliding();
+                Local { thickness, support_gradient, bound, bound_derivative, law }
+            };
         let nodes = Zip::from(&self.discretization.flux.interpolate(flux))
             .and(&self.predicted)
             .and(&self.discretization.support_gradient)
             .and(&self.discretization.sites)
+            .and(&self.discretization.epsilons)
             .map_collect(local);
         Linearization { discretization: self.discretization, tau: self.tau, nodes }
     }

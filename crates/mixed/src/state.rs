@@ -16,11 +16,15 @@ use crate::{output, support};
 const MOVED: f64 = 1e3;
 /// Diffusion smooths the law itself, so μ need only fall to this share of ν·k0.
 const UNDER_DIFFUSION: f64 = 1e-5;
+/// Sand that is thinner than this share of k0·h, or of its ε, does not count.
+const TRACE: f64 = 1e-2;
 
 pub(crate) struct State {
     pub discretization: Discretization,
     settings: Settings,
     ground: Ground,
+    /// The cells in which the support jumps, if the surface is not constant on cells.
+    steps: Vec<usize>,
     pub thickness: Array1<f64>,
     pub iterate: Iterate,
 }
@@ -32,6 +36,10 @@ impl State {
         Ok(Self {
             settings: Settings::new(setup)?,
             ground: Ground::new(setup),
+            steps: match surface.space().element().degree() {
+                0 => Vec::new(),
+                _ => setup.steps_in_support(),
+            },
             thickness: support::project(surface.space(), 1, &initial)?,
             iterate: Iterate {
                 flux: flux.space().zeros(),
@@ -83,14 +91,39 @@ impl State {
                 }
             }
         };
+        let epsilon = self.epsilon_under(&thickness)?;
         let [leaving, entering] = output::crossing(&self.discretization, &iterate.flux);
         let mut report = StepReport::new(newton.iterations, tau * leaving, tau * entering);
         report.residual = solved.residual;
         report.slope_excess = solved.slope_excess;
-        report.epsilon = self.discretization.epsilon;
+        report.epsilon = epsilon;
         self.thickness = thickness;
         self.iterate = iterate;
         Ok(report)
+    }
+
+    /// The greatest ε under the sand. Refuses sand on a step: a surface that varies within that
+    /// cell cannot thin to nothing at the brink, and holds back too much.
+    fn epsilon_under(&self, thickness: &Array1<f64>) -> Result<f64, Error> {
+        let Discretization { surface, epsilons, epsilon: greatest, .. } = &self.discretization;
+        let least = epsilons.iter().copied().fold(*greatest, f64::min);
+        if least == *greatest && self.steps.is_empty() {
+            return Ok(least);
+        }
+        let trace = TRACE * self.ground.repose * self.ground.mean_width();
+        let depths = surface.interpolate(thickness);
+        let is_over = |cell: usize, least| depths.row(cell).iter().any(|d| d.value.abs() > least);
+        if let Some(&step) = self.steps.iter().find(|&&cell| is_over(cell, trace)) {
+            let centre = &self.ground.mesh.centre(step)[..self.ground.mesh.dim()];
+            return Err(Error::Invalid(format!(
+                "sand reaches a step in the support near {centre:.4?}, and this scheme would hold \
+                 too much of it back; use the scheme \"rt0\", or make the step a ramp several \
+                 cells wide"
+            )));
+        }
+        let own = epsilons.column(0).into_iter().enumerate();
+        let reached = own.filter(|&(cell, epsilon)| is_over(cell, TRACE * epsilon));
+        Ok(reached.map(|(_, &epsilon)| epsilon).fold(least, f64::max))
     }
 
     fn unsolved(&self) -> Error {

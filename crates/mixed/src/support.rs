@@ -1,9 +1,15 @@
 //! The support as the equations see it: a height in Sʰ, and a gradient at the rule's nodes.
 
 use ndarray::{Array1, Array2};
-use sandflux_scheme::{Error, Point};
+use sandflux_nonlinearity::vector::{add_scaled, norm};
+use sandflux_scheme::{Error, Location, Point, Setup};
 use sandflux_spaces::quadrature::{self, Rule};
 use sandflux_spaces::{Basis, Scalar, Space, Vector};
+
+/// A cell does not resolve the support if G strays from its mean slope by this many reposes,
+const STRAY: f64 = 4.0;
+/// and by this share of that slope.
+const STRAY_SHARE: f64 = 0.5;
 
 /// A function of a cell, and of barycentric coordinates in it.
 pub(crate) type Function<'a> = &'a dyn Fn(usize, [f64; 3]) -> f64;
@@ -58,6 +64,22 @@ pub(crate) fn gradient(
     }
     let basis = Basis::new(broken, rule);
     Ok(basis.interpolate(&basis.project(load).map_err(not_finite)?).map(|field| field.value))
+}
+
+/// Whether each cell resolves a support's own shape. Across a jump or a very sharp crease, G swings
+/// uphill, which would dam the sand. The interpolant πʰw0 has no such swing.
+pub(crate) fn resolved_cells(
+    setup: &Setup,
+    space: &Space<Vector>,
+    rule: Rule,
+) -> Result<Vec<bool>, Error> {
+    let gradient = gradient(space, rule, &|cell, at| setup.support_at(cell, at))?;
+    let is_resolved = |cell: usize| {
+        let mean = Location::Vertex.gradient(&setup.mesh, &setup.support, cell, [0.0; 3]);
+        let most = (STRAY * setup.repose).max(STRAY_SHARE * norm(mean));
+        gradient.row(cell).iter().all(|&own| norm(add_scaled(own, -1.0, mean)) <= most)
+    };
+    Ok((0..setup.mesh.cell_count()).map(is_resolved).collect())
 }
 
 pub(crate) fn not_finite(_: impl std::error::Error) -> Error {

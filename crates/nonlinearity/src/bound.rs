@@ -6,13 +6,30 @@
 pub struct SlopeBound {
     repose: f64,
     bare: f64,
+    /// The least ε that this place takes.
+    film: f64,
 }
 
 impl SlopeBound {
     /// The bound for a slope of repose k0 on a support of slope |∇w0|.
     #[inline]
     pub fn new(repose: f64, support_slope: f64) -> Self {
-        Self { repose, bare: repose.max(support_slope) }
+        Self { repose, bare: repose.max(support_slope), film: 0.0 }
+    }
+
+    /// The same bound, whose M_ε takes an ε of at least `film`.
+    #[doc(hidden)]
+    #[inline]
+    #[must_use]
+    pub fn with_film(self, film: f64) -> Self {
+        Self { film, ..self }
+    }
+
+    /// The ε that it takes in place of a given one.
+    #[doc(hidden)]
+    #[inline]
+    pub fn width(self, epsilon: f64) -> f64 {
+        if self.film > epsilon { self.film } else { epsilon }
     }
 
     /// The slope of repose, k0.
@@ -42,6 +59,7 @@ impl SlopeBound {
     /// M_ε = k0 + (k1 − k0)·min(max(1 − d/ε, 0), 1), which is M when ε = 0.
     #[inline]
     pub fn regularized(self, thickness: f64, epsilon: f64) -> f64 {
+        let epsilon = self.width(epsilon);
         if thickness > 0.0 && thickness < epsilon {
             (self.bare - self.steepness() * (thickness / epsilon)).max(self.repose)
         } else {
@@ -52,6 +70,7 @@ impl SlopeBound {
     /// dM_ε/dd, taken from the sand's side at the kinks.
     #[inline]
     pub fn derivative(self, thickness: f64, epsilon: f64) -> f64 {
+        let epsilon = self.width(epsilon);
         if (0.0..epsilon).contains(&thickness) { -self.steepness() / epsilon } else { 0.0 }
     }
 }

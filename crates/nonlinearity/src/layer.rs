@@ -3,8 +3,8 @@
 /// The greatest cell Péclet number (k1 − k0)·h/ε at which the film does not oscillate.
 const RESOLVED: f64 = 2.0;
 
-/// The default ε: the least that resolves the film, for the greatest (k1 − k0)·h of a mesh. The
-/// `rise` k0·h stands in for a smaller one.
+/// The default ε: the least that resolves the film, where (k1 − k0)·h is `layer`. The `rise`
+/// k0·h stands in for a smaller one.
 pub fn default_epsilon(layer: f64, rise: f64) -> f64 {
     layer.max(rise) / RESOLVED
 }
@@ -13,7 +13,7 @@ pub fn default_epsilon(layer: f64, rise: f64) -> f64 {
 pub fn advice(layer: f64, epsilon: f64) -> Option<String> {
     (layer > RESOLVED * epsilon).then(|| {
         format!(
-            "the cell Péclet number (k1 - k0)·h/ε is {:.1}: raise `epsilon` towards {:.2e}, lower `h`, or use the scheme \"march\"",
+            "the cell Péclet number (k1 - k0)·h/ε is {:.1}: raise `epsilon` towards {:.2e}, or lower `h`",
             layer / epsilon,
             layer / RESOLVED
         )

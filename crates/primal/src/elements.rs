@@ -1,12 +1,17 @@
 //! A space on a mesh, as plain arrays.
 
 use sandflux_linalg::{ABSENT, Solver};
-use sandflux_nonlinearity::vector::{Vector, add_scaled, dot, scale};
+use sandflux_nonlinearity::vector::{Vector, add_scaled, dot, norm, scale};
 use sandflux_scheme::Boundary;
 use sandflux_spaces::p1;
 use sandflux_stepping::Ground;
 
 use crate::space::Nodes;
+
+/// Ground falls along an edge if this share of its slope does.
+const ALONG: f64 = 0.5;
+/// Its cells on an open edge may then be this many times as steep as it.
+const LEEWAY: f64 = 1.02;
 
 /// One cell. A segment's third node is `ABSENT`, with a zero gradient.
 #[derive(Debug, Clone)]
@@ -99,6 +104,20 @@ impl Elements {
             (space.of_facet)(mesh, facet).into_iter().for_each(|node| elements.fixed[node] = true);
         }
         elements
+    }
+
+    /// The least that a cell's bound may be; zero for most.
+    ///
+    /// Two nodes on an open edge fix the slope along it. If steep ground falls mostly that way, M_ε
+    /// would drop below the cell's slope under any sand, and no surface would lie strictly within
+    /// the bound. So the bound stays a little over the ground's slope.
+    pub fn least_bound(&self, cell: usize) -> f64 {
+        let element = &self.cells[cell];
+        let mut free = element.present().enumerate().filter(|&(_, node)| !self.fixed[node]);
+        let (Some((corner, _)), None) = (free.next(), free.next()) else { return 0.0 };
+        let ([x, y], slope) = (element.gradients[corner], element.support_slope);
+        let along = dot(slope, [-y, x]).abs() / x.hypot(y);
+        if along > ALONG * norm(slope) { LEEWAY * norm(slope) } else { 0.0 }
     }
 
     /// (f, φᵢ) for each node, from the source's moments (f, λᵢ) on each cell.

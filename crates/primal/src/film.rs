@@ -24,6 +24,8 @@ pub(crate) struct Proximal {
     pub frozen: bool,
     /// If set, a frozen centre is dragged along to keep its term under this many error scales.
     pub trust_radius: Option<f64>,
+    /// An ε that stands in for any smaller one; zero once M_ε is the true one.
+    pub widened: f64,
 }
 
 /// M_ε on each cell of a pack, and its derivative in the thickness.
@@ -35,31 +37,33 @@ pub(crate) struct Bound {
 
 impl Bound {
     #[inline(always)]
-    pub fn new(ground: &Ground, pack: &Pack, thickness: Lanes) -> Self {
+    pub fn new(ground: &Ground, pack: &Pack, thickness: Lanes, widened: f64) -> Self {
         if ground.law.depends_on_surface() {
-            return Self::varying(ground, pack, thickness);
+            return Self::varying(ground, pack, thickness, widened);
         }
+        let epsilon = ground.epsilon.max(widened);
         let mut all = Self { value: pack.repose, by_thickness: Lanes::ZERO };
         if pack.is_steep {
             for (k, (bound, thickness)) in pack.bounds.into_iter().zip(thickness.0).enumerate() {
-                all.value.0[k] = bound.regularized(thickness, ground.epsilon);
-                all.by_thickness.0[k] = bound.derivative(thickness, ground.epsilon);
+                all.value.0[k] = bound.regularized(thickness, epsilon);
+                all.by_thickness.0[k] = bound.derivative(thickness, epsilon);
             }
         }
         all
     }
 
     /// For a repose that depends on the surface.
-    fn varying(ground: &Ground, pack: &Pack, thickness: Lanes) -> Self {
+    fn varying(ground: &Ground, pack: &Pack, thickness: Lanes, widened: f64) -> Self {
         let mut all = Self { value: Lanes::ZERO, by_thickness: Lanes::ZERO };
         for (k, (cell, thickness)) in pack.cells.into_iter().zip(thickness.0).enumerate() {
             let repose = ground.repose_at(cell as usize, thickness);
             let support_slope = ground.slopes[cell as usize];
             let bound = SlopeBound::new(repose.slope, support_slope);
-            let regularized = |bound: SlopeBound| bound.regularized(thickness, ground.epsilon);
-            all.value.0[k] = bound.regularized(thickness, ground.epsilon);
-            all.by_thickness.0[k] = bound.derivative(thickness, ground.epsilon)
-                + repose.chain(support_slope, regularized);
+            let epsilon = ground.epsilon_at(cell as usize).max(widened);
+            let regularized = |bound: SlopeBound| bound.regularized(thickness, epsilon);
+            all.value.0[k] = bound.regularized(thickness, epsilon);
+            all.by_thickness.0[k] =
+                bound.derivative(thickness, epsilon) + repose.chain(support_slope, regularized);
         }
         all
     }
@@ -87,11 +91,11 @@ impl Term {
         size: Lanes,
     ) -> Lanes {
         if !proximal.frozen {
-            let epsilon = problem.ground.epsilon;
-            let on_film = |k: usize| thickness.0[k] < proximal.depth * epsilon;
+            let epsilon = Lanes::from_fn(|k| pack.bounds[k].width(problem.ground.epsilon));
+            let on_film = |k: usize| thickness.0[k] < proximal.depth * epsilon.0[k];
             let ramp =
                 Lanes::from_fn(|k| if on_film(k) { pack.bounds[k].steepness() } else { 0.0 })
-                    / Lanes::splat(epsilon);
+                    / epsilon;
             self.weight = proximal.weight * problem.step.tau * (1.0 + self.extra) * ramp * ramp;
             self.centre = size;
         } else if let Some(trust_radius) = proximal.trust_radius {

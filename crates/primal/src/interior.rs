@@ -121,7 +121,7 @@ impl Interior {
             });
             let flux = [0, 1].map(|x| Lanes(sliding.map(|flux| flux[x])));
             let t = shift * scales.flux + norm(flux);
-            let bound = Bound::new(ground, pack, mean).value;
+            let bound = Bound::new(ground, pack, mean, 0.0).value;
             let friction = bound * ground.law.power.gain(t);
             let s0 = shift * ground.repose / 3.0 + friction.max(norm(slope));
             [[s0, slope[0], slope[1]], [t, flux[0], flux[1]]]

@@ -54,7 +54,7 @@ impl Local {
     ) -> Errors {
         let power = problem.ground.law.power;
         let (mean, gradient) = pack.evaluate(thickness);
-        let bound = Bound::new(problem.ground, pack, mean);
+        let bound = Bound::new(problem.ground, pack, mean, proximal.widened);
         let gain = power.gain(y[0]);
         let drag = self.term.follow(proximal, problem, pack, mean, y[0]);
         self.scaling = Scaling::new(s, y);

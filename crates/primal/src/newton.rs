@@ -11,7 +11,7 @@ use crate::elements::ActiveMesh;
 use crate::film::Proximal;
 use crate::interior::{Interior, Iterate, Progress};
 use crate::problem::{Outcome, StepProblem};
-use crate::proximal::Control;
+use crate::proximal::{Control, widest_epsilon};
 use crate::settings::{Settings, Tolerances};
 use crate::tuning::Tuning;
 
@@ -93,10 +93,11 @@ impl CentralPath<'_> {
             return End::Solved(problem.at_rest());
         }
         let mut rim = Rim::new(problem, active, &patch);
+        let widest = widest_epsilon(ground, scales);
         let mut interior = Interior::new(problem, scales, patch);
         let mut iterate = interior.start(problem, scales, shift);
         let (mut film, has_film) =
-            (Control::new(ground, tuning, self.film_tolerance), ground.layer() > 0.0);
+            (Control::new(ground, widest, tuning, self.film_tolerance), ground.layer() > 0.0);
         for _ in (0..budget).take_while(|_| !cancel.is_cancelled()) {
             let progress = interior.linearize(problem, &iterate, film.proximal);
             let Progress { gap, defect, bound_error, .. } = progress;
@@ -109,6 +110,7 @@ impl CentralPath<'_> {
                 }
             }
             if self.has_converged(progress)
+                && film.proximal.widened == 0.0
                 && let Some(outcome) = self.accept(&interior.patch, &iterate, film.proximal)
             {
                 return End::Solved(outcome);

@@ -90,7 +90,7 @@ impl<'a> StepProblem<'a> {
     /// 1 and 10. That is what an error of k0·h in the thickness would cause.
     pub fn error_scale(&self, cell: usize) -> f64 {
         let ground = self.ground;
-        let peclet = ground.bound(cell).steepness() * ground.width(cell) / ground.epsilon;
+        let peclet = ground.peclet(cell);
         ground.repose * if peclet > 1.0 { peclet.min(10.0) } else { 1.0 }
     }
 

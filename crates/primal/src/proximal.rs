@@ -3,17 +3,36 @@
 //! Its centres follow the flux until the bounds are nearly exact, and are then frozen so that
 //! the gap can close. If the bounds stray or the steps stall, the solver backtracks to the
 //! iterate at which they were frozen, and frees them again.
+//!
+//! An iteration moves the front of a pile up a bare slope by only about ε. On a fine mesh of
+//! segments that is too slow, so there ε starts wide, and narrows to the true one first.
 
-use sandflux_stepping::Ground;
+use sandflux_stepping::{Ground, Scales};
 
 use crate::film::Proximal;
 use crate::interior::{Iterate, Progress};
 use crate::tuning::Tuning;
 
+/// A front has far to go if the step's cone is over this many ε high.
+const FAR: f64 = 16.0;
+/// ε then starts at this many times that height,
+const WIDENING: f64 = 2.0;
+/// and falls by this factor after each step that is not blocked.
+const NARROWING: f64 = 0.6;
+/// Meanwhile no step aims at a gap under this, times the share of its start that ε still has.
+const WIDENED_GAP: f64 = 0.01;
+
 /// Whether the Péclet number is at most 2, as with the default ε. Centres are then frozen early,
 /// within a trust radius; on a thinner film they would be dragged so far that the steps stall.
 fn is_resolved(ground: &Ground) -> bool {
-    ground.layer() <= 2.01 * ground.epsilon
+    (0..ground.mesh.cell_count()).all(|cell| ground.peclet(cell) <= 2.01)
+}
+
+/// The ε at which a solve starts; zero for the true one.
+pub(crate) fn widest_epsilon(ground: &Ground, scales: Scales) -> f64 {
+    let height = ground.repose * scales.cone;
+    let is_far = ground.mesh.dim() == 1 && height > FAR * ground.epsilon && ground.layer() > 0.0;
+    if is_far { WIDENING * height } else { 0.0 }
 }
 
 pub(crate) struct Control<'a> {
@@ -26,14 +45,18 @@ pub(crate) struct Control<'a> {
     kept: Option<Iterate>,
     /// Iterations since they were frozen or freed.
     age: u64,
+    /// The widened ε at the start, and the ε at which it ends.
+    widest: f64,
+    narrowest: f64,
 }
 
 impl<'a> Control<'a> {
-    pub fn new(ground: &Ground, tuning: &'a Tuning, tolerance: f64) -> Self {
+    pub fn new(ground: &Ground, widest: f64, tuning: &'a Tuning, tolerance: f64) -> Self {
         let trusted = is_resolved(ground) && tuning.trust_radius > 0.0;
         Self {
             proximal: Proximal {
                 depth: tuning.film_depth,
+                widened: widest,
                 trust_radius: trusted.then_some(tuning.trust_radius * tolerance),
                 ..Default::default()
             },
@@ -43,6 +66,8 @@ impl<'a> Control<'a> {
                 * if trusted { tuning.trust_error } else { tuning.freeze_error },
             kept: None,
             age: 0,
+            widest,
+            narrowest: ground.epsilon,
         }
     }
 
@@ -61,6 +86,9 @@ impl<'a> Control<'a> {
     /// The least gap to aim at. While the centres move, it must stay as wide as the defect that
     /// they leave.
     pub fn gap_floor(&self, progress: Progress) -> f64 {
+        if self.proximal.widened > 0.0 {
+            return WIDENED_GAP * self.proximal.widened / self.widest;
+        }
         if !self.centres_move() {
             return 0.0;
         }
@@ -71,6 +99,9 @@ impl<'a> Control<'a> {
     /// Learns from a step of this length.
     pub fn adapt(&mut self, iterate: &mut Iterate, progress: Progress, length: f64) {
         self.age += 1;
+        if self.proximal.widened > 0.0 {
+            return self.narrow(length);
+        }
         if !self.proximal.frozen {
             self.adapt_weight(progress.gap, length);
         } else if progress.bound_error > self.tolerance + 2.0 * progress.defect {
@@ -78,6 +109,14 @@ impl<'a> Control<'a> {
         } else if length < self.tuning.stuck_length || self.age > self.tuning.patience {
             self.proximal.weight *= 2.0;
             self.backtrack(iterate);
+        }
+    }
+
+    /// Lowers the widened ε after a step that was not blocked.
+    fn narrow(&mut self, length: f64) {
+        if length > self.tuning.blocked_length {
+            let narrower = NARROWING * self.proximal.widened;
+            self.proximal.widened = if narrower > self.narrowest { narrower } else { 0.0 };
         }
     }
 

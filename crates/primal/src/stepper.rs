@@ -25,6 +25,14 @@ impl Stepper {
         let (settings, mut ground) = (Settings::new(setup)?, Ground::new(setup));
         ground.require_epsilon()?;
         let elements = Elements::new(&ground, nodes);
+        if ground.layer() > 0.0 {
+            // With a Péclet number of 2 on every triangle of a hill, the solver may fail.
+            if setup.mesh.dim() == 2 {
+                ground.share_epsilon(&setup.steps_in_support());
+            }
+            let least = |cell| elements.least_bound(cell);
+            ground.set_least_reposes((0..elements.cells.len()).map(least).collect());
+        }
         let thickness = (nodes.from_vertices)(&setup.mesh, &setup.initial);
         let unstable =
             (0..elements.cells.len()).map(|cell| unstable(&ground, &elements, &thickness, cell));
@@ -62,7 +70,8 @@ impl Stepper {
         let mut report = StepReport::new(iterations, outcome.spilled, outcome.entered);
         report.residual = residuals.defect.max(residuals.gap);
         report.slope_excess = residuals.slope_excess;
-        report.epsilon = self.ground.epsilon;
+        report.epsilon =
+            self.ground.epsilon_under(|cell| self.elements.cells[cell].mean(&outcome.thickness));
         (self.state.thickness, self.state.flux) = (outcome.thickness, outcome.flux);
         self.state.unstable.fill(0.0);
         if let Some(split) = split {

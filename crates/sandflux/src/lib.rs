@@ -16,7 +16,6 @@ mod ground;
 mod library;
 mod marched;
 mod measure;
-mod notify;
 mod outlines;
 mod plan;
 mod plugins;

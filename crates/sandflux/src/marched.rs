@@ -11,7 +11,6 @@ use sandflux_stockpile::{FILM, Goal, Heap, Monitor, Notice, Plan, Stage};
 use sandflux_terrain::{Fineness, Terrain};
 
 use crate::fitting::{self, Fitted};
-use crate::notify::Notify;
 use crate::reading::notices_of;
 
 /// A pile on fewer cells than this gets a warning.

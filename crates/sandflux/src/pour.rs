@@ -17,7 +17,6 @@ use sandflux_stockpile::{Lifts, Place, Plan, Turn, Walls};
 
 use crate::ground::Ground;
 use crate::library::Sandflux;
-use crate::notify::Notify;
 use crate::plan;
 use crate::save::simulation::pour_files;
 use crate::save::{CASE_HEADING, Folder, Inputs};

@@ -15,7 +15,6 @@ use sandflux_terrain::Terrain;
 
 use crate::library::Sandflux;
 use crate::marched::Marched;
-use crate::notify::Notify;
 use crate::plan;
 use crate::vertices::at_vertices;
 

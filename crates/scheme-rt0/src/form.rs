@@ -34,7 +34,7 @@ impl Form {
             Self::Central => ground.require_epsilon()?,
             Self::Upwind => {
                 let default = UPWIND_EPSILON * ground.repose * ground.mean_width();
-                ground.epsilon = setup.epsilon.unwrap_or(default);
+                ground.set_epsilon(setup.epsilon.unwrap_or(default));
             }
         }
         Ok(ground)
@@ -42,7 +42,12 @@ impl Form {
 
     /// A cell's slope bound.
     pub fn bound(self, ground: &Ground, cell: usize) -> SlopeBound {
-        SlopeBound::new(ground.bound(cell).repose(), self.support_slope(ground, cell))
+        match self {
+            Self::Central => ground.bound(cell),
+            Self::Upwind => {
+                SlopeBound::new(ground.bound(cell).repose(), self.support_slope(ground, cell))
+            }
+        }
     }
 
     /// The slope that gives a cell its k1. The upwind one is the steepest of the cell and its
@@ -122,7 +127,7 @@ impl Form {
     pub fn advice(self, ground: &Ground) -> String {
         match self {
             Self::Central => ground.advice(),
-            Self::Upwind => "lower `tau`, raise `epsilon`, or use the scheme \"march\"".into(),
+            Self::Upwind => "raise `epsilon`, or the option `max_iterations`".into(),
         }
     }
 }

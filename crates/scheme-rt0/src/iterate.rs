@@ -55,7 +55,8 @@ impl Iterate {
             .map(|edge| patch.orientation(problem, edge) * state.flux[edge.facet as usize])
             .collect();
         let expansions = patch.cells.iter().map(|cell| {
-            let epsilon = ground.epsilon.max(1e-9 * ground.width(cell.index as usize));
+            let epsilon =
+                cell.bound.width(ground.epsilon).max(1e-9 * ground.width(cell.index as usize));
             // In a long step the sand would heap up far beyond any height that it will have.
             if ground.law.depends_on_surface() {
                 return state.thickness[cell.index as usize] / epsilon;

@@ -101,7 +101,7 @@ impl<'a> Laws<'a> {
         let mut model_error = Lanes::ZERO;
         let varies = self.ground.law.depends_on_surface();
         for (k, &expansion) in expansions.iter().enumerate() {
-            let (depth, epsilon) = (thickness.0[k], stage.epsilon);
+            let (depth, epsilon) = (thickness.0[k], pack.bounds[k].width(stage.epsilon));
             (local.frictions[k], model_error.0[k]) = if varies {
                 self.varying_friction(pack.indices[k] as usize, depth, expansion, epsilon)
             } else {
@@ -148,9 +148,8 @@ impl<'a> Laws<'a> {
         let (outflows, changes) = (pack.outflows(flux), pack.outflows(change));
         let thickness =
             pack.thickness(outflows) - pack.drain * (changes[0] + changes[1] + changes[2]);
-        for (expansion, wanted) in
-            expansions.iter_mut().zip((thickness / Lanes::splat(stage.epsilon)).0)
-        {
+        let epsilon = Lanes::from_fn(|k| pack.bounds[k].width(stage.epsilon));
+        for (expansion, wanted) in expansions.iter_mut().zip((thickness / epsilon).0) {
             *expansion = wanted;
         }
         let newton_weight = Lanes::splat(stage.newton_weight);

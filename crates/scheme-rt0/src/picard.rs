@@ -49,7 +49,7 @@ pub(crate) fn solve(
         }
     }
     let reason = format!(
-        "picard's flux still changed by {change:.1e} after {iterations} iterations; use the default solver, a smaller `tau` or a larger `epsilon`"
+        "picard's flux still changed by {change:.1e} after {iterations} iterations; use the default solver, or raise the option `max_iterations`"
     );
     Err(Error::NotConverged { iterations, reason })
 }

@@ -46,8 +46,8 @@ impl Stepper {
         let laws = Laws::new(&self.ground, self.form, linearization);
         let problem = StepProblem::new(&self.ground, laws, &self.state, step);
         let mut report = StepReport::default();
-        report.epsilon = self.ground.epsilon;
         if problem.scales.flux == 0.0 {
+            report.epsilon = self.epsilon();
             self.state.flux.fill(0.0);
             return Ok(report);
         }
@@ -65,7 +65,13 @@ impl Stepper {
         report.slope_excess =
             self.systems[0].slope_excess(laws, &solved.iterate, solved.stage, solved.residuals);
         self.commit(solved, step.tau, &mut report);
+        report.epsilon = report.epsilon.max(self.epsilon());
         Ok(report)
+    }
+
+    /// The greatest ε under the sand.
+    fn epsilon(&self) -> f64 {
+        self.ground.epsilon_under(|cell| self.state.thickness[cell])
     }
 
     /// Stores the flux, less what only the smoothing let through, and the thickness

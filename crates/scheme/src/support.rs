@@ -3,6 +3,8 @@
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
+use sandflux_mesh::plane::length;
+
 use crate::location::central_gradient;
 use crate::setup::Height;
 use crate::{Location, Mesh, Point, Setup};
@@ -10,7 +12,37 @@ use crate::{Location, Mesh, Point, Setup};
 /// The step of the differences that give a slope, in barycentric coordinates.
 const STEP: f64 = 1e-4;
 
+/// A step is this many times as steep as the repose, and as the ground above and below it.
+const ABRUPT: f64 = 4.0;
+
 impl Setup {
+    /// Whether r is so far above 1 that sand, and the support too, creep on any slope.
+    #[doc(hidden)]
+    pub fn creeps(&self) -> bool {
+        self.r > 1.0 + 1e-6
+    }
+
+    /// The cells in which the support jumps, as far as the mesh can tell: each is steep, and has
+    /// far gentler ground both at its highest vertex and at its lowest.
+    #[doc(hidden)]
+    pub fn steps_in_support(&self) -> Vec<usize> {
+        let (mesh, support) = (&*self.mesh, &self.support);
+        let slope = |cell| length(Location::Vertex.gradient(mesh, support, cell, [0.0; 3]));
+        let slopes: Vec<f64> = (0..mesh.cell_count()).map(slope).collect();
+        let mut gentlest = vec![f64::INFINITY; mesh.vertex_count()];
+        for (corner, &vertex) in mesh.cells().iter().enumerate() {
+            let least = &mut gentlest[vertex as usize];
+            *least = least.min(slopes[corner / mesh.corners()]);
+        }
+        let is_step = |&cell: &usize| {
+            let vertices = || mesh.cell(cell).iter().map(|&vertex| vertex as usize);
+            let by_height = |a: &usize, b: &usize| support[*a].total_cmp(&support[*b]);
+            let ends = vertices().min_by(by_height).into_iter().chain(vertices().max_by(by_height));
+            slopes[cell] > ABRUPT * ends.map(|end| gentlest[end]).fold(self.repose, f64::max)
+        };
+        (0..mesh.cell_count()).filter(is_step).collect()
+    }
+
     /// Gives the support between the vertices, where it is known. It must agree with
     /// [`support`](Self::support) at the vertices, and is evaluated only if a scheme asks.
     pub fn set_support_function(

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use sandflux_engine::Summary;
+use sandflux_engine::{Notice, Summary};
 
 use crate::{Extrapolation, Measure, Parameter, Row, When};
 
@@ -39,12 +39,27 @@ impl Outcome {
         failed.chain(missed).collect()
     }
 
-    /// The warnings of its runs and of their references, each after the name of its run.
+    /// The warnings of its runs and of their references, each after the name of its run. A sweep
+    /// does not warn of the error that it measures.
     pub fn warnings(&self) -> Vec<String> {
-        let named = self.runs().flat_map(|(name, _, summary)| {
-            summary.warnings.iter().map(move |warning| format!("{name}: {warning}"))
-        });
-        named.collect()
+        Notice::messages(&self.notices())
+    }
+
+    /// Those warnings, with their codes.
+    pub fn notices(&self) -> Vec<Notice> {
+        let (mut seen, mut notices) = (BTreeSet::new(), Vec::new());
+        for (sweep, series, row) in self.rows() {
+            for (words, key, summary) in row.runs() {
+                let name = words.to_owned() + &sweep.label(series, row);
+                for Notice { code, message, .. } in summary.coded() {
+                    let is_measured = *key == row.key && sweep.measures_error(row, &code);
+                    if !is_measured && seen.insert((key, message.clone())) {
+                        notices.push(Notice::new(&code, format!("{name}: {message}")));
+                    }
+                }
+            }
+        }
+        notices
     }
 
     /// A message for each other build of the program, or of a plugin, whose runs it holds.
@@ -126,6 +141,22 @@ impl SweepResult {
         let end = last.summary.as_ref().map_or(last.t_end, |summary| summary.time.min(last.t_end));
         let views = earlier.chain([(end, self)]);
         views.map(move |(time, view)| (time, &view.series[series], &view.series[series].rows[row]))
+    }
+
+    /// Whether a row's errors measure what a warning with this code is about: the error of the very
+    /// parameter that varies.
+    fn measures_error(&self, row: &Row, code: &str) -> bool {
+        let Some(parameter) = self.parameter.filter(|_| !row.errors.is_empty()) else {
+            return false;
+        };
+        let is_mesh = matches!(parameter, Parameter::H | Parameter::Mesh | Parameter::Cells);
+        match code {
+            "film" => parameter == Parameter::Epsilon || (is_mesh && row.epsilon.is_none()),
+            "dug-into-support" if row.r > 1.0 + 1e-6 => parameter == Parameter::R,
+            "dug-into-support" | "step-in-support" => is_mesh,
+            "steps-too-long" | "overpoured" => parameter == Parameter::Tau,
+            _ => false,
+        }
     }
 
     /// Names a row in a message.

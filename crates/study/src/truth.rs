@@ -35,7 +35,7 @@ impl Truths<'_> {
         let is_known = |case: &Case| {
             matches!(case.sources[..], [Source::Disk { .. } | Source::Point { .. }])
                 && case.features().is_empty()
-                && matches!(self.exact(case, false), Ok(Ok(_)))
+                && matches!(self.exact(case, false), Ok(Ok(exact)) if exact.has_flux())
         };
         Ok(match given {
             Some(Against::Finest) if !same_problem => {
@@ -172,7 +172,12 @@ impl Truths<'_> {
         let is_open = |facet: usize| boundary[facet] != Boundary::Wall;
         let exact = Exact::of_any(&domain.mesh, &support, formula, &case.sources, slope, &is_open)
             .map(|exact| exact.regularized(epsilon))
-            .and_then(|exact| exact.at(case.t_end).map(|_| exact));
+            .and_then(|exact| exact.at(case.t_end).map(|_| exact))
+            .or_else(|reason| {
+                let table =
+                    Exact::of_drained_table(&domain.mesh, &support, &case.sources, slope, &is_open);
+                table.filter(|table| table.at(case.t_end).is_ok()).ok_or(reason)
+            });
         Ok(exact.map_err(|reason| reason.to_string()))
     }
 }

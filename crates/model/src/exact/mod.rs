@@ -2,6 +2,7 @@
 
 mod chute;
 mod cones;
+mod drained;
 mod lakes;
 mod radial;
 mod ridge;
@@ -15,6 +16,7 @@ use sandflux_mesh::{Mesh, Point};
 use crate::error::{number, place, unknown};
 use crate::{Error, Formula, Source};
 use cones::{Cones, ConesState};
+use drained::Drained;
 use lakes::Lakes;
 use ridge::Ridge;
 use samples::Samples;
@@ -41,6 +43,8 @@ pub struct Exact(Kind);
 enum Kind {
     Single(Single),
     Lakes(Lakes),
+    /// With the level of its table.
+    Drained(f64, Drained),
     /// A pile on a level floor, and the points of the boundary that it must not reach.
     OnFloor {
         level: f64,
@@ -125,6 +129,25 @@ impl Exact {
         Ok(Self(Kind::OnFloor { level, pile, fence }))
     }
 
+    /// The pile that one `Disk` leaves in the end on a level, open table in two dimensions; `None`
+    /// for any other problem.
+    #[doc(hidden)]
+    pub fn of_drained_table(
+        mesh: &Mesh,
+        support: &[f64],
+        sources: &[Source],
+        repose: f64,
+        is_open: &dyn Fn(usize) -> bool,
+    ) -> Option<Self> {
+        let &[Source::Disk { centre, radius, rate }] = sources else { return None };
+        let level = support[0];
+        let is_table = mesh.dim() == 2
+            && mesh.boundary_facets().all(is_open)
+            && support.iter().all(|&height| height == level);
+        let drained = is_table.then(|| Drained::new(mesh, centre, radius, rate, repose))?.ok()?;
+        Some(Self(Kind::Drained(level, drained)))
+    }
+
     /// The solution with M_ε in place of M. It is known only on a steep cone; any other is kept.
     #[must_use]
     pub fn regularized(self, epsilon: f64) -> Self {
@@ -139,16 +162,21 @@ impl Exact {
         match &self.0 {
             Kind::Single(single) => single.name(),
             Kind::Lakes(_) => "lakes",
+            Kind::Drained(..) => "disc on a table",
             Kind::OnFloor { pile: OnFloor::Table(_), .. } => "rain on a table",
             Kind::OnFloor { pile: OnFloor::Cones(_), .. } => "several points",
             Kind::OnFloor { pile: OnFloor::Ridge(_), .. } => "moving point",
         }
     }
 
-    /// Whether its flux is known. That of lakes and of a moving point is not, and is given as zero.
+    /// Whether its flux is known. That of lakes, a moving point and a disc on a table is not, and
+    /// is given as zero.
     #[doc(hidden)]
     pub fn has_flux(&self) -> bool {
-        !matches!(self.0, Kind::Lakes(_) | Kind::OnFloor { pile: OnFloor::Ridge(_), .. })
+        !matches!(
+            self.0,
+            Kind::Lakes(_) | Kind::Drained(..) | Kind::OnFloor { pile: OnFloor::Ridge(_), .. }
+        )
     }
 
     /// The centre of the source: of the first, at the start. For rain, that of the domain's box.
@@ -156,6 +184,7 @@ impl Exact {
         match &self.0 {
             Kind::Single(single) => single.centre(),
             Kind::Lakes(lakes) => lakes.centre,
+            Kind::Drained(_, drained) => drained.centre,
             Kind::OnFloor { pile: OnFloor::Table(table), .. } => table.centre,
             Kind::OnFloor { pile: OnFloor::Cones(cones), .. } => {
                 cones.apexes().next().unwrap_or_default()
@@ -180,6 +209,10 @@ impl Exact {
             Kind::Single(single) => return Ok(ExactState(State::Single(single.at(time)?.into()))),
             Kind::Lakes(lakes) => {
                 return Ok(ExactState(State::Lakes(lakes.ground.clone(), lakes.depth(time)?)));
+            }
+            Kind::Drained(level, drained) => {
+                drained.check(time)?;
+                return Ok(ExactState(State::Drained(*level, drained.clone())));
             }
             Kind::OnFloor { level, pile, fence } => (*level, pile, fence),
         };
@@ -210,6 +243,7 @@ enum State {
     Table(f64, Table, f64),
     Cones(f64, ConesState),
     Ridge(f64, Samples),
+    Drained(f64, Drained),
 }
 
 impl ExactState {
@@ -218,7 +252,10 @@ impl ExactState {
         match &self.0 {
             State::Single(single) => single.support(point),
             State::Lakes(ground, _) => ground.eval(point, 0.0),
-            State::Table(level, ..) | State::Cones(level, _) | State::Ridge(level, _) => *level,
+            State::Table(level, ..)
+            | State::Cones(level, _)
+            | State::Ridge(level, _)
+            | State::Drained(level, _) => *level,
         }
     }
 
@@ -229,6 +266,7 @@ impl ExactState {
             State::Lakes(_, samples) | State::Ridge(_, samples) => samples.at(point),
             State::Table(_, table, time) => table.thickness(point, *time),
             State::Cones(_, cones) => cones.thickness(point),
+            State::Drained(_, drained) => drained.thickness(point),
         }
     }
 
@@ -244,7 +282,7 @@ impl ExactState {
             State::Single(single) => single.flux(point),
             State::Table(_, table, time) => table.flux(point, *time),
             State::Cones(_, cones) => cones.flux(point),
-            State::Lakes(..) | State::Ridge(..) => [0.0; 2],
+            State::Lakes(..) | State::Ridge(..) | State::Drained(..) => [0.0; 2],
         }
     }
 }

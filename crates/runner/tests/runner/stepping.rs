@@ -24,7 +24,7 @@ fn a_step_that_never_converges_says_when_why_and_what_to_change() {
     let Err(Error::Solve(message)) = run(&rain("tau: 0.5, options: (longest: 0)")) else {
         panic!("not a failed solve")
     };
-    for part in ["step 1 at t = 0", "too long", "epsilon"] {
+    for part in ["step 1 at t = 0", "too long", "a smaller `tau`"] {
         assert!(message.contains(part), "{message}");
     }
 }

@@ -10,7 +10,6 @@ use super::{
     CASE, Contents, Draft, Folder, Inputs, Output, PAGE, PILES, SUMMARY, design, frames, tables,
 };
 use crate::ground::SAVED;
-use crate::notify::Notify;
 use crate::report::{self, Surroundings};
 use crate::simulation::{Fields, Simulation};
 

@@ -9,7 +9,6 @@ use sandflux_terrain::{Fineness, Terrain};
 
 use super::{Fields, on_cells};
 use crate::library::Sandflux;
-use crate::notify::Notify;
 use crate::{fitting, site};
 
 impl Sandflux {

@@ -6,7 +6,6 @@ use sandflux_stockpile::{Monitor, Plan, errors, sensitivity, with_steeper_repose
 
 use super::{Fields, Simulation};
 use crate::library::Sandflux;
-use crate::notify::Notify;
 use crate::plan::lifted;
 
 /// A pile of which a degree moves more than this share draws a warning.

@@ -8,7 +8,6 @@ use sandflux_stockpile::FILM;
 use sandflux_terrain::Terrain;
 
 use crate::marched::{describe, rough_warning};
-use crate::notify::Notify;
 
 /// A pile on terrain that covers fewer triangles than this gets a warning.
 const FEW_CELLS: usize = 100;

@@ -8,7 +8,6 @@ use sandflux_model::SourceTerm;
 use sandflux_scheme::{Boundary, Fill, Nearest, Point, Setup, Solution, Step, StepReport};
 use sandflux_stockpile::{cut_off_warning, nothing_to_fill};
 
-use crate::notify::Notify;
 use crate::plan::place_of;
 
 /// The levels on the way, evenly spaced, at which the volume is recorded.
@@ -58,6 +57,7 @@ pub(super) fn fill(problem: &Problem, level: f64) -> Result<Run, Error> {
     let (mut kept, mut stages) =
         (scheme.solution().volume(mesh), problem.stages(scheme.solution()));
     let (dry, mut owed) = (vec![0.0; mesh.cells().len()], StepReport::default());
+    problem.collapse(&mut scheme)?.add_to_report(&mut owed);
     for stage in (0..STAGES).rev() {
         let mut step = Step::new(0.0, 1.0, &dry);
         let level = level - (level - lowest) * f64::from(stage) / f64::from(STAGES);
