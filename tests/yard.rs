@@ -1,10 +1,13 @@
 //! Designs, reclaim and measuring, against exact shapes on tilted ground, turned against the grid.
 
 mod designs;
+mod details;
 mod guide;
+mod keeping;
 mod measuring;
 mod outlines;
 mod reclaiming;
+mod schedules;
 
 use sandflux::{Grid, Ground, Limits, Point, Raster};
 

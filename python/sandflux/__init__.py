@@ -15,6 +15,7 @@ _MODULES = {
     "Rectangle Slope",
     "_errors": "Error InputError SandfluxWarning SolveError WriteError",
     "_ground": "Ground",
+    "_keeping": "Yard schedule",
     "_pile": "Measurement Pile",
     "_run": "Frame Run mesh run",
     "_study": "Study schemes study",

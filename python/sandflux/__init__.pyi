@@ -16,6 +16,7 @@ from ._case import (
 )
 from ._errors import Error, InputError, SandfluxWarning, SolveError, WriteError
 from ._ground import Ground
+from ._keeping import Yard, schedule
 from ._pile import Measurement, Pile
 from ._run import Frame, Run, mesh, run
 from ._study import Study, schemes, study
@@ -47,11 +48,13 @@ __all__ = [
     "SolveError",
     "Study",
     "WriteError",
+    "Yard",
     "measure",
     "mesh",
     "pour",
     "reclaim",
     "run",
+    "schedule",
     "schemes",
     "study",
 ]

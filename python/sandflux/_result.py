@@ -63,6 +63,9 @@ class Result:
             error.result = self
             raise error
 
+    def _described(self) -> str:
+        return self._text
+
     def _shown(self) -> list[str]:
         return list(self.figures.values())[:2]
 
@@ -72,10 +75,10 @@ class Result:
     def _repr_html_(self) -> str:
         sources = (base64.b64encode(svg.encode()).decode() for svg in self._shown())
         images = "".join(f'<img src="data:image/svg+xml;base64,{data}">' for data in sources)
-        return f"<pre>{html.escape(self._text)}</pre>{images}"
+        return f"<pre>{html.escape(self._described())}</pre>{images}"
 
     def __repr__(self) -> str:
-        return self._text.rstrip()
+        return self._described().rstrip()
 
 
 def untold(summary: Mapping[str, Any], told: list[str]) -> list[Row]:

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::exchange::{Handle, Path};
 use crate::settings::{Context, SHIPPED, Settings};
-use crate::{ground, results, run, study, yard};
+use crate::{ground, keeping, results, run, study, yard};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -41,6 +41,7 @@ pub enum Call {
     Pour(yard::Request),
     Measure(crate::measure::Request),
     Reclaim(yard::Request),
+    Yard(keeping::Request),
     Run(run::Request),
     Mesh(run::Request),
     Study(study::Request),
@@ -84,6 +85,7 @@ impl Call {
             Self::Pour(request) => request.pour(context)?,
             Self::Measure(request) => request.answer(context)?,
             Self::Reclaim(request) => request.reclaim(context)?,
+            Self::Yard(request) => request.answer(context)?,
             Self::Run(request) => request.answer(context)?,
             Self::Mesh(request) => request.mesh(context)?,
             Self::Study(request) => request.answer(context)?,

@@ -10,6 +10,7 @@ mod call;
 mod exchange;
 mod ground;
 mod job;
+mod keeping;
 mod measure;
 mod places;
 mod results;

@@ -13,6 +13,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::exchange::{Array, Handle, Outputs, table, transform};
+use crate::keeping::Kept;
 use crate::settings::Context;
 
 /// A case or a pour.
@@ -155,13 +156,15 @@ enum Any {
     Study(Arc<Findings>),
     Inventory(Arc<Inventory>),
     Drawdown(Arc<Drawdown>),
+    Yard(Arc<Kept>),
 }
 
 impl Any {
     fn of(Context { inputs, .. }: &Context, of: Handle) -> Result<Self, Error> {
         let found = (inputs.find(of).map(Self::Study))
             .or_else(|| inputs.find(of).map(Self::Inventory))
-            .or_else(|| inputs.find(of).map(Self::Drawdown));
+            .or_else(|| inputs.find(of).map(Self::Drawdown))
+            .or_else(|| inputs.find(of).map(Self::Yard));
         found.map_or_else(|| inputs.result(of).map(Self::Solved), Ok)
     }
 }
@@ -169,7 +172,7 @@ impl Any {
 pub fn piles(context: &mut Context, of: Handle) -> Result<Value, Error> {
     Ok(table(match Any::of(context, of)? {
         Any::Solved(held) => held.piles(),
-        Any::Study(_) => Vec::new(),
+        Any::Study(_) | Any::Yard(_) => Vec::new(),
         Any::Inventory(inventory) => inventory.table(),
         Any::Drawdown(drawdown) => drawdown.table(),
     }))
@@ -182,6 +185,7 @@ pub fn report(context: &mut Context, of: Handle) -> Result<Value, Error> {
         Any::Study(findings) => findings.report()?,
         Any::Inventory(inventory) => inventory.report(),
         Any::Drawdown(drawdown) => drawdown.report(),
+        Any::Yard(kept) => kept.lock().report(),
     };
     let text = |(path, bytes): (PathBuf, _)| {
         Some(json!([path.display().to_string(), String::from_utf8(bytes).ok()?]))
@@ -198,5 +202,6 @@ pub fn save(context: &mut Context, of: Handle, brief: bool) -> Result<Value, Fau
         Any::Study(findings) => findings.save_in(&folder).map(|()| Vec::new())?,
         Any::Inventory(inventory) => folder.save(&*inventory)?,
         Any::Drawdown(drawdown) => folder.save(&*drawdown)?,
+        Any::Yard(kept) => folder.save(&*kept.lock())?,
     }))
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use sandflux::{Case, Change, Error, Ground, MeshArrays, Output, changed_case};
+use sandflux::{Case, Change, Error, Fault, Ground, MeshArrays, changed_case};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -73,11 +73,11 @@ impl Request {
         case.ok_or_else(|| Error::Input("the case has no keys".into()))
     }
 
-    pub fn answer(self, context: &mut Context) -> Result<Value, Error> {
+    pub fn answer(self, context: &mut Context) -> Result<Value, Fault> {
         let (case, limits) = (self.case(context)?, context.limits());
         // While the terrain is held, the case does not read it again.
         let _terrain = case.terrain(&limits)?;
-        context.out().map_or(Ok(()), |out| Output::check(out, &case, &limits))?;
+        context.folder().map_or(Ok(()), |folder| folder.check_case(&case, &limits))?;
         let simulation = context.library(&case.plugins())?.run(&case)?;
         Ok(Solved::Run(simulation.into()).hand_over(&mut context.outputs))
     }

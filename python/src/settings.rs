@@ -78,11 +78,6 @@ impl Context {
         out.as_ref().map(|out| Folder::new(&out.0).with_overwrite(*overwrite))
     }
 
-    /// Its path.
-    pub fn out(&self) -> Option<&std::path::Path> {
-        self.settings.out.as_ref().map(|out| &*out.0)
-    }
-
     /// The library with the call's plugins, and with those that a file asks for.
     pub fn library(&self, plugins: &[PathBuf]) -> Result<Sandflux, Error> {
         let Settings { plugin, verify, reuse, checkpoint_seconds, .. } = &self.settings;

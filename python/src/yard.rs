@@ -1,8 +1,11 @@
 //! Pouring and reclaiming.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use sandflux::{Amount, Error, Export, Fault, Floor, Ground, Level, Lifts, Pour, Reclaim, Repose};
+use sandflux::{
+    Amount, Draw, Error, Export, Fault, Floor, Ground, Level, Lifts, Pour, Reclaim, Repose,
+};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -11,11 +14,13 @@ use crate::places::{Given, Keyword, Reader};
 use crate::results::{Solved, rasters_of};
 use crate::settings::{Context, keywords};
 
+const ONE_AMOUNT: &str = "reclaim takes one `volume` or `tonnes`, for all gates together";
+
 /// The keywords of both. Python refuses those that a function does not have.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Request {
-    site: Handle,
+    pub site: Handle,
     /// The ground under stock.
     under: Option<Under>,
     places: Vec<(Keyword, Given)>,
@@ -30,10 +35,10 @@ pub struct Request {
     level: Option<Elevation>,
     lift: Option<f64>,
     berm: Option<f64>,
-    density: Option<f64>,
+    pub density: Option<f64>,
     scheme: Option<String>,
     #[serde(default)]
-    wall: Vec<String>,
+    pub wall: Vec<String>,
     #[serde(default)]
     export: Vec<String>,
 }
@@ -60,7 +65,8 @@ enum Elevation {
 }
 
 impl Request {
-    pub fn pour(mut self, context: &mut Context) -> Result<Value, Fault> {
+    /// The ground, and the pour on it that the keywords ask for.
+    pub fn into_pour(mut self, context: &Context) -> Result<(Arc<Ground>, Pour), Fault> {
         let (ground, repose) = (context.inputs.result::<Ground>(self.site)?, self.repose()?);
         let level = self.level.as_ref().map(|level| match *level {
             Elevation::At(z) => Level::At(z),
@@ -92,9 +98,29 @@ impl Request {
         (pour.density, pour.export) = (self.density, self.export()?);
         (pour.scheme, pour.inputs) = (self.scheme, reader.files);
         pour.notices = reader.notices;
+        Ok((ground, pour))
+    }
+
+    /// The draw from a yard that the keywords ask for, and the files of its gates.
+    pub fn into_draw(mut self, context: &Context) -> Result<(Draw, Vec<PathBuf>), Fault> {
+        let (ground, angle) = (context.inputs.result::<Ground>(self.site)?, self.repose()?);
+        let mut reader = Reader::new(&ground, self.outline_layer, context.limits())
+            .with_name_field(self.name_field);
+        let mut draw = Draw::new(reader.outlines(self.places)?, angle);
+        reader.notices.iter().for_each(|notice| tracing::warn!("{}", notice.message));
+        if self.volume.len() > 1 || self.tonnes.len() > 1 {
+            return Err(refusal(ONE_AMOUNT).into());
+        }
+        draw.volume = self.volume.pop();
+        draw.tonnes = self.tonnes.pop();
+        Ok((draw, reader.files))
+    }
+
+    pub fn pour(self, context: &mut Context) -> Result<Value, Fault> {
+        let (ground, pour) = self.into_pour(context)?;
         context.folder().map_or(Ok(()), |folder| folder.check_pour(&ground, &pour))?;
 
-        let pile = context.library(&[])?.pour(&ground, &pour)?;
+        let pile = pour.carry_out(&context.library(&[])?, &ground)?;
         let fault = pile.check_height().err().map(|fault| keywords().apply(&fault.to_string()));
         let rasters = rasters_of(&pile, &mut context.outputs);
         let mut answer = Solved::Pour(pile.into()).hand_over(&mut context.outputs);
@@ -119,15 +145,13 @@ impl Request {
         let mut request = Reclaim::new(floor, reader.outlines(self.places)?, angle);
         request.outlines = reader.outlines(toes)?;
         let ([] | [_], [] | [_]) = (&self.volume[..], &self.tonnes[..]) else {
-            return Err(
-                refusal("reclaim takes one `volume` or `tonnes`, for all gates together").into()
-            );
+            return Err(refusal(ONE_AMOUNT).into());
         };
         (request.volume, request.tonnes) = (self.volume.pop(), self.tonnes.pop());
         (request.density, request.export, request.inputs) = (self.density, export, reader.files);
         request.notices = reader.notices;
 
-        let drawdown = context.library(&[])?.reclaim(&stock, &request)?;
+        let drawdown = request.carry_out(&context.library(&[])?, &stock)?;
         let out = &mut context.outputs;
         let answer = json!({
             "summary": drawdown.summary(),
@@ -147,7 +171,7 @@ impl Request {
         self.places.extract_if(.., |place| place.0 == keyword).collect()
     }
 
-    fn repose(&self) -> Result<Repose, Error> {
+    pub fn repose(&self) -> Result<Repose, Error> {
         match &self.angle {
             Some(Angle::Repose(repose)) => Ok(*repose),
             Some(Angle::Text(text)) => {
@@ -157,7 +181,7 @@ impl Request {
         }
     }
 
-    fn export(&self) -> Result<Vec<Export>, Error> {
+    pub fn export(&self) -> Result<Vec<Export>, Error> {
         let formats = self.export.iter().map(|name| name.parse());
         formats.collect::<Result<_, _>>().map_err(|cause| refusal(&format!("`export`: {cause}")))
     }

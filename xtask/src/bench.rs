@@ -7,6 +7,7 @@ mod kit;
 mod line;
 mod measures;
 mod package;
+mod schedule;
 mod survey;
 mod timing;
 mod transport;
@@ -26,6 +27,7 @@ pub fn run(names: &[String]) -> Result<(), Failure> {
         areas::ALL,
         package::ALL,
         yard::ALL,
+        schedule::ALL,
     ]
     .concat();
     let known: Vec<&str> = all.iter().map(|(name, _)| *name).collect();

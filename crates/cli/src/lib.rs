@@ -10,6 +10,7 @@ mod pour;
 mod progress;
 mod reclaim;
 mod run;
+mod schedule;
 mod schemes;
 mod second;
 mod session;
@@ -36,6 +37,8 @@ Examples:
                                        the volume of each pile on a survey
   sandflux reclaim yard.tif --ground 100 --gate 250,400 --angle 45
                                        live and dead capacity
+  sandflux schedule pad.tif week.csv --angle 37
+                                       tonnes and grades through pours and draws
   sandflux schemes                     the schemes, with their solvers and options
 
 Exit status: 0 for success, 1 when a solve or a write fails or an expectation is missed,
@@ -58,6 +61,7 @@ enum Command {
     Pour(pour::Arguments),
     Measure(measure::Arguments),
     Reclaim(reclaim::Arguments),
+    Schedule(schedule::Arguments),
     /// List the schemes, with their solvers and options
     Schemes,
     CheckScheme(check::Arguments),
@@ -75,6 +79,7 @@ pub fn main(invocation: Invocation) -> u8 {
         Command::Pour(arguments) => pour::main(&session, &arguments),
         Command::Measure(arguments) => measure::main(&session, &arguments),
         Command::Reclaim(arguments) => reclaim::main(&session, &arguments),
+        Command::Schedule(arguments) => schedule::main(&session, &arguments),
         Command::Schemes => schemes::main(session.library(&[])?.runner()),
         Command::CheckScheme(arguments) => check::main(&session, &arguments),
         Command::Init(arguments) => init::main(&arguments),

@@ -22,9 +22,14 @@ pub fn of_error<A: clap::Args>(error: impl Into<Fault>) -> Error {
 }
 
 fn with_flags(flags: Vec<String>) -> Wording {
-    Wording::new(move |Setting { key, value, .. }| {
-        let flag = key.replace('_', "-");
-        let is_flag = key.starts_with("max_") || COMMON.contains(&key) || flags.contains(&flag);
-        is_flag.then(|| value.map_or(format!("--{flag}"), |value| format!("--{flag} {value}")))
-    })
+    let is_flag = move |key: &str| {
+        key.starts_with("max_") || COMMON.contains(&key) || flags.contains(&key.replace('_', "-"))
+    };
+    Wording::new(move |setting| is_flag(setting.key).then(|| flag(setting)))
+        .with_facts(|setting| Some(flag(setting)))
+}
+
+fn flag(Setting { key, value, .. }: Setting<'_>) -> String {
+    let flag = key.replace('_', "-");
+    value.map_or(format!("--{flag}"), |value| format!("--{flag} {value}"))
 }

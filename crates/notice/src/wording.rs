@@ -36,7 +36,10 @@ type Namer = dyn Fn(Setting<'_>) -> Option<String> + Send + Sync;
 
 /// A front end's names for settings. The default keeps their keys.
 #[derive(Clone)]
-pub struct Wording(Arc<Namer>);
+pub struct Wording {
+    in_messages: Arc<Namer>,
+    in_facts: Arc<Namer>,
+}
 
 impl Default for Wording {
     fn default() -> Self {
@@ -47,15 +50,34 @@ impl Default for Wording {
 impl Wording {
     /// `name` gives the words for a setting, or `None` to keep its key.
     pub fn new(name: impl Fn(Setting<'_>) -> Option<String> + Send + Sync + 'static) -> Self {
-        Self(Arc::new(name))
+        Self { in_messages: Arc::new(name), in_facts: Arc::new(|_| None) }
+    }
+
+    /// Sets likewise the words for a setting in the facts of how a terrain was read.
+    #[must_use]
+    pub fn with_facts(
+        self,
+        name: impl Fn(Setting<'_>) -> Option<String> + Send + Sync + 'static,
+    ) -> Self {
+        Self { in_facts: Arc::new(name), ..self }
     }
 
     /// A message in these words.
     pub fn apply(&self, message: &str) -> String {
-        let worded = pieces(message)
-            .map(|(text, setting)| setting.and_then(&*self.0).unwrap_or_else(|| text.into()));
-        worded.collect::<Vec<_>>().join("`")
+        worded(message, &*self.in_messages)
     }
+
+    /// Such a fact in these words. A setting that they rename needs no backticks.
+    pub fn apply_to_fact(&self, fact: &str) -> String {
+        let worded = worded(fact, &*self.in_facts);
+        if worded == fact { worded } else { worded.replace('`', "") }
+    }
+}
+
+fn worded(message: &str, name: &Namer) -> String {
+    let pieces = pieces(message)
+        .map(|(text, setting)| setting.and_then(name).unwrap_or_else(|| text.into()));
+    pieces.collect::<Vec<_>>().join("`")
 }
 
 /// A count with its noun, as in `1 cell` and `57 cells`.

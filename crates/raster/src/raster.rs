@@ -58,6 +58,12 @@ impl Raster {
         &self.values
     }
 
+    /// Those values, to be changed.
+    #[inline]
+    pub fn values_mut(&mut self) -> &mut [f64] {
+        &mut self.values
+    }
+
     /// Those values, without a copy.
     pub fn into_values(self) -> Vec<f64> {
         self.values

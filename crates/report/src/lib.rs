@@ -33,8 +33,8 @@ mod table;
 pub use drawing::Figure;
 pub use escape::csv_text;
 pub use field::{
-    Backdrop, Choice, Declaration, Elevation, Exact, Focus, Panel, Scene, State, Stockyard,
-    volume_below,
+    Backdrop, Choice, Declaration, Elevation, Exact, Focus, Growth, Panel, Scene, Spot, State,
+    Stockyard, Strata, Stratum, volume_below, volume_of_columns,
 };
 pub use number::rounded;
 pub use page::Report;

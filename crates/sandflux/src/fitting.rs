@@ -1,16 +1,14 @@
 //! Lets the pile set the cells of a survey. Whatever is computed on one goes through
 //! [`Terrain::fit`], and then asks [`Terrain::doubts_near`] of the cells that it concerns.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use sandflux_case::Error;
 use sandflux_mesh::plane::cone_radius;
 use sandflux_raster::Raster;
 use sandflux_scheme::Point;
-use sandflux_stockpile::{Goal, Heap, Monitor, Place, Plan, Walls};
+use sandflux_stockpile::{Fault, Goal, Heap, Monitor, Place, Plan, Walls, Yard};
 use sandflux_terrain::{Fineness, Terrain};
-
-use crate::plan::lifted;
 
 /// A pour, on the grid that suits it.
 pub(crate) struct Fitted {
@@ -22,25 +20,37 @@ pub(crate) struct Fitted {
     pub doubts: Vec<String>,
 }
 
-/// Pours a plan: on a raster's own cells, and on those of a survey that suit the pile.
+/// Why a pour failed, or the gridding of a survey for it.
+struct Unfitted(Fault);
+
+impl From<sandflux_terrain::Error> for Unfitted {
+    fn from(error: sandflux_terrain::Error) -> Self {
+        Self(Fault::input("bad-input", error.to_string()))
+    }
+}
+
+/// Pours a plan on a fresh yard: on a raster's own cells, and on those of a survey that suit the pile.
 pub(crate) fn pour(
     whole: &Arc<Terrain>,
     plan: Plan,
     fineness: Fineness,
     monitor: Monitor<'_>,
-) -> Result<Fitted, Error> {
+) -> Result<Fitted, Fault> {
+    let on_bare =
+        |site: &Terrain, plan: &Plan| Yard::new(Cow::Borrowed(site.dem())).conclude(plan, monitor);
     if !whole.is_survey() {
-        let heap = sandflux_stockpile::pour(whole.dem(), &plan, monitor).map_err(lifted)?;
+        let heap = on_bare(whole, &plan)?;
         return Ok(Fitted { terrain: whole.clone(), plan, heap, doubts: Vec::new() });
     }
-    let pour = |site: &Terrain| -> Result<(Plan, Heap, Raster), Error> {
+    let pour = |site: &Terrain| -> Result<(Plan, Heap, Raster), Unfitted> {
         let plan = Plan { walls: walled(plan.walls, site), ..plan.clone() };
-        let heap = sandflux_stockpile::pour(site.dem(), &plan, monitor).map_err(lifted)?;
+        let heap = on_bare(site, &plan).map_err(Unfitted)?;
         let thickness = heap.layer.raster(site.dem());
         Ok((plan, heap, thickness))
     };
-    let (site, (plan, heap, thickness)) =
-        whole.fit(bounds(&plan.places), reach(&plan, whole), fineness, pour, |result| &result.2)?;
+    let (site, (plan, heap, thickness)) = whole
+        .fit(bounds(&plan.places), reach(&plan, whole), fineness, pour, |result| &result.2)
+        .map_err(|it| it.0)?;
     let terrain = site.map_or_else(|| whole.clone(), Arc::new);
     Ok(Fitted { doubts: terrain.doubts_near(&thickness), terrain, plan, heap })
 }

@@ -78,6 +78,11 @@ impl Ground {
         self.case().files().into_iter().next().map(|(_, path)| path)
     }
 
+    /// The size of cells that was asked for, if one was.
+    pub(crate) fn size(&self) -> Option<f64> {
+        self.case.h
+    }
+
     /// The files that it was read from, or computed from.
     pub(crate) fn files(&self) -> Vec<PathBuf> {
         let own = self.case().files().into_iter().map(|(_, path)| path);

@@ -2,6 +2,7 @@
 //!
 //! A [`Sandflux`] carries out a [`Pour`], a [`Stocktake`] or a [`Reclaim`] on some [`Ground`], a
 //! [`Case`] or a [`study`]. It reports progress, can be cancelled, and writes nothing until a result is saved.
+//! A [`Yard`] keeps its stock through many pours and draws, or through a [`Schedule`] of them.
 //!
 #![doc = include_str!("../example.md")]
 //!
@@ -26,11 +27,13 @@ mod report;
 mod runner;
 mod sample;
 mod save;
+mod schedule;
 mod schemes;
 mod simulation;
 mod site;
 mod stock;
 mod vertices;
+mod yard;
 
 pub use changes::{Change, MeshArrays, changed_case};
 pub use ground::Ground;
@@ -56,15 +59,18 @@ pub use sandflux_notice::{Fault, FaultKind, Notice, Setting, Wording};
 pub use sandflux_raster::{Grid, Raster};
 pub use sandflux_scheme::{Cancel, Point};
 pub use sandflux_stockpile::{
-    Base, Lifts, Measured, Movement, Offset, Outline, Patch, Place, Volumes, Walls,
+    Assay, Base, Lifts, Measured, Movement, Offset, Outline, Patch, Place, Volumes, Walls,
 };
 pub use sandflux_study::{Extrapolation, Measure};
 pub use save::tables::Cell;
 #[doc(hidden)]
 pub use save::write_file;
 pub use save::{Folder, Output};
+pub use schedule::Schedule;
 pub use simulation::Simulation;
 pub use stock::Measures;
+pub use yard::summary::{Account, Blend, Spread, YardSummary};
+pub use yard::{Action, Draw, Event, Opening, Record, Yard};
 
 pub mod study {
     //! Studies: many runs of a case, their errors, and the orders that these show.

@@ -5,16 +5,15 @@ mod mesh;
 use std::sync::Arc;
 use std::time::Instant;
 
-use sandflux_case::Error;
 use sandflux_engine::{Resolved, StepRecord, Summary};
-use sandflux_stockpile::{FILM, Goal, Heap, Monitor, Notice, Plan, Stage};
+use sandflux_stockpile::{FILM, Fault, Goal, Heap, Monitor, Notice, Plan, Stage};
 use sandflux_terrain::{Fineness, Terrain};
 
 use crate::fitting::{self, Fitted};
 use crate::reading::notices_of;
 
 /// A pile on fewer cells than this gets a warning.
-const FEW_CELLS: usize = 50;
+pub(crate) const FEW_CELLS: usize = 50;
 
 /// A finished pour on a raster.
 pub(crate) struct Marched {
@@ -31,7 +30,7 @@ impl Marched {
         terrain: &Arc<Terrain>,
         plan: Plan,
         progress: &dyn Fn(usize, usize),
-    ) -> Result<(Self, Arc<Terrain>), Error> {
+    ) -> Result<(Self, Arc<Terrain>), Fault> {
         let clock = Instant::now();
         let monitor = Monitor { progress, cancel: &run.cancel };
         let fineness = if plan.goal == Goal::Volume { Fineness::Shape } else { Fineness::Raster };

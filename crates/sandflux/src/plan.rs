@@ -1,9 +1,11 @@
 //! Reads a case as a plan for a raster.
 
-use sandflux_case::{Case, Error};
+use sandflux_case::{Case, input};
+use sandflux_engine::Resolved;
 use sandflux_model::Source;
 use sandflux_scheme::{Boundary, Info};
-use sandflux_stockpile::{Design, Fault, Goal, Lifts, Place, Plan, Top, Turn, Walls};
+use sandflux_scheme_march::Settings;
+use sandflux_stockpile::{Design, Goal, Lifts, Place, Plan, Top, Turn, Walls};
 use sandflux_terrain::Terrain;
 
 /// The names of a terrain's edges, in the order of [`flags`].
@@ -17,8 +19,24 @@ pub(crate) fn flags(Walls { west, east, south, north, nodata }: Walls) -> [bool;
 pub(crate) fn suits_raster(case: &Case, scheme: &Info) -> bool {
     let has_mesh = (case.h.is_some() && case.design.is_none()) || case.adapt.is_some();
     let has_steps = !case.phases().is_empty() || case.frames.is_some() || !case.keep.is_empty();
-    let has_settings = case.options.is_some() || case.exponent() != 1.0 || case.smooth_support;
+    let has_settings = settings(case).is_none() || case.exponent() != 1.0 || case.smooth_support;
     scheme.pours_on_rasters && !(has_mesh || has_steps || has_settings)
+}
+
+/// The one choice between a raster and a mesh: the `plan` of a run, if it is marched on its raster.
+/// Only a run on a mesh leaves a checkpoint, as an earlier release did for every pour.
+pub(crate) fn on_raster(run: &Resolved, plan: Option<Plan>, has_checkpoint: bool) -> Option<Plan> {
+    plan.filter(|_| suits_raster(&run.case, run.factory.info()) && !has_checkpoint)
+}
+
+/// The options of a case, if marching takes them. Any others are left to a scheme on a mesh, which
+/// says what is wrong with them.
+fn settings(case: &Case) -> Option<Settings> {
+    if case.options.is_none() {
+        return Some(Settings::default());
+    }
+    let settings: Settings = input::dialect().from_str(&case.options_text()).ok()?;
+    settings.check().is_ok().then_some(settings)
 }
 
 /// The place of a source that stands still, and its rate.
@@ -81,7 +99,14 @@ pub(crate) fn of(case: &Case, terrain: &Terrain) -> Option<Plan> {
         }
     };
     let turns = marks.windows(2).map(turn).collect();
-    Some(Plan { slope: case.slope().ok()?, walls: walls(case)?, places, turns, goal: goal(case) })
+    Some(Plan {
+        slope: case.slope().ok()?,
+        walls: walls(case)?,
+        places,
+        turns,
+        goal: goal(case),
+        settings: settings(case).unwrap_or_default(),
+    })
 }
 
 pub(crate) fn goal(case: &Case) -> Goal {
@@ -112,9 +137,4 @@ pub(crate) fn walls(case: &Case) -> Option<Walls> {
     let is_wall = |name| conditions.get(name).or(conditions.get("*")) == Some(&Boundary::Wall);
     let [west, east, south, north, nodata] = EDGES.map(is_wall);
     Some(Walls { west, east, south, north, nodata })
-}
-
-/// An error of measuring as the library's.
-pub(crate) fn lifted(error: impl Into<Fault>) -> Error {
-    error.into().into()
 }

@@ -7,13 +7,13 @@ use std::collections::BTreeMap;
 use std::ops::{Deref, DerefMut};
 use std::path::{Path, PathBuf};
 
-use sandflux_case::{Case, Error};
+use sandflux_case::{Case, Error, Limits};
 use sandflux_formats::terrain::Export;
 use sandflux_model::{Repose, Source};
 use sandflux_notice::{Fault, Notice};
 use sandflux_raster::Raster;
 use sandflux_scheme::{Boundary, Point};
-use sandflux_stockpile::{Lifts, Place, Plan, Turn, Walls};
+use sandflux_stockpile::{Goal, Lifts, Place, Plan, Turn, Walls};
 
 use crate::ground::Ground;
 use crate::library::Sandflux;
@@ -21,7 +21,7 @@ use crate::plan;
 use crate::save::simulation::pour_files;
 use crate::save::{CASE_HEADING, Folder, Inputs};
 use crate::simulation::Simulation;
-use crate::stock::positive;
+use crate::stock::{check_density, positive};
 
 /// Pouring to a height gives up at this many times what level ground would hold.
 const PATIENCE: f64 = 200.0;
@@ -108,9 +108,46 @@ impl Pour {
         Ok(Folder::new(out).check_pour(ground, self)?)
     }
 
-    /// The files that it is made from.
-    fn files(&self, ground: &Ground) -> Vec<PathBuf> {
-        [ground.files(), self.inputs.clone()].concat()
+    /// Checks it, and gives it in volumes, with the operation that carries it out.
+    pub(crate) fn plan(&self, ground: &Ground, limits: &Limits) -> Result<(Self, Plan), Fault> {
+        if self.places.is_empty() {
+            return Err(Fault::input(
+                "bad-input",
+                "a pour needs a place: a point, a line or a polygon",
+            ));
+        }
+        let holes = self.toe.iter().flatten().map(Vec::len);
+        let corners = self.places.iter().map(|place| place.points().len()).chain(holes).sum();
+        limits.check_outlines(self.places.len(), corners)?;
+        for place in &self.places {
+            place.check_shape().map_err(|cause| Fault::input("bad-shape", cause))?;
+            plan::check(place, &ground.terrain, &ground.name)
+                .map_err(|cause| Fault::input("off-site", cause))?;
+        }
+        check_density(self.density)?;
+        let pour = self.settled(ground.reading())?;
+        let slope = slope_of(pour.repose)?;
+        let (places, turns, goal) = (pour.places.clone(), pour.turns(slope)?, pour.goal()?);
+        let plan =
+            Plan { slope, walls: pour.walls, places, turns, goal, settings: Default::default() };
+        Ok((pour, plan))
+    }
+
+    /// As [`Sandflux::pour`], but an error has its code.
+    ///
+    /// # Errors
+    /// As that.
+    pub fn carry_out(&self, library: &Sandflux, ground: &Ground) -> Result<Stockpile, Fault> {
+        let (pour, plan) = self.plan(ground, library.runner.limits())?;
+        let case = pour.case(ground, &plan.turns);
+        let goal = plan.goal.clone();
+        let mut simulation = library.simulate(&case, Some(plan))?;
+        simulation.case_file = Some(format!("{CASE_HEADING}\n{}\n", case.to_ron()?));
+        simulation.outlines = pour.outlines();
+        simulation.inputs = [ground.files(), pour.inputs.clone()].concat();
+        let notices = pour.advice(ground).into_iter().chain(pour.notices);
+        simulation.summary_mut().notify(library.worded(notices));
+        Ok(Stockpile { simulation, goal })
     }
 
     /// One turn for each place at a unit rate, so that time measures volume. With a height, a turn
@@ -201,41 +238,39 @@ impl Sandflux {
     /// # Errors
     /// [`Error::Input`] if the request is refused, before any work; otherwise as [`run`](Self::run).
     pub fn pour(&self, ground: &Ground, pour: &Pour) -> Result<Stockpile, Error> {
-        if pour.places.is_empty() {
-            return Err(Error::Input("a pour needs a place: a point, a line or a polygon".into()));
-        }
-        let checked = |place: &Place| plan::check(place, &ground.terrain, &ground.name);
-        pour.places.iter().try_for_each(checked).map_err(Error::Input)?;
-        let pour = &pour.settled(ground.reading())?;
-        let slope = pour.repose.slope().map_err(|cause| Error::Input(cause.to_string()))?;
-        let turns = pour.turns(slope)?;
-        let case = pour.case(ground, &turns);
-        let (walls, places, goal) = (pour.walls, pour.places.clone(), plan::goal(&case));
-        let mut simulation =
-            self.simulate(&case, Some(Plan { slope, walls, places, turns, goal }))?;
-        simulation.case_file = Some(format!("{CASE_HEADING}\n{}\n", case.to_ron()?));
-        simulation.outlines = pour.outlines();
-        simulation.inputs = pour.files(ground);
-        let notices = pour.advice(&case, ground).into_iter().chain(pour.notices.clone());
-        simulation.summary_mut().notify(self.worded(notices));
-        Ok(Stockpile(simulation))
+        Ok(pour.carry_out(self, ground)?)
     }
 }
 
+pub(crate) fn slope_of(repose: Repose) -> Result<f64, Fault> {
+    repose.slope().map_err(|cause| Fault::input("bad-setting", cause.to_string()))
+}
+
+/// The fault of a pile that does not reach its height, with what has come of that.
+pub(crate) fn runaway(height: f64, outcome: &str) -> Fault {
+    let message =
+        format!("a pile does not get {height} thick, since the sand runs away; {outcome}");
+    Fault::solve("height-not-reached", message)
+        .with_help("lower `height`, pour elsewhere, or close an edge with `wall`")
+}
+
 /// A finished pour: a [`Simulation`] on ground.
-pub struct Stockpile(Simulation);
+pub struct Stockpile {
+    simulation: Simulation,
+    goal: Goal,
+}
 
 impl Stockpile {
     /// The thickness at the centre of each cell of the ground, or for a survey of the
     /// [grid](Raster::grid) that suits the pile; NaN where that has no data. Its sum
     /// times a cell's area is the volume kept.
     pub fn thickness(&self) -> &Raster {
-        self.0.thickness().expect("a pour is on terrain")
+        self.simulation.thickness().expect("a pour is on terrain")
     }
 
     /// The ground plus the thickness.
     pub fn surface(&self) -> Raster {
-        self.0.surface().expect("a pour is on terrain")
+        self.simulation.surface().expect("a pour is on terrain")
     }
 
     /// Whether every place got the height that was asked for, if one was.
@@ -243,14 +278,13 @@ impl Stockpile {
     /// # Errors
     /// [`Error::Solve`] if the sand ran away. The results then show where it went.
     pub fn check_height(&self) -> Result<(), Error> {
-        let (case, summary) = (&self.0.case, self.0.summary());
+        let summary = self.summary();
         let reached = summary.turns_at_height.max(summary.reached_height.into());
-        match case.until_height.filter(|_| reached < case.sources.len()) {
-            Some(height) => Err(Error::Solve(format!(
-                "a pile does not get {height} thick, since the sand runs away; the results show where it goes"
-            ))
-            .with_help("lower `height`, pour elsewhere, or close an edge with `wall`")),
-            None => Ok(()),
+        match self.goal {
+            Goal::Height { thickness, .. } if reached < self.outlines.len() => {
+                Err(runaway(thickness, "the results show where it goes").into())
+            }
+            _ => Ok(()),
         }
     }
 }
@@ -259,12 +293,12 @@ impl Deref for Stockpile {
     type Target = Simulation;
 
     fn deref(&self) -> &Simulation {
-        &self.0
+        &self.simulation
     }
 }
 
 impl DerefMut for Stockpile {
     fn deref_mut(&mut self) -> &mut Simulation {
-        &mut self.0
+        &mut self.simulation
     }
 }

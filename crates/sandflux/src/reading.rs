@@ -3,14 +3,11 @@
 use sandflux_case::Reading;
 use sandflux_notice::{Notice, Wording};
 
-/// A reading in the words of a front end. A setting that those rename needs no backticks.
+/// A reading in the words of a front end.
 pub fn worded_reading(reading: &Reading, wording: &Wording) -> Reading {
     let mut reading = reading.clone();
     for fact in reading.conversions.iter_mut().chain([&mut reading.unit_source]) {
-        let worded = wording.apply(fact);
-        if worded != *fact {
-            *fact = worded.replace('`', "");
-        }
+        *fact = wording.apply_to_fact(fact);
     }
     reading.warnings.iter_mut().for_each(|warning| *warning = wording.apply(warning));
     reading

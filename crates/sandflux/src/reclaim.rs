@@ -1,25 +1,28 @@
 //! Reclaiming: what gates draw of some stock.
 
+mod close;
+mod request;
+pub(crate) mod summary;
+
 use std::borrow::Cow;
-use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
-use sandflux_case::number::short;
-use sandflux_case::{Error, Reading};
-use sandflux_formats::terrain::Export;
-use sandflux_model::Repose;
-use sandflux_notice::{Fault, Notice};
+use sandflux_case::number::{short, tidy};
+use sandflux_case::{Error, Limits};
+use sandflux_notice::{Fault, Notice, counted};
 use sandflux_raster::Raster;
-use sandflux_stockpile::{Monitor, Outline, Piles, confine};
+use sandflux_stockpile::{Census, Change, Draw, Monitor, Outline, Piles, Until, Yard, confine};
 use sandflux_terrain::{Terrain, Under};
-use serde::Serialize;
 
+use self::close::{Left, Scene};
+pub use self::request::{Floor, Reclaim};
+pub use self::summary::{Capacity, DrawdownSummary, Gate};
 use crate::ground::Ground;
 use crate::library::Sandflux;
 use crate::outlines;
-use crate::plan::lifted;
+use crate::pour::slope_of;
 use crate::reading::notices_of;
 use crate::save::stock::{Results, line, pile_lines};
 use crate::save::tables::Line;
@@ -27,112 +30,7 @@ use crate::save::{Contents, Draft, Folder, Output, PILES};
 use crate::stock::{self, Measures};
 
 /// A gate under fewer metres than this is under no stock, unless the stock is itself thin.
-const LEAST_STOCK: f64 = 0.1;
-
-/// What stock lies on.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-#[allow(clippy::large_enum_variant, reason = "a request has only one")]
-pub enum Floor {
-    /// A level floor.
-    Elevation(f64),
-    /// The bare ground, with its walls. It may have other cells than the stock.
-    Surface(Ground),
-}
-
-/// A draw-down to make. All its gates are open at once.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Reclaim {
-    /// What the stock lies on, and the gates lie in.
-    pub ground: Floor,
-    /// Points, slots along lines, and openings.
-    pub gates: Vec<Outline>,
-    /// The angle of draw-down, which is that of repose or steeper.
-    pub angle: Repose,
-    /// A volume after which to stop.
-    pub volume: Option<f64>,
-    /// A weight after which to stop, which needs the density.
-    pub tonnes: Option<f64>,
-    /// The bulk density in tonnes to the cubic metre, for the tonnage.
-    pub density: Option<f64>,
-    /// If any are given, only what lies within them is stock, and the rest of the surface is ground.
-    pub outlines: Vec<Outline>,
-    /// The formats in which saving also writes the surface and the toe line of what is left.
-    pub export: Vec<Export>,
-    /// Further files that saving must leave as they are, such as that of the gates.
-    pub inputs: Vec<PathBuf>,
-    /// What was doubtful in reading those files, which the result repeats.
-    pub notices: Vec<Notice>,
-}
-
-impl Reclaim {
-    /// One that draws all that is live.
-    pub fn new(ground: Floor, gates: Vec<Outline>, angle: Repose) -> Self {
-        let (volume, tonnes, density, outlines, export, inputs, notices) = Default::default();
-        Self { ground, gates, angle, volume, tonnes, density, outlines, export, inputs, notices }
-    }
-}
-
-/// The volumes of a draw-down: stock = live + dead.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Capacity {
-    /// What was there.
-    pub stock: f64,
-    /// What was drawn.
-    pub live: f64,
-    /// What is left.
-    pub dead: f64,
-}
-
-/// What one gate drew: the sand over those cells where its crater is the lowest.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Gate {
-    /// Its name, or its number.
-    pub name: String,
-    /// The volume.
-    pub live: f64,
-    /// Its share of what all drew.
-    pub share: f64,
-    /// The tonnes, if a density is given.
-    pub tonnage: Option<f64>,
-}
-
-/// The contents of a draw-down's `summary.json`. Lengths are in the unit of the surface.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct DrawdownSummary {
-    /// The version of this layout.
-    pub format: u32,
-    /// The version of Sandflux that made it.
-    pub version: String,
-    /// Its title.
-    pub title: String,
-    /// The ground: its elevation or its file.
-    pub ground: String,
-    /// The angle of draw-down, in degrees.
-    pub angle: f64,
-    /// The totals.
-    pub volume: Capacity,
-    /// What was drawn, in other measures.
-    pub live: Measures,
-    /// What is left, likewise.
-    pub dead: Measures,
-    /// Each gate, in the order given.
-    pub gates: Vec<Gate>,
-    /// The time spent on it, without reading and writing.
-    pub solve_seconds: f64,
-    /// How the surface was read.
-    pub terrain: Reading,
-    /// How ground from a file was read.
-    pub ground_terrain: Option<Reading>,
-    /// What the user should know before trusting it.
-    pub warnings: Vec<String>,
-    /// Each of those warnings, with its code.
-    pub notices: Vec<Notice>,
-}
+pub(crate) const LEAST_STOCK: f64 = 0.1;
 
 /// Stock that has been drawn down.
 pub struct Drawdown {
@@ -152,99 +50,173 @@ impl Sandflux {
     /// # Errors
     /// [`Error::Input`] if a gate or the ground misses the site, or no gate is under stock.
     pub fn reclaim(&self, surface: &Ground, request: &Reclaim) -> Result<Drawdown, Error> {
-        let (clock, Reclaim { gates, density, outlines, .. }) = (Instant::now(), request);
-        let slope = request.angle.slope().map_err(|cause| Error::Input(cause.to_string()))?;
-        stock::check_density(*density)?;
-        let volume = match (request.volume, request.tonnes) {
-            (Some(_), Some(_)) => {
-                return Err(Error::Input("give `volume` or `tonnes`, not both".into()));
-            }
-            (_, Some(tonnes)) => Some(stock::volume_of(tonnes, *density, surface.reading())?),
-            (volume, _) => volume.map(|volume| stock::positive("volume", volume)).transpose()?,
+        Ok(request.carry_out(self, surface)?)
+    }
+}
+
+impl Reclaim {
+    /// As [`Sandflux::reclaim`], but an error has its code.
+    ///
+    /// # Errors
+    /// As that.
+    pub fn carry_out(&self, library: &Sandflux, survey: &Ground) -> Result<Drawdown, Fault> {
+        let clock = Instant::now();
+        let limits = library.runner.limits();
+        let slope = slope_of(self.angle)?;
+        let volume = self.check(survey, limits)?;
+        let (under, ground) = match &self.ground {
+            Floor::Surface(ground) => (Under::Surface(&ground.terrain), Some(ground)),
+            &Floor::Elevation(z) => (Under::Level(stock::check_elevation("ground", z)?), None),
         };
-        if gates.is_empty() {
-            return Err(Error::Input("reclaim needs a `gate`: a point or a line".into()));
-        }
-        outlines::check(gates, "gate", false, surface)?;
-        outlines::check(outlines, "outline", true, surface)?;
-        if let Some(index) = gates.iter().position(|gate| !gate.holes.is_empty()) {
-            let called = gates[index].called("gate", index);
-            return Err(Error::Input(format!(
-                "{called} has a hole; draw a ring-shaped slot as a line"
-            )));
-        }
-        let under = match &request.ground {
-            Floor::Surface(ground) => Under::Surface(&ground.terrain),
-            &Floor::Elevation(z) => Under::Level(stock::check_elevation("ground", z)?),
-        };
-        let (terrain, coarse) = surface.round([outlines, gates], Some(under))?;
-        let (top, reading, grid) =
-            (&**terrain.dem(), terrain.dem().reading(), terrain.dem().grid());
-        let (name, other, mut floor) = match &request.ground {
-            Floor::Surface(ground) => {
-                (ground.name.clone(), Some(ground), ground.under(surface, grid)?)
-            }
-            &Floor::Elevation(z) => {
-                let level = vec![z; top.values().len()];
-                (z.to_string(), None, Cow::Owned(Raster::new(*grid, level)))
-            }
-        };
-        if !outlines.is_empty() {
-            floor = Cow::Owned(confine([top, &floor], outlines));
-        }
-        let progress = |done, total| self.tell("draw-down", done, total);
-        let monitor = Monitor { progress: &progress, cancel: &self.runner.cancel };
+        let (terrain, coarse) = survey.round([&self.outlines, &self.gates], Some(under))?;
+        let (top, reading) = (&**terrain.dem(), terrain.dem().reading());
+        let floor = self.floor_under(survey, top)?;
+
+        let progress = |done, total| library.tell("draw-down", done, total);
+        let monitor = Monitor { progress: &progress, cancel: &library.runner.cancel };
         let film = LEAST_STOCK / reading.metres;
-        let drawn = sandflux_stockpile::reclaim([top, &floor], gates, slope, volume, film, monitor)
-            .map_err(lifted)?;
-        let near = match terrain.is_survey() {
-            true => terrain.doubts_near(&over(top, &floor)),
-            false => Vec::new(),
+        let draw = Draw { gates: &self.gates, slope, until: volume.map(Until::Volume), film };
+        let mut yard = Yard::with_stock(Cow::Borrowed(&floor), Cow::Borrowed(top));
+        let census = yard.census();
+        let drawn = yard.apply(&draw, monitor)?;
+        let left = Left { drawn, surface: yard.into_surface(), floor: None, notice: None };
+        let most_cells = limits.data.raster_cells as f64;
+        let scene = Scene { survey, request: self, top, floor: &floor, draw, monitor, most_cells };
+        let left = scene.refine(left)?;
+        if let Some(refusal) = left.drawn.without_stock {
+            return Err(refusal);
+        }
+
+        let ground_terrain = ground.map(Ground::reading);
+        let mut notices = self.notices.clone();
+        notices.extend([reading].into_iter().chain(ground_terrain).flat_map(notices_of));
+        notices.extend(Notice::each("coarse-cells", coarse).into_iter().chain(left.notice));
+        if terrain.is_survey() {
+            notices
+                .extend(Notice::each("doubtful-survey", terrain.doubts_near(&over(top, &floor))));
+        }
+        notices.extend(doubts(census).chain(left.drawn.notices().iter().cloned()));
+        let notices = library.worded(notices);
+
+        let stock = left.floor.as_ref().map_or(census.stock, |floor| {
+            Yard::with_stock(Cow::Borrowed(floor), Cow::Borrowed(top)).census().stock
+        });
+        let volume = Capacity::new(stock, left.drawn.volume(), left.drawn.still_live);
+        let measures = |volume| Measures::of(volume, reading, self.density);
+        let gate = |(index, &live): (usize, &f64)| Gate {
+            name: self.gates[index].label(index),
+            live,
+            share: if volume.live > 0.0 { live / volume.live } else { 0.0 },
+            tonnage: measures(live).tonnage,
         };
-        let live: f64 = drawn.gates.iter().sum();
-        let (dead, measures) =
-            ((drawn.stock - live).max(0.0), |volume| Measures::of(volume, reading, *density));
-        let gate = |(index, &volume): (usize, &f64)| Gate {
-            name: gates[index].label(index),
-            live: volume,
-            share: if live > 0.0 { volume / live } else { 0.0 },
-            tonnage: measures(volume).tonnage,
-        };
-        let ground_terrain = other.map(Ground::reading);
-        let read = [reading].into_iter().chain(ground_terrain).flat_map(notices_of);
-        let notices = (request.notices.iter().cloned().chain(read))
-            .chain(Notice::each("coarse-cells", coarse))
-            .chain(Notice::each("doubtful-survey", near))
-            .chain(drawn.notices);
-        let notices = self.worded(notices);
         let summary = DrawdownSummary {
             format: stock::FORMAT,
             version: env!("CARGO_PKG_VERSION").into(),
-            title: surface.title("Draw-down", "of"),
-            ground: name,
-            angle: sandflux_case::number::tidy(slope.atan().to_degrees()),
-            volume: Capacity { stock: drawn.stock, live, dead },
-            live: measures(live),
-            dead: measures(dead),
-            gates: drawn.gates.iter().enumerate().map(gate).collect(),
+            title: survey.title("Draw-down", "of"),
+            ground: match &self.ground {
+                Floor::Surface(ground) => ground.name.clone(),
+                Floor::Elevation(z) => z.to_string(),
+            },
+            angle: tidy(slope.atan().to_degrees()),
+            volume,
+            live: measures(volume.live),
+            dead: measures(volume.dead),
+            still_live: measures(volume.still_live),
+            out_of_reach: measures(volume.out_of_reach),
+            gates: left.drawn.gates.iter().enumerate().map(gate).collect(),
             warnings: Notice::messages(&notices),
             notices,
-            terrain: self.worded_reading(reading),
-            ground_terrain: ground_terrain.map(|reading| self.worded_reading(reading)),
+            terrain: library.worded_reading(reading),
+            ground_terrain: ground_terrain.map(|reading| library.worded_reading(reading)),
             solve_seconds: clock.elapsed().as_secs_f64(),
         };
-        let floor = if let Cow::Owned(floor) = floor { Some(floor) } else { None };
-        let mut request = request.clone();
-        request.inputs.extend([surface].into_iter().chain(other).flat_map(Ground::files));
-        Ok(Drawdown {
-            summary,
-            request,
-            terrain,
-            floor,
-            surface: drawn.surface,
-            thickness: OnceLock::new(),
+        let floor = left.floor.or(if let Cow::Owned(floor) = floor { Some(floor) } else { None });
+        let mut request = self.clone();
+        request.inputs.extend([survey].into_iter().chain(ground).flat_map(Ground::files));
+        let thickness = OnceLock::new();
+        Ok(Drawdown { summary, request, terrain, floor, surface: left.surface, thickness })
+    }
+
+    /// Refuses it, or gives the volume after which it stops.
+    fn check(&self, survey: &Ground, limits: &Limits) -> Result<Option<f64>, Fault> {
+        stock::check_density(self.density)?;
+        check_amount(self.volume, self.tonnes)?;
+        let of_tonnes = |tonnes| stock::volume_of(tonnes, self.density, survey.reading());
+        let volume = self.volume.or(self.tonnes.map(of_tonnes).transpose()?);
+        check_gates(&self.gates, survey, limits)?;
+        limits.check_outlines(self.outlines.len(), corners(&self.outlines))?;
+        outlines::check(&self.outlines, "outline", true, survey)?;
+        Ok(volume)
+    }
+
+    /// The ground of its stock, on the cells of the survey's surface.
+    fn floor_under(&self, survey: &Ground, top: &Raster) -> Result<Cow<'_, Raster>, Fault> {
+        let floor = match &self.ground {
+            Floor::Surface(ground) => ground.under(survey, top.grid())?,
+            &Floor::Elevation(z) => {
+                Cow::Owned(Raster::new(*top.grid(), vec![z; top.values().len()]))
+            }
+        };
+        Ok(match self.outlines.is_empty() {
+            true => floor,
+            false => Cow::Owned(confine([top, &floor], &self.outlines)),
         })
     }
+}
+
+pub(crate) fn check_amount(volume: Option<f64>, tonnes: Option<f64>) -> Result<(), Fault> {
+    if volume.is_some() && tonnes.is_some() {
+        return Err(Fault::input("bad-setting", "give `volume` or `tonnes`, not both"));
+    }
+    volume.map(|volume| stock::positive("volume", volume)).transpose()?;
+    tonnes.map(|tonnes| stock::positive("tonnes", tonnes)).transpose()?;
+    Ok(())
+}
+
+pub(crate) fn check_gates(gates: &[Outline], site: &Ground, limits: &Limits) -> Result<(), Fault> {
+    if gates.is_empty() {
+        return Err(Fault::input("bad-input", "reclaim needs a `gate`: a point or a line"));
+    }
+    limits.check_gates(gates.iter().map(|gate| gate.places.len()).sum(), corners(gates))?;
+    outlines::check(gates, "gate", false, site)?;
+    match gates.iter().position(|gate| !gate.holes.is_empty()) {
+        Some(index) => {
+            let called = gates[index].called("gate", index);
+            let message = format!("{called} has a hole; draw a ring-shaped slot as a line");
+            Err(Fault::input("bad-shape", message))
+        }
+        None => Ok(()),
+    }
+}
+
+fn corners(outlines: &[Outline]) -> usize {
+    let places = outlines.iter().flat_map(|outline| &outline.places);
+    let holes = outlines.iter().flat_map(|outline| &outline.holes);
+    places.map(|place| place.points().len()).chain(holes.map(Vec::len)).sum()
+}
+
+/// What is doubtful in how a surface lies on its ground.
+fn doubts(census: Census) -> impl Iterator<Item = Notice> {
+    let groundless = (census.groundless > 0).then(|| {
+        let message = format!(
+            "the ground has no data under {} of the surface, which are not counted, and hold sand \
+             back as walls do",
+            counted(census.groundless, "cell")
+        );
+        Notice::new("ground-missing", message)
+    });
+    groundless.into_iter().chain(sunk_notice(census.sunk, census.stock, "ground"))
+}
+
+/// The notice of a surface that lies far under its ground, with the setting to check.
+pub(crate) fn sunk_notice(sunk: f64, stock: f64, setting: &str) -> Option<Notice> {
+    let message = format!(
+        "the surface lies under the ground in places, by a volume of {} beside a stock of {}; check \
+         `{setting}`",
+        short(sunk),
+        short(stock)
+    );
+    (sunk > 0.1 * stock).then(|| Notice::new("surface-under-ground", message))
 }
 
 impl Drawdown {
@@ -352,25 +324,4 @@ impl Contents for Drawdown {
 fn over(a: &Raster, b: &Raster) -> Raster {
     let depth = |(a, b): (&f64, &f64)| if a < b { 0.0 } else { a - b };
     Raster::new(*a.grid(), a.values().iter().zip(b.values()).map(depth).collect())
-}
-
-impl fmt::Display for DrawdownSummary {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (unit, Capacity { stock, live, dead }) = (&self.terrain.unit, self.volume);
-        writeln!(f, "{} at {}°, on the ground {}", self.title, short(self.angle), self.ground)?;
-        writeln!(f, "  stock      {} {unit}³", short(stock))?;
-        for (name, volume, measures) in [("live", live, self.live), ("dead", dead, self.dead)] {
-            let share = 100.0 * volume / stock;
-            writeln!(
-                f,
-                "  {name:<10} {} {unit}³{measures}; {share:.1}% of the stock",
-                short(volume)
-            )?;
-        }
-        self.gates.iter().filter(|_| self.gates.len() > 1).try_for_each(
-            |Gate { name, live, share, .. }| {
-                writeln!(f, "  gate       {name}: {} {unit}³, {:.1}%", short(*live), 100.0 * share)
-            },
-        )
-    }
 }

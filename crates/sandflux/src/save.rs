@@ -79,8 +79,8 @@ impl Folder {
         &self.path
     }
 
-    /// Saves a [`Simulation`](crate::Simulation), an [`Inventory`](crate::Inventory) or a
-    /// [`Drawdown`](crate::Drawdown) in place of the result before. It waits for any other
+    /// Saves a [`Simulation`](crate::Simulation), an [`Inventory`](crate::Inventory), a
+    /// [`Drawdown`](crate::Drawdown) or a [`Yard`](crate::Yard) in place of the result before. It waits for any other
     /// that is being saved here. Gives the notices that saving adds to the result's own.
     ///
     /// # Errors

@@ -1,6 +1,5 @@
 //! One case, solved: on its raster if it can be, and otherwise on a mesh.
 
-mod meshed;
 mod trust;
 
 use std::borrow::Cow;
@@ -9,14 +8,14 @@ use std::sync::{Arc, OnceLock};
 use sandflux_case::{Case, Error, Limits};
 use sandflux_engine::{Cache, Kind, Record, Resolved, Run, StepRecord, Store, Summary};
 use sandflux_raster::Raster;
-use sandflux_scheme::{Location, Mesh, Solution};
-use sandflux_stockpile::{Layer, Plan};
+use sandflux_stockpile::{Fault, Layer, Plan};
 use sandflux_terrain::Terrain;
 
 use crate::library::Sandflux;
 use crate::marched::Marched;
 use crate::plan;
-use crate::vertices::at_vertices;
+use crate::site::survey;
+use crate::vertices::on_cells;
 
 /// The results of a case or a pour, in memory.
 pub struct Simulation {
@@ -49,24 +48,27 @@ impl Sandflux {
     pub fn run(&self, case: &Case) -> Result<Simulation, Error> {
         case.check()?;
         let terrain = case.terrain(self.runner.limits())?;
-        self.simulate(case, terrain.as_ref().and_then(|terrain| plan::of(case, terrain)))
+        Ok(self.simulate(case, terrain.as_ref().and_then(|terrain| plan::of(case, terrain)))?)
     }
 
     /// `plan` is the case as marching on its raster would take it.
-    pub(crate) fn simulate(&self, case: &Case, plan: Option<Plan>) -> Result<Simulation, Error> {
+    pub(crate) fn simulate(&self, case: &Case, plan: Option<Plan>) -> Result<Simulation, Fault> {
         let (cache, limits, mut case) = (Cache::default(), *self.runner.limits(), case.clone());
         case.given = case.terrain(&limits)?;
         let run = self.runner.resolve_for(&case, &cache, self.store.as_ref())?;
         let (terrain, progress) =
             (case.given.clone(), |done, total| self.tell("steps", done, total));
-        let suits =
-            plan::suits_raster(&case, run.factory.info()) && self.checkpoint(&run).is_none();
-        let fields = match (terrain, plan.clone().filter(|_| suits)) {
+        let on_raster = plan::on_raster(&run, plan.clone(), self.checkpoint(&run).is_some());
+        let fields = match (terrain, on_raster) {
             (Some(terrain), Some(plan)) => {
                 let (marched, terrain) = Marched::new(&run, &terrain, plan, &progress)?;
                 Fields::Raster(marched.into(), terrain)
             }
-            _ => self.solve_on_mesh(&run, &progress)?,
+            (whole, _) => {
+                let solved = self.runner.resume_in(&run, &cache, self.store.as_ref(), &progress)?;
+                let terrain = whole.map(|whole| survey::under(&solved.mesh, &case, whole));
+                Fields::Mesh(solved.into(), terrain.transpose()?)
+            }
         };
         let (store, (case_file, variants, thickness)) = (self.store.clone(), Default::default());
         let mut simulation = Simulation {
@@ -160,17 +162,4 @@ impl Simulation {
         let sums = ground.values().iter().zip(thickness.values()).map(|(z, depth)| z + depth);
         Some(Raster::new(*ground.grid(), sums.collect()))
     }
-}
-
-/// The thickness is sampled at the centres, which shows a cone as smooth. A surface that is constant
-/// on triangles no larger than the cells is averaged.
-fn on_cells(terrain: &Terrain, mesh: &Mesh, solution: &Solution) -> Raster {
-    let (location, grid) = (solution.location, *terrain.dem().grid());
-    let coarse = mesh.total_measure() > 0.6 * grid.cell_area() * mesh.cell_count() as f64;
-    if location == Location::Cell && !coarse {
-        return Raster::new(grid, terrain.resample(mesh, |cell| solution.thickness[cell]));
-    }
-    let [thickness, support] =
-        [&solution.thickness, &solution.support].map(|v| at_vertices(mesh, location, v));
-    Raster::new(grid, terrain.thickness_at_centres(mesh, &thickness, &support))
 }

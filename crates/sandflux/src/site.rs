@@ -7,24 +7,25 @@ mod guess;
 mod heights;
 mod level;
 mod meshed;
+pub(crate) mod survey;
 mod track;
 mod window;
 
 use std::sync::{Arc, OnceLock};
 
 use sandflux_case::{Case, Error, Limits, MeshedDomain};
-use sandflux_engine::{Context, Kind, Problem, Resolved, Run, Site, Sites};
+use sandflux_engine::{Context, Kind, Notice, Problem, Resolved, Run, Site, Sites};
 use sandflux_formats::terrain::Heights;
 use sandflux_mesh::DENSITY;
 use sandflux_scheme::{Info, Mesh, Registry};
 use sandflux_stockpile::Plan;
 use sandflux_terrain::{Layout, Terrain};
 
-pub(crate) use self::guess::rehearsal;
 use self::meshed::Meshed;
 use crate::marched::Marched;
 use crate::plan;
 use crate::schemes::Defaults;
+use crate::vertices::on_cells;
 
 /// Every kind of ground, with the schemes of the cases that name none.
 pub(crate) struct Grounds(pub Defaults);
@@ -107,7 +108,8 @@ struct PileSite {
 impl PileSite {
     fn meshed(&self) -> Result<&Arc<Meshed>, Error> {
         let make = || {
-            Meshed::new(&self.case, self.terrain.clone(), self.layout, &self.limits).map(Arc::new)
+            let part = self.terrain.as_ref().map(|whole| survey::fitted(&self.case, whole));
+            self.mesh(part.transpose()?.flatten().or_else(|| self.terrain.clone())).map(Arc::new)
         };
         self.meshed.get_or_init(make).as_ref().map_err(Error::clone)
     }
@@ -116,10 +118,47 @@ impl PileSite {
         Arc::new(Self { meshed: Ok(Arc::new(meshed)).into(), ..self.clone() })
     }
 
-    fn plan(&self, run: &Resolved) -> Option<(&Arc<Terrain>, Plan)> {
-        let terrain =
-            self.terrain.as_ref().filter(|_| plan::suits_raster(&run.case, run.factory.info()))?;
-        Some((terrain, plan::of(&run.case, terrain)?))
+    fn mesh(&self, terrain: Option<Arc<Terrain>>) -> Result<Meshed, Error> {
+        Meshed::new(&self.case, terrain, self.layout, &self.limits)
+    }
+
+    /// The part of a survey that its mesh is of, unless that is of the whole.
+    fn part(&self) -> Result<Option<&Arc<Terrain>>, Error> {
+        let pair = self.meshed()?.terrain().zip(self.terrain.as_ref());
+        Ok(pair.filter(|(own, whole)| !Arc::ptr_eq(own, whole)).map(|(own, _)| own))
+    }
+
+    fn plan(&self, run: &Resolved, has_checkpoint: bool) -> Option<(&Arc<Terrain>, Plan)> {
+        let terrain = self.terrain.as_ref()?;
+        Some((terrain, plan::on_raster(run, plan::of(&run.case, terrain), has_checkpoint)?))
+    }
+
+    /// Solves on its mesh. If that is of a part of a survey, the run may have `begun` on the whole,
+    /// or may take sand where marching did not. Only the whole is then sure to hold it.
+    fn solve_on_mesh(
+        &self,
+        run: &Resolved,
+        begun: Option<&Mesh>,
+        context: &Context<'_>,
+    ) -> Result<Run, Error> {
+        let mut site = self.meshed()?.clone();
+        if self.part()?.zip(begun).is_some_and(|(part, mesh)| !survey::is_on(mesh, part)) {
+            site = Arc::new(self.mesh(self.terrain.clone())?);
+        }
+        loop {
+            let mut solved = window::solve(run, site.clone(), context)?;
+            let Some(terrain) = site.terrain().filter(|terrain| terrain.is_survey()) else {
+                return Ok(solved);
+            };
+            let thickness = on_cells(terrain, &solved.mesh, &solved.last().solution);
+            if !terrain.is_outgrown(&thickness) {
+                let doubts = terrain.doubts_near(&thickness);
+                solved.summary.notify(Notice::each("doubtful-survey", doubts));
+                return Ok(solved);
+            }
+            context.slot.inspect(|slot| slot.remove(Kind::Checkpoint));
+            site = Arc::new(self.mesh(self.terrain.clone())?);
+        }
     }
 }
 
@@ -129,21 +168,23 @@ impl Site for PileSite {
     }
 
     fn prepare(&self, run: &Resolved, limits: &Limits) -> Result<Option<Problem>, Error> {
-        match self.plan(run) {
+        match self.plan(run, false) {
             Some(_) => Ok(None),
             None => window::prepare(run, self.meshed()?, limits).map(Some),
         }
     }
 
     fn solve(&self, run: &Resolved, context: &Context<'_>) -> Result<Run, Error> {
-        // Only a run on a mesh leaves a checkpoint, which an earlier release did for every pour.
-        let is_resumed = || context.slot.is_some_and(|slot| slot.read(Kind::Checkpoint).is_some());
-        match self.plan(run).filter(|_| !is_resumed()) {
+        let checkpoint = context.slot.and_then(|slot| slot.read(Kind::Checkpoint));
+        match self.plan(run, checkpoint.is_some()) {
             Some((terrain, plan)) => {
                 let (marched, terrain) = Marched::new(run, terrain, plan, context.progress)?;
                 marched.run(&terrain, marched.stride(context.limits.data.cells as usize / 2))
             }
-            None => window::solve(run, self.meshed()?.clone(), context),
+            None => {
+                let begun = checkpoint.and_then(Result::ok).map(|record| record.run.mesh);
+                self.solve_on_mesh(run, begun.as_deref(), context)
+            }
         }
     }
 
@@ -155,6 +196,10 @@ impl Site for PileSite {
     }
 
     fn under(&self, mesh: &Mesh) -> Result<Arc<dyn Site>, Error> {
-        Ok(self.with(self.meshed()?.under(&self.case, mesh, &self.limits)?))
+        let site = match self.part()?.is_some_and(|part| !survey::is_on(mesh, part)) {
+            true => &self.mesh(self.terrain.clone())?,
+            false => &**self.meshed()?,
+        };
+        Ok(self.with(site.under(&self.case, mesh, &self.limits)?))
     }
 }

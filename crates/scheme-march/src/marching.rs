@@ -83,6 +83,22 @@ impl<S: Stars> Marching<S> {
         Ok(spilled + self.complete(&swept)?)
     }
 
+    /// As [`pour`](Self::pour) for one spout, at a cost that does not grow with the site. It adds
+    /// the vertices that it may have raised to `covered`. On a divide it pours nothing, and gives `None`.
+    pub fn pour_point(
+        &mut self,
+        spout: Spout,
+        covered: &mut Vec<u32>,
+    ) -> Result<Option<f64>, Halt> {
+        if divide::holds(&self.pile, &[spout]) {
+            return Ok(None);
+        }
+        self.pourer.covered = Some(std::mem::take(covered));
+        let poured = self.pourer.pour(&mut self.pile, spout.0, spout.1);
+        *covered = self.pourer.covered.take().unwrap_or_default();
+        Ok(Some(poured?.spilled))
+    }
+
     /// Lets sand that is too steep slide, and gives the volume that spilled.
     pub fn collapse(&mut self) -> Result<f64, Halt> {
         let excess = envelope::trim(&mut self.pile);

@@ -24,12 +24,14 @@ pub struct Poured {
 
 pub struct Pourer {
     pub marcher: Marcher,
+    /// If it is there, each cone adds the vertices that it covers.
+    pub covered: Option<Vec<u32>>,
     seeds: Vec<Seed>,
 }
 
 impl Pourer {
     pub fn new(vertices: usize) -> Self {
-        Self { marcher: Marcher::new(vertices), seeds: Vec::new() }
+        Self { marcher: Marcher::new(vertices), covered: None, seeds: Vec::new() }
     }
 
     pub fn pour(
@@ -72,6 +74,9 @@ impl Pourer {
             poured.spilled += spill.map_or(0.0, |(_, volume)| volume);
             let points = leg.points(pile);
             self.marcher.deposit(pile, &cone, held, spill, |at, flow| leg.draw(&points, at, flow));
+            if let Some(covered) = &mut self.covered {
+                covered.extend(self.marcher.covered().map(|(_, entry)| entry.vertex));
+            }
             let (sand, thickness) = self.sand_under(pile, &cone);
             poured.thickness = poured.thickness.max(thickness);
             let cell = leg.at_end(|vertex| pile.fall(vertex) * pile.stars.area(vertex));

@@ -1,5 +1,7 @@
 //! Pours a line, or several points, as portions that each fall at one point.
 
+use std::any::Any;
+
 use sandflux_mesh::plane::distance;
 
 use crate::envelope;
@@ -7,9 +9,13 @@ use crate::halt::Halt;
 use crate::pile::Pile;
 use crate::point::Pourer;
 use crate::shares::Shares;
-use crate::stars::Stars;
+use crate::stars::{GridStars, Stars};
 use crate::station::Spout;
 
+/// The portions of a line, unless they are given. A pour on a raster takes few steps, so the bumps
+/// that they leave in the last are larger than in a run on a mesh, and it needs more.
+const ON_A_MESH: u32 = 1200;
+const ON_A_RASTER: u32 = 2000;
 /// A source on no more cells than this is poured from the centroid of its sand in each.
 const FEW_CELLS: usize = 48;
 /// A portion is at most this share of a cone as thick as the piles that the last ones fell on.
@@ -71,7 +77,11 @@ impl Sampler {
             [(station, volume)] => return Ok(pourer.pour(pile, station, volume)?.spilled),
             _ => {}
         }
-        let portions = f64::from(pile.settings.portions);
+        let portions = f64::from(match pile.settings.portions {
+            0 if (&pile.stars as &dyn Any).is::<GridStars>() => ON_A_RASTER,
+            0 => ON_A_MESH,
+            given => given,
+        });
         let mut shares = Shares::new(&pile.stars, spouts);
         let (total, [start, power, end]) = (shares.left, TAPER);
         // The step is the end of one long taper over all the sand.

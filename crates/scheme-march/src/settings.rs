@@ -8,7 +8,8 @@ use serde::Deserialize;
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
-    /// A line is poured from points: about this many for a pile made in one step.
+    /// A line is poured from points: about this many for a pile made in one step. Zero leaves the
+    /// number to the kind of ground.
     pub portions: u32,
     /// An area is poured in doses, which raise the pile by about this. A toe advances by at most one
     /// edge in a dose, and along the diagonals of a grid that is a rise of 0.71. Doses that come near
@@ -39,7 +40,7 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            portions: 1200,
+            portions: 0,
             rise: 0.5,
             taper: 0.15,
             max_sweeps: 2000,
@@ -56,7 +57,7 @@ impl Default for Settings {
 impl Settings {
     /// Each setting with its value, its range and its help.
     fn table(&self) -> [(&'static str, f64, [f64; 2], &'static str); 10] {
-        let portions = "a line is poured from points: about this many in one step";
+        let portions = "of a line in one step; 0 for 1200 on a mesh and 2000 on a raster";
         [
             ("portions", self.portions.into(), [32.0, 1e7], portions),
             ("rise", self.rise, [1e-3, 1.0], "of the pile under one dose of an area, in k0·h"),
@@ -80,8 +81,9 @@ impl Settings {
     }
 
     /// Names the first that is out of its range.
-    pub(crate) fn check(&self) -> Result<(), String> {
-        self.table().into_iter().try_for_each(|(name, value, [least, most], _)| {
+    pub fn check(&self) -> Result<(), String> {
+        let mut given = self.table().into_iter().skip(usize::from(self.portions == 0));
+        given.try_for_each(|(name, value, [least, most], _)| {
             (least..=most).contains(&value).then_some(()).ok_or_else(|| {
                 format!("the option `{name}` must be from {least} to {most}, not {value}")
             })

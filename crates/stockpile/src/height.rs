@@ -80,11 +80,6 @@ impl Height {
         }
         notices
     }
-
-    /// The messages of those notices.
-    pub fn warnings(&self, cut_short: Option<&str>, for_each: bool, greatest: f64) -> Vec<String> {
-        Notice::messages(&self.notices(cut_short, for_each, greatest))
-    }
 }
 
 /// A time, and by how much the pile then is too large; negative if it is too small.

@@ -1,7 +1,8 @@
 //! Piles on a raster, by marching on its cells, and the figures of a pile.
 //!
-//! A [`Plan`] says what to pour where. [`pour`] carries it out, and gives a [`Heap`]. Its goal may
-//! be a [`Design`]. [`Measuring`] says what a survey holds, and [`reclaim`] what gates draw of it.
+//! A [`Yard`] holds the ground and the stock on it. A [`Load`], a [`Plan`] and a [`Draw`] are
+//! operations on it, and each gives a [`Change`]. [`Layers`] follow those changes, and know what lies
+//! where; the operations know nothing of grades. [`Measuring`] says what a survey holds.
 //!
 //! What `sandflux` exports of this crate is supported. The rest may change.
 
@@ -11,6 +12,7 @@ mod error;
 mod figures;
 mod height;
 mod layer;
+mod layers;
 mod measure;
 mod nearest;
 mod outline;
@@ -19,6 +21,7 @@ mod place;
 mod plan;
 mod pour;
 mod reclaim;
+mod sand;
 mod scan;
 mod search;
 mod stage;
@@ -28,10 +31,11 @@ mod yard;
 
 pub use design::nothing_to_fill;
 pub use design::profile::Lifts;
-pub use error::Error;
 pub use figures::{FILM, weigh};
 pub use height::{Height, Landing};
 pub use layer::Layer;
+pub use layers::blocks::{Block, BlockSize};
+pub use layers::{Assay, Layers, Parcel};
 pub use measure::Tally;
 pub use measure::bases::Base;
 pub use measure::figures::{Measured, Movement, Volumes};
@@ -45,9 +49,11 @@ pub use place::Place;
 pub use plan::{Design, Goal, Plan, Top, Turn};
 pub use pour::level::cut_off_warning;
 pub use pour::{Heap, Monitor, pour};
-pub use reclaim::{Drawn, confine, reclaim};
+pub use reclaim::{Draw, Drawn, Until, confine, with_walls_on};
+pub use sand::Crest;
 pub use sandflux_notice::{Fault, Notice};
 pub use sandflux_scheme_march::Walls;
 pub use stage::Stage;
 pub use trust::{Errors, errors, sensitivity, with_steeper_repose};
-pub use yard::Crest;
+pub use yard::load::{Load, Loaded};
+pub use yard::{Census, Change, Operation, Yard};

@@ -2,7 +2,7 @@
 
 use sandflux_mesh::Point;
 use sandflux_raster::Raster;
-use sandflux_scheme_march::Walls;
+use sandflux_scheme_march::{Settings, Walls};
 
 use crate::{Lifts, Place};
 
@@ -19,6 +19,8 @@ pub struct Plan {
     pub turns: Vec<Turn>,
     /// When to stop.
     pub goal: Goal,
+    /// The options of marching.
+    pub settings: Settings,
 }
 
 /// A stretch of time in which some places are poured on steadily.

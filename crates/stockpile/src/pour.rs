@@ -10,7 +10,7 @@ use sandflux_scheme::Cancel;
 use sandflux_scheme_march::{Spout, Walls};
 
 use crate::error::{misses, unsolved};
-use crate::yard::{Crest, Yard};
+use crate::sand::{self, Crest, Sand};
 use crate::{Fault, Goal, Height, Layer, Notice, Plan, Stage, Turn};
 
 /// The steps of a turn, each of which adds about the same height.
@@ -73,7 +73,7 @@ pub(crate) enum Purpose {
 
 /// A pour under way.
 pub(crate) struct Pouring<'a> {
-    yard: Yard<'a>,
+    sand: Sand<'a>,
     plan: &'a Plan,
     monitor: Monitor<'a>,
     purpose: Purpose,
@@ -91,9 +91,10 @@ impl<'a> Pouring<'a> {
     ) -> Result<Heap, Fault> {
         // The boundary cuts off a pile that is filled to a level, and takes none of its sand.
         let walls = if matches!(plan.goal, Goal::Design(_)) { Walls::ALL } else { plan.walls };
-        let mut yard = Yard::new(ground, plan.slope, walls, monitor.cancel)?;
+        let mut sand = Sand::new(ground, plan.slope, walls, monitor.cancel)?;
+        sand.marching.pile.settings = plan.settings;
         // A check on the same blocks would share their error.
-        yard.marching.pile.settings.coarse_radius /= if purpose == Purpose::Check { 2 } else { 1 };
+        sand.marching.pile.settings.coarse_radius /= if purpose == Purpose::Check { 2 } else { 1 };
         let heap = Heap {
             layer: Layer::bare(*ground.grid()),
             frames: Vec::new(),
@@ -104,7 +105,7 @@ impl<'a> Pouring<'a> {
             reached_height: false,
             notices: Vec::new(),
         };
-        let mut pouring = Self { yard, plan, monitor, purpose, heap, frame_stride: 1 };
+        let mut pouring = Self { sand, plan, monitor, purpose, heap, frame_stride: 1 };
         match plan.goal {
             Goal::Design(ref design) => pouring.fill(design)?,
             Goal::Volume => pouring.take_turns(None, false)?,
@@ -112,27 +113,20 @@ impl<'a> Pouring<'a> {
                 pouring.take_turns(Some(Height { goal: thickness, power: 3 }), for_each)?;
             }
         }
-        if pouring.yard.marching.has_sampled_an_area {
-            let words = "an area took too many sweeps, and was poured from points instead: unless \
-                         it makes a lake, the pile may be a few per cent out";
-            pouring.heap.notices.push(Notice::new("area-sampled", words));
-        }
+        pouring.heap.notices.extend(pouring.sand.marching.has_sampled_an_area.then(sampled_notice));
         Ok(pouring.heap)
     }
 
     fn take_turns(&mut self, height: Option<Height>, for_each: bool) -> Result<(), Fault> {
-        let spouts: Vec<_> = self.plan.places.iter().map(|place| self.yard.spouts(place)).collect();
+        let (ground, stars) = (self.sand.ground, &self.sand.pile().stars);
+        let spouts =
+            Vec::from_iter(self.plan.places.iter().map(|it| sand::spouts(ground, stars, it)));
         for (index, spouts) in spouts.iter().enumerate() {
-            match 1.0 - spouts.iter().map(|(_, share)| share).sum::<f64>() {
-                _ if spouts.is_empty() => return Err(misses(index)),
-                lost if lost > 1e-7 => self.heap.notices.push(Notice::new("place-overhangs", format!(
-                    "place {} overhangs the ground: {:.1}% of its sand falls outside, and is not \
-                     counted as poured",
-                    index + 1,
-                    100.0 * lost
-                ))),
-                _ => {}
+            if spouts.is_empty() {
+                return Err(misses(index));
             }
+            let landed = spouts.iter().map(|(_, share)| share).sum();
+            self.heap.notices.extend(overhang_notice(index, landed));
         }
         for (index, turn) in self.plan.turns.iter().enumerate() {
             self.heap.reached_height = self.take_turn(index, turn, &spouts, height)?;
@@ -164,11 +158,11 @@ impl<'a> Pouring<'a> {
         };
         let scale = turn.rates.iter().filter_map(enough).fold(turn.end - turn.start, f64::min);
         let count = self.steps(turn, spouts, scale);
-        let crests = |yard: &Yard<'_>| -> Vec<Crest> {
-            turn.rates.iter().flat_map(|&(k, _)| yard.crests(&places[k], &spouts[k])).collect()
+        let crests = |sand: &Sand<'_>| -> Vec<Crest> {
+            turn.rates.iter().flat_map(|&(k, _)| sand.crests(&places[k], &spouts[k])).collect()
         };
         let (mut start, mut share, mut step, mut tops) =
-            (turn.start, 0.0_f64, 0, crests(&self.yard));
+            (turn.start, 0.0_f64, 0, crests(&self.sand));
         let mut reached = false;
         while start < turn.end && !reached {
             (self.monitor.progress)(
@@ -185,8 +179,8 @@ impl<'a> Pouring<'a> {
                     spouts[place].iter().map(move |&(at, share)| (at, share * rate * (end - start)))
                 };
                 let falling: Vec<Spout> = turn.rates.iter().flat_map(scaled).collect();
-                let spilled = self.yard.marching.pour(&falling).map_err(crate::error::halted)?;
-                let (now, new_tops) = (self.yard.layer(end - start), crests(&self.yard));
+                let spilled = self.sand.marching.pour(&falling).map_err(crate::error::halted)?;
+                let (now, new_tops) = (self.sand.layer(end - start), crests(&self.sand));
                 if let Some(height) = height {
                     let between =
                         tops.iter().zip(&new_tops).map(|(a, b)| [a.thickness, b.thickness]);
@@ -201,7 +195,7 @@ impl<'a> Pouring<'a> {
                         return Err(unsolved("no volume gives just that height"));
                     }
                     Some(landing) => {
-                        self.yard.end_step(&now, Some(&self.heap.layer));
+                        self.sand.end_step(&now, Some(&self.heap.layer));
                         end = landing.guess();
                     }
                     None => {
@@ -221,13 +215,13 @@ impl<'a> Pouring<'a> {
     /// How many steps a turn takes to pour for a `time`. They show the growth, and a point's pile
     /// does not depend on them.
     fn steps(&self, turn: &Turn, spouts: &[Vec<Spout>], time: f64) -> u32 {
-        let (slope, area) = (self.plan.slope, self.yard.ground.grid().cell_area());
+        let (slope, area) = (self.plan.slope, self.sand.ground.grid().cell_area());
         let cells = |&(place, rate): &(usize, f64)| {
             let radius = cone_radius(rate * time, slope);
             spouts[place].len() as f64 + PI * radius * radius / area
         };
         let cells =
-            turn.rates.iter().map(cells).sum::<f64>().min(self.yard.ground.values().len() as f64);
+            turn.rates.iter().map(cells).sum::<f64>().min(self.sand.ground.values().len() as f64);
         let (steps, large) = match self.purpose {
             _ if turn.rates.is_empty() => return 1,
             Purpose::Thickness if !self.plan.is_spread(turn) => return 1,
@@ -249,20 +243,14 @@ impl<'a> Pouring<'a> {
         let mut stage = stages.last().copied().unwrap_or_default();
         let depths = now.thickness.iter().copied().chain(tops.iter().map(|top| top.thickness));
         stage.greatest = depths.fold(stage.greatest, f64::max);
-        (stage.time, stage.tau, stage.passes) = (end, end - start, self.yard.marching.passes());
+        (stage.time, stage.tau, stage.passes) = (end, end - start, self.sand.marching.passes());
         (stage.poured, stage.spilled, stage.kept) =
             (stage.poured + poured, stage.spilled + spilled, now.volume());
-        let imbalance = (stage.kept + stage.spilled - stage.poured).abs();
-        if imbalance.is_nan() || imbalance > BALANCE * stage.poured {
-            return Err(unsolved(format!(
-                "its volume does not balance: of {:e} poured, {:e} is kept and {:e} spilled",
-                stage.poured, stage.kept, stage.spilled
-            )));
-        }
+        check_balance(stage.poured, stage.kept, stage.spilled)?;
         if self.purpose == Purpose::Growth {
-            stage.diagnose(&self.yard, layer, &now);
+            stage.diagnose(&self.sand, layer, &now);
         }
-        self.yard.end_step(&now, None);
+        self.sand.end_step(&now, None);
         let before = std::mem::replace(layer, now);
         if self.purpose == Purpose::Growth
             && !stages.is_empty()
@@ -278,4 +266,33 @@ impl<'a> Pouring<'a> {
         *time = end;
         Ok(())
     }
+}
+
+/// Fails unless what was poured is kept or spilled.
+pub(crate) fn check_balance(poured: f64, kept: f64, spilled: f64) -> Result<(), Fault> {
+    if (kept + spilled - poured).abs() <= BALANCE * poured {
+        return Ok(());
+    }
+    Err(unsolved(format!(
+        "its volume does not balance: of {poured:e} poured, {kept:e} is kept and {spilled:e} spilled"
+    )))
+}
+
+/// The notice of the place of this index, unless the share of it that `landed` is all.
+pub(crate) fn overhang_notice(place: usize, landed: f64) -> Option<Notice> {
+    (1.0 - landed > 1e-7).then(|| {
+        let message = format!(
+            "place {} overhangs the ground: {:.1}% of its sand falls outside, and is not counted as \
+             poured",
+            place + 1,
+            100.0 * (1.0 - landed)
+        );
+        Notice::new("place-overhangs", message)
+    })
+}
+
+pub(crate) fn sampled_notice() -> Notice {
+    let message = "an area took too many sweeps, and was poured from points instead: unless it \
+                   makes a lake, the pile may be a few per cent out";
+    Notice::new("area-sampled", message)
 }

@@ -7,224 +7,236 @@
 //! where W is the stock's surface, U′ the value already found and b the slope of draw-down. A wall
 //! thus starts a new cone on its top. Sand that no crater reaches stays, however steep it stands.
 
+mod gates;
+
 use sandflux_mesh::plane::minus;
 use sandflux_model::number::short;
-use sandflux_raster::Raster;
-use sandflux_scheme_march::{Chain, Wave};
+use sandflux_notice::counted;
+use sandflux_raster::{Grid, Raster};
+use sandflux_scheme_march::Wave;
 
-use crate::scan::{self, Spot};
+use self::gates::Gates;
+use crate::error::halted;
 use crate::search::{Trial, level_for};
-use crate::{FILM, Fault, Monitor, Notice, Outline, Place};
+use crate::{Change, FILM, Fault, Monitor, Notice, Operation, Outline, Yard, scan};
 
 /// A crater on fewer cells than this gets a warning.
 const FEW_CELLS: usize = 50;
+/// A partial draw looks for craters that hold this share more than is due, and takes just what is.
+const SURPLUS: f64 = 1e-6;
+
+/// Gates that are opened together.
+#[derive(Clone, Copy)]
+pub struct Draw<'a> {
+    /// Points, slots along lines, and openings.
+    pub gates: &'a [Outline],
+    /// The slope of draw-down, b.
+    pub slope: f64,
+    /// When to stop, if before all that is live is drawn. All craters' bottoms then stand equally
+    /// high over their gates.
+    pub until: Option<Until<'a>>,
+    /// A gate under less stock than this is under none, unless all the stock is thin.
+    pub film: f64,
+}
+
+/// How much to draw.
+#[derive(Clone, Copy)]
+pub enum Until<'a> {
+    /// This volume.
+    Volume(f64),
+    /// So many tonnes. The function weighs the stock on a cell down to a depth.
+    Tonnes(f64, &'a dyn Fn(usize, f64) -> f64),
+}
 
 /// What gates drew.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Drawn {
-    /// The surface that is left; NaN where the stock or its ground has no data.
-    pub surface: Raster,
-    /// The volume of the stock before.
-    pub stock: f64,
     /// The volume through each gate. A cell goes to the gate whose crater is lowest there.
     pub gates: Vec<f64>,
-    /// What the user should know before trusting it.
-    pub notices: Vec<Notice>,
+    /// The volume that they could still draw.
+    pub still_live: f64,
+    /// The cells that they reach, once all that is live is drawn.
+    pub reached: Vec<u32>,
+    /// The refusal of the draw, for a caller that wants one, if no gate is under stock.
+    pub without_stock: Option<Fault>,
+    craters: Vec<Sunk>,
+    notices: Vec<Notice>,
 }
 
-/// A gate's part on the ground.
-struct Opening {
-    gate: usize,
-    lines: Vec<Vec<Spot>>,
-    /// The cells within it, if it has an area.
-    cells: Vec<usize>,
+/// A cell of a crater.
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Sunk {
+    cell: u32,
+    gate: u32,
+    depth: f64,
 }
 
-/// Each cell that sinks, its new surface, and its gate.
-type Craters = Vec<(u32, u32, f64)>;
-
-/// Draws the stock between a `surface` and its `ground`, which share a grid, down to the `slope` b.
-/// If a `volume` ends that early, all craters' bottoms stand equally high over their gates. Stock
-/// under `film` thick is taken for none.
-///
-/// # Errors
-/// If a gate misses the ground, or none is under stock.
-pub fn reclaim(
-    [surface, ground]: [&Raster; 2],
-    gates: &[Outline],
-    slope: f64,
-    volume: Option<f64>,
-    film: f64,
-    monitor: Monitor<'_>,
-) -> Result<Drawn, Fault> {
-    let (grid, top, floor) = (surface.grid(), surface.values(), ground.values());
-    let (mut stock, mut sunk, mut thickest, mut unknown) = (0.0, 0.0, 0.0, 0);
-    let mut has_gaps = false;
-    let kept = |(&top, &floor): (&f64, &f64)| {
-        let depth = top - floor;
-        stock += if depth > 0.0 { depth } else { 0.0 };
-        sunk -= if depth < 0.0 { depth } else { 0.0 };
-        thickest = if depth > thickest { depth } else { thickest };
-        unknown += usize::from(floor.is_nan() && !top.is_nan());
-        has_gaps |= top.is_nan();
-        if floor.is_nan() { floor } else { top }
-    };
-    let mut left: Vec<f64> = top.iter().zip(floor).map(kept).collect();
-    let mut notices = Vec::new();
-    let openings = open([surface, ground], gates, slope, film.min(FILM * thickest), &mut notices)?;
-    notices.extend((unknown > 0).then(|| {
-        Notice::new("ground-missing", format!("the ground has no data under {unknown} cell(s) of the surface, which are not counted, and hold sand back as walls do"))
-    }));
-    notices.extend((sunk > 0.1 * stock).then(|| {
-        Notice::new("surface-under-ground", format!(
-            "the surface lies under the ground in places, by a volume of {} beside a stock of {}; check `ground`",
-            short(sunk * grid.cell_area()),
-            short(stock * grid.cell_area())
-        ))
-    }));
-
-    // The level is minus the height of the craters' bottoms over their gates.
-    let attempt = |level: f64| {
-        (monitor.progress)(0, 1);
-        let craters = sink([surface, ground], &openings, slope, -level, monitor)?;
-        let depth: f64 = craters.iter().map(|&(cell, _, z)| top[cell as usize] - z).sum();
-        let moving = craters.iter().filter(|&&(cell, _, z)| z > floor[cell as usize]).count();
-        let [volume, area] = [depth, moving as f64].map(|sum| sum * grid.cell_area());
-        Ok::<_, Fault>(Trial { level, volume, area, shape: craters })
-    };
-    let mut found = attempt(0.0)?;
-    match volume {
-        Some(volume) if volume < found.volume => {
-            let empty = -thickest - slope * grid.cell[0].hypot(grid.cell[1]);
-            found = level_for(volume, [empty, 0.0], found, attempt)?.0;
-            // A crater that breaks through to another pile takes all at once; only a part is due.
-            let share = volume / found.volume;
-            found
-                .shape
-                .iter_mut()
-                .for_each(|(cell, _, z)| *z += (1.0 - share) * (top[*cell as usize] - *z));
-        }
-        Some(volume) if volume > found.volume * (1.0 + 1e-6) => notices.push(Notice::new(
-            "short-draw",
-            format!(
-                "a volume of {} cannot be drawn, since only {} is live; the results are of that",
-                short(volume),
-                short(found.volume)
-            ),
-        )),
-        _ => {}
+impl Drawn {
+    /// The volume through all gates.
+    pub fn volume(&self) -> f64 {
+        self.gates.iter().fold(0.0, |sum, volume| sum + volume)
     }
-    let mut drawn = vec![0.0; gates.len()];
-    for &(cell, gate, z) in &found.shape {
-        drawn[gate as usize] += (top[cell as usize] - z) * grid.cell_area();
-        left[cell as usize] = z.max(floor[cell as usize]);
-    }
-    let is_gap = |cell: usize| top.get(cell).is_some_and(|z| z.is_nan() && !floor[cell].is_nan());
-    let borders_gap = |&&(cell, ..): &&(u32, u32, f64)| {
-        [1, grid.size[0]]
-            .iter()
-            .any(|&step| is_gap(cell as usize + step) || is_gap((cell as usize).wrapping_sub(step)))
-    };
-    notices.extend(found.shape.iter().filter(|_| has_gaps).find(borders_gap).map(|&(cell, ..)| {
-        let [x, y] = grid.centre(cell as usize);
-        Notice::new("meets-nodata", format!("the draw-down meets NODATA at ({x:.2}, {y:.2}), which is taken for a wall; any stock there is not counted"))
-    }));
-    notices.extend((found.shape.len() < FEW_CELLS).then(|| {
-        Notice::new(
-            "rough-draw",
-            format!(
-                "the draw-down covers only {} cell(s), so its volume is rough",
-                found.shape.len()
-            ),
-        )
-    }));
-    (monitor.progress)(1, 1);
-    Ok(Drawn {
-        surface: Raster::new(*grid, left),
-        stock: stock * grid.cell_area(),
-        gates: drawn,
-        notices,
-    })
 }
 
-/// The gates' parts on the ground.
-fn open(
-    [surface, ground]: [&Raster; 2],
-    gates: &[Outline],
-    slope: f64,
-    film: f64,
-    notices: &mut Vec<Notice>,
-) -> Result<Vec<Opening>, Fault> {
-    let (grid, mut openings, mut bare) = (surface.grid(), Vec::new(), Vec::new());
-    for (gate, outline) in gates.iter().enumerate() {
-        let part = |place: &Place| {
-            let line = place.from(grid.origin).outline();
-            let runs = if place.is_area() { scan::inside(grid, &[&line]) } else { Vec::new() };
-            let cells = runs.into_iter().flatten().collect();
-            Opening { gate, lines: scan::trace(ground, &line, slope), cells }
+impl Change for Drawn {
+    fn rises(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.craters.iter().map(|sunk| (sunk.cell as usize, -sunk.depth))
+    }
+
+    fn notices(&self) -> &[Notice] {
+        &self.notices
+    }
+}
+
+impl Operation for Draw<'_> {
+    type Change = Drawn;
+
+    fn find(&self, yard: &mut Yard<'_>, monitor: Monitor<'_>) -> Result<Drawn, Fault> {
+        let area = yard.ground().grid().cell_area();
+        let gates =
+            Gates::open(yard, self.gates, self.slope, self.film.min(FILM * yard.thickest()))?;
+        let mut notices = Notice::each("bare-gate", &gates.bare);
+        let sinking = Sinking { draw: self, yard, gates: &gates, monitor };
+        let all = sinking.attempt(0.0)?;
+        let live = all.shape.iter().fold(0.0, |sum, sunk| sum + area * sunk.depth);
+        let reached = all.shape.iter().map(|sunk| sunk.cell).collect();
+        let craters = match self.until {
+            Some(Until::Volume(due) | Until::Tonnes(due, _)) if due < all.volume => {
+                sinking.part(due, all)?
+            }
+            _ => {
+                notices.extend(self.until.and_then(|until| shortfall(until, all.volume)));
+                all.shape
+            }
         };
-        let parts = Vec::from_iter(outline.places.iter().map(part));
-        let spots = parts.iter().flat_map(|part| part.lines.iter().flatten());
-        let cells = parts.iter().flat_map(|part| &part.cells);
-        let within = cells.map(|&cell| (scan::centre(grid, cell), ground.values()[cell]));
-        let over = |(at, z): Spot| Some((at, z, scan::height(surface, at, slope)? - z));
-        let depths =
-            spots.copied().chain(within).filter_map(over).filter(|found| !found.2.is_nan());
-        let called = outline.called("gate", gate);
-        let (at, z, depth) = depths.max_by(|a, b| a.2.total_cmp(&b.2)).ok_or_else(|| {
-            Fault::input("off-site", format!("{called} misses the site: it lies on no cell where both the surface and the ground have data"))
-        })?;
-        if depth <= film {
-            let [x, y] = minus(at, grid.origin.map(|x| -x));
-            bare.push(format!(
-                "{called} is under no stock: at ({x:.2}, {y:.2}) the surface is at {} and the ground at {}",
-                short(z + depth),
-                short(z)
-            ));
+        let mut drawn = vec![0.0; self.gates.len()];
+        craters.iter().for_each(|sunk| drawn[sunk.gate as usize] += area * sunk.depth);
+        let still_live = live - craters.iter().fold(0.0, |sum, sunk| sum + area * sunk.depth);
+        notices.extend(gap_notice(yard, &craters));
+        let is_bare = gates.bare.len() == self.gates.len();
+        if craters.len() < FEW_CELLS && !is_bare {
+            let cells = counted(craters.len(), "cell");
+            let message = format!("the draw-down covers only {cells}, so its volume is rough");
+            notices.push(Notice::new("rough-draw", message));
         }
-        openings.extend(parts);
+        let refusal =
+            |cause| Fault::input("no-stock", cause).with_help("check `gate` and `ground`");
+        let without_stock = gates.bare.first().filter(|_| is_bare).map(refusal);
+        (monitor.progress)(1, 1);
+        Ok(Drawn { gates: drawn, still_live, reached, without_stock, craters, notices })
     }
-    if bare.len() == gates.len() {
-        return Err(Fault::input(
-            "no-stock",
-            format!("{}\n  help: check `gate` and `ground`", bare.swap_remove(0)),
-        ));
-    }
-    notices.extend(Notice::each("bare-gate", bare));
-    Ok(openings)
 }
 
-/// The craters whose bottoms stand a `height` over the gates. A key is an elevation over b.
-fn sink(
-    [surface, ground]: [&Raster; 2],
-    openings: &[Opening],
-    slope: f64,
-    height: f64,
-    monitor: Monitor<'_>,
-) -> Result<Craters, Fault> {
-    let (grid, top, floor) = (surface.grid(), surface.values(), ground.values());
-    let spots = openings.iter().flat_map(|opening| opening.lines.iter().flatten());
-    let (datum, run) = (spots.map(|spot| spot.1).next().unwrap_or(0.0), slope.recip());
-    let mut chains = Vec::new();
-    for Opening { gate, lines, cells } in openings {
-        let within = cells.iter().filter(|&&cell| !floor[cell].is_nan());
-        let within = within.map(|&cell| vec![(scan::centre(grid, cell), floor[cell])]);
-        chains.extend(lines.iter().cloned().chain(within).map(|mut corners| {
-            corners.iter_mut().for_each(|(_, z)| *z = (*z + height - datum) * run);
-            Chain { corners, owner: *gate as u32 }
-        }));
+/// A draw under way.
+struct Sinking<'a> {
+    draw: &'a Draw<'a>,
+    yard: &'a Yard<'a>,
+    gates: &'a Gates,
+    monitor: Monitor<'a>,
+}
+
+impl Sinking<'_> {
+    /// The craters whose bottoms stand −`level` over the gates, with their volume or their tonnes.
+    /// A key of the wave is an elevation over b.
+    fn attempt(&self, level: f64) -> Result<Trial<Vec<Sunk>>, Fault> {
+        (self.monitor.progress)(0, 1);
+        let grid = self.yard.ground().grid();
+        let (top, floor) = (self.yard.surface().values(), self.yard.ground().values());
+        let (datum, slope) = (self.gates.datum(), self.draw.slope);
+        let run = slope.recip();
+        let key_of = |z: f64| (z - datum) * run;
+        let rule = |cell: usize, key: f64| {
+            let key = if key > key_of(floor[cell]) { key } else { key_of(floor[cell]) };
+            (key < key_of(top[cell])).then_some(key)
+        };
+        let chains = self.gates.chains(self.yard.ground(), |z| key_of(z - level));
+        let wave = Wave::new(grid, &chains, rule, self.monitor.cancel).map_err(halted)?;
+        let mut moving = 0;
+        let crater = |(cell, key, gate): (usize, f64, usize)| {
+            let is_moving = key > key_of(floor[cell]);
+            moving += u32::from(is_moving);
+            let z = if is_moving { datum + slope * key } else { floor[cell] };
+            Sunk { cell: cell as u32, gate: gate as u32, depth: (top[cell] - z).max(0.0) }
+        };
+        let craters: Vec<Sunk> = wave.cells().map(crater).collect();
+        let amount = self.amount(&craters, 1.0);
+        let depth: f64 = craters.iter().map(|sunk| sunk.depth).sum();
+        let area = if depth > 0.0 { f64::from(moving) * amount / depth } else { 0.0 };
+        Ok(Trial { level, volume: amount, area, shape: craters })
     }
-    let rule = |cell: usize, key: f64| {
-        let [floor, top] = [floor[cell], top[cell]].map(|z| (z - datum) * run);
-        let key = if key > floor { key } else { floor };
-        (key < top).then_some(key)
+
+    /// The volume or the tonnes of some craters, down to a share of their depth.
+    fn amount(&self, craters: &[Sunk], share: f64) -> f64 {
+        let area = self.yard.ground().grid().cell_area();
+        let of_cell = |sunk: &Sunk| match self.draw.until {
+            Some(Until::Tonnes(_, weigh)) => weigh(sunk.cell as usize, share * sunk.depth),
+            _ => area * share * sunk.depth,
+        };
+        craters.iter().fold(0.0, |sum, sunk| sum + of_cell(sunk))
+    }
+
+    /// The craters that hold what is `due`, which is less than `all` hold.
+    fn part(&self, due: f64, all: Trial<Vec<Sunk>>) -> Result<Vec<Sunk>, Fault> {
+        let [width, height] = self.yard.ground().grid().cell;
+        let empty = -self.yard.thickest() - self.draw.slope * width.hypot(height);
+        let goal = due * (1.0 + SURPLUS);
+        let (found, _) = level_for(goal, [empty, 0.0], all, |level| self.attempt(level))?;
+        // A crater that breaks through to another pile takes all at once, so the share may be far
+        // from one. The tonnes are piecewise linear in it, and false position finds it.
+        let mut craters = found.shape;
+        let mut low = Share { share: 0.0, amount: 0.0 };
+        let mut high = Share { share: 1.0, amount: found.volume };
+        let mut share = 1.0;
+        for _ in 0..100 {
+            let along = (due - low.amount) / (high.amount - low.amount);
+            share = low.share + along * (high.share - low.share);
+            let amount = self.amount(&craters, share);
+            if (amount - due).abs() <= 1e-12 * due {
+                break;
+            }
+            *(if amount < due { &mut low } else { &mut high }) = Share { share, amount };
+        }
+        craters.iter_mut().for_each(|sunk| sunk.depth *= share);
+        Ok(craters)
+    }
+}
+
+/// What some craters hold down to a share of their depth.
+struct Share {
+    share: f64,
+    amount: f64,
+}
+
+/// The notice of a draw that asks for more than is `live`, in its own measure.
+fn shortfall(until: Until<'_>, live: f64) -> Option<Notice> {
+    let (due, measure, unit) = match until {
+        Until::Volume(volume) => (volume, "volume", ""),
+        Until::Tonnes(tonnes, _) => (tonnes, "weight", " t"),
     };
-    let wave = Wave::new(grid, &chains, rule, monitor.cancel).map_err(crate::error::halted)?;
-    let crater = |(cell, key, gate): (usize, f64, usize)| {
-        let z = if key > (floor[cell] - datum) * run { datum + slope * key } else { floor[cell] };
-        (cell as u32, gate as u32, z.min(top[cell]))
+    let message = format!(
+        "a {measure} of {}{unit} cannot be drawn, since only {}{unit} is live; the results are of that",
+        short(due),
+        short(live)
+    );
+    (due > live * (1.0 + SURPLUS)).then(|| Notice::new("short-draw", message))
+}
+
+/// The notice of a crater beside a cell that has ground, and no surface.
+fn gap_notice(yard: &Yard<'_>, craters: &[Sunk]) -> Option<Notice> {
+    let grid = yard.ground().grid();
+    let is_gap = |cell| yard.ground().get(cell).is_some() && yard.surface().get(cell).is_none();
+    let borders_gap = |sunk: &&Sunk| {
+        let [x, y] = [sunk.cell as usize % grid.size[0], sunk.cell as usize / grid.size[0]];
+        let [x, y] = [x as i64, y as i64];
+        [[x + 1, y], [x - 1, y], [x, y + 1], [x, y - 1]].into_iter().any(is_gap)
     };
-    Ok(wave.cells().map(crater).collect())
+    (yard.census().gaps > 0).then_some(())?;
+    let [x, y] = grid.centre(craters.iter().find(borders_gap)?.cell as usize);
+    let message = format!(
+        "the draw-down meets NODATA at ({x:.2}, {y:.2}), which is taken for a wall; any stock there \
+         is not counted"
+    );
+    Some(Notice::new("meets-nodata", message))
 }
 
 /// The ground of the stock within some outlines. Outside them it is the surface, which then holds
@@ -238,4 +250,11 @@ pub fn confine([surface, ground]: [&Raster; 2], outlines: &[Outline]) -> Raster 
         }
     }
     Raster::new(*grid, floor)
+}
+
+/// Some ground on other cells, no larger than its own. It is bilinear, but within a `slope` of the
+/// cell that holds each point, so a wall one cell thick keeps its height.
+pub fn with_walls_on(ground: &Raster, grid: &Grid, slope: f64) -> Raster {
+    let height = |at| scan::height(ground, minus(at, ground.grid().origin), slope);
+    Raster::from_fn(*grid, |at| height(at).unwrap_or(f64::NAN))
 }

@@ -4,7 +4,7 @@ use sandflux_mesh::plane::length;
 use sandflux_scheme_march::Stars;
 
 use crate::Layer;
-use crate::yard::Yard;
+use crate::sand::Sand;
 
 /// A pour at the end of a step. Norms are those of L² over the cells with data.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -43,10 +43,10 @@ pub struct Stage {
 }
 
 impl Stage {
-    /// Brings the norms and sums up to date with a step from `before` to `now`, which the yard
+    /// Brings the norms and sums up to date with a step from `before` to `now`, which the sand
     /// still holds.
-    pub(crate) fn diagnose(&mut self, yard: &Yard<'_>, before: &Layer, now: &Layer) {
-        let (pile, area, sides) = (yard.pile(), now.grid.cell_area(), now.grid.cell);
+    pub(crate) fn diagnose(&mut self, sand: &Sand<'_>, before: &Layer, now: &Layer) {
+        let (pile, area, sides) = (sand.pile(), now.grid.cell_area(), now.grid.cell);
         self.largest_drop = 0.0;
         for [old, new] in before.depths_with(now) {
             self.increments += area * (new - old) * (new - old);
@@ -59,10 +59,10 @@ impl Stage {
         let (mut total, mut rough, mut steepest) = (0.0, 0.0, 0.0_f64);
         self.surface_square = 0.0;
         for (cell, depth) in now.depths() {
-            let vertex = yard.vertex(cell as u32);
+            let vertex = sand.vertex(cell as u32);
             let [own, e, w, n, s] =
                 [vertex, vertex + 1, vertex - 1, vertex + north, vertex - north].map(moved);
-            self.surface_square += area * depth * (2.0 * yard.ground.values()[cell] + depth);
+            self.surface_square += area * depth * (2.0 * sand.ground.values()[cell] + depth);
             self.divergence_sum +=
                 ((e[0] - w[0]) / sides[0] + (n[1] - s[1]) / sides[1]).powi(2) / (4.0 * area);
             total += length(own);
@@ -73,6 +73,6 @@ impl Stage {
         self.flux_sum += total;
         self.roughness = (total > 0.0).then(|| rough / total);
         self.gradient_bound = self.gradient_bound.max(steepest.sqrt());
-        self.slope_excess = pile.slope_excess(now.cells.iter().map(|&cell| yard.vertex(cell)));
+        self.slope_excess = pile.slope_excess(now.cells.iter().map(|&cell| sand.vertex(cell)));
     }
 }

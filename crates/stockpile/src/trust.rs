@@ -25,20 +25,15 @@ pub fn with_steeper_repose(
     again(ground, &Plan { slope, ..plan.clone() }, monitor, Purpose::Thickness)
 }
 
-/// The sand of a plan that is like one that was accepted. On coarser cells, or at another repose, a
-/// pile up to a level may cover none.
+/// The sand of a plan that is like one that was accepted. It may be refused all the same: on coarser
+/// cells, or at another repose, a pile up to a level may cover none.
 fn again(
     ground: &Raster,
     plan: &Plan,
     monitor: Monitor<'_>,
     purpose: Purpose,
 ) -> Result<Layer, Fault> {
-    match Pouring::run(ground, plan, monitor, purpose) {
-        Err(fault) if fault.kind == sandflux_notice::FaultKind::Input => {
-            Ok(Layer::bare(*ground.grid()))
-        }
-        other => other.map(|heap| heap.layer),
-    }
+    Pouring::run(ground, plan, monitor, purpose).map(|heap| heap.layer)
 }
 
 /// Σ |change of thickness| / Σ thickness for one degree more of repose, by pouring again. `None` if
@@ -55,8 +50,10 @@ pub fn sensitivity(
     let stride = (pile.cells.len() / COARSE_CELLS).isqrt();
     if stride > 1 {
         let ground = ground.coarsened(stride);
-        let coarse = pour(&ground, 0.0)?;
-        if difference(&pile.coarsened(stride), &coarse).is_some_and(|share| share < FAITHFUL) {
+        let is_faithful = |coarse: &Layer| {
+            difference(&pile.coarsened(stride), coarse).is_some_and(|share| share < FAITHFUL)
+        };
+        if let Some(coarse) = pour(&ground, 0.0).ok().filter(is_faithful) {
             return Ok(difference(&coarse, &pour(&ground, 1.0)?));
         }
     }

@@ -1,129 +1,179 @@
-//! A raster with sand on it: marching, in the words of places and cells.
+//! The ground and the stock on it, and the operations that change the stock.
 
-use sandflux_mesh::Point;
-use sandflux_mesh::plane::{distance, minus};
+pub(crate) mod load;
+mod loose;
+
+use std::borrow::Cow;
+
 use sandflux_raster::Raster;
-use sandflux_scheme::Cancel;
-use sandflux_scheme_march::{GridStars, Marching, Pile, Spout, Stars, Station, Walls};
 
-use crate::{Fault, Layer, Nearest, Place, cover};
+use self::loose::Loose;
+use crate::{Fault, Heap, Monitor, Notice, Plan};
 
-/// The portions of a line. A pour takes few steps, so the bumps that they leave in the last are
-/// larger than in a run, and it needs more.
-const PORTIONS: u32 = 2000;
+/// What a draw leaves of a column under this share of what it took is rounding.
+const ROUNDING: f64 = 1e-12;
 
-/// A point of a pile, which need not be the centre of a cell.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Crest {
-    /// Where it is.
-    pub at: Point,
-    /// The thickness there.
-    pub thickness: f64,
-    /// The elevation of the surface there.
-    pub elevation: f64,
+/// Something that can be done in a yard: a [`Load`](crate::Load), a [`Plan`] or a [`Draw`](crate::Draw).
+pub trait Operation {
+    /// What comes of it.
+    type Change: Change;
+
+    /// Finds what it does to a yard, without yet changing the stock.
+    ///
+    /// # Errors
+    /// If it misses the ground, has no solution, or is cancelled.
+    fn find(&self, yard: &mut Yard<'_>, monitor: Monitor<'_>) -> Result<Self::Change, Fault>;
 }
 
-/// A raster with sand on it.
-pub(crate) struct Yard<'a> {
-    pub ground: &'a Raster,
-    pub marching: Marching<GridStars>,
+/// What an operation does to the stock.
+pub trait Change {
+    /// Each cell whose surface moves, and by how much it rises.
+    fn rises(&self) -> impl Iterator<Item = (usize, f64)>;
+
+    /// What the user should know before trusting it.
+    fn notices(&self) -> &[Notice];
+}
+
+/// What lay in a yard at first.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Census {
+    /// The volume over the ground.
+    pub stock: f64,
+    /// The volume by which the surface lies under the ground.
+    pub sunk: f64,
+    /// The cells that have a surface and no ground.
+    pub groundless: usize,
+    /// The cells that have ground and no surface.
+    pub gaps: usize,
+}
+
+/// Some ground with its stock. Stock stays where it lies, however steep, until it is drawn.
+pub struct Yard<'a> {
+    ground: Cow<'a, Raster>,
+    surface: Cow<'a, Raster>,
+    census: Census,
+    /// No stock has been thicker.
+    thickest: f64,
+    /// The stock as marching sees it, which is kept from one load to the next.
+    loose: Option<Loose>,
 }
 
 impl<'a> Yard<'a> {
-    pub fn new(
-        ground: &'a Raster,
-        slope: f64,
-        walls: Walls,
-        cancel: &Cancel,
-    ) -> Result<Self, Fault> {
-        let [columns, rows] = ground.grid().size;
-        if (columns + 2).saturating_mul(rows + 2) > GridStars::MOST_CELLS {
-            let message = format!("the ground has {columns} × {rows} cells, too many to pour on");
-            return Err(Fault::input("over-limit", message));
+    /// Bare ground.
+    pub fn new(ground: Cow<'a, Raster>) -> Self {
+        let surface = ground.clone();
+        Self { ground, surface, census: Census::default(), thickest: 0.0, loose: None }
+    }
+
+    /// The stock between some ground and a surface on the same grid.
+    pub fn with_stock(ground: Cow<'a, Raster>, mut surface: Cow<'a, Raster>) -> Self {
+        let mut census = Census::default();
+        let mut thickest = 0.0;
+        for (&top, &floor) in surface.values().iter().zip(ground.values()) {
+            let depth = top - floor;
+            census.stock += if depth > 0.0 { depth } else { 0.0 };
+            census.sunk -= if depth < 0.0 { depth } else { 0.0 };
+            thickest = if depth > thickest { depth } else { thickest };
+            census.groundless += usize::from(floor.is_nan() && !top.is_nan());
+            census.gaps += usize::from(top.is_nan() && !floor.is_nan());
         }
-        let mut marching = Marching::on_raster(ground, slope, walls);
-        marching.pile.cancel = cancel.clone();
-        marching.pile.settings.portions = PORTIONS;
-        Ok(Self { ground, marching })
+        census.stock *= ground.grid().cell_area();
+        census.sunk *= ground.grid().cell_area();
+        if census.groundless > 0 {
+            let pairs = surface.to_mut().values_mut().iter_mut().zip(ground.values());
+            pairs.filter(|(_, floor)| floor.is_nan()).for_each(|(top, _)| *top = f64::NAN);
+        }
+        Self { ground, surface, census, thickest, loose: None }
     }
 
-    pub fn pile(&self) -> &Pile<GridStars> {
-        &self.marching.pile
+    /// The ground.
+    pub fn ground(&self) -> &Raster {
+        &self.ground
     }
 
-    /// The vertex at the centre of a cell.
+    /// The surface of the stock, or of the ground where that is bare.
+    pub fn surface(&self) -> &Raster {
+        &self.surface
+    }
+
+    /// That surface, once the yard is done with.
+    pub fn into_surface(self) -> Raster {
+        self.surface.into_owned()
+    }
+
+    /// The thickness of the stock on a cell; NaN where there is no data.
     #[inline]
-    pub fn vertex(&self, cell: u32) -> u32 {
-        let columns = self.ground.grid().size[0] as u32;
-        self.pile().stars.vertex([cell % columns, cell / columns].map(i64::from))
+    pub fn depth(&self, cell: usize) -> f64 {
+        let depth = self.surface.values()[cell] - self.ground.values()[cell];
+        if depth < 0.0 { 0.0 } else { depth }
     }
 
-    /// The spouts of a unit volume on a place. What overhangs the ground has none.
-    pub fn spouts(&self, place: &Place) -> Vec<Spout> {
-        let (stars, mut spouts) = (&self.pile().stars, Vec::new());
-        cover::parts(self.ground, &place.from(stars.origin()), &mut |cell, at, share| {
-            spouts.push((stars.station(cell, at), share));
-        });
-        spouts
+    /// That thickness on every cell.
+    pub fn thickness(&self) -> Raster {
+        let cells = 0..self.ground.values().len();
+        Raster::new(*self.ground.grid(), cells.map(|cell| self.depth(cell)).collect())
     }
 
-    fn mapped(&self, station: &Station) -> Point {
-        let stars = &self.pile().stars;
-        minus(station.point(stars), stars.origin().map(|x| -x))
+    /// What lay in it at first.
+    pub fn census(&self) -> Census {
+        self.census
     }
 
-    /// The top of the pile at each spout of a point or a line, which lies between the centres of
-    /// cells: min (w_v + k0·d_v) over the vertices round it, where d is the distance from the place.
-    /// It is exact on a cone and on a level ridge. Where one of them is bare, it has no thickness.
-    pub fn crests(&self, place: &Place, spouts: &[Spout]) -> Vec<Crest> {
-        let (pile, local) = (self.pile(), Nearest::new(&place.from(self.ground.grid().origin)));
-        let top = |vertex: u32| {
-            let point = pile.stars.point(vertex);
-            pile.surface(vertex) + pile.repose * distance(point, local.to(point))
-        };
-        let crest = |(station, _): &Spout| {
-            let ground = station.value(|vertex| pile.ground[vertex as usize]);
-            let is_bare = station.vertices().any(|vertex| pile.is_bare(vertex));
-            let top =
-                if is_bare { ground } else { station.vertices().map(top).fold(f64::MAX, f64::min) };
-            Crest { at: self.mapped(station), thickness: top - ground, elevation: pile.datum + top }
-        };
-        spouts.iter().filter(|_| !place.is_area()).map(crest).collect()
+    pub(crate) fn thickest(&self) -> f64 {
+        self.thickest
     }
 
-    /// The sand now, with the flux of a step of length `tau` that has just ended.
-    pub fn layer(&self, tau: f64) -> Layer {
-        let (pile, grid) = (self.pile(), *self.ground.grid());
-        let (mut layer, scale) = (Layer::bare(grid), 1.0 / (tau * grid.cell_area()));
-        let [columns, rows] = grid.size;
-        for row in 0..rows {
-            let first = pile.stars.vertex([0, row as i64]) as usize;
-            let fields = pile.thickness[first..][..columns].iter().zip(&pile.transport[first..]);
-            for (column, (&depth, &[x, y])) in fields.enumerate() {
-                let cell = row * columns + column;
-                if (depth != 0.0 || x != 0.0 || y != 0.0) && !self.ground.values()[cell].is_nan() {
-                    layer.cells.push(cell as u32);
-                    layer.thickness.push(depth);
-                    layer.flux.push([scale * x, scale * y]);
-                }
-            }
+    /// Carries out an operation.
+    ///
+    /// # Errors
+    /// As [`Operation::find`]. The stock is then as it was.
+    pub fn apply<O: Operation>(
+        &mut self,
+        op: &O,
+        monitor: Monitor<'_>,
+    ) -> Result<O::Change, Fault> {
+        let change = op.find(self, monitor)?;
+        let (ground, surface) = (self.ground.values(), self.surface.to_mut().values_mut());
+        for (cell, rise) in change.rises() {
+            let top = surface[cell] + rise;
+            let is_emptied = rise < 0.0 && top - ground[cell] < -ROUNDING * rise;
+            surface[cell] = if is_emptied { ground[cell] } else { top };
+            self.thickest = self.thickest.max(top - ground[cell]);
         }
-        layer
+        if let Some(loose) = &mut self.loose {
+            loose.follow(change.rises().map(|(cell, _)| cell));
+        }
+        Ok(change)
     }
 
-    /// Ends the step whose result is `now`, so that the next has a flux of its own. If it is
-    /// undone, the sand goes back to how it was `before`.
-    pub fn end_step(&mut self, now: &Layer, before: Option<&Layer>) {
-        for &cell in &now.cells {
-            let vertex = self.vertex(cell) as usize;
-            self.marching.pile.transport[vertex] = [0.0; 2];
-            if before.is_some() {
-                self.marching.pile.thickness[vertex] = 0.0;
-            }
-        }
-        for (cell, depth) in before.iter().flat_map(|before| before.depths()) {
-            let vertex = self.vertex(cell as u32) as usize;
-            self.marching.pile.thickness[vertex] = depth;
-        }
+    /// Carries out the last operation on a yard, which spares it a copy of the surface.
+    ///
+    /// # Errors
+    /// As [`Operation::find`].
+    pub fn conclude<O: Operation>(
+        mut self,
+        op: &O,
+        monitor: Monitor<'_>,
+    ) -> Result<O::Change, Fault> {
+        op.find(&mut self, monitor)
+    }
+}
+
+/// A plan builds on the surface as it stands, so a height counts from there.
+impl Operation for Plan {
+    type Change = Heap;
+
+    fn find(&self, yard: &mut Yard<'_>, monitor: Monitor<'_>) -> Result<Heap, Fault> {
+        crate::pour(yard.surface(), self, monitor)
+    }
+}
+
+impl Change for Heap {
+    fn rises(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.layer.depths().filter(|&(_, depth)| depth > 0.0)
+    }
+
+    fn notices(&self) -> &[Notice] {
+        &self.notices
     }
 }

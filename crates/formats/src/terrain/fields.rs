@@ -5,11 +5,12 @@ use crate::error::quote;
 /// Reads numbers with a decimal point or a decimal comma. A file must keep to one of them, for
 /// otherwise `1,234` could be a thousand and more.
 #[derive(Default)]
-pub(super) struct Numbers {
+pub struct Numbers {
     mark: Option<char>,
 }
 
 impl Numbers {
+    /// The value of a field, or why it has none.
     pub fn read(&mut self, field: &str) -> Result<f64, String> {
         let (value, mark) =
             number(field).ok_or_else(|| format!("{} is not a number", quote(field)))?;
@@ -28,7 +29,7 @@ impl Numbers {
 
     /// Appends a row of plain numbers between spaces, as nearly all grids have, far sooner than
     /// [`Self::read`] would. Appends nothing and returns `false` if the row is anything else.
-    pub fn read_plain_row(&mut self, line: &str, values: &mut Vec<f64>) -> bool {
+    pub(super) fn read_plain_row(&mut self, line: &str, values: &mut Vec<f64>) -> bool {
         let (before, mut rest, mut pointed) =
             (values.len(), line.as_bytes().trim_ascii_start(), false);
         while !rest.is_empty() {
@@ -77,7 +78,7 @@ pub(super) fn bare(field: &str) -> &str {
 }
 
 /// A field's value, and its decimal mark if it has one.
-pub(super) fn number(field: &str) -> Option<(f64, Option<char>)> {
+pub fn number(field: &str) -> Option<(f64, Option<char>)> {
     if let Ok(value) = field.parse() {
         return Some((value, field.contains('.').then_some('.')));
     }

@@ -41,6 +41,7 @@ use std::path::{Path, PathBuf};
 pub use self::array::from_raster;
 pub use self::dem::{Dem, Heights, Survey};
 pub use self::export::{Export, Mound};
+pub use self::fields::{Numbers, number};
 pub use self::grid::{Grid, bounds, range};
 pub use self::omissions::Omission;
 pub use self::options::Options;

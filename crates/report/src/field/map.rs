@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use sandflux_mesh::{Mesh, Point};
 
 use super::contour::contours;
-use super::pixels::Pixels;
+use super::pixels::{Grid, Pixels};
 use super::recover::Recovered;
 use super::{Exact, Panel, Quantity, State, length};
 use crate::colour::{Colour, INK, Scale, WHITE};
@@ -66,8 +66,9 @@ pub(super) fn map(
         figure.add(Mark::Lines(lines, Pen::new(colour, 0.5)));
     }
     if panel.arrows {
-        let arrows = Arrows::new(&axes, &pixels);
-        arrows.draw(&mut figure, state, arrows.strongest(state), ink);
+        let arrows = Arrows::new(&axes, pixels.grid(), |pixel| pixels.cell(pixel));
+        let flux = |cell| state.solution.centre_flux(mesh, cell);
+        arrows.draw(&mut figure, &flux, arrows.strongest(&flux), ink);
     }
     let mut rings: Vec<Vec<Point>> = panel.rings().collect();
     if panel.exact_edge {
@@ -114,15 +115,16 @@ pub(super) struct Arrows {
 }
 
 impl Arrows {
-    pub fn new(axes: &Axes, pixels: &Pixels) -> Self {
+    /// `cell` gives the cell under a pixel.
+    pub fn new(axes: &Axes, pixels: Grid, cell: impl Fn(usize) -> Option<usize>) -> Self {
         let (sides, [low, high]) = (axes.area()[1], pixels.window);
         let lines = |k: usize| {
             let count = (sides[k] / SPACING) as usize | 1;
             (0..count).map(move |line| (2 * line + 1) * pixels.size[k] / (2 * count))
         };
         let place = |(column, row): (usize, usize)| {
-            let cell = pixels.cell(row * pixels.size[0] + column)?;
-            Some((axes.place(pixels.grid().position(column as f64, row as f64)), cell))
+            let cell = cell(row * pixels.size[0] + column)?;
+            Some((axes.place(pixels.position(column as f64, row as f64)), cell))
         };
         let grid = lines(0).flat_map(|column| lines(1).map(move |row| (column, row)));
         let zoom = [0, 1].map(|k| sides[k] / (high[k] - low[k]));
@@ -130,18 +132,25 @@ impl Arrows {
     }
 
     /// The |q| that gets the longest arrow: all but a twentieth of the arrows have less.
-    pub fn strongest(&self, state: State) -> f64 {
-        let mut fluxes: Vec<f64> = self.places.iter().map(|&(_, cell)| state.flux(cell)).collect();
+    pub fn strongest(&self, flux: &dyn Fn(usize) -> Point) -> f64 {
+        let mut fluxes: Vec<f64> =
+            self.places.iter().map(|&(_, cell)| length(flux(cell))).collect();
         fluxes.sort_by(|a, b| b.total_cmp(a));
         let moving = fluxes.iter().take_while(|&&flux| flux > 1e-3 * fluxes[0]).count();
         fluxes.get(moving / 20).copied().unwrap_or_default()
     }
 
     /// Draws arrows whose length is as √|q| up to a limit, so that a singular flux does not hide the rest.
-    pub fn draw(&self, figure: &mut Figure, state: State, strongest: f64, colour: Colour) {
+    pub fn draw(
+        &self,
+        figure: &mut Figure,
+        flux: &dyn Fn(usize) -> Point,
+        strongest: f64,
+        colour: Colour,
+    ) {
         let (mut shafts, mut heads) = (Vec::new(), Vec::new());
         for &([x, y], cell) in &self.places {
-            let flux = state.solution.centre_flux(state.mesh, cell);
+            let flux = flux(cell);
             let size = 0.9 * SPACING * (length(flux) / strongest).clamp(0.0, 1.0).sqrt();
             if size > 1.2 {
                 let direction = [flux[0] * self.zoom[0], -flux[1] * self.zoom[1]];

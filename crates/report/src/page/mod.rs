@@ -6,10 +6,11 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 
 use rayon::prelude::*;
+use sandflux_mesh::Point;
 
 use crate::drawing::Figure;
 use crate::escape::file_stem;
-use crate::field::{self, Backdrop, Captioned, Player, Scene, State, Stockpile};
+use crate::field::{self, Backdrop, Captioned, Growth, Player, Scene, State, Stockpile};
 use crate::table::Table;
 use part::{Block, File, Part, file, list, words};
 
@@ -133,12 +134,26 @@ impl Report {
             || Stockpile::new(last, site, window),
             || Player::new(states, window, true),
         );
-        for (heading, row) in [
-            ("The site and the pile", [("site", site), ("view", view)]),
-            ("Sections", [("terrain", plan), ("section", sections)]),
-        ] {
-            self.row(heading, row);
-        }
+        self.pile([site, view, plan, sections], player, between);
+    }
+
+    /// Likewise for a pile on a raster, with its `toes` as a [`Backdrop`] has them.
+    pub fn pour(
+        &mut self,
+        scene: &Scene,
+        toes: &[Vec<[Point; 2]>; 2],
+        growth: &Growth,
+        between: impl FnOnce(&mut Self),
+    ) {
+        let (figures, player) =
+            rayon::join(|| scene.of_pour(toes), || Player::of_growth(growth, scene.stock_window()));
+        self.pile(figures, player, between);
+    }
+
+    fn pile(&mut self, figures: [Captioned; 4], player: Player, between: impl FnOnce(&mut Self)) {
+        let [site, view, plan, sections] = figures;
+        self.row("The site and the pile", [("site", site), ("view", view)]);
+        self.row("Sections", [("terrain", plan), ("section", sections)]);
         between(self);
         self.folded("Growth and flux", |report| report.blocks.push(Block::Player(player)));
     }

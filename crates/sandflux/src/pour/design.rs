@@ -2,7 +2,7 @@
 
 use sandflux_case::{Case, Design, Error, Reading};
 use sandflux_model::Repose;
-use sandflux_stockpile::{Notice, Outline, Place};
+use sandflux_stockpile::{Fault, Goal, Notice, Outline, Place, Top};
 
 use super::{Amount, Pour};
 use crate::ground::Ground;
@@ -107,22 +107,62 @@ impl Pour {
         Ok(Self { amount, ..self.clone() })
     }
 
+    /// When it is done, once it has been [settled](Self::settled).
+    pub(super) fn goal(&self) -> Result<Goal, Fault> {
+        if self.toe.is_some() && !self.places.iter().all(Place::is_area) {
+            let message = "a toe line is a polygon, and takes its elevations from the ground";
+            return Err(Fault::input("bad-shape", message));
+        }
+        let top = match self.amount {
+            Amount::Height(thickness) => {
+                return Ok(Goal::Height { thickness, for_each: self.places.len() > 1 });
+            }
+            Amount::Level(level) => Top::Level(level),
+            Amount::LevelForVolume(volume) => Top::Holding(volume),
+            Amount::Crests(ref elevations) => Top::Elevations(self.checked(elevations)?),
+            Amount::Greatest => Top::Highest,
+            _ => return Ok(Goal::Volume),
+        };
+        let toes = self.toe.clone();
+        Ok(Goal::Design(sandflux_stockpile::Design { top, toes, lifts: self.lifts }))
+    }
+
+    fn checked(&self, elevations: &[Vec<f64>]) -> Result<Vec<Vec<f64>>, Fault> {
+        let count =
+            |place: &Place| (!matches!(place, Place::Disk(..))).then(|| place.points().len());
+        if !self.places.iter().map(count).eq(elevations.iter().map(|list| Some(list.len()))) {
+            let message = "`elevations` needs a list for each point, line or polygon, with one for \
+                           each of its points";
+            return Err(Fault::input("bad-setting", message));
+        }
+        match elevations.iter().flatten().all(|z| z.abs() < 1e30) {
+            true => Ok(elevations.into()),
+            false => Err(Fault::input("bad-setting", "an elevation must be finite")),
+        }
+    }
+
     /// What the user may have meant otherwise.
-    pub(super) fn advice(&self, case: &Case, ground: &Ground) -> Option<Notice> {
+    pub(super) fn advice(&self, ground: &Ground) -> Option<Notice> {
         let is_spread = |place: &Place| !matches!(place, Place::Point(_));
-        if case.until_height.is_some() && self.places.iter().any(is_spread) {
+        if matches!(self.amount, Amount::Height(_)) && self.places.iter().any(is_spread) {
             return Some(Notice::new(
                 "uneven-height",
                 "`height` pours evenly until the thickest point gets that high, so the ends of a line \
                  and the rim of a polygon stay lower; `level` gives a level crest or top, which holds more",
             ));
         }
-        (case.design.is_some() && case.h.is_some() && !ground.terrain.is_survey()).then(|| {
+        (self.is_design() && ground.size().is_some() && !ground.terrain.is_survey()).then(|| {
             Notice::new(
                 "unused-setting",
                 "a design is made on a raster's own cells, so `h` has no effect",
             )
         })
+    }
+
+    /// Whether it has more to its shape than a level, which only a raster's cells can give.
+    fn is_design(&self) -> bool {
+        let has_crests = matches!(self.amount, Amount::LevelForVolume(_) | Amount::Crests(_));
+        has_crests || self.toe.is_some() || self.lifts.is_some()
     }
 
     /// Gives a case the keys of the amount and of the shape.

@@ -54,14 +54,19 @@ impl Pour {
     /// Sets its walls by the names of the edges, or `all`.
     #[doc(hidden)]
     pub fn set_walls(&mut self, names: &[String]) -> Result<(), Error> {
-        let choices = [&EDGES[..], &["all"]].concat();
-        if let Some(name) = names.iter().find(|name| !choices.contains(&name.as_str())) {
-            let error = Error::Input(format!("`wall` names an edge, and `{name}` is none"));
-            return Err(error.with_choices(name, choices));
-        }
-        let has = |edge: &str| names.iter().any(|name| name == edge || name == "all");
-        let [west, east, south, north, nodata] = EDGES.map(has);
-        self.walls = Walls { west, east, south, north, nodata };
+        self.walls = walls(names)?;
         Ok(())
     }
+}
+
+/// The walls on the edges of these names, or on `all`.
+pub(crate) fn walls(names: &[String]) -> Result<Walls, Error> {
+    let choices = [&EDGES[..], &["all"]].concat();
+    if let Some(name) = names.iter().find(|name| !choices.contains(&name.as_str())) {
+        let error = Error::Input(format!("`wall` names an edge, and `{name}` is none"));
+        return Err(error.with_choices(name, choices));
+    }
+    let has = |edge: &str| names.iter().any(|name| name == edge || name == "all");
+    let [west, east, south, north, nodata] = EDGES.map(has);
+    Ok(Walls { west, east, south, north, nodata })
 }

@@ -1,6 +1,6 @@
 //! The part of a run's report that says how far its flux can be trusted.
 
-use sandflux_engine::{Frame, Round, Run};
+use sandflux_engine::{Frame, Round, Run, Summary};
 use sandflux_report::{Report, State, rounded};
 
 /// A frame as the pictures read it.
@@ -11,7 +11,6 @@ pub(super) fn state<'a>(run: &'a Run, frame: &'a Frame) -> State<'a> {
 
 /// Adds the estimate of the error, with pictures of the last frame in which sand moves.
 pub(super) fn add(report: &mut Report, run: &Run) {
-    let percent = |share: f64| format!("{}%", rounded(100.0 * share, 2));
     let estimate = |frame: &Frame| frame.recovered.as_ref()?.relative_error(&run.mesh);
     let moving = |frame| Some((frame, estimate(frame)?));
     let (frame, estimate) = run.frames.iter().rev().find_map(moving).unzip();
@@ -31,14 +30,7 @@ pub(super) fn add(report: &mut Report, run: &Run) {
         ),
         None => "No sand moves in any frame, so there is no error of the flux to estimate.".into(),
     });
-    if let Some(verified) = run.summary.verified {
-        let flux = verified.flux.map(|flux| format!(", and the flux {}", percent(flux)));
-        report.paragraph(&format!(
-            "By a second run at another resolution, the final thickness is about {} in error{}.",
-            percent(verified.thickness),
-            flux.unwrap_or_default()
-        ));
-    }
+    add_verified(report, &run.summary);
     if !run.summary.rounds.is_empty() {
         let describe = |round: &Round| match round.flux_error_estimate {
             Some(estimate) => format!("{} cells ({})", round.cells, percent(estimate)),
@@ -49,4 +41,20 @@ pub(super) fn add(report: &mut Report, run: &Run) {
     }
     let caption = format!("The recovered flux and the estimate at t = {time}, and the mesh.");
     report.figure("accuracy", &caption, state(run, frame).accuracy(run.summary.pile.is_some()));
+}
+
+/// Adds what a second run has shown, if there was one.
+pub(super) fn add_verified(report: &mut Report, summary: &Summary) {
+    if let Some(verified) = summary.verified {
+        let flux = verified.flux.map(|flux| format!(", and the flux {}", percent(flux)));
+        report.paragraph(&format!(
+            "By a second run at another resolution, the final thickness is about {} in error{}.",
+            percent(verified.thickness),
+            flux.unwrap_or_default()
+        ));
+    }
+}
+
+fn percent(share: f64) -> String {
+    format!("{}%", rounded(100.0 * share, 2))
 }

@@ -20,13 +20,21 @@ fn of_drawdown(drawdown: &Drawdown) -> Vec<(PathBuf, Vec<u8>)> {
     let (unit, total) = (&*summary.terrain.unit, summary.volume);
     let mut report = Report::new(&summary.title);
     report.alert("Warnings", &summary.warnings);
-    let mut facts = Vec::from(
-        [("Stock", total.stock), ("Live", total.live), ("Dead", total.dead)]
-            .map(|(label, v)| (label, volume(v, unit))),
-    );
-    facts.push(("Live share", format!("{}%", rounded(100.0 * total.live / total.stock, 3))));
-    facts.extend(measures(["Live yardage", "Live tonnage", "Live US tonnage"], summary.live));
-    facts.extend(measures(["Dead yardage", "Dead tonnage", "Dead US tonnage"], summary.dead));
+    let mut facts = vec![("Stock", volume(total.stock, unit))];
+    for part in summary.parts() {
+        let [name, yardage, tonnage, short_tons] = match part.label {
+            "drawn" => ["Drawn", "Drawn yardage", "Drawn tonnage", "Drawn US tonnage"],
+            "still live" => {
+                ["Still live", "Still live yardage", "Still live tonnage", "Still live US tonnage"]
+            }
+            "live" => ["Live", "Live yardage", "Live tonnage", "Live US tonnage"],
+            _ => ["Dead", "Dead yardage", "Dead tonnage", "Dead US tonnage"],
+        };
+        facts.push((name, volume(part.volume, unit)));
+        facts.extend(measures([yardage, tonnage, short_tons], part.measures));
+    }
+    let live = total.live + total.still_live;
+    facts.push(("Live share", format!("{}%", rounded(100.0 * live / total.stock, 3))));
     facts.extend([
         ("Draw-down angle", format!("{}°", rounded(summary.angle, 4))),
         ("Ground", summary.ground.clone()),
@@ -37,7 +45,7 @@ fn of_drawdown(drawdown: &Drawdown) -> Vec<(PathBuf, Vec<u8>)> {
     );
     table.column("Gate", summary.gates.iter().map(|gate| Cell::Text(gate.name.clone())));
     table.column(
-        &format!("Live ({unit}³)"),
+        &format!("{} ({unit}³)", if summary.is_partial() { "Drawn" } else { "Live" }),
         summary.gates.iter().map(|gate| Cell::Significant(gate.live, 4)),
     );
     table.column(

@@ -8,26 +8,14 @@ use super::{Files, accuracy};
 
 /// `report.html` and its figures.
 pub fn of_run(run: &Run, summary: &Summary, around: Surroundings) -> Files {
-    let mut report = Report::new(summary.title.as_deref().unwrap_or("Sandflux run"));
-    report.alert("Warnings", &summary.warnings);
     let states = run.frames.iter().map(|frame| State::new(&run.mesh, &frame.solution, frame.time));
     let states: Vec<State> = states.collect();
     if let Some(pile) = &summary.pile {
-        stockpile::add(&mut report, run, &states, pile, around);
-        if let Some(reading) = &summary.terrain {
-            report.heading("What was read");
-            report.facts(&reading.facts());
-        }
-        report.folded("Solver diagnostics", |report| {
-            report.facts(&results(summary));
-            account(report, run);
-            accuracy::add(report, run);
-            solver(report, run);
-        });
-        report.folded("Input", |report| input(report, summary));
-        return report.into_files();
+        let pictures = |report: &mut Report| stockpile::add(report, run, &states, pile, around);
+        return of_pile(summary, &run.history, pictures, |report| accuracy::add(report, run));
     }
 
+    let mut report = titled(summary);
     report.facts(&results(summary));
     report.heading("Surface and flux");
     let support = &run.last().solution.support;
@@ -41,25 +29,55 @@ pub fn of_run(run: &Run, summary: &Summary, around: Surroundings) -> Files {
     accuracy::add(&mut report, run);
     if !summary.steady {
         report.heading("Volume");
-        account(&mut report, run);
+        account(&mut report, summary, &run.history);
     }
     report.heading("Diagnostics");
-    solver(&mut report, run);
+    solver(&mut report, summary, &run.history);
     report.heading("Input");
     input(&mut report, summary);
     report.into_files()
 }
 
-fn account(report: &mut Report, run: &Run) {
-    let caption = "Where the sand went, and the imbalance of the account: \
-                   kept + spilled − initial − poured − entered.";
-    report.figure("volume", caption, budget(run));
+/// The report of a stockpile, on a mesh or on a raster, each of which has its own pictures.
+pub(super) fn of_pile(
+    summary: &Summary,
+    history: &[StepRecord],
+    pictures: impl FnOnce(&mut Report),
+    accuracy: impl FnOnce(&mut Report),
+) -> Files {
+    let mut report = titled(summary);
+    summary.pile.iter().for_each(|pile| report.facts(&stockpile::facts(summary, pile)));
+    pictures(&mut report);
+    if let Some(reading) = &summary.terrain {
+        report.heading("What was read");
+        report.facts(&reading.facts());
+    }
+    report.folded("Solver diagnostics", |report| {
+        report.facts(&results(summary));
+        account(report, summary, history);
+        accuracy(report);
+        solver(report, summary, history);
+    });
+    report.folded("Input", |report| input(report, summary));
+    report.into_files()
 }
 
-fn solver(report: &mut Report, run: &Run) {
-    report.facts(&work(&run.summary));
-    if !run.summary.steady {
-        diagnostics(report, &run.history);
+fn titled(summary: &Summary) -> Report {
+    let mut report = Report::new(summary.title.as_deref().unwrap_or("Sandflux run"));
+    report.alert("Warnings", &summary.warnings);
+    report
+}
+
+fn account(report: &mut Report, summary: &Summary, history: &[StepRecord]) {
+    let caption = "Where the sand went, and the imbalance of the account: \
+                   kept + spilled − initial − poured − entered.";
+    report.figure("volume", caption, budget(summary, history));
+}
+
+fn solver(report: &mut Report, summary: &Summary, history: &[StepRecord]) {
+    report.facts(&work(summary));
+    if !summary.steady {
+        diagnostics(report, history);
     }
 }
 
@@ -110,10 +128,10 @@ fn work(summary: &Summary) -> Vec<(&'static str, String)> {
     facts
 }
 
-fn budget(run: &Run) -> Figure {
-    let initial = run.summary.volume.initial;
+fn budget(summary: &Summary, history: &[StepRecord]) -> Figure {
+    let initial = summary.volume.initial;
     let curve = |label, style, start: f64, part: fn(&Volume) -> f64| {
-        let later = run.history.iter().map(|step| [step.time, part(&step.volume)]);
+        let later = history.iter().map(|step| [step.time, part(&step.volume)]);
         Curve::new(label, style, [[0.0, start]].into_iter().chain(later).collect())
     };
     let mut volumes = Chart::new("", "t", "volume")
@@ -122,7 +140,7 @@ fn budget(run: &Run) -> Figure {
         .curve(curve("poured", Style::Dashed, 0.0, Volume::added).family(6))
         .curve(curve("spilled", Style::Line, 0.0, |volume| volume.spilled).family(0))
         .curve(curve("entered", Style::Dotted, 0.0, |volume| volume.entered).family(1));
-    if run.summary.volume.removed != 0.0 {
+    if summary.volume.removed != 0.0 {
         volumes =
             volumes.curve(curve("removed", Style::Dashed, 0.0, |volume| volume.removed).family(2));
     }

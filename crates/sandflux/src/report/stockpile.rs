@@ -1,6 +1,6 @@
 //! What an engineer reads first in the report of a stockpile.
 
-use sandflux_engine::{Run, Summary};
+use sandflux_engine::{Run, StepRecord, Summary};
 use sandflux_model::Pile;
 use sandflux_model::Source;
 use sandflux_report::{
@@ -24,7 +24,7 @@ pub struct Surroundings<'a> {
     pub variants: &'a [Layer],
 }
 
-/// Adds the pile's figures, the site, a view, sections and volumes. `states` are the run's frames.
+/// Adds the site, a view, sections and volumes. `states` are the run's frames.
 pub(super) fn add(
     report: &mut Report,
     run: &Run,
@@ -32,7 +32,6 @@ pub(super) fn add(
     pile: &Pile,
     around: Surroundings,
 ) {
-    report.facts(&facts(&run.summary, pile));
     let height = |point| around.terrain?.dem().at(point);
     let terrain = around.terrain.map(|terrain| {
         let grid = terrain.dem().grid();
@@ -43,19 +42,22 @@ pub(super) fn add(
         }
     });
     let places = around.sources.iter().filter_map(outline).collect();
-    let toe = |index: usize| {
-        let layer = around.variants.get(index)?;
-        Some(layer.coarsened((layer.cells.len() / TOE_CELLS).isqrt().max(1)).toe())
-    };
-    let toes = [0, 1].map(|index| toe(index).unwrap_or_default());
-    report.stockpile(states, &Backdrop { terrain, places, toes, unit: &pile.unit }, |report| {
-        report.heading("Volume against height");
-        let (figure, caption) = volumes(run, &pile.unit);
-        report.figure("capacity", caption, figure);
+    let site = Backdrop { terrain, places, toes: toes(around.variants), unit: &pile.unit };
+    report.stockpile(states, &site, |report| {
+        let last = run.last();
+        let levels = volume_below(State::new(&run.mesh, &last.solution, last.time));
+        let first = run.frames[0].solution.thickness.iter().copied().fold(0.0, f64::max);
+        add_volumes(report, &run.summary, &run.history, first, levels);
     });
 }
 
-fn facts(summary: &Summary, pile: &Pile) -> Vec<(&'static str, String)> {
+/// The pieces of the toe of each of two variants of a pile.
+pub(super) fn toes(variants: &[Layer]) -> [Vec<[Point; 2]>; 2] {
+    let toe = |layer: &Layer| layer.coarsened((layer.cells.len() / TOE_CELLS).isqrt().max(1)).toe();
+    [0, 1].map(|index| variants.get(index).map(toe).unwrap_or_default())
+}
+
+pub(super) fn facts(summary: &Summary, pile: &Pile) -> Vec<(&'static str, String)> {
     let amount = |value, digits, power| format!("{} {}{power}", rounded(value, digits), pile.unit);
     let [x, y] = pile.peak_at.map(|coordinate| rounded((10.0 * coordinate).round() / 10.0, 9));
     let volume = summary.volume;
@@ -102,24 +104,31 @@ fn outline(source: &Source) -> Option<Vec<Point>> {
     }
 }
 
-/// The volume as the pile grew, if it grew in several steps, and that of the final pile by level.
-fn volumes(run: &Run, unit: &str) -> (Figure, &'static str) {
+/// Adds the volume as the pile grew from its `first` thickness, if it grew in several steps, and
+/// that of the final pile below some `levels`.
+pub(super) fn add_volumes(
+    report: &mut Report,
+    summary: &Summary,
+    history: &[StepRecord],
+    first: f64,
+    levels: Vec<Point>,
+) {
+    let unit = summary.pile.as_ref().map_or("", |pile| &pile.unit);
     let chart = |title, height: &str, curve: Curve| {
         let (height, volume) = (format!("{height} ({unit})"), format!("volume ({unit}³)"));
         Chart::new(title, &height, &volume).sized(470, 210).curve(curve.family(4)).figure()
     };
-    let last = run.last();
-    let levels = volume_below(State::new(&run.mesh, &last.solution, last.time));
+    report.heading("Volume against height");
     let by_level = chart("The finished pile", "elevation", Curve::new("", Style::Line, levels));
-    if run.history.len() < 2 {
-        return (by_level, "The volume of the finished pile that lies below each elevation.");
+    if history.len() < 2 {
+        let caption = "The volume of the finished pile that lies below each elevation.";
+        return report.figure("capacity", caption, by_level);
     }
-    let first = run.frames[0].solution.thickness.iter().copied().fold(0.0, f64::max);
-    let steps = run.history.iter().map(|step| [step.greatest_thickness, step.volume.kept]);
-    let points = [[first, run.summary.volume.initial]].into_iter().chain(steps).collect();
-    let style = if run.history.len() <= 30 { Style::Marked } else { Style::Line };
+    let steps = history.iter().map(|step| [step.greatest_thickness, step.volume.kept]);
+    let points = [[first, summary.volume.initial]].into_iter().chain(steps).collect();
+    let style = if history.len() <= 30 { Style::Marked } else { Style::Line };
     let growth = chart("As it grows", "greatest thickness", Curve::new("", style, points));
     let caption = "Left: the volume kept after each step, against the pile's greatest thickness then. \
                    Right: the volume of the finished pile that lies below each elevation.";
-    (Figure::grid(vec![growth, by_level], 2), caption)
+    report.figure("capacity", caption, Figure::grid(vec![growth, by_level], 2));
 }

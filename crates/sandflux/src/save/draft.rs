@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use sandflux_formats::terrain::Dem;
 use sandflux_formats::{Batch, Error as FileError, write_atomic};
 use sandflux_notice::Fault;
+use sandflux_report::csv_text;
 use serde::Serialize;
 
 use super::files::Output;
@@ -64,6 +65,25 @@ impl Draft {
         lines: impl IntoIterator<Item = Line>,
     ) -> Result<(), Fault> {
         self.file(name, |file| write_csv(file, lines.into_iter()))
+    }
+
+    /// A table that may have no lines. It then has the headings of a `sample` line alone.
+    pub(crate) fn headed_table(
+        &self,
+        name: &str,
+        sample: &Line,
+        lines: impl Iterator<Item = Line>,
+    ) -> Result<(), Fault> {
+        let mut lines = lines.peekable();
+        if lines.peek().is_some() {
+            return self.table(name, lines);
+        }
+        let headings = sample.iter().map(|(heading, _)| csv_text(heading).into_owned());
+        self.file(name, |file| {
+            let mut writer = csv::Writer::from_writer(file);
+            writer.write_record(headings)?;
+            writer.flush()
+        })
     }
 
     /// Writes values on the grid of some ground, in its format and its coordinate system.

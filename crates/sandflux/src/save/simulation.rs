@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use sandflux_case::{Case, Error, Limits};
+use sandflux_engine::Summary;
 use sandflux_formats::terrain::Dem;
 use sandflux_notice::{Fault, Notice};
 
@@ -14,8 +15,6 @@ use crate::report::{self, Surroundings};
 use crate::simulation::{Fields, Simulation};
 
 const STEPS: &str = "steps.csv";
-/// A pile from a raster is drawn from at most so many blocks of its cells.
-const DRAWN_CELLS: usize = 50_000;
 /// The most cells of a raster that a pile may cover in a VTU file, as a share of the limit on the
 /// cells of a mesh. Each takes some 800 bytes on the disk.
 const VTU_SHARE: u64 = 10;
@@ -32,14 +31,6 @@ impl Folder {
             names.extend(case.export.iter().map(|&format| design::file(format)));
         }
         self.check(names, &Inputs::new(&named_files(case), &[own_file(case)]))
-    }
-}
-
-impl Output {
-    /// As [`Folder::check_case`].
-    #[doc(hidden)]
-    pub fn check(out: &Path, case: &Case, limits: &Limits) -> Result<(), Error> {
-        Ok(Folder::new(out).with_overwrite(true).check_case(case, limits)?)
     }
 }
 
@@ -96,17 +87,10 @@ impl Contents for Simulation {
 
         let run =
             (has_vtu || !case.export.is_empty()).then(|| self.run_within(most)).transpose()?;
-        let draw = || match run.as_deref().filter(|_| covered <= DRAWN_CELLS.min(most)) {
-            Some(run) => Ok(report::of_run(run, &summary, self.surroundings())),
-            None => Ok::<_, Error>(report::of_run(
-                &*self.run_within(DRAWN_CELLS)?,
-                &summary,
-                self.surroundings(),
-            )),
-        };
+        let draw = || self.report_of(&summary);
         let page = match run.as_deref().filter(|_| has_vtu) {
-            Some(run) => frames::write(draft, run, draw)??,
-            None => draw()?,
+            Some(run) => frames::write(draft, run, draw)?,
+            None => draw(),
         };
         if let Some((terrain, thickness)) = self.terrain().zip(self.thickness()) {
             let ground = terrain.dem();
@@ -156,16 +140,22 @@ impl Simulation {
     /// and its figures as SVG.
     ///
     /// # Errors
-    /// As [`run`](Self::run).
+    /// None at present.
     pub fn report(&self) -> Result<Vec<(PathBuf, Vec<u8>)>, Error> {
-        Ok(report::of_run(&*self.run_within(DRAWN_CELLS)?, self.summary(), self.surroundings()))
+        Ok(self.report_of(self.summary()))
     }
 
-    fn surroundings(&self) -> Surroundings<'_> {
-        Surroundings {
-            sources: &self.case.sources,
-            terrain: self.terrain(),
-            variants: &self.variants,
+    fn report_of(&self, summary: &Summary) -> report::Files {
+        let variants = &self.variants;
+        match &self.fields {
+            Fields::Mesh(run, terrain) => {
+                let (sources, terrain) = (&self.case.sources, terrain.as_deref());
+                report::of_run(run, summary, Surroundings { sources, terrain, variants })
+            }
+            Fields::Raster(marched, terrain) => {
+                let thickness = self.thickness().expect("a raster is on terrain");
+                report::of_marched(marched, [terrain.dem(), thickness], summary, variants)
+            }
         }
     }
 }

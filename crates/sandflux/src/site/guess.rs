@@ -48,6 +48,7 @@ pub(crate) fn rehearsal(case: &Case, terrain: &Terrain) -> Result<Option<Plan>, 
     Ok(Some(Plan {
         slope: case.slope()?,
         walls: plan::walls(case).unwrap_or_default(),
+        settings: Default::default(),
         turns: heaps.iter().enumerate().map(turn).collect(),
         places: heaps.into_iter().map(|(place, _)| place).collect(),
         goal: match plan::goal(case) {

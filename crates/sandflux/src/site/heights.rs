@@ -79,9 +79,9 @@ impl Watch for Heights {
     }
 
     fn conclude(&mut self, run: &mut Run) {
-        let Summary { thickness, warnings, reached_height, .. } = &mut run.summary;
-        warnings.extend(self.height.warnings(
-            (!*reached_height).then_some("the run came to t_end"),
+        let Summary { thickness, reached_height, .. } = run.summary;
+        run.summary.notify(self.height.notices(
+            (!reached_height).then_some("the run came to t_end"),
             self.for_each,
             thickness.max,
         ));

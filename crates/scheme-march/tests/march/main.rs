@@ -73,8 +73,14 @@ impl Site {
     fn pour(&self, place: Place, volume: f64) -> Poured {
         let walls = if self.boundary == Boundary::Wall { Walls::ALL } else { Walls::default() };
         let turns = vec![Turn { start: 0.0, end: volume, rates: vec![(0, 1.0)] }];
-        let plan =
-            Plan { slope: self.repose, walls, places: vec![place], turns, goal: Goal::Volume };
+        let plan = Plan {
+            slope: self.repose,
+            walls,
+            places: vec![place],
+            turns,
+            goal: Goal::Volume,
+            settings: Default::default(),
+        };
         let monitor = Monitor { progress: &|_, _| (), cancel: &Cancel::default() };
         let heap = sandflux_stockpile::pour(self.terrain.dem(), &plan, monitor).unwrap();
         let last = heap.stages[heap.stages.len() - 1];

@@ -12,7 +12,7 @@ use crate::{Design, Fault, Layer, Notice, Plan, Top};
 impl Pouring<'_> {
     /// Raises all places together, in stages that are evenly spaced. The time is the volume so far.
     pub(super) fn fill(&mut self, design: &Design) -> Result<(), Fault> {
-        let (ground, plan) = (self.yard.ground, self.plan);
+        let (ground, plan) = (self.sand.ground, self.plan);
         // Each stage is a pass over the whole pile, and only the curve of its growth needs them.
         let count = match self.purpose {
             Purpose::Growth => (2_000_000 / ground.values().len()).clamp(1, 8),
@@ -42,7 +42,7 @@ impl Pouring<'_> {
             let (start, volume) = (self.heap.time, self.lay(fill, &last));
             self.heap.crests = designer.tops(level, fill);
             if volume > 0.0 {
-                let (now, tops) = (self.yard.layer(volume), self.heap.crests.clone());
+                let (now, tops) = (self.sand.layer(volume), self.heap.crests.clone());
                 self.accept([start, start + volume], [volume, 0.0], now, &tops)?;
                 self.heap.stages.last_mut().expect("one was just entered").passes =
                     designer.passes.get();
@@ -70,17 +70,17 @@ impl Pouring<'_> {
 
     /// Brings the sand up to a stage, but nowhere past the `last`, and gives the volume that took.
     fn lay(&mut self, fill: &Fill, last: &Fill) -> f64 {
-        let (grid, mut added) = (self.yard.ground.grid(), vec![0.0; fill.thickness.len()]);
+        let (grid, mut added) = (self.sand.ground.grid(), vec![0.0; fill.thickness.len()]);
         for (cell, depth) in fill.depths() {
-            let vertex = self.yard.vertex(cell as u32) as usize;
-            let thickness = &mut self.yard.marching.pile.thickness[vertex];
+            let vertex = self.sand.vertex(cell as u32) as usize;
+            let thickness = &mut self.sand.marching.pile.thickness[vertex];
             let new = depth.min(last.thickness[cell]).max(*thickness);
             added[cell] = (new - std::mem::replace(thickness, new)) * grid.cell_area();
         }
         if let Some(wave) = &fill.wave {
             let moved = |cell: usize, [x, y]: Point| {
-                let vertex = self.yard.vertex(cell as u32) as usize;
-                let sum = &mut self.yard.marching.pile.transport[vertex];
+                let vertex = self.sand.vertex(cell as u32) as usize;
+                let sum = &mut self.sand.marching.pile.transport[vertex];
                 *sum = [sum[0] + x, sum[1] + y];
             };
             wave.carry(|cell| added[cell], moved);

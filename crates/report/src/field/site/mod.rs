@@ -17,7 +17,7 @@ use plan::SIDE;
 pub use scene::{Focus, Scene};
 pub use sheet::{Backdrop, Elevation};
 pub use stockyard::Stockyard;
-pub use storage::volume_below;
+pub use storage::{volume_below, volume_of_columns};
 pub(crate) use window::pile_window;
 
 use super::State;

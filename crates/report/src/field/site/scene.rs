@@ -64,6 +64,28 @@ impl Scene<'_> {
         [plan::close_up(&sheet, &site, SIDE, sections.lines()), sections.draw(&site)]
     }
 
+    /// The part of the site that is seen from close by.
+    pub fn stock_window(&self) -> Rectangle {
+        self.window(self.stock)
+    }
+
+    /// The site, a view, a plan and sections of a pour, with its `toes` as a [`Backdrop`] has them.
+    pub(crate) fn of_pour(&self, toes: &[Vec<[Point; 2]>; 2]) -> [Captioned; 4] {
+        let (site, window) = (Backdrop { toes: toes.clone(), ..self.site() }, self.stock_window());
+        let whole = || {
+            let sheet = self.sheet(self.bounds, 1.2 * SIDE, &|_| true);
+            plan::overview(&sheet, &site, SIDE, window)
+        };
+        let close = || {
+            let sheet = self.sheet(window, 1.6 * SIDE, &|_| true);
+            let sections = Sections::new(&sheet, None);
+            let plan = plan::close_up(&sheet, &site, SIDE, sections.lines());
+            [view::view(&sheet, &site), plan, sections.draw(&site)]
+        };
+        let (whole, [view, plan, sections]) = rayon::join(whole, close);
+        [whole, view, plan, sections]
+    }
+
     fn site(&self) -> Backdrop<'_> {
         Backdrop { places: self.lines.clone(), unit: self.unit, ..Backdrop::default() }
     }

@@ -15,7 +15,11 @@ pub fn volume_below(state: State) -> Vec<Point> {
         let base = state.mean(&state.solution.support, cell);
         Some([base, base + depth, state.mesh.measure(cell)])
     };
-    let columns: Vec<[f64; 3]> = (0..state.mesh.cell_count()).filter_map(column).collect();
+    volume_of_columns((0..state.mesh.cell_count()).filter_map(column).collect())
+}
+
+/// Likewise for some columns of sand, each its base, its top and its area.
+pub fn volume_of_columns(columns: Vec<[f64; 3]>) -> Vec<Point> {
     // A solver leaves traces of sand far up the slopes, which should not stretch the axis.
     let trace = 1e-3 * extent(columns.iter().map(|[base, top, _]| top - base))[1];
     let thick = columns.iter().filter(|[base, top, _]| top - base >= trace);
