@@ -11,7 +11,7 @@ use sandflux_mesh::{Locator, Mesh, Point};
 use sandflux_model::Height;
 use sandflux_recovery::length;
 
-use super::ground::is_exposed;
+use super::ground::{Sand, is_exposed};
 
 /// The share of a side over which the slope at its end is taken.
 const PROBE: f64 = 1e-4;
@@ -25,15 +25,14 @@ const LEAST: f64 = 0.375;
 
 /// The mesh with the nearer end of each side that crosses a crest moved on to it. Crests that
 /// `run` has buried are left alone, as is the boundary. It is `None` if nothing moves.
-pub(super) fn follow(case: &Case, mesh: &Mesh, run: &Run) -> Option<Mesh> {
+pub(super) fn follow(case: &Case, sand: Sand, mesh: &Mesh, run: &Run) -> Option<Mesh> {
     let (Some(Height::Formula(formula)), 2) = (&case.support, mesh.dim()) else { return None };
-    let repose = case.slope().ok()?;
     let ends = |facet: usize| [0, 1].map(|end| mesh.facet(facet)[end] as usize);
     let crest = |points: &[Point], facet: usize| {
-        crest(ends(facet).map(|end| points[end]), SHARP * repose, |at| formula.eval(at, 0.0))
+        crest(ends(facet).map(|end| points[end]), SHARP * sand.repose, |at| formula.eval(at, 0.0))
     };
     let locator = Locator::new(&run.mesh);
-    let exposed = |point: Point| is_exposed(case, run, locator.nearest(point).0);
+    let exposed = |point: Point| is_exposed(sand, run, locator.nearest(point).0);
     let mut points = mesh.points().to_vec();
     let crossing = |facet| {
         let (share, _) = crest(&points, facet).filter(|&(_, point)| exposed(point))?;

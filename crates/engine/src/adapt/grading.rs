@@ -10,7 +10,7 @@ use crate::Run;
 use sandflux_case::{Case, Error, Limits, MeshedDomain};
 use sandflux_mesh::{Locator, Marks, Mesh, Point, Refinement};
 
-use super::ground::valleys;
+use super::ground::{Sand, valleys};
 use super::search::{Trial, fullest};
 
 /// Cells shrink where the error's constant is over this many times its mean.
@@ -38,12 +38,13 @@ pub(super) struct Grading<'a> {
 impl<'a> Grading<'a> {
     pub fn new(
         case: &'a Case,
+        sand: Sand,
         limits: &'a Limits,
         first: &'a MeshedDomain,
         run: &'a Run,
         constants: &'a [(usize, f64)],
     ) -> Self {
-        let (solved, valleys) = (&*run.mesh, valleys(case, run));
+        let (solved, valleys) = (&*run.mesh, valleys(sand, run));
         Self { case, limits, first, solved, locator: Locator::new(solved), constants, valleys }
     }
 

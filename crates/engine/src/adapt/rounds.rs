@@ -1,5 +1,6 @@
 //! The loop: solve, estimate, refine.
 
+use std::cell::Cell;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -8,6 +9,7 @@ use sandflux_case::{Case, Error};
 
 use super::crests;
 use super::grading::Grading;
+use super::ground::Sand;
 use super::indicator::Indicator;
 
 /// A round has at most this many times the cells of the one before.
@@ -52,8 +54,10 @@ pub fn solve(
     };
     check(&resolved.case, &*base)?;
     let (case, indicator) = (&resolved.case, Indicator::default());
+    let repose = Cell::new(0.0);
     let watches = |problem: &Problem| {
         let mut watches = (context.watches)(problem);
+        repose.set(problem.setup.repose);
         indicator.reset();
         watches.push(Box::new(indicator.clone()));
         watches
@@ -82,9 +86,10 @@ pub fn solve(
         }
         let Some(most) = budgets.pop() else { return Ok(run) };
         let constants = indicator.constants(&run);
-        let grading = Grading::new(case, context.limits, base.domain()?, &run, &constants);
+        let sand = Sand { repose: repose.get(), epsilon: case.epsilon.unwrap_or(0.0) };
+        let grading = Grading::new(case, sand, context.limits, base.domain()?, &run, &constants);
         let mut finer = grading.mesh(most)?;
-        if let Some(mesh) = crests::follow(case, &finer.mesh, &run) {
+        if let Some(mesh) = crests::follow(case, sand, &finer.mesh, &run) {
             finer.mesh = Arc::new(mesh);
         }
         site = base.refined(finer);
