@@ -90,8 +90,11 @@ impl Inventory {
                 let is_inside = Nearest::new(&outline.places[0]).encloses(middle);
                 (if is_inside { middle } else { pile.peak_at }, pile.name.clone())
             };
-        let letters =
-            patches.iter().enumerate().map(|(index, patch)| (patch.at, tables::patch_name(index)));
+        // A label would hide a small patch, so it stands just north of it.
+        let letters = patches.iter().enumerate().map(|(index, patch)| {
+            let aside = (0.6 * patch.area.sqrt()).min(margin) + 0.3 * margin;
+            ([patch.at[0], patch.at[1] + aside], tables::patch_name(index))
+        });
         Stockyard {
             window: [
                 [0, 1].map(|k| (low[k] - margin).max(first[k])),
