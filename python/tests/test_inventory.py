@@ -3,6 +3,7 @@
 import datetime
 import math
 from pathlib import Path
+from typing import Any
 
 import geopandas
 import numpy as np
@@ -18,21 +19,21 @@ FILES = Path(__file__).parents[2] / "tests" / "inventories"
 CONE = 1267.1
 
 
-def opened(name, **keywords):
+def opened(name: str, **keywords: Any) -> Any:
     return rioxarray.open_rasterio(FILES / name, **keywords)
 
 
-def net(result):
+def net(result: sandflux.Measurement) -> Any:
     return result.summary["volume"]["net"]
 
 
-def test_labelled_arrays_lie_where_their_coordinates_say():
+def test_labelled_arrays_lie_where_their_coordinates_say() -> None:
     x, y = np.arange(60) + 500_000.5, np.arange(40) + 5_400_000.5
     floor = xarray.DataArray(100 + 0.1 * (y[:, None] - y[0]) + 0 * x, {"y": y, "x": x})
     survey = (floor + 2.0 * ((floor.x < x[10]) & (floor.y < y[5]))).isel(y=slice(None, None, -1))
     for base in (floor, floor.T, floor.isel(x=slice(None, None, -1))):
-        for keywords in ({}, {"cell": 1}):
-            result = sandflux.measure(survey, base, **keywords)
+        for cell in (None, 1):
+            result = sandflux.measure(survey, base, cell=cell)
             assert result.summary["volume"]["fill"] == pytest.approx(100)
             assert result.summary["volume"]["cut"] == pytest.approx(0, abs=1e-9)
     assert sandflux.measure(survey, floor).summary["patches"][0]["at"][1] < y[5]
@@ -41,7 +42,7 @@ def test_labelled_arrays_lie_where_their_coordinates_say():
 
 
 @pytest.mark.parametrize("masked", [False, True])
-def test_rioxarray_brings_its_system_and_its_nodata(masked):
+def test_rioxarray_brings_its_system_and_its_nodata(masked: bool) -> None:
     holed = opened("hole.tif", masked=masked)
     ground = sandflux.Ground(holed)
     assert np.isnan(ground.heights).sum() == 80
@@ -53,7 +54,7 @@ def test_rioxarray_brings_its_system_and_its_nodata(masked):
         sandflux.measure(opened("gda2020.tif"), holed)
 
 
-def test_a_dataset_is_what_rasterio_reads(tmp_path):
+def test_a_dataset_is_what_rasterio_reads(tmp_path: Path) -> None:
     copy = tmp_path / "one.tif"
     copy.write_bytes((FILES / "one.tif").read_bytes())
     with rasterio.open(copy, "r+") as dataset:
@@ -69,7 +70,7 @@ def test_a_dataset_is_what_rasterio_reads(tmp_path):
         assert np.array_equal(sandflux.Ground(dataset).heights, heights[0])
 
 
-def test_a_ring_is_an_outline():
+def test_a_ring_is_an_outline() -> None:
     disc = shapely.Point(500_030, 5_400_030).buffer(13)
     for toe in (disc.exterior, disc.exterior.coords, [disc.exterior]):
         assert net(sandflux.measure(FILES / "one.tif", toe=toe)) == pytest.approx(CONE, rel=0.01)
@@ -78,7 +79,7 @@ def test_a_ring_is_an_outline():
     assert net(bay) == pytest.approx(1280.6, rel=0.01)
 
 
-def test_the_columns_of_a_data_frame_describe_its_piles():
+def test_the_columns_of_a_data_frame_describe_its_piles() -> None:
     frame = geopandas.read_file(FILES / "piles.gpkg")[["geometry"]].to_crs(4326)
     frame = frame.assign(bin=[7, 3], owner=["X", "Y"], material="sand", density=[2.0, math.nan])
     result = sandflux.measure(
@@ -91,8 +92,8 @@ def test_the_columns_of_a_data_frame_describe_its_piles():
         assert net(sandflux.measure(FILES / "two.tif", toe=toe)) == pytest.approx(net(result))
 
 
-def test_each_survey_is_read_in_its_own_way_and_aligned():
-    scales = {"height_scale": 0.3048, "base_height_scale": 1}
+def test_each_survey_is_read_in_its_own_way_and_aligned() -> None:
+    scales: Any = {"height_scale": 0.3048, "base_height_scale": 1}
     with pytest.warns(sandflux.SandfluxWarning, match="offset"):
         sandflux.measure(FILES / "feet.tif", FILES / "drift.tif", **scales)
     aligned = sandflux.measure(FILES / "feet.tif", FILES / "drift.tif", align=True, **scales)
@@ -100,7 +101,7 @@ def test_each_survey_is_read_in_its_own_way_and_aligned():
     assert aligned.summary["offset"]["up"] == pytest.approx(0.06, abs=1e-3)
 
 
-def test_results_are_on_the_cells_of_the_finer_survey():
+def test_results_are_on_the_cells_of_the_finer_survey() -> None:
     result = sandflux.measure(opened("coarse.tif"), opened("windrow.tif"))
     assert result.thickness.shape == (600, 1000)
     assert np.nansum(result.thickness) * abs(result.transform.a) ** 2 == pytest.approx(
