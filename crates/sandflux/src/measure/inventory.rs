@@ -94,7 +94,10 @@ impl Inventory {
                 ("closing_tonnes", tonnes(|tonnes| tonnes.closing)),
             ];
             line.extend(further.map(|(heading, value)| (heading.into(), Cell::Number(value))));
-            line.push(("material".into(), Cell::Text(pile.material.clone().unwrap_or_default())));
+            line.push((
+                "material".into(),
+                pile.material.clone().map_or(Cell::Number(None), Cell::Text),
+            ));
             line.push(("base".into(), Cell::Text(pile.base.clone())));
             line
         };
