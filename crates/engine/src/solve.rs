@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use sandflux_case::number::short;
 use sandflux_case::{Error, Limits};
 
-use crate::steady::Steady;
+use crate::steady::watch::Steady;
 use crate::stepper::Stepper;
 use crate::{Kind, Next, Notice, Problem, Run, Slot, Summary, Watch, brink, cost, film, recover};
 

@@ -21,7 +21,8 @@ mod support;
 pub use array::Array;
 pub use error::Error;
 pub use exact::{Exact, ExactState};
-pub use formula::{Formula, FormulaError, SurfaceFormula};
+pub use formula::surface::SurfaceFormula;
+pub use formula::{Formula, FormulaError};
 pub use pile::Pile;
 pub use repose::Repose;
 #[doc(hidden)]

@@ -7,6 +7,7 @@
 use sandflux_linalg::ABSENT;
 
 use crate::iterate::{Iterate, Stage};
+use crate::local::Laws;
 use crate::patch::{ActiveMesh, Beyond, Cell, Edge, Side};
 use crate::problem::StepProblem;
 use crate::system::System;
@@ -32,16 +33,16 @@ pub(crate) fn eliminate(
         expansions: cells.iter().map(|&cell| iterate.expansions[cell]).collect(),
     };
     system.move_to(problem, patch);
-    let first = system.linearize(problem.laws, &local, stage).worst();
+    let first = system.linearize(Laws::of(problem), &local, stage).worst();
     let mut worst = first;
     let affordable = tuning.local_work * whole.patch.cells.len() as f64 / cells.len() as f64;
     let mut steps = 0;
     while steps < tuning.local_steps.min(affordable as u32) {
         steps += 1;
-        if !system.advance(problem.laws, &mut local, stage).is_finite() {
+        if !system.advance(Laws::of(problem), &mut local, stage).is_finite() {
             return false;
         }
-        worst = system.linearize(problem.laws, &local, stage).worst();
+        worst = system.linearize(Laws::of(problem), &local, stage).worst();
         if worst <= aim {
             break;
         }

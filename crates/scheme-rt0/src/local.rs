@@ -12,6 +12,7 @@ use crate::form::Form;
 use crate::iterate::Stage;
 use crate::law::{Friction, Half, Row};
 use crate::pack::Pack;
+use crate::problem::StepProblem;
 
 /// The linearized equations of a pack.
 #[derive(Clone, Copy, Default)]
@@ -80,7 +81,8 @@ pub(crate) struct Laws<'a> {
 }
 
 impl<'a> Laws<'a> {
-    pub fn new(ground: &'a Ground, form: Form, linearization: Linearization) -> Self {
+    pub fn of(problem: &StepProblem<'a>) -> Self {
+        let StepProblem { ground, form, linearization, .. } = *problem;
         let weight = 1.0 / (ground.mesh.dim() * ground.mesh.corners()) as f64;
         Self { ground, form, power: ground.law.power, linearization, weight }
     }

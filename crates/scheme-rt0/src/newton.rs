@@ -7,6 +7,7 @@ use sandflux_stepping::ActiveSet;
 use crate::continuation::Continuation;
 use crate::elimination::eliminate;
 use crate::iterate::{Iterate, Solved, Stage};
+use crate::local::Laws;
 use crate::patch::{ActiveMesh, Cutoff};
 use crate::problem::StepProblem;
 use crate::residuals::Residuals;
@@ -120,15 +121,15 @@ impl<'a> Newton<'a> {
 
     fn linearize(&mut self, stage: Stage) -> Residuals {
         self.linearized = Some(stage);
-        self.system.linearize(self.problem.laws, &self.iterate, stage)
+        self.system.linearize(Laws::of(self.problem), &self.iterate, stage)
     }
 
     /// Takes a Newton step, and returns the relative change of the flux.
     fn step(&mut self, stage: Stage) -> f64 {
         if self.linearized.take() != Some(stage) {
-            self.system.linearize(self.problem.laws, &self.iterate, stage);
+            self.system.linearize(Laws::of(self.problem), &self.iterate, stage);
         }
-        self.system.advance(self.problem.laws, &mut self.iterate, stage)
+        self.system.advance(Laws::of(self.problem), &mut self.iterate, stage)
     }
 
     /// Solves for the unconverged cells alone, and says whether that changed the iterate.

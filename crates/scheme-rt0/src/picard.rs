@@ -5,6 +5,7 @@ use sandflux_scheme::Error;
 use sandflux_stepping::ActiveSet;
 
 use crate::iterate::{Iterate, Solved, Stage};
+use crate::local::Laws;
 use crate::patch::{ActiveMesh, Cutoff};
 use crate::problem::StepProblem;
 use crate::settings::Settings;
@@ -32,8 +33,8 @@ pub(crate) fn solve(
         && !settings.cancel.is_cancelled()
     {
         iterations += 1;
-        system.linearize(problem.laws, &iterate, stage);
-        change = system.advance(problem.laws, &mut iterate, stage);
+        system.linearize(Laws::of(problem), &iterate, stage);
+        change = system.advance(Laws::of(problem), &mut iterate, stage);
         tracing::trace!(iterations, change, "picard");
         let overshoot = || match problem.ground.mesh.dim() {
             1 => iterate.directions.iter().flatten().map(|&z| norm(z) - 1.0).fold(0.0, f64::max),
@@ -43,7 +44,7 @@ pub(crate) fn solve(
         if (change < settings.tolerance && overshoot() < OVERSHOOT)
             || (system.is_still(&iterate, 100.0 * stage.mu) && overshoot() < settings.tolerance)
         {
-            let residuals = system.linearize(problem.laws, &iterate, stage);
+            let residuals = system.linearize(Laws::of(problem), &iterate, stage);
 
             return Ok(Solved { iterate, stage, iterations, residuals, cutoff: Cutoff::NONE });
         }

@@ -7,8 +7,8 @@ use sandflux_scheme::Step;
 use sandflux_spaces::rt0;
 use sandflux_stepping::{ActiveSet, CRITICAL, Ground, Scales};
 
+use crate::corner::Linearization;
 use crate::form::Form;
-use crate::local::Laws;
 use crate::state::State;
 
 pub(crate) struct StepProblem<'a> {
@@ -16,7 +16,7 @@ pub(crate) struct StepProblem<'a> {
     pub form: Form,
     pub state: &'a State,
     pub step: &'a Step<'a>,
-    pub laws: Laws<'a>,
+    pub linearization: Linearization,
     pub scales: Scales,
     /// Whether sand that no flux needs to cross must stay as it is. With diffusion there is none,
     /// and in a steady state with sinks any surface will do there that keeps its bound.
@@ -24,11 +24,17 @@ pub(crate) struct StepProblem<'a> {
 }
 
 impl<'a> StepProblem<'a> {
-    pub fn new(ground: &'a Ground, laws: Laws<'a>, state: &'a State, step: &'a Step<'a>) -> Self {
+    pub fn new(
+        ground: &'a Ground,
+        form: Form,
+        linearization: Linearization,
+        state: &'a State,
+        step: &'a Step<'a>,
+    ) -> Self {
         let is_transport = ground.steady && step.source.iter().any(|&moment| moment < 0.0);
         let has_rest = !is_transport && ground.law.diffusion == 0.0;
-        let (form, scales) = (laws.form, Scales::default());
-        let mut problem = Self { ground, form, state, step, laws, scales, has_rest };
+        let scales = Scales::default();
+        let mut problem = Self { ground, form, state, step, linearization, scales, has_rest };
         problem.scales = problem.estimate();
         problem
     }

@@ -43,8 +43,8 @@ impl Stepper {
             Method::Newton(_) => Linearization::Newton,
             Method::Picard { .. } => Linearization::Picard,
         };
-        let laws = Laws::new(&self.ground, self.form, linearization);
-        let problem = StepProblem::new(&self.ground, laws, &self.state, step);
+        let problem = StepProblem::new(&self.ground, self.form, linearization, &self.state, step);
+        let laws = Laws::of(&problem);
         let mut report = StepReport::default();
         if problem.scales.flux == 0.0 {
             report.epsilon = self.epsilon();

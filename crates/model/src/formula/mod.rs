@@ -7,7 +7,7 @@ mod function;
 mod interval;
 mod parse;
 mod program;
-mod surface;
+pub(crate) mod surface;
 mod switches;
 mod token;
 
@@ -19,7 +19,6 @@ use serde::{Deserialize, Serialize};
 pub use error::FormulaError;
 pub(crate) use interval::Interval;
 use program::{Program, TIME};
-pub use surface::SurfaceFormula;
 
 /// A function of x, y and t, written as text.
 ///
