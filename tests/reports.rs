@@ -28,7 +28,7 @@ fn tables_set_published_errors_beside_those_of_results_csv() {
     assert_eq!(line["surface, L¹ (%): published (%)"], "1.8");
     let latex = desk.read("out/s/tables/h.tex");
     assert!(latex.contains("\\label{tab:h}") && desk.read("out/s/tables.tex").contains(&latex));
-    assert!(latex.contains("\\caption{Convergence in $h$. Relative errors against the exact"));
+    assert!(latex.contains("\\caption{The sweep $h$. Relative errors against the exact"));
     let page = desk.read("out/s/report.html");
     assert!(page.contains("Failed runs and missed expectations") && page.contains(">Missed<"));
     for name in ["h-errors.svg", "h-errors.png", "h-errors.pdf", "h-cost.svg"] {

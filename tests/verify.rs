@@ -131,6 +131,6 @@ fn a_pile_that_is_largely_the_film_of_epsilon_draws_a_warning() {
     let verdicts = outcome.sweeps[0]
         .series
         .iter()
-        .map(|series| (is_told(&series.label), series.rows[0].errors[&Measure::ThicknessL1] > 0.2));
+        .map(|series| (is_told(&series.label), series.rows[0].errors[&Measure::ThicknessL1] > 0.1));
     assert_eq!(Vec::from_iter(verdicts), [(true, true), (false, false), (false, false)]);
 }

@@ -86,7 +86,7 @@ pub(super) fn runs(sweep: &SweepResult) -> Table {
 
 /// The caption of a sweep's table, with the settings that all its runs share.
 fn caption(sweep: &SweepResult, shared: &[String]) -> String {
-    let mut sentences = vec![title(sweep).to_owned()];
+    let mut sentences = vec![title(sweep)];
     if !sweep.measures.is_empty() {
         sentences.push(format!("Relative errors against {}", sweep.against));
     }
@@ -103,9 +103,13 @@ fn caption(sweep: &SweepResult, shared: &[String]) -> String {
     sentences.join(". ") + "."
 }
 
-/// A sweep's title, to which a caption adds the full stop.
-fn title(sweep: &SweepResult) -> &str {
-    sweep.title.trim_end_matches('.')
+/// A sweep's title, to which a caption adds the full stop. A bare name would not make a sentence.
+fn title(sweep: &SweepResult) -> String {
+    if sweep.title == sweep.name {
+        format!("The sweep {}", sweep.name)
+    } else {
+        sweep.title.trim_end_matches('.').into()
+    }
 }
 
 /// A line for each run at each of the sweep's `times`, and in each norm in time.
