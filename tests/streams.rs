@@ -51,7 +51,7 @@ fn the_program_lists_what_each_scheme_declares_and_can_make_one_check() {
     let entry = |name| listing.split("\n\n").find(|entry| entry.starts_with(name)).unwrap();
     assert!(entry("march:").contains("carries a stream"));
     assert!(entry("rt0-upwind:").contains("cannot carry a stream"));
-    assert!(entry("rt0:").contains("picard (only Open, Wall)"));
+    assert!(entry("rt0:").contains("picard (only Open, Wall; takes only the paper's problem)"));
 
     let ending = desk.sandflux("check-scheme rt0 --only gentle", 0);
     assert!(ending.stderr.contains("[2/2] 1D gentle pile"), "{ending:?}");
