@@ -10,7 +10,7 @@ use sandflux_mesh::Point;
 use super::Formula;
 use super::function::{Binary, Unary};
 use super::interval::Interval;
-use super::program::{Op, TIME};
+use super::program::{Op, SURFACE, TIME};
 
 /// What a formula, or a part of one, may do in a stretch of time.
 #[derive(Debug, Clone, Copy)]
@@ -29,6 +29,8 @@ impl Formula {
     pub(crate) fn enclose(&self, place: Option<Point>, times: Interval) -> Enclosure {
         let variable = |index: usize| match place {
             _ if index == TIME => Enclosure::new(times, Interval::point(1.0)),
+            // As in the samples that an enclosure is held against.
+            Some(_) if index == SURFACE => Enclosure::constant(0.0),
             Some(place) => Enclosure::constant(place[index]),
             None => Enclosure { is_spatial: true, ..Enclosure::new(Interval::ALL, Interval::ZERO) },
         };
