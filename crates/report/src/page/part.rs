@@ -82,8 +82,10 @@ fn captioned(content: &str, caption: &str, files: Vec<File>) -> Part {
 fn slider(player: &Player) -> Part {
     let times = &player.data.times;
     let (last, time) = (times.len() - 1, &times[times.len() - 1]);
+    let hidden = if last == 0 { " style=\"display: none\"" } else { "" };
     let mut html = format!(
-        "<section id=\"player\">\n<div class=\"controls\"><button type=\"button\">Play</button>\
+        "<section id=\"player\">\n\
+         <div class=\"controls\"{hidden}><button type=\"button\">Play</button>\
          <input type=\"range\" aria-label=\"Time\" min=\"0\" max=\"{last}\" value=\"{last}\" \
          autocomplete=\"off\"><output>t = {time}</output></div>\n"
     );

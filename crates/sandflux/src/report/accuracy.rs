@@ -15,15 +15,18 @@ pub(super) fn add(report: &mut Report, run: &Run) {
     let moving = |frame| Some((frame, estimate(frame)?));
     let (frame, estimate) = run.frames.iter().rev().find_map(moving).unzip();
     let frame = frame.unwrap_or_else(|| run.last());
-    let time = rounded(frame.time, 6);
+    let when = match run.summary.steady {
+        true => "the steady state".into(),
+        false => format!("t = {}", rounded(frame.time, 6)),
+    };
     report.paragraph(&match estimate {
         Some(estimate) if run.summary.flux_error_is_lower_bound => format!(
-            "At t = {time} the scheme's flux is {} in error by estimate, in L¹. That is only a lower \
+            "At {when} the scheme's flux is {} in error by estimate, in L¹. That is only a lower \
              bound: the flux is singular, and the estimate misses what that does downstream.",
             percent(estimate)
         ),
         Some(estimate) => format!(
-            "At t = {time} the scheme's flux is about {} in error, in L¹. This is an estimate, from \
+            "At {when} the scheme's flux is about {} in error, in L¹. This is an estimate, from \
              the recovered flux, and not a bound: it misses an error that is smooth, such as that \
              of ε, or of a stream that takes a wrong course.",
             percent(estimate)
@@ -39,7 +42,7 @@ pub(super) fn add(report: &mut Report, run: &Run) {
         let rounds: Vec<String> = run.summary.rounds.iter().map(describe).collect();
         report.paragraph(&format!("The mesh was adapted, from {}.", rounds.join(" to ")));
     }
-    let caption = format!("The recovered flux and the estimate at t = {time}, and the mesh.");
+    let caption = format!("The recovered flux and the estimate at {when}, and the mesh.");
     report.figure("accuracy", &caption, state(run, frame).accuracy(run.summary.pile.is_some()));
 }
 

@@ -19,11 +19,13 @@ pub fn of_run(run: &Run, summary: &Summary, around: Surroundings) -> Files {
     report.facts(&results(summary));
     report.heading("Surface and flux");
     let support = &run.last().solution.support;
+    // The time on the way to a steady state means nothing.
+    let shown = if summary.steady { &states[states.len() - 1..] } else { &states[..] };
     // Ground that comes from a file is a site; a formula is best seen whole.
     if !summary.files.is_empty() && support.iter().any(|&height| height != support[0]) {
-        report.site(&states, "");
+        report.site(shown, "");
     } else {
-        report.states(&states);
+        report.states(shown);
     }
     report.heading("Accuracy");
     accuracy::add(&mut report, run);
