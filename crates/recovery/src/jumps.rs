@@ -54,7 +54,7 @@ impl Split {
 }
 
 impl Jumps {
-    /// Those at the vertices of some cells. `flux` has a value at each corner of each cell.
+    /// Those at the inner vertices of some cells. `flux` has a value at each corner of each cell.
     pub fn of(mesh: &Mesh, cells: &[u32], flux: &[Point]) -> Self {
         // Two segments always have two values, so nothing tells a jump from an error.
         if mesh.dim() == 1 {
@@ -70,6 +70,10 @@ impl Jumps {
                 splits.push(Split { sides: [side; 2], ..Split::default() });
                 *place = splits.len();
             }
+        }
+        // The fan round an inner corner, or round the end of an opening, can pass for a jump.
+        for &vertex in mesh.boundary_facets().flat_map(|facet| mesh.facet(facet)) {
+            places[vertex as usize] = 0;
         }
         let corners = || {
             let vertices = mesh.cells().iter().enumerate();
