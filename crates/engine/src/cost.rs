@@ -11,13 +11,14 @@ use crate::{Run, film};
 pub(crate) fn transport_cost(setup: &Setup, run: &Run) -> Option<f64> {
     let (mesh, solution, step) = (&*run.mesh, &run.last().solution, run.history.last()?);
     let law = setup.law();
+    let epsilon_at = film::epsilons(setup, step.epsilon);
     let mut cost = 0.0;
     for (cell, corners) in solution.flux.chunks_exact(mesh.corners()).enumerate() {
         if solution.flux_midpoints.is_empty() && corners.iter().all(|&q| q == [0.0; 2]) {
             continue;
         }
         let support_slope = length(Location::Vertex.gradient(mesh, &setup.support, cell, [0.0; 3]));
-        let epsilon = film::epsilon_at(setup, cell, step.epsilon);
+        let epsilon = epsilon_at(cell);
         for &(at, share) in rule(mesh) {
             let value = |field| solution.location.evaluate(mesh, field, cell, at);
             let (support, thickness) = (value(&solution.support), value(&solution.thickness));

@@ -24,13 +24,17 @@ pub(crate) fn has_steep_ground(setup: &Setup) -> bool {
     (0..setup.mesh.cell_count()).any(|cell| steepness(setup, cell) > 0.0)
 }
 
-/// The ε of a cell, in a step that reported its `greatest`. By default each cell has its own.
-pub(crate) fn epsilon_at(setup: &Setup, cell: usize, greatest: f64) -> f64 {
-    if setup.epsilon.is_some() {
-        return greatest;
+/// The ε of any cell, in a step that reported its `greatest`. By default each cell has its own.
+pub(crate) fn epsilons(setup: &Setup, greatest: f64) -> impl Fn(usize) -> f64 + '_ {
+    // The mean width takes a pass over the whole mesh.
+    let rise = setup.repose * setup.mesh.mean_width();
+    move |cell| {
+        if setup.epsilon.is_some() {
+            return greatest;
+        }
+        let layer = steepness(setup, cell) * setup.mesh.width(cell);
+        default_epsilon(layer, rise).min(greatest)
     }
-    let layer = steepness(setup, cell) * setup.mesh.width(cell);
-    default_epsilon(layer, setup.repose * setup.mesh.mean_width()).min(greatest)
 }
 
 /// A warning, if the film at the end of a run holds over its share of the sand.
@@ -38,7 +42,8 @@ pub(crate) fn warning(setup: &Setup, run: &Run) -> Option<String> {
     let (mesh, solution, epsilon) = (&*run.mesh, &run.last().solution, run.summary.epsilon?);
     // Some schemes share the greatest ε over a whole slope, but none shares that of a step.
     let has_steps = !setup.steps_in_support().is_empty();
-    let width = |cell| if has_steps { epsilon_at(setup, cell, epsilon) } else { epsilon };
+    let epsilon_at = epsilons(setup, epsilon);
+    let width = |cell| if has_steps { epsilon_at(cell) } else { epsilon };
     let film = |cell: usize| {
         let depth = solution.location.mean(mesh, &solution.thickness, cell);
         (depth > 0.0 && steepness(setup, cell) > 0.0 && depth < width(cell))

@@ -98,11 +98,12 @@ impl Watch for StreamWatch {
         let (mesh, solution) = (&*run.mesh, step.solution);
         // With M_ε, sand thinner than ε is a film that follows the ground.
         let epsilon = run.history.last().map_or(0.0, |record| record.epsilon);
+        let epsilon_at = crate::film::epsilons(&step.problem.setup, epsilon);
         let supply: f64 = step.source.iter().sum();
         let (mut transport, mut narrow, mut strongest) = (0.0, 0.0, (0.0, 0));
         for &Slope { cell, down, size, film } in &self.slopes {
             let depth = solution.location.mean(mesh, &solution.thickness, cell);
-            if depth > film && depth > crate::film::epsilon_at(&step.problem.setup, cell, epsilon) {
+            if depth > film && depth > epsilon_at(cell) {
                 continue;
             }
             let flux = solution.centre_flux(mesh, cell);
