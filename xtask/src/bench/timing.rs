@@ -105,7 +105,7 @@ impl Bench {
         Ok(best.map(|timing| timing.expect("there is at least one round")))
     }
 
-    /// Runs a study whose names hold no commas, and gives these columns of each row of its results.
+    /// Runs a study, and gives these columns of each row of its results.
     pub fn study<const N: usize>(
         &self,
         threads: usize,
@@ -116,6 +116,8 @@ impl Bench {
         fs::write(&path, study).map_err(Failure::at(&path))?;
         self.time(threads, |command| command.arg("study").arg(&path))?;
         let text = fs::read_to_string(&results).map_err(Failure::at(&results))?;
+        // Only quoted text holds commas, and no number is quoted.
+        let text: String = text.split('"').step_by(2).collect();
         let mut lines = text.lines().map(|line| line.split(','));
         let header: Vec<&str> = lines.next().into_iter().flatten().collect();
         let numbers = |line: std::str::Split<'_, char>| {
